@@ -1,0 +1,126 @@
+package bzip2
+
+import (
+	"io"
+	"sync"
+)
+
+const (
+	// maxRows is the most bytes that a block holds before its runs are expanded.
+	maxRows = 900_000
+	// chunkSize is how much of a block is expanded at a time. Most fit whole,
+	// but one that is all runs comes to 46 MB.
+	chunkSize = 3 << 19
+)
+
+var errBlockTooLong = corrupt("a block is longer than its stream allows")
+
+// A block is a decoded block whose CRC is right, or else an error.
+type block struct {
+	err  error // io.ErrUnexpectedEOF if the block goes on past the data given
+	bits uint  // compressed size
+	rows int   // size before runs are expanded
+	crc  uint32
+
+	chunk *[chunkSize]byte
+	ready int    // bytes in chunk that next has yet to return
+	rest  []byte // what follows them, with its runs not yet expanded
+}
+
+// A decoder is the scratch memory for decoding one block.
+type decoder struct {
+	header header
+	runs   runBuffer
+	column column
+	walker walker
+	text   [maxRows]byte
+}
+
+var (
+	decoders = sync.Pool{New: func() any { return new(decoder) }}
+	chunks   = sync.Pool{New: func() any { return new([chunkSize]byte) }}
+)
+
+// decodeBlock decodes the block whose marker is at the given bit of data.
+func decodeBlock(data []byte, bit uint) *block {
+	d := decoders.Get().(*decoder)
+	defer decoders.Put(d)
+
+	in := bitReader{data, bit + markerBits}
+	err := d.readColumn(&in)
+	if in.overrun() {
+		err = io.ErrUnexpectedEOF // any other complaint is about bits that were not there
+	}
+	if err != nil {
+		return &block{err: err}
+	}
+	text := d.text[:d.column.rows]
+	d.walker.invert(text, &d.column, d.header.origin)
+
+	b := &block{bits: in.pos - bit, rows: len(text), crc: d.header.crc}
+	if b.expand(text) != b.crc {
+		b.release()
+		return &block{err: corrupt("a block's checksum is wrong")}
+	}
+	return b
+}
+
+// readColumn reads all of a block's bits, which leaves the transformed text in d.column.
+func (d *decoder) readColumn(in *bitReader) error {
+	if err := d.header.read(in); err != nil {
+		return err
+	}
+	d.column.reset(d.header.alphabet)
+	d.runs.reset()
+	for _, selector := range d.header.selectors {
+		ended, err := d.runs.readGroup(in, &d.header.codes[selector])
+		if err != nil {
+			return err
+		}
+		if ended || d.runs.full() {
+			if err := d.column.append(d.runs.take(ended)); err != nil {
+				return err
+			}
+		}
+		if ended {
+			if int(d.header.origin) >= d.column.rows {
+				return corrupt("a block's origin lies outside it")
+			}
+			return nil
+		}
+	}
+	return corrupt("a block has more symbols than selectors")
+}
+
+// expand makes the first chunk of text ready and returns the CRC of all of it.
+func (b *block) expand(text []byte) (crc uint32) {
+	b.chunk = chunks.Get().(*[chunkSize]byte)
+	b.ready, text = expandRuns(b.chunk[:], text)
+	crc = updateCRC(0, b.chunk[:b.ready])
+	if len(text) == 0 {
+		return crc
+	}
+	b.rest = append([]byte(nil), text...)
+	spare := chunks.Get().(*[chunkSize]byte)
+	defer chunks.Put(spare)
+	for len(text) > 0 {
+		var n int
+		n, text = expandRuns(spare[:], text)
+		crc = updateCRC(crc, spare[:n])
+	}
+	return crc
+}
+
+// next returns more of the block, valid until the next call, or nothing at its end.
+func (b *block) next() []byte {
+	n := b.ready
+	if b.ready = 0; n == 0 {
+		n, b.rest = expandRuns(b.chunk[:], b.rest)
+	}
+	return b.chunk[:n]
+}
+
+func (b *block) release() {
+	chunks.Put(b.chunk)
+	b.chunk = nil
+}
