@@ -1,0 +1,93 @@
+// Package decision chooses the best of a prefix's routes as RFC 4271 and
+// RFC 4456 prescribe, and says at which step each of the others lost.
+//
+// It works by elimination from the whole set. MED is comparable only between
+// some routes, so no sort by pairs could be independent of the input's order.
+// Where a real router's answer would depend on that order, [Selector.Rivals]
+// says so.
+package decision
+
+import (
+	"cmp"
+	"encoding/binary"
+	"math"
+
+	"github.com/bgpscope/bgpscope/bgp"
+)
+
+// Source is the way by which a route reached the deciding router.
+type Source uint8
+
+// The sources of a route.
+const (
+	External      Source = iota // eBGP
+	Internal                    // iBGP
+	Confederation               // a peer in another member AS of our confederation (RFC 5065)
+	Local                       // originated by the deciding router
+)
+
+// Candidate is a route, after import policy, as one router sees it.
+type Candidate struct {
+	Route       *bgp.Route
+	Source      Source
+	IGPCost     uint32 // to the next hop
+	Unreachable bool   // the IGP has no way to the next hop
+}
+
+// DefaultLocalPref is what a route without LOCAL_PREF counts as.
+const DefaultLocalPref = 100
+
+// The ranks of a candidate, one for each step. The lowest is the best.
+
+func lastIf(worse bool) uint64 {
+	if worse {
+		return 1
+	}
+	return 0
+}
+
+func rankReachable(c *Candidate) uint64 { return lastIf(c.Unreachable) }
+
+func rankLocal(c *Candidate) uint64 { return lastIf(c.Source != Local) }
+
+func rankLocalPref(c *Candidate) uint64 {
+	return uint64(math.MaxUint32 - c.Route.LocalPref.Or(DefaultLocalPref))
+}
+
+func rankPathLength(c *Candidate) uint64 { return uint64(c.Route.Path.Len()) }
+
+func rankOrigin(c *Candidate) uint64 { return uint64(cmp.Or(c.Route.Origin, bgp.OriginIncomplete)) }
+
+// A confederation peer counts as internal (RFC 5065 section 5.3).
+func rankExternal(c *Candidate) uint64 {
+	return lastIf(c.Source == Internal || c.Source == Confederation)
+}
+
+func rankConfederation(c *Candidate) uint64 { return lastIf(c.Source == Internal) }
+
+func rankIGPCost(c *Candidate) uint64 { return uint64(c.IGPCost) }
+
+// ORIGINATOR_ID stands in for the router ID (RFC 4456 section 9). Updates and
+// text give no ID, and some dumps write 0.0.0.0: an unknown one ranks last.
+func rankRouterID(c *Candidate) uint64 {
+	id := c.Route.OriginatorID
+	if !id.IsValid() {
+		id = c.Route.RouterID
+	}
+	if !id.Is4() || id.IsUnspecified() {
+		return math.MaxUint64
+	}
+	octets := id.As4()
+	return uint64(binary.BigEndian.Uint32(octets[:]))
+}
+
+func rankClusterList(c *Candidate) uint64 { return uint64(len(c.Route.ClusterList)) }
+
+// compareSessions is the last tie-break. No RFC orders the paths that one
+// ADD-PATH peer sends, so the lowest path ID wins.
+func compareSessions(a, b *bgp.Route) int {
+	return cmp.Or(
+		a.Peer.Compare(b.Peer),
+		cmp.Compare(lastIf(!a.PathID.IsZero()), lastIf(!b.PathID.IsZero())),
+		cmp.Compare(a.PathID.Or(0), b.PathID.Or(0)))
+}

@@ -1,0 +1,58 @@
+package decision
+
+// Select chooses among the routes to one prefix, no two of which may have the
+// same peer and path ID. Their order never changes the outcome.
+//
+// The result is valid until the next call of Select.
+func (s *Selector) Select(candidates []Candidate) Result {
+	vendor := s.Profile.habits()
+	s.begin(candidates)
+
+	// 1. The next hop must be reachable (RFC 4271 section 9.1.2.1).
+	if vendor.keepsUnreachable {
+		s.keepLowest(NextHop, rankReachable)
+	} else {
+		s.dropUnreachable()
+	}
+
+	// 2. Highest LOCAL_PREF (section 9.1.1). A vendor's weight or preference
+	// may put the router's own routes before that.
+	if vendor.localFirst {
+		s.keepLowest(LocalOrigin, rankLocal)
+	}
+	s.keepLowest(LocalPref, rankLocalPref)
+
+	// 3. Shortest AS path (section 9.1.2.2 a).
+	if !s.IgnorePathLength {
+		s.keepLowest(ASPath, rankPathLength)
+	}
+
+	// 4. Lowest ORIGIN (b).
+	s.keepLowest(Origin, rankOrigin)
+
+	// 5. Lowest MED among the routes from each neighbouring AS (c).
+	s.keepLowestMEDs()
+	if vendor.localAfterMED {
+		s.keepLowest(LocalOrigin, rankLocal)
+	}
+
+	// 6. eBGP over iBGP (d).
+	s.keepLowest(EBGP, rankExternal)
+
+	// 7. Lowest IGP cost to the next hop (e).
+	s.keepLowest(IGPCost, rankIGPCost)
+	if vendor.confederationOverInternal {
+		s.keepLowest(EBGP, rankConfederation)
+	}
+
+	// 8. Lowest router ID (f).
+	s.keepLowest(RouterID, rankRouterID)
+
+	// 9. Shortest CLUSTER_LIST (RFC 4456 section 9).
+	s.keepLowest(ClusterList, rankClusterList)
+
+	// 10. Lowest peer address (g).
+	s.keepLowestSession()
+
+	return s.finish()
+}
