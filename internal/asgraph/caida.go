@@ -1,0 +1,132 @@
+package asgraph
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/bgpscope/bgpscope/bgp"
+)
+
+const lineForms = "each line must be PROVIDER|CUSTOMER|-1 or PEER|PEER|0, as in CAIDA's as-rel files"
+
+// Read reads the text of a file in CAIDA's serial-1 or serial-2 format. Errors give it the name.
+func Read(r io.Reader, name string) (*Graph, error) {
+	var file caidaFile
+	lines := bufio.NewScanner(r)
+	lines.Buffer(make([]byte, 64<<10), 1<<20)
+	for number := 1; lines.Scan(); number++ {
+		// After a failed read the last line is a fragment, and that failure is the news.
+		if err := file.readLine(lines.Bytes()); err != nil && lines.Err() == nil {
+			return nil, fmt.Errorf("%s:%d: %w; %s", name, number, err, lineForms)
+		}
+	}
+	switch err := lines.Err(); {
+	case errors.Is(err, bufio.ErrTooLong):
+		return nil, fmt.Errorf("%s is not a list of AS relationships; %s", name, lineForms)
+	case err != nil:
+		return nil, fmt.Errorf("%s: %w", name, err)
+	case len(file.links) == 0:
+		return nil, fmt.Errorf("%s holds no AS relationships; %s", name, lineForms)
+	}
+	g := New(file.links)
+	g.clique, g.ixps = file.clique, file.ixps
+	return g, nil
+}
+
+type caidaFile struct {
+	links        []Link
+	clique, ixps []bgp.ASN
+}
+
+func (f *caidaFile) readLine(line []byte) error {
+	if link, ok := parsePlainLink(line); ok {
+		f.add(link)
+		return nil
+	}
+	text, comment, _ := strings.Cut(strings.TrimPrefix(string(line), "\ufeff"), "#")
+	if text = strings.TrimSpace(text); text == "" {
+		f.readComment(comment)
+		return nil
+	}
+	link, err := parseLink(text)
+	f.add(link)
+	return err
+}
+
+func (f *caidaFile) add(link Link) {
+	if len(f.links) == cap(f.links) {
+		f.links = slices.Grow(f.links, len(f.links)) // append's gentler growth copies five times as much
+	}
+	f.links = append(f.links, link)
+}
+
+func (f *caidaFile) readComment(comment string) {
+	switch label, list, _ := strings.Cut(comment, ":"); strings.TrimSpace(label) {
+	case "inferred clique", "input clique":
+		f.clique = parseASNs(list)
+	case "IXP ASes":
+		f.ixps = parseASNs(list)
+	}
+}
+
+func parseASNs(list string) (asns []bgp.ASN) {
+	for word := range strings.FieldsSeq(list) {
+		if asn, err := bgp.ParseASN(word); err == nil {
+			asns = append(asns, asn)
+		}
+	}
+	slices.Sort(asns)
+	return asns
+}
+
+// parseLink reads a line as a person might type it.
+func parseLink(text string) (Link, error) {
+	fields := strings.SplitN(text, "|", 4)
+	if len(fields) < 3 {
+		return Link{}, fmt.Errorf("%.40q is not an AS relationship", text)
+	}
+	a, errA := bgp.ParseASN(fields[0])
+	b, errB := bgp.ParseASN(fields[1])
+	if errA != nil || errB != nil {
+		return Link{}, fmt.Errorf("%.40q does not start with two AS numbers", text)
+	}
+	switch code := strings.TrimSpace(fields[2]); code {
+	case "-1":
+		return Link{a, b, Customer}, nil
+	case "0":
+		return Link{a, b, Peer}, nil
+	default:
+		return Link{}, fmt.Errorf("%.40q is not a kind of relationship", code)
+	}
+}
+
+// parsePlainLink is parseLink for a line exactly as CAIDA writes it, without allocating.
+func parsePlainLink(line []byte) (Link, bool) {
+	a, line, okA := cutASN(line)
+	b, line, okB := cutASN(line)
+	link := Link{a, b, Peer}
+	rest, ok := bytes.CutPrefix(line, []byte("0"))
+	if !ok {
+		link.Relation = Customer
+		rest, ok = bytes.CutPrefix(line, []byte("-1"))
+	}
+	return link, okA && okB && ok && (len(rest) == 0 || rest[0] == '|')
+}
+
+// cutASN reads digits and the bar after them.
+func cutASN(line []byte) (asn bgp.ASN, rest []byte, ok bool) {
+	var n uint64
+	for i, c := range line {
+		if c-'0' > 9 {
+			return bgp.ASN(n), line[i+1:], c == '|' && i > 0 && i <= 10 && n <= math.MaxUint32
+		}
+		n = 10*n + uint64(c-'0')
+	}
+	return 0, nil, false
+}

@@ -1,0 +1,30 @@
+package policy
+
+import (
+	"io"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/asgraph"
+)
+
+// Relationships knows which ASes buy transit from which, and which peer. It is
+// safe for concurrent use. A nil *Relationships knows no link.
+type Relationships asgraph.Graph
+
+// ReadRelationships reads the text of a file in CAIDA's serial-1 or serial-2
+// format. Where it gives a link twice, the first line stands.
+func ReadRelationships(r io.Reader) (*Relationships, error) {
+	g, err := asgraph.Read(r, "AS relationships")
+	return (*Relationships)(g), err
+}
+
+// Role returns what neighbor is to asn.
+func (r *Relationships) Role(asn, neighbor bgp.ASN) Role {
+	switch {
+	case asn == neighbor:
+		return Self
+	case r == nil:
+		return Unknown
+	}
+	return Role((*asgraph.Graph)(r).Relation(asn, neighbor))
+}
