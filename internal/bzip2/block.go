@@ -33,6 +33,7 @@ type decoder struct {
 	runs   runBuffer
 	column column
 	walker walker
+	sum checksummer
 	text   [maxRows]byte
 }
 
@@ -58,7 +59,7 @@ func decodeBlock(data []byte, bit uint) *block {
 	d.walker.invert(text, &d.column, d.header.origin)
 
 	b := &block{bits: in.pos - bit, rows: len(text), crc: d.header.crc}
-	if b.expand(text) != b.crc {
+	if b.expand(text, &d.sum) != b.crc {
 		b.release()
 		return &block{err: corrupt("a block's checksum is wrong")}
 	}
@@ -78,7 +79,7 @@ func (d *decoder) readColumn(in *bitReader) error {
 			return err
 		}
 		if ended || d.runs.full() {
-			if err := d.column.append(d.runs.take(ended)); err != nil {
+			if err := d.runs.flush(&d.column); err != nil {
 				return err
 			}
 		}
@@ -93,10 +94,10 @@ func (d *decoder) readColumn(in *bitReader) error {
 }
 
 // expand makes the first chunk of text ready and returns the CRC of all of it.
-func (b *block) expand(text []byte) (crc uint32) {
+func (b *block) expand(text []byte, sum *checksummer) (crc uint32) {
 	b.chunk = chunks.Get().(*[chunkSize]byte)
 	b.ready, text = expandRuns(b.chunk[:], text)
-	crc = updateCRC(0, b.chunk[:b.ready])
+	crc = sum.update(0, b.chunk[:b.ready])
 	if len(text) == 0 {
 		return crc
 	}
@@ -106,7 +107,7 @@ func (b *block) expand(text []byte) (crc uint32) {
 	for len(text) > 0 {
 		var n int
 		n, text = expandRuns(spare[:], text)
-		crc = updateCRC(crc, spare[:n])
+		crc = sum.update(crc, spare[:n])
 	}
 	return crc
 }

@@ -1,7 +1,7 @@
 package bzip2
 
 const (
-	lanes      = 16
+	lanes      = 64
 	stride     = 512
 	laneLength = maxRows/lanes + 32*stride + 64
 	maxStarts  = maxRows/stride + 2
@@ -39,7 +39,7 @@ func (w *walker) invert(text []byte, c *column, origin uint32) {
 
 func (w *walker) invertPlain(text []byte, c *column, row uint32) {
 	for i := len(text) - 1; i >= 0; i-- {
-		cell := c.cells[row]
+		cell := c.cell(row)
 		text[i] = byte(cell)
 		row = w.firstRow[byte(cell)] + cell>>8
 	}
@@ -48,7 +48,7 @@ func (w *walker) invertPlain(text []byte, c *column, row uint32) {
 const idleRow = tableSize - 1
 
 func (w *walker) walk(c *column, origin uint32) bool {
-	c.cells[idleRow] = idleRow << 8
+	copy(c.cells[4*idleRow:], []byte{0,0xff,0xff,0x0f})
 	w.starts = (c.rows + stride - 1) / stride
 	w.started, w.busy = 0, lanes
 	w.row[0], w.current[0] = origin, w.starts
@@ -58,7 +58,7 @@ func (w *walker) walk(c *column, origin uint32) bool {
 	}
 	for at := laneLength - 1; at >= 0 && w.busy > 0; at-- {
 		for lane := range lanes {
-			cell := c.cells[w.row[lane]%tableSize]
+			cell := c.cell(w.row[lane])
 			w.output[lane][at] = byte(cell)
 			row := w.firstRow[byte(cell)] + cell>>8
 			w.row[lane] = row

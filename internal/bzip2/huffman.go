@@ -1,8 +1,12 @@
 package bzip2
 
-// Symbols 0 and 1 are the digits of a repeat count, the last symbol ends the
-// block, and any other symbol s is the move-to-front index s-1.
+// Symbols runA and runB are the digits 1 and 2 of a repeat count, least
+// significant first. The last symbol ends the block, and any other symbol s is
+// the move-to-front index s-1.
 const (
+	runA = 0
+	runB = 1
+
 	maxSymbols    = 258
 	maxCodeLength = 20
 	groupSize     = 50 // symbols between changes of code
@@ -12,19 +16,34 @@ const (
 // A huffmanCode is a canonical prefix code: shorter codes come first, and
 // those of one length are in the order of their symbols.
 type huffmanCode struct {
-	// table gives symbol<<8 | length for the next tableBits of input. It gives 0
-	// for what is rare: a longer code, no code at all, or the end of the block.
-	table [1 << tableBits]uint32
+	// table is indexed by the next bits of input. It has zero for what is rare:
+	// a longer code, no code at all, or the end of the block.
+	table [1 << tableBits]shortCode
 
 	count  [maxCodeLength + 1]uint32 // codes of each length
 	sorted [maxSymbols]uint16        // symbols in the order of their codes
-	end    uint32                    // the symbol that ends the block
+	end    uint16                    // the symbol that ends the block
+}
+
+// A shortCode is a symbol, in the form that readCommon computes with.
+type shortCode struct {
+	length  uint8
+	isDigit int8   // all ones or all zeros
+	digit   uint16 // 1 or 2, if it is one
+	start   uint32 // the run that it starts, if it is not
+}
+
+func newShortCode(symbol uint16, length uint8) shortCode {
+	if symbol <= runB {
+		return shortCode{length: length, isDigit: -1, digit: symbol - runA + 1}
+	}
+	return shortCode{length: length, start: uint32(once) | uint32(symbol-1)}
 }
 
 // build accepts any lengths, as bzip2 does: a code with gaps or with too many
 // symbols is an error only if the input runs into a gap.
 func (c *huffmanCode) build(lengths []uint8) {
-	*c = huffmanCode{end: uint32(len(lengths) - 1)}
+	*c = huffmanCode{end: uint16(len(lengths) - 1)}
 	for _, length := range lengths {
 		c.count[length]++
 	}
@@ -38,26 +57,26 @@ func (c *huffmanCode) build(lengths []uint8) {
 	}
 	free := c.table[:]
 	for _, symbol := range c.sorted[:next[tableBits]] {
-		length := lengths[symbol]
-		span := min(len(c.table)>>length, len(free))
-		if uint32(symbol) != c.end {
+		span := min(len(c.table)>>lengths[symbol], len(free))
+		if symbol != c.end {
+			short := newShortCode(symbol, lengths[symbol])
 			for i := range free[:span] {
-				free[i] = uint32(symbol)<<8 | uint32(length)
+				free[i] = short
 			}
 		}
 		free = free[span:]
 	}
 }
 
-// decodePlain returns symbol<<8 | length for the code at the top of word, or 0 if there is none.
-func (c *huffmanCode) decodePlain(word uint64) uint32 {
+// decode returns the symbol whose code is at the top of word. The length is 0 if there is none.
+func (c *huffmanCode) decode(word uint64) (symbol uint16, length uint) {
 	var first, skipped uint32 // the first code of this length, and its place in sorted
-	for length := uint32(1); length <= maxCodeLength; length++ {
+	for length := uint(1); length <= maxCodeLength; length++ {
 		if offset := uint32(word>>(64-length)) - first; offset < c.count[length] {
-			return uint32(c.sorted[skipped+offset])<<8 | length
+			return c.sorted[skipped+offset], length
 		}
 		skipped += c.count[length]
 		first = (first + c.count[length]) << 1
 	}
-	return 0
+	return 0, 0
 }

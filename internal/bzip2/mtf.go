@@ -9,7 +9,7 @@ const tableSize = 1 << 20
 // Burrows-Wheeler transform puts out.
 type column struct {
 	// cells holds rank<<8 | byte for each row, where rank counts the same byte in earlier rows.
-	cells  [tableSize]uint32
+	cells  [4*tableSize+32]byte
 	rows   int
 	counts [256]uint32
 	recent [256]byte // the move-to-front list
@@ -45,11 +45,23 @@ func (c *column) append(runs []run) error {
 		}
 		cell := c.counts[value]<<8 | uint32(value)
 		c.counts[value] += uint32(count)
-		for ; rows < end; rows++ {
-			c.cells[rows] = cell
-			cell += 1 << 8
+		pair := uint64(cell)<<32 | uint64(cell) + 1<<40
+		for {
+			out := (*[32]byte)(c.cells[rows%tableSize*4:])
+			binary.LittleEndian.PutUint64(out[0:], pair)
+			binary.LittleEndian.PutUint64(out[8:], pair+step)
+			binary.LittleEndian.PutUint64(out[16:], pair+2*step)
+			binary.LittleEndian.PutUint64(out[24:], pair+3*step)
+			pair += 4*step
+			if rows += 8; rows >= end {
+				break
+			}
 		}
+		rows = end
 	}
 	c.rows = int(rows)
 	return nil
 }
+
+const step = 2<<40|2<<8
+func (c *column) cell(row uint32) uint32 { return binary.LittleEndian.Uint32(c.cells[uint(row%tableSize)*4:]) }

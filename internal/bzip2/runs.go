@@ -1,53 +1,94 @@
 package bzip2
 
+import "encoding/binary"
+
 // A run is count<<8 | index: the byte at a move-to-front index, count times.
 type run uint32
 
-// A runBuffer gathers symbols into runs, a cacheful at a time.
+const (
+	once      run = 1 << 8
+	batchRuns     = 2048
+)
+
+// A runBuffer gathers symbols into runs, a small batch at a time. A symbol for
+// an index starts a run, and the digits that follow it make the run longer.
 type runBuffer struct {
-	runs, out [2048]run
-	last      uint // the run that further digits add to
-	weight    run  // of the next digit
+	runs   [batchRuns]run
+	open   uint // runs[open] may still grow; those before it are finished
+	weight run  // of the next digit
 }
 
-// reset starts with an empty run of index 0, for a block that begins with digits.
-func (b *runBuffer) reset() { b.runs[0], b.last, b.weight = 0, 0, 1<<8 }
+// reset opens an empty run of index 0, for a block that begins with digits.
+func (b *runBuffer) reset() { b.runs[0], b.open, b.weight = 0, 0, once }
 
-func (b *runBuffer) full() bool { return b.last+groupSize >= uint(len(b.runs)) }
+func (b *runBuffer) full() bool { return b.open+groupSize >= batchRuns }
 
-// take returns the finished runs, valid until the next readGroup.
-func (b *runBuffer) take(ended bool) []run {
-	if ended {
-		return b.runs[:b.last+1]
-	}
-	b.out = b.runs
-	n := b.last
-	b.runs[0], b.last = b.runs[n], 0
-	return b.out[:n]
+// flush moves the finished runs to c.
+func (b *runBuffer) flush(c *column) error {
+	err := c.append(b.runs[:b.open])
+	b.runs[0], b.open = b.runs[b.open], 0
+	return err
 }
 
+// readGroup reads the symbols that one selector governs, or up to the end of the block.
 func (b *runBuffer) readGroup(in *bitReader, code *huffmanCode) (ended bool, err error) {
-	for range groupSize {
-		word := in.peek()
-		entry := code.table[word>>(64-tableBits)]
-		if entry == 0 {
-			if entry = code.decodePlain(word); entry == 0 {
-				return false, corrupt("a block has bits that are no Huffman code")
-			}
+	for left := groupSize; ; left-- {
+		if left = b.readCommon(in, code, left); left == 0 {
+			return false, nil
 		}
-		in.pos += uint(uint8(entry))
-		switch symbol := entry >> 8; {
-		case symbol == code.end:
-			return true, nil
-		case symbol > 1:
-			b.last++
-			b.runs[b.last], b.weight = run(1<<8|(symbol-1)), 1<<8
-		case b.weight > maxRows<<8:
-			return false, errBlockTooLong
-		default:
-			b.runs[b.last] += b.weight << symbol
-			b.weight *= 2
+		if ended, err := b.readPlain(in, code); ended || err != nil {
+			return ended, err
 		}
 	}
-	return false, nil
+}
+
+// readPlain reads any one symbol.
+func (b *runBuffer) readPlain(in *bitReader, code *huffmanCode) (ended bool, err error) {
+	symbol, length := code.decode(in.peek())
+	in.pos += length
+	switch {
+	case length == 0:
+		return false, corrupt("a block has bits that are no Huffman code")
+	case symbol > runB:
+		b.open++
+		b.runs[b.open], b.weight = once|run(symbol-1), once
+	case b.weight > maxRows*once:
+		return false, errBlockTooLong
+	default:
+		b.runs[b.open] += b.weight << symbol
+		b.weight *= 2
+	}
+	return symbol == code.end, nil
+}
+
+// readCommon does what left calls of readPlain would, but stops at anything
+// rare and returns how many symbols are then left. Whether the next symbol is
+// a digit cannot be predicted, so masks choose between the cases, not branches.
+func (b *runBuffer) readCommon(in *bitReader, code *huffmanCode, left int) int {
+	const span = 128 // bytes: more than a group of short codes takes
+	if in.pos/8+span+8 > uint(len(in.data)) {
+		return left
+	}
+	data, bit := (*[span + 8]byte)(in.data[in.pos/8:]), in.pos%8
+	in.pos -= bit
+	open, current, weight := b.open, b.runs[b.open], b.weight
+	word := binary.BigEndian.Uint64(data[:]) << (bit % 8)
+	for ; left > 0; left-- {
+		s := &code.table[word>>(64-tableBits)]
+		if s.length == 0 || weight > maxRows*once {
+			break
+		}
+		// Reloading from the old position does not have to wait for the table.
+		word = binary.BigEndian.Uint64(data[bit/8%span:]) << (bit % 8) << (s.length % 64)
+		bit += uint(s.length)
+
+		isDigit := run(s.isDigit)
+		current = (current+weight*run(s.digit))&isDigit | run(s.start)
+		weight = (2*weight-once)&isDigit + once
+		open += uint(isDigit + 1)
+		b.runs[open%batchRuns] = current
+	}
+	in.pos += bit
+	b.open, b.weight = open, weight
+	return left
 }
