@@ -14,6 +14,9 @@ const peekBits = 57
 
 // peek returns the coming bits at the top of a word.
 func (b *bitReader) peek() uint64 {
+	if b.pos/8+8 <= uint(len(b.data)) {
+		return binary.BigEndian.Uint64(b.data[b.pos/8:]) << (b.pos % 8)
+	}
 	var word [8]byte
 	copy(word[:], b.data[min(b.pos/8, uint(len(b.data))):])
 	return binary.BigEndian.Uint64(word[:]) << (b.pos % 8)

@@ -33,8 +33,7 @@ type decoder struct {
 	runs   runBuffer
 	column column
 	walker walker
-	sum checksummer
-	text   [maxRows]byte
+	sum    checksummer
 }
 
 var (
@@ -55,8 +54,7 @@ func decodeBlock(data []byte, bit uint) *block {
 	if err != nil {
 		return &block{err: err}
 	}
-	text := d.text[:d.column.rows]
-	d.walker.invert(text, &d.column, d.header.origin)
+	text := d.walker.invert(&d.column, d.header.origin)
 
 	b := &block{bits: in.pos - bit, rows: len(text), crc: d.header.crc}
 	if b.expand(text, &d.sum) != b.crc {
@@ -71,8 +69,8 @@ func (d *decoder) readColumn(in *bitReader) error {
 	if err := d.header.read(in); err != nil {
 		return err
 	}
-	d.column.reset(d.header.alphabet)
-	d.runs.reset()
+	d.column.reset()
+	d.runs.reset(d.header.alphabet)
 	for _, selector := range d.header.selectors {
 		ended, err := d.runs.readGroup(in, &d.header.codes[selector])
 		if err != nil {
@@ -84,9 +82,10 @@ func (d *decoder) readColumn(in *bitReader) error {
 			}
 		}
 		if ended {
-			if int(d.header.origin) >= d.column.rows {
+			if d.header.origin >= d.column.rows {
 				return corrupt("a block's origin lies outside it")
 			}
+			d.column.finish()
 			return nil
 		}
 	}

@@ -60,15 +60,14 @@ func (h *header) readAlphabet(in *bitReader) {
 // readSelectors reads move-to-front indexes, written in unary.
 func (h *header) readSelectors(in *bitReader, codes int) error {
 	h.selectors = h.selectors[:0]
-	recent := uint64(0x05_04_03_02_01_00)
+	recent := recentList{0, 1, 2, 3, 4, 5}
 	for range in.read(15) {
 		index := bits.LeadingZeros64(^in.peek())
 		if index >= codes {
 			return corrupt("a block selects a Huffman code that it lacks")
 		}
 		in.pos += uint(index) + 1
-		recent = moveToFront(recent, uint(index))
-		h.selectors = append(h.selectors, uint8(recent))
+		h.selectors = append(h.selectors, recent.moveToFront(uint8(index)))
 	}
 	return nil
 }

@@ -10,7 +10,7 @@ const (
 	maxSymbols    = 258
 	maxCodeLength = 20
 	groupSize     = 50 // symbols between changes of code
-	tableBits     = 10
+	tableBits     = 11
 )
 
 // A huffmanCode is a canonical prefix code: shorter codes come first, and
@@ -20,9 +20,15 @@ type huffmanCode struct {
 	// a longer code, no code at all, or the end of the block.
 	table [1 << tableBits]shortCode
 
-	count  [maxCodeLength + 1]uint32 // codes of each length
-	sorted [maxSymbols]uint16        // symbols in the order of their codes
-	end    uint16                    // the symbol that ends the block
+	spans  [maxCodeLength + 1]codeSpan // by length
+	sorted [maxSymbols]uint16          // symbols in the order of their codes
+	end    uint16                      // the symbol that ends the block
+}
+
+// A codeSpan is the consecutive codes of one length.
+type codeSpan struct {
+	first, count uint32
+	place        uint32 // of the first in sorted
 }
 
 // A shortCode is a symbol, in the form that readCommon computes with.
@@ -45,18 +51,24 @@ func newShortCode(symbol uint16, length uint8) shortCode {
 func (c *huffmanCode) build(lengths []uint8) {
 	*c = huffmanCode{end: uint16(len(lengths) - 1)}
 	for _, length := range lengths {
-		c.count[length]++
+		c.spans[length].count++
 	}
 	var next [maxCodeLength + 1]uint32
 	for length := 1; length < maxCodeLength; length++ {
-		next[length+1] = next[length] + c.count[length]
+		s, longer := c.spans[length], &c.spans[length+1]
+		longer.first, longer.place = (s.first+s.count)<<1, s.place+s.count
+		next[length+1] = longer.place
 	}
 	for symbol, length := range lengths {
 		c.sorted[next[length]] = uint16(symbol)
 		next[length]++
 	}
+	c.fillTable(lengths)
+}
+
+func (c *huffmanCode) fillTable(lengths []uint8) {
 	free := c.table[:]
-	for _, symbol := range c.sorted[:next[tableBits]] {
+	for _, symbol := range c.sorted[:c.spans[tableBits+1].place] {
 		span := min(len(c.table)>>lengths[symbol], len(free))
 		if symbol != c.end {
 			short := newShortCode(symbol, lengths[symbol])
@@ -70,13 +82,11 @@ func (c *huffmanCode) build(lengths []uint8) {
 
 // decode returns the symbol whose code is at the top of word. The length is 0 if there is none.
 func (c *huffmanCode) decode(word uint64) (symbol uint16, length uint) {
-	var first, skipped uint32 // the first code of this length, and its place in sorted
 	for length := uint(1); length <= maxCodeLength; length++ {
-		if offset := uint32(word>>(64-length)) - first; offset < c.count[length] {
-			return c.sorted[skipped+offset], length
+		s := &c.spans[length]
+		if offset := uint32(word>>(64-length)) - s.first; offset < s.count {
+			return c.sorted[s.place+offset], length
 		}
-		skipped += c.count[length]
-		first = (first + c.count[length]) << 1
 	}
 	return 0, 0
 }

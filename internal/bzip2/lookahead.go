@@ -29,7 +29,7 @@ type lookahead struct {
 func newLookahead(workers int) *lookahead {
 	workers = min(workers, cap(cores))
 	l := &lookahead{
-		pieces:  make(chan *piece, 2*workers),
+		pieces:  make(chan *piece, workers+2),
 		workers: make(chan struct{}, workers),
 		eager:   make(chan struct{}),
 		done:    make(chan struct{}),

@@ -11,7 +11,6 @@
 package bzip2
 
 import (
-	"errors"
 	"io"
 	"runtime"
 )
@@ -64,7 +63,7 @@ func (r *Reader) Read(p []byte) (int, error) {
 func (r *Reader) WriteTo(w io.Writer) (total int64, err error) {
 	r.blocks.ahead.widen()
 	for {
-		if err := r.fill(); errors.Is(err, io.EOF) {
+		if err := r.fill(); err == io.EOF { //nolint:errorlint // a failure of the source may wrap io.EOF
 			return total, nil
 		} else if err != nil {
 			return total, err

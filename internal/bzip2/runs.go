@@ -16,15 +16,20 @@ type runBuffer struct {
 	runs   [batchRuns]run
 	open   uint // runs[open] may still grow; those before it are finished
 	weight run  // of the next digit
+	recent recentList
 }
 
 // reset opens an empty run of index 0, for a block that begins with digits.
-func (b *runBuffer) reset() { b.runs[0], b.open, b.weight = 0, 0, once }
+func (b *runBuffer) reset(alphabet []byte) {
+	b.runs[0], b.open, b.weight = 0, 0, once
+	copy(b.recent[:], alphabet)
+}
 
 func (b *runBuffer) full() bool { return b.open+groupSize >= batchRuns }
 
 // flush moves the finished runs to c.
 func (b *runBuffer) flush(c *column) error {
+	b.recent.resolve(b.runs[:b.open])
 	err := c.append(b.runs[:b.open])
 	b.runs[0], b.open = b.runs[b.open], 0
 	return err

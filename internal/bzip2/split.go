@@ -1,6 +1,7 @@
 package bzip2
 
 import (
+	"errors"
 	"io"
 	"slices"
 )
@@ -11,12 +12,14 @@ const (
 	readSize      = 64 << 10
 )
 
+var errInputEnds = errors.New("end of input")
+
 // A piece is the input from one marker to the next. Nearly always it is one
 // block or one footer, but a marker can also occur by chance within a block.
 type piece struct {
 	start int64  // in bits from the start of the input
 	data  []byte // from the byte with its first bit to the byte with its last
-	err   error  // what the source returned after data, io.EOF included
+	err   error  // why there is nothing after data: errInputEnds or a failure of the source
 
 	// guess receives the outcome of decoding the piece as one whole block.
 	// It is nil unless the piece begins with a block marker.
@@ -74,6 +77,9 @@ func (s *splitter) fill() {
 		}
 		n, err := s.src.Read(s.buf[len(s.buf):min(len(s.buf)+readSize, cap(s.buf))])
 		s.buf, s.err = s.buf[:len(s.buf)+n], err
+		if err == io.EOF { // only the bare value: an error that wraps it is a failure
+			s.err = errInputEnds
+		}
 		if n > 0 || err != nil {
 			return
 		}

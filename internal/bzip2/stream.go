@@ -28,7 +28,9 @@ func (s *sequencer) next() (*block, error) {
 		switch {
 		case b != nil:
 			return b, nil
-		case errors.Is(err, io.EOF), errors.Is(err, errClosed):
+		case errors.Is(err, errInputEnds):
+			return nil, io.EOF
+		case errors.Is(err, errClosed):
 			return nil, err
 		case err != nil:
 			return nil, &Error{Offset: s.pos / 8, Err: err}
@@ -64,8 +66,8 @@ func (s *sequencer) readHeader() error {
 		return corrupt("it does not begin with a bzip2 header")
 	case !valid:
 		return ErrTrailingData
-	case head == "" && s.pos > 0 && errors.Is(s.latest.err, io.EOF):
-		return io.EOF
+	case head == "" && s.pos > 0 && errors.Is(s.latest.err, errInputEnds):
+		return errInputEnds
 	case err != nil:
 		return err
 	}
@@ -137,7 +139,7 @@ func (s *sequencer) need(n uint) error {
 // extend adds one piece to the window.
 func (s *sequencer) extend() error {
 	switch {
-	case errors.Is(s.latest.err, io.EOF):
+	case errors.Is(s.latest.err, errInputEnds):
 		return io.ErrUnexpectedEOF
 	case s.latest.err != nil:
 		return s.latest.err
