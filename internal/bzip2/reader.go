@@ -13,6 +13,7 @@ package bzip2
 import (
 	"io"
 	"runtime"
+	"sync"
 )
 
 // peekSize is how much a caller may read and still be taken to want only the
@@ -22,10 +23,10 @@ const peekSize = 128 << 10
 // A Reader decompresses one or more concatenated bzip2 streams. Damaged input
 // yields every block before the damage and then an [*Error].
 //
-// Close may be called at any time from any goroutine. The other methods must
-// not be called concurrently.
+// Close may be called at any time from any goroutine.
 type Reader struct {
-	src    io.Reader // until the first read starts the lookahead
+	busy   sync.Mutex // held while reading, when Close must leave the buffers alone
+	src    io.Reader  // until the first read starts the lookahead
 	blocks sequencer
 	block  *block // being delivered
 	unread []byte // of block
@@ -48,6 +49,8 @@ func (r *Reader) Read(p []byte) (int, error) {
 	if len(p) == 0 {
 		return 0, nil
 	}
+	r.busy.Lock()
+	defer r.busy.Unlock()
 	if err := r.fill(); err != nil {
 		return 0, err
 	}
@@ -61,6 +64,8 @@ func (r *Reader) Read(p []byte) (int, error) {
 
 // WriteTo implements [io.WriterTo], which saves a copy.
 func (r *Reader) WriteTo(w io.Writer) (total int64, err error) {
+	r.busy.Lock()
+	defer r.busy.Unlock()
 	r.blocks.ahead.widen()
 	for {
 		if err := r.fill(); err == io.EOF { //nolint:errorlint // a failure of the source may wrap io.EOF
@@ -85,6 +90,13 @@ func (r *Reader) WriteTo(w io.Writer) (total int64, err error) {
 // the source that is under way is the last, and its result is dropped.
 func (r *Reader) Close() error {
 	r.blocks.ahead.stop()
+	if r.busy.TryLock() {
+		defer r.busy.Unlock()
+		if r.block != nil {
+			r.block.release()
+		}
+		r.block, r.unread = nil, nil
+	}
 	return nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"math/bits"
+	"slices"
 	"strings"
 )
 
@@ -151,6 +152,10 @@ func (s *sequencer) extend() error {
 		return errClosed
 	}
 	s.latest = p
+	if skip := s.pos/8 - p.start/8; skip >= 0 {
+		s.window = slices.Clip(p.data[skip:])
+		return nil
+	}
 	shared := s.pos/8 + int64(len(s.window)) - p.start/8 // pieces may meet within a byte
 	s.window = append(s.window, p.data[shared:]...)
 	return nil

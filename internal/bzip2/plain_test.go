@@ -1,0 +1,144 @@
+package bzip2
+
+import (
+	"bytes"
+	"slices"
+	"testing"
+)
+
+// Each tuned step must equal its plain version.
+
+func TestFindMarkerEqualsPlain(t *testing.T) {
+	rng := seeded()
+	for range 300 {
+		var bitString string
+		for range 4 {
+			marker := bitsOf([]uint64{blockMarker, footerMarker}[rng.IntN(2)], markerBits)
+			bitString += bitsOf(rng.Uint64(), 64)[:rng.IntN(64)] + marker[:min(markerBits, 40+rng.IntN(24))]
+		}
+		data := pack(bitString)
+		for from := range uint(len(bitString)) {
+			got, found := findMarker(data, from)
+			if want, wantFound := findMarkerPlain(data, from); got != want || found != wantFound {
+				t.Fatalf("%x from bit %d: got %d, %t, want %d, %t", data, from, got, found, want, wantFound)
+			}
+		}
+	}
+}
+
+func TestReadGroupEqualsPlain(t *testing.T) {
+	rng := seeded()
+	for range 2000 {
+		lengths := make([]uint8, 3+rng.IntN(maxSymbols-2))
+		for i, length := range codeLengths(len(lengths), rng.IntN(12)) {
+			lengths[i] = uint8(length)
+		}
+		lengths[rng.IntN(len(lengths))] = uint8(1 + rng.IntN(maxCodeLength)) // a gap, or too many codes
+		var code huffmanCode
+		code.build(lengths)
+
+		in := bitReader{sampleText(rng, rng.IntN(400), 256), uint(rng.IntN(8))}
+		plainIn := in
+		var got, want runBuffer
+		got.reset(nil)
+		want.reset(nil)
+		ended, err := got.readGroup(&in, &code)
+		var wantEnded bool
+		var wantErr error
+		for i := 0; i < groupSize && !wantEnded && wantErr == nil; i++ {
+			wantEnded, wantErr = want.readPlain(&plainIn, &code)
+		}
+		if got != want || in.pos != plainIn.pos || ended != wantEnded || (err == nil) != (wantErr == nil) {
+			t.Fatalf("lengths %v, input %x: got %x, want %x", lengths, in.data, got.runs[:got.open+1], want.runs[:want.open+1])
+		}
+	}
+}
+
+func TestResolveEqualsMoveToFront(t *testing.T) {
+	rng := seeded()
+	var got recentList
+	for i := range got {
+		got[i] = byte(i)
+	}
+	want := got
+	for range 10_000 {
+		index := uint8(rng.IntN(256) >> rng.IntN(8))
+		runs := []run{7*once | run(index)}
+		if got.resolve(runs); runs[0] != 7*once|run(want.moveToFront(index)) || got != want {
+			t.Fatalf("index %d: got %v, want %v", index, got, want)
+		}
+	}
+}
+
+func TestColumnRanksEachRow(t *testing.T) {
+	rng, c := seeded(), new(column)
+	var last []byte
+	for range 500 {
+		value, count := byte(rng.IntN(5)), rng.IntN(4*cellBurst)
+		last = append(last, bytes.Repeat([]byte{value}, count)...)
+		if err := c.append([]run{run(count)*once | run(value)}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for row, value := range last {
+		if got, want := c.at(uint32(row)), cell(bytes.Count(last[:row], []byte{value}))<<8|cell(value); got != want {
+			t.Fatalf("row %d: got %x, want %x", row, got, want)
+		}
+	}
+}
+
+func TestWalkEqualsPlain(t *testing.T) {
+	rng, d := seeded(), new(decoder)
+	for _, size := range []int{1, stride, lanes * stride, 100_000} {
+		in := bitReader{streamOf(testBlock{text: sampleText(rng, size, 20)}), 32 + markerBits}
+		if err := d.readColumn(&in); err != nil {
+			t.Fatal(err)
+		}
+		for _, origin := range []uint32{d.header.origin, 0, d.column.rows - 1} {
+			got, want := make([]byte, d.column.rows), make([]byte, d.column.rows)
+			invertPlain(want, &d.column, origin)
+			if !d.walker.walk(&d.column, origin) {
+				t.Fatalf("size %d, origin %d: the walk gave up", size, origin)
+			}
+			if d.walker.join(got); !bytes.Equal(got, want) {
+				t.Errorf("size %d, origin %d: the texts differ", size, origin)
+			}
+		}
+	}
+}
+
+func TestExpandRunsEqualsPlain(t *testing.T) {
+	rng := seeded()
+	for range 300 {
+		src := sampleText(rng, rng.IntN(2000), 1+rng.IntN(256))
+		want := make([]byte, (len(src)+1)*maxRun)
+		n, _ := expandRunsPlain(want, src)
+		var got []byte
+		for rest := src; len(rest) > 0; {
+			dst := make([]byte, maxRun+rng.IntN(1000))
+			var m int
+			m, rest = expandRuns(dst, rest)
+			got = append(got, dst[:m]...)
+		}
+		if !slices.Equal(got, want[:n]) {
+			t.Fatalf("%x: got %x, want %x", src, got, want[:n])
+		}
+	}
+}
+
+func TestCRCEqualsPlain(t *testing.T) {
+	if got := crcPlain(0, []byte("123456789")); got != 0xfc891918 {
+		t.Fatalf("the check value of CRC-32/BZIP2 is fc891918, not %08x", got)
+	}
+	rng := seeded()
+	data := sampleText(rng, 20*foldSpan, 256)
+	var sum checksummer
+	for spans := range 20 {
+		for _, n := range []int{max(spans*foldSpan-1, 0), spans * foldSpan, spans*foldSpan + 1, rng.IntN(len(data))} {
+			crc := rng.Uint32()
+			if got, want := sum.update(crc, data[:n]), crcPlain(crc, data[:n]); got != want {
+				t.Errorf("%d bytes: got %08x, want %08x", n, got, want)
+			}
+		}
+	}
+}
