@@ -10,7 +10,7 @@ func invertPlain(text []byte, c *column, row uint32) {
 }
 
 const (
-	lanes  = 32
+	lanes  = 64  // stretches that are walked at once
 	stride = 512 // rows between the starts of stretches
 
 	// Each lane has room for twice its share. The odd size keeps lanes from
@@ -24,7 +24,8 @@ const (
 // until it reaches another start. Its lanes take on these stretches one after
 // another and advance in step. At the end the stretches are joined in order.
 type walker struct {
-	cells   [lanes]cell   // where each lane is
+	rows    [lanes]uint32 // where each lane is
+	cells   [lanes]cell   // what is there
 	current [lanes]uint32 // which stretch it is on
 	busy    int           // lanes
 
@@ -55,44 +56,56 @@ func (w *walker) invert(c *column, origin uint32) []byte {
 // a text so regular that its rows keep missing the starts.
 func (w *walker) walk(c *column, origin uint32) bool {
 	w.started, w.count, w.busy = 0, (c.rows+stride-1)/stride, lanes
-	w.cells[0], w.current[0] = c.at(origin), w.count
+	w.rows[0], w.current[0] = origin, w.count
 	w.stretches[w.count].to = laneSize
-	for lane := uint32(1); lane < lanes; lane++ {
-		w.cells[lane] = c.at(w.begin(lane, (lane+1)*laneSize))
+	for lane := 1; lane < lanes; lane++ {
+		w.begin(lane, uint32(lane+1)*laneSize)
 	}
 	for left := uint32(laneSize); left > 0 && w.busy > 0; left-- {
+		w.fetch(c)
 		w.advance(c, left-1)
 	}
 	return w.busy == 0
 }
 
-// advance moves each lane by one byte. A cell is not looked at until the round
-// after it is fetched, so nothing in the loop waits for memory.
+// fetch loads each lane's cell. The loop is kept apart and short so that the
+// processor sees as many of its cache misses at once as it can serve.
+func (w *walker) fetch(c *column) {
+	for lane := 0; lane < lanes-3; lane += 4 {
+		w.cells[lane] = c.at(w.rows[lane])
+		w.cells[lane+1] = c.at(w.rows[lane+1])
+		w.cells[lane+2] = c.at(w.rows[lane+2])
+		w.cells[lane+3] = c.at(w.rows[lane+3])
+	}
+}
+
+// advance writes each lane's byte, the first lane's to output[at], and moves it on.
 func (w *walker) advance(c *column, at uint32) {
 	_, _ = w.busy, c.rows // nil checks, once for the whole loop
-	for lane := range uint32(lanes) {
+	for lane := range lanes {
 		x := w.cells[lane]
 		w.output[at%outputSize] = byte(x)
 		row := c.preceding(x)
+		w.rows[lane] = row
 		if row%stride == 0 {
 			s := &w.stretches[w.current[lane]]
 			s.from, s.preceding = at, row/stride
-			row = w.begin(lane, at)
+			w.begin(lane, at)
 		}
-		w.cells[lane] = c.at(row)
 		at += laneSize
 	}
 }
 
-// begin gives a lane the next stretch, to end at output[to], and returns its first row.
-func (w *walker) begin(lane, to uint32) (row uint32) {
+// begin gives a lane the next stretch, to end at output[to].
+func (w *walker) begin(lane int, to uint32) {
 	if w.started == w.count {
+		w.rows[lane] = idleRow
 		w.busy--
-		return idleRow
+		return
 	}
-	w.current[lane], w.stretches[w.started].to = w.started, to
+	w.rows[lane], w.current[lane] = w.started*stride, w.started
+	w.stretches[w.started].to = to
 	w.started++
-	return w.current[lane] * stride
 }
 
 // join fills text from its end. In a periodic text the stretches form a cycle

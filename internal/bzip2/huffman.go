@@ -31,20 +31,20 @@ type codeSpan struct {
 	place        uint32 // of the first in sorted
 }
 
-// A shortCode is a symbol, in the form that readCommon computes with.
-type shortCode struct {
-	length  uint8
-	isDigit int8   // all ones or all zeros
-	digit   uint16 // 1 or 2, if it is one
-	start   uint32 // the run that it starts, if it is not
-}
+// A shortCode is a symbol and its length, in the form that readCommon computes with.
+type shortCode uint32
 
 func newShortCode(symbol uint16, length uint8) shortCode {
 	if symbol <= runB {
-		return shortCode{length: length, isDigit: -1, digit: symbol - runA + 1}
+		return 1<<31 | shortCode(symbol-runA+1)<<24 | shortCode(length)
 	}
-	return shortCode{length: length, start: uint32(once) | uint32(symbol-1)}
+	return shortCode(once|run(symbol-1))<<8 | shortCode(length)
 }
+
+func (s shortCode) length() uint { return uint(s % 64) }
+func (s shortCode) isDigit() run { return run(int32(s) >> 31) } // all ones or all zeros
+func (s shortCode) digit() run   { return run(s >> 24 & 3) }    // 0 if it is none
+func (s shortCode) start() run   { return run(uint16(s >> 8)) } // the run it starts; 0 for a digit
 
 // build accepts any lengths, as bzip2 does: a code with gaps or with too many
 // symbols is an error only if the input runs into a gap.

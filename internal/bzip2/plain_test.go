@@ -107,6 +107,17 @@ func TestWalkEqualsPlain(t *testing.T) {
 	}
 }
 
+func TestWalkGivesUpWhenRowsMissTheStarts(t *testing.T) {
+	b, d := testBlock{text: []byte("bacd"), repeat: 50*stride - 1}, new(decoder)
+	if err := d.readColumn(&bitReader{streamOf(b), 32 + markerBits}); err != nil {
+		t.Fatal(err)
+	}
+	origin := d.header.origin + 1 // an equal rotation, whose cycle has no start
+	if d.walker.walk(&d.column, origin) || !bytes.Equal(d.walker.invert(&d.column, origin), b.content()) {
+		t.Error("want the walk to give up, and invert to return the text all the same")
+	}
+}
+
 func TestExpandRunsEqualsPlain(t *testing.T) {
 	rng := seeded()
 	for range 300 {

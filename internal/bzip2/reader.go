@@ -5,9 +5,9 @@
 // it finds in parallel, and a sequencer confirms the results in order.
 //
 // Within a block the compressor's steps are undone in turn: Huffman coding
-// (huffman.go), move-to-front (mtf.go), the Burrows-Wheeler transform (bwt.go)
-// and run-length coding (rle.go). No byte is delivered before the CRC of its
-// block has been checked.
+// (huffman.go, runs.go), move-to-front (mtf.go), the Burrows-Wheeler transform
+// (column.go, bwt.go) and run-length coding (rle.go). No byte is delivered
+// before the CRC of its block has been checked.
 package bzip2
 
 import (
@@ -16,7 +16,7 @@ import (
 	"sync"
 )
 
-// peekSize is how much a caller may read and still be taken to want only the
+// peekSize is how much a caller may ask for and still be taken to want only the
 // start of the file, so that no block but the first is decoded.
 const peekSize = 128 << 10
 
@@ -51,14 +51,15 @@ func (r *Reader) Read(p []byte) (int, error) {
 	}
 	r.busy.Lock()
 	defer r.busy.Unlock()
+	if r.total+int64(len(p)) > peekSize {
+		r.blocks.ahead.widen()
+	}
 	if err := r.fill(); err != nil {
 		return 0, err
 	}
 	n := copy(p, r.unread)
 	r.unread = r.unread[n:]
-	if r.total += int64(n); r.total > peekSize {
-		r.blocks.ahead.widen()
-	}
+	r.total += int64(n)
 	return n, nil
 }
 

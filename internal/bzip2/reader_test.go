@@ -71,7 +71,7 @@ func TestBlockShapes(t *testing.T) {
 		"codes of 20 bits":       {text: sampleText(rng, 20_000, 256), skew: 12},
 		"short period":           {text: []byte("ab"), repeat: 30_000},
 		"long period":            {text: append(sampleText(rng, 9_000, 7), 99), repeat: 4},
-		"period misses starts":   {text: []byte("bacd"), repeat: 50*stride - 1},
+		"cycles of one stretch":  {text: []byte("bacd"), repeat: 50*stride - 1},
 		"largest block":          {text: []byte("abc"), repeat: maxRows/3 - 1},
 		"several chunks of runs": {text: []byte(strings.Repeat("a", 200) + "bc"), repeat: 20_000},
 	} {

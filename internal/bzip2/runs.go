@@ -3,6 +3,7 @@ package bzip2
 import "encoding/binary"
 
 // A run is count<<8 | index: the byte at a move-to-front index, count times.
+// Once resolved it is count<<8 | byte.
 type run uint32
 
 const (
@@ -47,7 +48,7 @@ func (b *runBuffer) readGroup(in *bitReader, code *huffmanCode) (ended bool, err
 	}
 }
 
-// readPlain reads any one symbol.
+// readPlain reads any one symbol. The end symbol opens a run that is never finished.
 func (b *runBuffer) readPlain(in *bitReader, code *huffmanCode) (ended bool, err error) {
 	symbol, length := code.decode(in.peek())
 	in.pos += length
@@ -79,16 +80,16 @@ func (b *runBuffer) readCommon(in *bitReader, code *huffmanCode, left int) int {
 	open, current, weight := b.open, b.runs[b.open], b.weight
 	word := binary.BigEndian.Uint64(data[:]) << (bit % 8)
 	for ; left > 0; left-- {
-		s := &code.table[word>>(64-tableBits)]
-		if s.length == 0 || weight > maxRows*once {
+		s := code.table[word>>(64-tableBits)]
+		if s == 0 || weight > maxRows*once {
 			break
 		}
 		// Reloading from the old position does not have to wait for the table.
-		word = binary.BigEndian.Uint64(data[bit/8%span:]) << (bit % 8) << (s.length % 64)
-		bit += uint(s.length)
+		word = binary.BigEndian.Uint64(data[bit/8%span:]) << (bit % 8) << s.length()
+		bit += s.length()
 
-		isDigit := run(s.isDigit)
-		current = (current+weight*run(s.digit))&isDigit | run(s.start)
+		isDigit := s.isDigit()
+		current = (current+weight*s.digit())&isDigit | s.start()
 		weight = (2*weight-once)&isDigit + once
 		open += uint(isDigit + 1)
 		b.runs[open%batchRuns] = current
