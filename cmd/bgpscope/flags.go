@@ -1,0 +1,147 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"net/netip"
+	"reflect"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/input"
+	"github.com/bgpscope/bgpscope/internal/output"
+)
+
+// The flags that all commands share, so that a value typed for one is good for
+// the next. What the variable holds beforehand is the default.
+
+func asnFlag(cmd *cobra.Command, asn *bgp.ASN, name, usage string) {
+	valueFlag(cmd, asn, name, "ASN", usage, bgp.ParseASN)
+}
+
+func asnListFlag(cmd *cobra.Command, asns *[]bgp.ASN, name, usage string) {
+	listFlag(cmd, asns, name, "ASN", usage, bgp.ParseASN)
+}
+
+func prefixFlag(cmd *cobra.Command, prefix *netip.Prefix, name, usage string) {
+	valueFlag(cmd, prefix, name, "PREFIX", usage, bgp.ParsePrefix)
+}
+
+// timeFlag takes a date, RFC 3339, Unix seconds, or a span back from now.
+func timeFlag(cmd *cobra.Command, t *time.Time, name, usage string) {
+	valueFlag(cmd, t, name, "TIME", usage, func(s string) (time.Time, error) { return input.ParseTime(s, time.Now()) })
+}
+
+// spanFlag takes a length of time, in units up to days, weeks and years.
+func spanFlag(cmd *cobra.Command, span *time.Duration, name, usage string) {
+	valueFlag(cmd, span, name, "SPAN", usage, input.ParseSpan)
+	if *span != 0 {
+		cmd.Flag(name).DefValue = output.Duration(*span)
+	}
+}
+
+// formatFlag adds --format with the given choices, or with table, jsonl and csv. The first is the default.
+func formatFlag(cmd *cobra.Command, format *output.Format, choices ...output.Format) {
+	if len(choices) == 0 {
+		choices = []output.Format{output.FormatTable, output.FormatJSONL, output.FormatCSV}
+	}
+	*format = choices[0]
+	enumFlag(cmd, format, "format", "output format", choices...)
+}
+
+// enumFlag takes one of choices, each spelled as it prints. The help lists them, and the shell completes them.
+func enumFlag[T any](cmd *cobra.Command, value *T, name, usage string, choices ...T) {
+	names, byName := make([]string, len(choices)), make(map[string]T)
+	for i, choice := range choices {
+		names[i] = fmt.Sprint(choice)
+		byName[names[i]] = choice
+	}
+	kind := strings.ToUpper(name[strings.LastIndexByte(name, '-')+1:])
+	valueFlag(cmd, value, name, kind, usage+": "+strings.Join(names, ", "), func(s string) (T, error) {
+		chosen, err := input.Choose(s, names...)
+		return byName[chosen], err
+	}, names...)
+}
+
+// listFlag takes values parted by commas or spaces, and may be repeated.
+func listFlag[T any](cmd *cobra.Command, list *[]T, name, kind, usage string, parse func(string) (T, error)) {
+	var given []T
+	valueFlag(cmd, list, name, kind+",...", usage, func(s string) ([]T, error) {
+		items := splitList(s)
+		if len(items) == 0 {
+			return nil, errors.New("the list is empty")
+		}
+		for _, item := range items {
+			value, err := parse(item)
+			if err != nil {
+				return nil, err
+			}
+			given = append(given, value)
+		}
+		return given, nil
+	})
+}
+
+// splitList keeps "AS 64500" in one piece.
+func splitList(s string) (items []string) {
+	for _, word := range strings.Fields(strings.ReplaceAll(s, ",", " ")) {
+		if last := len(items) - 1; last >= 0 && strings.EqualFold(items[last], "AS") {
+			items[last] += word
+		} else {
+			items = append(items, word)
+		}
+	}
+	return items
+}
+
+// valueFlag takes whatever parse reads. The help calls the value kind.
+func valueFlag[T any](cmd *cobra.Command, value *T, name, kind, usage string, parse func(string) (T, error), completions ...string) {
+	cmd.Flags().Var(&parsedValue[T]{value, kind, parse}, name, usage)
+	// This fails only for a flag that is missing or has been registered before.
+	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(completions, cobra.ShellCompDirectiveNoFileComp))
+}
+
+// A parsedValue is the pflag.Value of a variable that has a parser.
+type parsedValue[T any] struct {
+	value *T
+	kind  string
+	parse func(string) (T, error)
+}
+
+func (v *parsedValue[T]) Type() string { return v.kind }
+
+func (v *parsedValue[T]) String() string {
+	if reflect.ValueOf(v.value).Elem().IsZero() {
+		return ""
+	}
+	return fmt.Sprint(*v.value)
+}
+
+func (v *parsedValue[T]) Set(s string) error {
+	value, err := v.parse(strings.TrimSpace(s))
+	if err == nil {
+		*v.value = value
+	}
+	return err
+}
+
+// explainFlagError names the flag once, and suggests one for a flag that is mistyped.
+func explainFlagError(cmd *cobra.Command, err error) error {
+	if invalid, ok := errors.AsType[*pflag.InvalidValueError](err); ok {
+		if flag := invalid.GetFlag(); flag.Value.Type() == strings.ToUpper(flag.Value.Type()) {
+			return fmt.Errorf("--%s: %w", flag.Name, invalid.Unwrap())
+		}
+	}
+	if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok {
+		typed := "--" + unknown.GetSpecifiedName()
+		if short := unknown.GetSpecifiedShortnames(); short != "" {
+			typed = "-" + short
+		}
+		return fmt.Errorf("unknown flag %s%s", typed, input.DidYouMean(typed, flagNames(cmd)))
+	}
+	return err
+}

@@ -1,0 +1,145 @@
+package main
+
+import (
+	"context"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/bgpscope/bgpscope/internal/input"
+)
+
+// The sections of the help, one of which is a command's GroupID.
+const (
+	groupAnalyze = "analyze"
+	groupWhatIf  = "whatif"
+	groupAlert   = "alert"
+)
+
+var commands []func() *cobra.Command
+
+// register adds a top-level command. Each command's file calls it from init.
+func register(newCommand func() *cobra.Command) { commands = append(commands, newCommand) }
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "bgpscope",
+		Short: "Analyze BGP dumps, ask what-if questions, and find hijacks",
+		Long: `bgpscope reads MRT data from RouteViews and RIPE RIS. It shows what is in a dump
+and which route wins, works out what moves when a policy or a link changes, and
+finds hijacks.
+
+Exit status: 0 done; 1 failed; 2 wrong usage; 3 done, but input was damaged or
+missing; 4 findings.`,
+		Example: `  bgpscope scan fixtures/youtube-2008
+  bgpscope route 208.65.153.238 fixtures/youtube-2008 --at 2008-02-24T19:00`,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.AddGroup(
+		&cobra.Group{ID: groupAnalyze, Title: "Analyze:"},
+		&cobra.Group{ID: groupWhatIf, Title: "What if:"},
+		&cobra.Group{ID: groupAlert, Title: "Alert:"},
+	)
+	for _, newCommand := range commands {
+		root.AddCommand(newCommand())
+	}
+	root.SetFlagErrorFunc(explainFlagError)
+	return root
+}
+
+// execute runs the command line and returns its exit status. Whatever fails
+// before a command's RunE begins is wrong usage.
+func execute(ctx context.Context, root *cobra.Command, args []string) exitStatus {
+	root.SetArgs(args)
+	root.InitDefaultCompletionCmd()
+	root.InitDefaultHelpCmd()
+	began := false
+	prepare(root, &began)
+	cmd, err := root.ExecuteContextC(ctx)
+	if err != nil && !began {
+		err = &statusError{exitUsage, err}
+	}
+	return conclude(ctx, cmd, err)
+}
+
+// prepare gives cmd and all below it the same ways with wrong usage, and has them set began when they run.
+func prepare(cmd *cobra.Command, began *bool) {
+	switch {
+	case cmd.Name() == "help":
+		cmd.Args = knownHelpTopic
+	case !cmd.Runnable():
+		cmd.Args, cmd.RunE = cobra.ArbitraryArgs, demandSubcommand
+		cmd.FParseErrWhitelist.UnknownFlags = true // the mistyped command is the news, not its flags
+	case cmd.Args != nil:
+		cmd.Args = explainArgs(cmd.Args)
+	}
+	if run := cmd.RunE; run != nil {
+		cmd.RunE = func(cmd *cobra.Command, args []string) error {
+			*began = true
+			return run(cmd, args)
+		}
+	}
+	for _, sub := range cmd.Commands() {
+		prepare(sub, began)
+	}
+}
+
+func demandSubcommand(cmd *cobra.Command, args []string) error {
+	if len(args) > 0 {
+		return unknownCommand(cmd, args[0])
+	}
+	cmd.SetOut(cmd.ErrOrStderr())
+	if err := cmd.Help(); err != nil {
+		return err
+	}
+	return &statusError{status: exitUsage}
+}
+
+func knownHelpTopic(help *cobra.Command, args []string) error {
+	if cmd, rest, _ := help.Root().Find(args); len(rest) > 0 {
+		return unknownCommand(cmd, rest[0])
+	}
+	return nil
+}
+
+func unknownCommand(parent *cobra.Command, word string) error {
+	var names []string
+	for _, sub := range parent.Commands() {
+		if sub.IsAvailableCommand() {
+			names = append(names, sub.Name())
+		}
+	}
+	return usageErrorf("unknown command %q%s", word, input.DidYouMean(word, names))
+}
+
+// explainArgs rewords cobra's counts of arguments in terms of the command's usage line.
+func explainArgs(check cobra.PositionalArgs) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		err := check(cmd, args)
+		switch {
+		case err == nil:
+			return nil
+		case cmd.HasSubCommands() && len(args) > 0:
+			return unknownCommand(cmd, args[0])
+		case !strings.Contains(err.Error(), "arg(s)") && !strings.HasPrefix(err.Error(), "unknown command"):
+			return err
+		}
+		for n := len(args) - 1; n >= 0; n-- {
+			if check(cmd, args[:n]) == nil {
+				return usageErrorf("unexpected argument %q; usage: %s", args[n], cmd.UseLine())
+			}
+		}
+		return usageErrorf("an argument is missing; usage: %s", cmd.UseLine())
+	}
+}
+
+func flagNames(cmd *cobra.Command) (names []string) {
+	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
+		if !flag.Hidden {
+			names = append(names, "--"+flag.Name)
+		}
+	})
+	return names
+}
