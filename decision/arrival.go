@@ -55,11 +55,8 @@ func (s *Selector) isRival(index int) bool {
 
 // canBeat reports whether a wins against b alone, given that it is the older.
 func (s *Selector) canBeat(a, b int) bool {
-	if s.duels == nil {
-		s.duels = new(Selector)
-	}
-	s.duels.Options, s.pair = s.Options, [2]Candidate{s.candidates[a], s.candidates[b]}
-	duel := s.duels.Select(s.pair[:])
+	s.pair = [2]Candidate{s.candidates[a], s.candidates[b]}
+	duel := s.sideContest().Select(s.pair[:])
 	return duel.Winner == 0 || duel.DecidedBy >= RouterID && s.ageDecides(a, b)
 }
 

@@ -123,3 +123,25 @@ func TestOrderNeverMatters(t *testing.T) {
 		}
 	}
 }
+
+func TestDissentsEqualAskingEveryProfile(t *testing.T) {
+	random, dissents := rand.New(rand.NewPCG(4, 4)), 0
+	for round := range 3000 {
+		routes, s := randomRoutes(random, 1+random.IntN(4)), Selector{Options: randomOptions(random)}
+		winner := s.Select(routes).Winner
+		var want []Dissent
+		for _, profile := range Profiles() {
+			other := Selector{Options: s.Options}
+			other.Profile = profile
+			if theirs := other.Select(routes).Winner; theirs != winner {
+				want = append(want, Dissent{profile, theirs})
+			}
+		}
+		if dissents += len(want); !slices.Equal(s.Dissents(), want) {
+			t.Fatalf("round %d: got %v, want %v", round, s.Dissents(), want)
+		}
+	}
+	if dissents < 100 {
+		t.Errorf("only %d dissents were tried", dissents)
+	}
+}

@@ -47,7 +47,8 @@ type Selector struct {
 	ranks      []uint64 // of those, at the current step
 	meds       []medEntry
 	rivals     []Rival
-	duels      *Selector // runs the contests of two that Rivals needs
+	dissents   []Dissent
+	side       *Selector
 	pair       [2]Candidate
 }
 
@@ -114,4 +115,13 @@ func (s *Selector) keepLowestSession() {
 
 func (s *Selector) compareSessions(i, j int) int {
 	return compareSessions(s.candidates[i].Route, s.candidates[j].Route)
+}
+
+// sideContest returns a Selector like s whose use leaves s's result alone.
+func (s *Selector) sideContest() *Selector {
+	if s.side == nil {
+		s.side = new(Selector)
+	}
+	s.side.Options = s.Options
+	return s.side
 }
