@@ -11,8 +11,8 @@ import (
 // safe for concurrent use. A nil *Relationships knows no link.
 type Relationships asgraph.Graph
 
-// ReadRelationships reads the text of a file in CAIDA's serial-1 or serial-2
-// format. Where it gives a link twice, the first line stands.
+// ReadRelationships reads a file in CAIDA's serial-1 or serial-2 format,
+// compressed or not. Where it gives a link twice, the first line stands.
 func ReadRelationships(r io.Reader) (*Relationships, error) {
 	g, err := asgraph.Read(r, "AS relationships")
 	return (*Relationships)(g), err

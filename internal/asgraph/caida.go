@@ -11,28 +11,40 @@ import (
 	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/input"
 )
 
 const lineForms = "each line must be PROVIDER|CUSTOMER|-1 or PEER|PEER|0, as in CAIDA's as-rel files"
 
-// Read reads the text of a file in CAIDA's serial-1 or serial-2 format. Errors give it the name.
+// Read is [Load] for a file that is already open. Errors give it the name.
 func Read(r io.Reader, name string) (*Graph, error) {
+	text, err := input.NewText(r, name, fileFormat)
+	if err != nil {
+		return nil, err
+	}
+	defer text.Close()
+	return read(text)
+}
+
+func read(text *input.Text) (*Graph, error) {
 	var file caidaFile
-	lines := bufio.NewScanner(r)
+	whole := input.Place{File: text.Name()}
+	lines := bufio.NewScanner(text)
 	lines.Buffer(make([]byte, 64<<10), 1<<20)
-	for number := 1; lines.Scan(); number++ {
+	for place := whole; lines.Scan(); {
+		place.Line++
 		// After a failed read the last line is a fragment, and that failure is the news.
 		if err := file.readLine(lines.Bytes()); err != nil && lines.Err() == nil {
-			return nil, fmt.Errorf("%s:%d: %w; %s", name, number, err, lineForms)
+			return nil, place.Errorf("%w; %s", err, lineForms)
 		}
 	}
 	switch err := lines.Err(); {
 	case errors.Is(err, bufio.ErrTooLong):
-		return nil, fmt.Errorf("%s is not a list of AS relationships; %s", name, lineForms)
+		return nil, whole.Errorf("is not a list of AS relationships; %s", lineForms)
 	case err != nil:
-		return nil, fmt.Errorf("%s: %w", name, err)
+		return nil, err
 	case len(file.links) == 0:
-		return nil, fmt.Errorf("%s holds no AS relationships; %s", name, lineForms)
+		return nil, whole.Errorf("holds no AS relationships; %s", lineForms)
 	}
 	g := New(file.links)
 	g.clique, g.ixps = file.clique, file.ixps
@@ -49,7 +61,7 @@ func (f *caidaFile) readLine(line []byte) error {
 		f.add(link)
 		return nil
 	}
-	text, comment, _ := strings.Cut(strings.TrimPrefix(string(line), "\ufeff"), "#")
+	text, comment, _ := strings.Cut(string(line), "#")
 	if text = strings.TrimSpace(text); text == "" {
 		f.readComment(comment)
 		return nil

@@ -1,6 +1,7 @@
 package asgraph
 
 import (
+	"errors"
 	"io"
 	"slices"
 	"strings"
@@ -22,14 +23,14 @@ func TestRead(t *testing.T) {
 	if !slices.Equal(g.Clique(), []bgp.ASN{1, 2}) || !slices.Equal(g.IXPs(), []bgp.ASN{9}) {
 		t.Errorf("clique %v, IXPs %v", g.Clique(), g.IXPs())
 	}
-	if c := g.Conflicts(); len(c) != 1 || c[0].String() != "AS3 is given as both a customer and a peer of AS1" {
+	if c := g.Warnings(); len(c) != 1 || c[0] != "AS3 is given as both a customer and a peer of AS1; the first line stands" {
 		t.Errorf("conflicts %v", c)
 	}
 }
 
 func TestReadErrors(t *testing.T) {
 	for text, want := range map[string]string{
-		"":                         "rel.txt holds no AS relationships",
+		"":                         "rel.txt: holds no AS relationships",
 		"1|2|0\n1|3":               `rel.txt:2: "1|3" is not an AS relationship`,
 		"1|2|2":                    `rel.txt:1: "2" is not a kind of relationship`,
 		"1|2|-10":                  `"-10" is not a kind`,
@@ -45,7 +46,7 @@ func TestReadErrors(t *testing.T) {
 
 func TestACutFileIsReportedAsCut(t *testing.T) {
 	cut := io.MultiReader(strings.NewReader("1|2|0\n1|"), iotest.ErrReader(io.ErrUnexpectedEOF))
-	if _, err := Read(cut, "rel.txt"); err == nil || err.Error() != "rel.txt: unexpected EOF" {
+	if _, err := Read(cut, "rel.txt"); !errors.Is(err, io.ErrUnexpectedEOF) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -1,0 +1,32 @@
+package asgraph
+
+import (
+	"fmt"
+
+	"github.com/bgpscope/bgpscope/internal/input"
+)
+
+// CAIDA's file of 2025 unpacks to 11 MB.
+var fileFormat = input.Format{Name: "relationship file", MaxBytes: 256 << 20, Lossy: true}
+
+// Load reads a file in CAIDA's serial-1 or serial-2 format, compressed or not.
+func Load(path string) (*Graph, error) {
+	text, err := input.OpenText(path, fileFormat)
+	if err != nil {
+		return nil, err
+	}
+	defer text.Close()
+	return read(text)
+}
+
+// Warnings returns what a user should be told about the file that g came from.
+func (g *Graph) Warnings() []string {
+	if len(g.conflicts) == 0 {
+		return nil
+	}
+	warning := fmt.Sprintf("%s; the first line stands", g.conflicts[0])
+	if len(g.conflicts) > 1 {
+		warning += fmt.Sprintf(" (%d such conflicts in all)", len(g.conflicts))
+	}
+	return []string{warning}
+}
