@@ -1,0 +1,70 @@
+// Package feed turns the FILE... arguments of a command into one ordered
+// stream of events.
+//
+// [Find] or [List] gives the files, and [Read] hands their events to a handler
+// on the caller's goroutine. Decompression and decoding run ahead on the other
+// cores, across files, in bounded memory. The order never depends on the number of cores.
+package feed
+
+import (
+	"errors"
+	"io"
+	"net/netip"
+	"runtime"
+
+	"github.com/bgpscope/bgpscope/mrt"
+)
+
+// Options is how files are read. The zero value reads all routes on all cores, silently.
+type Options struct {
+	Workers int       // cores to use; all if not positive
+	Stdin   io.Reader // what "-" reads; os.Stdin if nil
+
+	// Keep, if set, chooses prefixes before their attributes are touched. It is called from several goroutines.
+	Keep func(netip.Prefix) bool
+	// Local asks for what the collector itself sent, which belongs in no table.
+	Local bool
+	// Messages asks for an event for each BGP message.
+	Messages bool
+
+	// Warn and Progress are called on the goroutine that called Find or Read.
+	// Progress counts stored bytes; the total is 0 if a pipe is among the files.
+	// Its last call, however the reading ends, has no file.
+	Warn     func(Warning)
+	Progress func(file *File, done, total int64)
+}
+
+func (o *Options) workers() int {
+	if o.Workers > 0 {
+		return o.Workers
+	}
+	return runtime.GOMAXPROCS(0)
+}
+
+// Handler receives what is read, in order. Any of its functions may be nil.
+// An error from one ends the reading.
+type Handler struct {
+	Begin func(*File) error
+	Event func(*mrt.Event) error // the event is valid only during the call
+	End   func(*File, Outcome) error
+}
+
+// Outcome is how the reading of one file went.
+type Outcome struct {
+	Lost   bool                     // routes were lost, so the file must not count as complete
+	Damage map[mrt.DamageKind]int64 // also the kinds that lose nothing
+}
+
+// Summary is how the reading of all files went.
+type Summary struct {
+	Files  int  // read to their end
+	Lost   bool // a file was damaged or could not be used
+	Damage map[mrt.DamageKind]int64
+}
+
+var (
+	// ErrStop, returned by a handler, ends the reading early and is no failure.
+	ErrStop = errors.New("stop reading")
+	// ErrNoData says that none of the inputs could be used. Options.Warn has been told why.
+	ErrNoData = errors.New("no input is routing data")
+)
