@@ -1,0 +1,54 @@
+package registry
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/input"
+)
+
+var nameFormat = input.Format{Name: "list of AS names", MaxBytes: 256 << 20, Lossy: true}
+
+// Names is a list of what ASes are called.
+type Names struct{ byASN map[bgp.ASN]string }
+
+// LoadNames reads lines such as "64500 EXAMPLE-NET, NL", as the RIPE NCC's asn.txt has. For "" it returns nil.
+func LoadNames(path string) (*Names, error) {
+	if path == "" {
+		return nil, nil
+	}
+	n := &Names{map[bgp.ASN]string{}}
+	if err := eachLine(path, nameFormat, n.line); err != nil {
+		return nil, err
+	}
+	if len(n.byASN) == 0 {
+		return nil, fmt.Errorf("%s: it names no AS; give lines such as 64500 EXAMPLE-NET, NL", path)
+	}
+	return n, nil
+}
+
+func (n *Names) line(line string) error {
+	if line[0] == '#' {
+		return nil
+	}
+	end := strings.IndexFunc(line+" ", unicode.IsSpace)
+	asn, err := bgp.ParseASN(line[:end])
+	if err == nil {
+		n.byASN[asn] = strings.TrimSpace(line[end:])
+	}
+	return err
+}
+
+// Of returns the name of asn and its country, either of which may be empty.
+func (n *Names) Of(asn bgp.ASN) (name, country string) {
+	if n == nil {
+		return "", ""
+	}
+	name = n.byASN[asn]
+	if cut := len(name) - len(", NL"); cut >= 0 && name[cut:cut+2] == ", " && name[cut:] == strings.ToUpper(name[cut:]) {
+		return name[:cut], strings.TrimPrefix(name[cut+2:], "ZZ")
+	}
+	return name, ""
+}

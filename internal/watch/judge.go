@@ -1,0 +1,160 @@
+package watch
+
+import (
+	"net/netip"
+	"slices"
+
+	"github.com/bgpscope/bgpscope/bgp"
+)
+
+// route is an announcement, taken apart once for all rules.
+type route struct {
+	prefix netip.Prefix
+	path   bgp.Path
+	hops   []bgp.ASN // the collector's peer first, without prepends, up to any set
+	origin bgp.ASN   // 0 where the path ends in a set or is empty
+}
+
+// upstream returns the AS next to the origin, or 0.
+func (r *route) upstream() bgp.ASN {
+	if n := len(r.hops); n > 1 && r.hops[n-1] == r.origin {
+		return r.hops[n-2]
+	}
+	return 0
+}
+
+// Judge returns what the watchlist makes of prefix being announced with path.
+// Of several rules for one prefix, any that accepts the route clears it.
+func (l *List) Judge(prefix netip.Prefix, path bgp.Path) Verdict {
+	if l == nil {
+		return Verdict{prefix: prefix}
+	}
+	var hops [32]bgp.ASN
+	origin, _ := path.Origin()
+	r := route{prefix, path, path.AppendHops(hops[:0]), origin}
+	verdict := l.judge(&r)
+	verdict.prefix = prefix
+	return verdict
+}
+
+func (l *List) judge(r *route) Verdict {
+	rules := l.rulesFor(r.prefix)
+	var worst Verdict
+	for _, rule := range rules {
+		if !rule.reaches(r.prefix) {
+			continue
+		}
+		v := l.judgeBy(rule, r)
+		if !v.Violation() {
+			return v
+		}
+		// A rule that knows the origin says more than one that does not.
+		if worst.Rule == nil || worst.Outcome == StrangerOrigin && v.Outcome > NeverAnnounce {
+			worst = v
+		}
+	}
+	if worst.Outcome == StrangerOrigin && len(rules) > 1 {
+		worst.Rightful = originsOf(rules)
+	}
+	if worst.Rule != nil {
+		return worst
+	}
+	return l.judgeUnlisted(rules, r)
+}
+
+func originsOf(rules []*Rule) (origins []bgp.ASN) {
+	for _, rule := range rules {
+		origins = append(origins, rule.ASNs...)
+	}
+	slices.Sort(origins)
+	return slices.Compact(origins)
+}
+
+// judgeUnlisted judges a route that no rule of a prefix reaches.
+func (l *List) judgeUnlisted(covering []*Rule, r *route) Verdict {
+	if network := l.networks[r.origin]; covering == nil && network.Wants(CheckUnlistedPrefix) {
+		return Verdict{Outcome: UnlistedPrefix, Rule: network, Suspect: r.origin}
+	}
+	v := l.judgeLinks(r.hops, 0)
+	if v.Rule == nil && covering != nil {
+		v.Rule = covering[0]
+	}
+	return v
+}
+
+func (l *List) judgeBy(rule *Rule, r *route) Verdict {
+	if rule.Ignore {
+		return Verdict{Outcome: Ignored, Rule: rule, Rightful: rule.ASNs}
+	}
+	v, vouched := rule.judgeOrigin(r)
+	if v.Violation() {
+		return v
+	}
+	if v.Outcome != Excepted && rule.Wants(CheckPath) {
+		if note, matched := matchAny(rule.paths, r.path); matched {
+			return Verdict{Outcome: PathRule, Rule: rule, Suspect: r.origin, Rightful: rule.ASNs, note: note}
+		}
+	}
+	if !rule.Wants(CheckNeighbors) {
+		return v
+	}
+	if violation := l.judgeNeighbors(rule, r, vouched); violation.Violation() {
+		violation.Rule = rule // the prefix's groups beat the AS's
+		return violation
+	}
+	return v
+}
+
+// judgeOrigin also returns how many links at the path's end the rule vouches for.
+func (rule *Rule) judgeOrigin(r *route) (v Verdict, vouched int) {
+	v = Verdict{Rule: rule, Rightful: rule.ASNs}
+	if e := rule.exceptionFor(r); e != nil {
+		v.Outcome, v.note = Excepted, e.description
+		return v, 1
+	}
+	suffix := rule.suffixOf(r)
+	switch {
+	case rule.NeverAnnounce:
+		v.Outcome, v.Suspect = NeverAnnounce, r.lastHop()
+	case rule.owns(r):
+		v.Outcome = Owner
+	case suffix != nil:
+		v.Outcome, v.note = Excepted, "its path ends in "+listASNs(suffix)
+	case r.path.Len() == 0: // still inside the peer's AS, which the path does not name
+	case !rule.Wants(CheckOrigin):
+		v.Outcome = Ignored
+	case r.origin == 0 && r.path.HasSet():
+		v.Outcome, v.Suspect = SetOrigin, r.lastHop()
+	default:
+		v.Outcome, v.Suspect, v.ViaOwner = StrangerOrigin, r.origin, slices.Contains(rule.ASNs, r.upstream())
+	}
+	return v, max(len(suffix)-1, 0)
+}
+
+// lastHop returns the origin or, before a set, the AS that aggregated.
+func (r *route) lastHop() bgp.ASN {
+	if r.origin != 0 || len(r.hops) == 0 {
+		return r.origin
+	}
+	return r.hops[len(r.hops)-1]
+}
+
+// owns reports whether the origin, or every member of a final set, is listed.
+func (rule *Rule) owns(r *route) bool {
+	origins := pathOrigins(r.path)
+	return len(origins) > 0 && !slices.ContainsFunc(origins, func(asn bgp.ASN) bool { return !slices.Contains(rule.ASNs, asn) })
+}
+
+// pathOrigins returns the origin, or the members of a final set.
+func pathOrigins(path bgp.Path) (origins []bgp.ASN) {
+	if origin, ok := path.Origin(); ok {
+		return []bgp.ASN{origin}
+	}
+	for segment := range path.Segments() {
+		origins = nil
+		for i := 0; segment.Kind == bgp.Set && i < segment.Len(); i++ {
+			origins = append(origins, segment.At(i))
+		}
+	}
+	return origins
+}
