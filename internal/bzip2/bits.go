@@ -9,10 +9,7 @@ type bitReader struct {
 	pos  uint // in bits
 }
 
-// peekBits is how many of the bits from peek are sure to be valid.
-const peekBits = 57
-
-// peek returns the coming bits at the top of a word.
+// peek returns at least the next 57 bits, at the top of a word.
 func (b *bitReader) peek() uint64 {
 	if b.pos/8+8 <= uint(len(b.data)) {
 		return binary.BigEndian.Uint64(b.data[b.pos/8:]) << (b.pos % 8)
@@ -22,7 +19,7 @@ func (b *bitReader) peek() uint64 {
 	return binary.BigEndian.Uint64(word[:]) << (b.pos % 8)
 }
 
-// read consumes n bits, at most peekBits.
+// read consumes n bits, at most 57.
 func (b *bitReader) read(n uint) uint64 {
 	v := b.peek() >> (64 - n)
 	b.pos += n

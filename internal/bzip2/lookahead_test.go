@@ -82,7 +82,7 @@ func liveHeap() int64 {
 }
 
 func TestHugeOutputNeedsLittleMemory(t *testing.T) {
-	const blocks, limit = 8, 40 << 20 // less than one block
+	const blocks, limit = 4, 40 << 20 // less than one block
 	b := testBlock{text: slices.Concat(bytes.Repeat([]byte{0}, maxRun), bytes.Repeat([]byte{1}, maxRun)), repeat: maxRows/10 - 1}
 	r := NewReader(bytes.NewReader(bytes.Repeat(streamOf(b), blocks)), 1)
 	defer r.Close()

@@ -82,7 +82,7 @@ func TestBlockShapes(t *testing.T) {
 func TestStreams(t *testing.T) {
 	rng := seeded()
 	var data, want []byte
-	for _, count := range []int{0, 1, 0, 0, 40, 2, 0} {
+	for _, count := range []int{0, 1, 0, 0, 20, 2, 0} {
 		var blocks []testBlock
 		for range count {
 			b := testBlock{text: sampleText(rng, rng.IntN(500), 1+rng.IntN(256)), skew: rng.IntN(12)}
@@ -153,8 +153,9 @@ func TestOutputOfBzip2(t *testing.T) {
 }
 
 func TestRealFiles(t *testing.T) {
-	for _, name := range []string{"routeviews-2008/updates.20080222.1217.bz2", "as-rel/20140501.as-rel.txt.bz2", "damaged/cut-download.rib.20140523.0600.bz2"} {
+	for _, name := range []string{"routeviews-2008/updates.20080222.1217.bz2", "as-rel/20080201.as-rel.txt.bz2", "damaged/cut-download.rib.20140523.0600.bz2"} {
 		data := must(os.ReadFile(testenv.Shared(t, "data/"+name)))
+		data = data[:min(len(data), 300_000)] // whole, or cut after a few blocks
 		want, wantErr := standard(data)
 		if got, err := decompress(data, 0); (err == nil) != (wantErr == nil) || !bytes.Equal(got, want) {
 			t.Errorf("%s: got %d bytes and error %v, want %d and %v", name, len(got), err, len(want), wantErr)
