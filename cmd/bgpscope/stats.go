@@ -1,0 +1,40 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/bgpscope/bgpscope/internal/feed"
+	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/stats"
+)
+
+func init() { register(newStatsCommand) }
+
+func newStatsCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "stats FILE...",
+		GroupID: groupAnalyze,
+		Short:   "Count the routes, prefixes, peers and damage in MRT files",
+		Long: `Count what MRT files hold: RIB routes, announcements and withdrawals; distinct
+prefixes by length; each peer with the size of its tables; BGP messages by type;
+and damage by kind. The counts are over all the files together.`,
+		Example: `  bgpscope stats fixtures/youtube-2008
+  bgpscope stats rib.20260730.1400.bz2 --format jsonl`,
+		Args: cobra.MinimumNArgs(1),
+	}
+	var format output.Format
+	formatFlag(cmd, &format)
+	in := feedFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		files, err := feed.List(args, in.options())
+		if err != nil {
+			return err
+		}
+		report, err := stats.Collect(cmd.Context(), files, in.options())
+		if err != nil {
+			return err
+		}
+		return in.status(report.Print(cmd.OutOrStdout(), format))
+	}
+	return cmd
+}

@@ -1,0 +1,55 @@
+package dump
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/bgpscope/bgpscope/internal/output"
+)
+
+func (j *Job) columns() []output.Column[*row] {
+	columns := []output.Column[*row]{
+		{Header: "TIME", Cell: func(r *row) string { return output.Time(r.Time) }},
+		{Header: "TYPE", Cell: (*row).typeCell},
+		{Header: "PEER", Cell: func(r *row) string { return r.PeerIP.String() }},
+		{Header: "PEER AS", Cell: func(r *row) string { return r.PeerASN.String() }},
+		{Header: "PREFIX", Cell: (*row).prefixCell},
+	}
+	if j.RPKI != nil {
+		columns = append(columns,
+			output.Column[*row]{Header: "ROV", Cell: func(r *row) string { return r.ROV }},
+			output.Column[*row]{Header: "ASPA", Cell: func(r *row) string { return r.ASPA }})
+	}
+	return append(columns, output.Column[*row]{Header: "PATH OR EVENT", Cell: (*row).lastCell})
+}
+
+func (r *row) typeCell() string {
+	if r.Local {
+		return r.Type + " (sent)"
+	}
+	return r.Type
+}
+
+func (r *row) prefixCell() string {
+	if !r.Prefix.IsValid() {
+		return ""
+	}
+	cell := r.Prefix.String()
+	if r.PathID != nil {
+		cell += fmt.Sprintf(" #%d", *r.PathID)
+	}
+	if r.Multicast {
+		cell += " (multicast)"
+	}
+	return cell
+}
+
+func (r *row) lastCell() string {
+	switch {
+	case r.Path != nil:
+		return r.Path.String()
+	case r.NewState != "":
+		return r.OldState + " -> " + r.NewState
+	}
+	return strings.TrimSpace(r.Message + " " + r.Detail)
+}
