@@ -1,10 +1,12 @@
 package watch
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/input"
 )
 
 // exception allows the routes that meet all of its conditions.
@@ -45,4 +47,54 @@ func (rule *Rule) suffixOf(r *route) (longest []bgp.ASN) {
 		}
 	}
 	return longest
+}
+
+type exceptionYAML struct {
+	Place       input.Place
+	Prefix      netip.Prefix `yaml:"prefix"`
+	Lengths     []int        `yaml:"length"`
+	Origins     []bgp.ASN    `yaml:"origin"`
+	Upstreams   []bgp.ASN    `yaml:"upstream"`
+	Description string       `yaml:"description"`
+}
+
+func (rule *Rule) setExceptions(list []exceptionYAML) error {
+	for _, y := range list {
+		e := exception{
+			prefix: cmp.Or(y.Prefix, rule.Prefix), lengths: y.Lengths, origins: distinct(y.Origins), upstreams: distinct(y.Upstreams),
+			description: cmp.Or(y.Description, y.Place.String()),
+		}
+		impossible := func(length int) bool { return length < e.prefix.Bits() || length > e.prefix.Addr().BitLen() }
+		switch {
+		case e.origins == nil && (e.upstreams == nil || rule.ASNs == nil):
+			return y.Place.Errorf("the exception does not say whom it allows; give it an origin or an upstream")
+		case !contains(rule.Prefix, e.prefix):
+			return y.Place.Errorf("the exception's %v lies outside %v; move it to the rule that covers it", e.prefix, rule.Prefix)
+		case slices.ContainsFunc(e.lengths, impossible):
+			return y.Place.Errorf("the exception's length must be from %d to %d", e.prefix.Bits(), e.prefix.Addr().BitLen())
+		case e.origins == nil:
+			e.origins = rule.ASNs
+		}
+		rule.exceptions = append(rule.exceptions, e)
+	}
+	return nil
+}
+
+// setSuffixes reads each suffix from "64501 64500" or from a list.
+func (rule *Rule) setSuffixes(nodes []*input.Node) error {
+	for _, node := range nodes {
+		suffix, err := parseASNs(words(node.Text))
+		if node.Kind != input.Scalar {
+			err = node.Decode(&suffix)
+		}
+		if err != nil {
+			return node.Wrap(err)
+		}
+		// [64501, 64500] would be two suffixes of one AS, and make both origins.
+		if suffix = slices.Compact(suffix); len(suffix) < 2 {
+			return node.Errorf(`a suffix needs two ASes or more; write ["64501 64500"], with the origin last`)
+		}
+		rule.suffixes = append(rule.suffixes, suffix)
+	}
+	return nil
 }

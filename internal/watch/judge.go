@@ -72,7 +72,8 @@ func originsOf(rules []*Rule) (origins []bgp.ASN) {
 
 // judgeUnlisted judges a route that no rule of a prefix reaches.
 func (l *List) judgeUnlisted(covering []*Rule, r *route) Verdict {
-	if network := l.networks[r.origin]; covering == nil && network.Wants(CheckUnlistedPrefix) {
+	unlisted := covering == nil && r.prefix.Bits() > 0 // a default route claims no space
+	if network := l.networks[r.origin]; unlisted && network.Wants(CheckUnlistedPrefix) {
 		return Verdict{Outcome: UnlistedPrefix, Rule: network, Suspect: r.origin}
 	}
 	v := l.judgeLinks(r.hops, 0)

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/output"
 	"github.com/bgpscope/bgpscope/lpm"
 )
 
@@ -18,6 +19,7 @@ import (
 type List struct {
 	prefixes lpm.Trie[[]*Rule] // the rules of one prefix are alternatives
 	networks map[bgp.ASN]*Rule
+	size     int // how many rules and rows were read
 	warnings []string
 }
 
@@ -68,6 +70,29 @@ func (r *Rule) Subject() string {
 		return r.Prefix.String()
 	}
 	return r.ASNs[0].String()
+}
+
+// Terms lists, in a few words each, what the rule asks besides its origins.
+func (r *Rule) Terms() []string {
+	var terms []string
+	note := func(holds bool, term string) {
+		if holds {
+			terms = append(terms, term)
+		}
+	}
+	note(r.Ignore, "ignored")
+	note(r.NeverAnnounce, "never announced")
+	note(r.ExactOnly, "exact prefix only")
+	note(r.upstreams != nil, output.Plural(len(r.upstreams), "upstream"))
+	note(r.downstreams != nil, output.Plural(len(r.downstreams), "downstream"))
+	note(r.RequiredUpstreams != nil, output.Plural(len(r.RequiredUpstreams), "required upstream"))
+	note(r.exceptions != nil, output.Plural(len(r.exceptions), "exception"))
+	note(r.suffixes != nil, output.Plural(len(r.suffixes), "suffix"))
+	note(r.paths != nil, output.Plural(len(r.paths), "path rule"))
+	for _, name := range slices.Sorted(maps.Keys(monitors)) {
+		note(r.skipped&monitors[name] != 0, "no "+name)
+	}
+	return terms
 }
 
 func (r *Rule) reaches(prefix netip.Prefix) bool {

@@ -1,13 +1,16 @@
 package watch
 
 import (
+	"cmp"
 	"regexp"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/dlclark/regexp2/v2"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/input"
 )
 
 // matchTimeout bounds an expression that backtracks without end.
@@ -26,6 +29,9 @@ type pattern func(text string) (bool, error)
 // compilePattern prefers Go's engine, which takes linear time, and needs the
 // backtracking one only for look-around and back-references.
 func compilePattern(expression string) (pattern, error) {
+	if expression == "" {
+		return nil, nil
+	}
 	if linear, err := regexp.Compile(expression); err == nil {
 		return func(text string) (bool, error) { return linear.MatchString(text), nil }, nil
 	}
@@ -35,6 +41,37 @@ func compilePattern(expression string) (pattern, error) {
 	}
 	backtracking.MatchTimeout = matchTimeout
 	return backtracking.MatchString, nil
+}
+
+type pathRuleYAML struct {
+	Match       string `yaml:"match"`
+	NotMatch    string `yaml:"notMatch"`
+	MinLength   uint16 `yaml:"minLength"`
+	MaxLength   uint16 `yaml:"maxLength"`
+	Description string `yaml:"matchDescription"`
+}
+
+func (l *List) setPathRules(rule *Rule, nodes []*input.Node) error {
+	for _, node := range nodes {
+		y, err := decodeKnown[pathRuleYAML](l, node)
+		if err != nil {
+			return err
+		}
+		match, errMatch := compilePattern(y.Match)
+		notMatch, errNotMatch := compilePattern(y.NotMatch)
+		if err := cmp.Or(errMatch, errNotMatch); err != nil {
+			return node.Errorf("%w; write a JavaScript regular expression", err)
+		}
+		if y == (pathRuleYAML{Description: y.Description}) || y.MaxLength > 0 && y.MinLength > y.MaxLength {
+			l.warnf(node.Place, "this path rule fires on every path; give it a match, a notMatch, or lengths that some path can keep to")
+		}
+		if strings.Contains(y.Match+y.NotMatch, " ") {
+			l.warnf(node.Place, "a space in an expression matches nothing; paths are written with commas")
+		}
+		description := cmp.Or(y.Description, node.Place.String())
+		rule.paths = append(rule.paths, pathRule{match, notMatch, int(y.MinLength), int(y.MaxLength), description})
+	}
+	return nil
 }
 
 // matchAny returns the description of the first rule that fires. A rule that

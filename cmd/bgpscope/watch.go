@@ -1,0 +1,127 @@
+package main
+
+import (
+	"io"
+	"net/netip"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/feed"
+	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/watch"
+	"github.com/bgpscope/bgpscope/mrt"
+)
+
+func init() { register(newWatchCommand) }
+
+func newWatchCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "watch",
+		GroupID: groupAlert,
+		Short:   "Write and check watchlists of your own prefixes",
+		Long: `A watchlist says who may announce your prefixes, and through whom; scan --watch
+judges every route by it. It is BGPalerter's prefixes.yml, or a plain list or CSV
+of prefixes and their origins.`,
+		Example: `  bgpscope watch init AS36561 fixtures/youtube-2008 > prefixes.yml
+  bgpscope watch check prefixes.yml`,
+	}
+	cmd.AddCommand(newWatchInitCommand(), newWatchCheckCommand())
+	return cmd
+}
+
+func newWatchInitCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "init ASN FILE...",
+		Short: "Write a watchlist from a RIB",
+		Long: `Print a watchlist of what an AS originates, of other ASes' more-specifics inside
+that space, and of its neighbours. It allows all that the files show, so review it.`,
+		Example: "  bgpscope watch init AS36561 fixtures/youtube-2008 > prefixes.yml",
+		Args:    cobra.MinimumNArgs(2),
+	}
+	in := feedFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		asn, err := bgp.ParseASN(args[0])
+		if err != nil {
+			return usageErrorf("%v", err)
+		}
+		return in.status(writeWatchlist(cmd, in, watch.NewSurvey(asn), args[1:]))
+	}
+	return cmd
+}
+
+func writeWatchlist(cmd *cobra.Command, in *fileFeed, survey *watch.Survey, names []string) error {
+	files, err := in.find(names)
+	if err != nil {
+		return err
+	}
+	_, err = feed.Read(cmd.Context(), files, in.options(), feed.Handler{Event: func(e *mrt.Event) error {
+		if e.HasRoute() && !e.Multicast {
+			survey.Add(e.Prefix, e.Path())
+		}
+		return nil
+	}})
+	if err != nil {
+		return err
+	}
+	text, err := survey.Watchlist()
+	if err == nil {
+		_, err = io.WriteString(cmd.OutOrStdout(), text)
+	}
+	return err
+}
+
+func newWatchCheckCommand() *cobra.Command {
+	var format output.Format
+	var strict bool
+	cmd := &cobra.Command{
+		Use:     "check FILE...",
+		Short:   "List a watchlist's rules, and warn of those that cannot be honoured",
+		Example: "  bgpscope watch check fixtures/youtube-2008.watch.yml",
+		Args:    cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			list, err := watch.Load(args...)
+			if err != nil {
+				return err
+			}
+			warnAll(cmd, list.Warnings())
+			err = output.WriteAll(cmd.OutOrStdout(), format, watchRuleRows(list), watchRuleColumns...)
+			if n := len(list.Warnings()); err == nil && strict && n > 0 {
+				return findingsErrorf("the watchlist has %s", output.Plural(n, "warning"))
+			}
+			return err
+		},
+	}
+	formatFlag(cmd, &format)
+	cmd.Flags().BoolVar(&strict, "strict", false, "exit with status 4 if there is a warning")
+	return cmd
+}
+
+type watchRuleRow struct {
+	Prefix      netip.Prefix `json:"prefix"`
+	ASNs        []bgp.ASN    `json:"asns"`
+	Groups      []string     `json:"groups"`
+	Description string       `json:"description,omitempty"`
+	Terms       []string     `json:"terms"`
+	File        string       `json:"file"`
+	Line        int          `json:"line"`
+
+	rule *watch.Rule
+}
+
+func watchRuleRows(list *watch.List) (rows []watchRuleRow) {
+	for r := range list.Rules() {
+		rows = append(rows, watchRuleRow{r.Prefix, r.ASNs, r.Groups, r.Description, r.Terms(), r.File, r.Line, r})
+	}
+	return rows
+}
+
+var watchRuleColumns = []output.Column[watchRuleRow]{
+	{Header: "WATCHED", Cell: func(r watchRuleRow) string { return r.rule.Subject() }},
+	{Header: "ORIGINS", Cell: func(r watchRuleRow) string { return output.List(r.ASNs, 5) }},
+	{Header: "GROUPS", Cell: func(r watchRuleRow) string { return strings.Join(r.Groups, ", ") }},
+	{Header: "DESCRIPTION", Cell: func(r watchRuleRow) string { return r.Description }},
+	{Header: "TERMS", Cell: func(r watchRuleRow) string { return strings.Join(r.Terms, ", ") }},
+	{Header: "PLACE", Cell: func(r watchRuleRow) string { return r.rule.Place() }},
+}

@@ -1,0 +1,180 @@
+package watch
+
+import (
+	"cmp"
+	"net/netip"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/input"
+)
+
+// readYAML reads BGPalerter's prefixes.yml, in which every key but "options" is a prefix.
+func (l *List) readYAML(content []byte, name string) error {
+	var entries input.Entries[*input.Node]
+	if err := input.DecodeYAML(content, name, &entries); err != nil {
+		return err
+	}
+	for _, entry := range entries {
+		var err error
+		if entry.Name == "options" {
+			err = l.addOptions(entry.Value)
+		} else if !isExtension(entry.Name) {
+			err = l.addPrefix(entry)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// isExtension reports whether a key is the user's own, such as one that only holds anchors.
+func isExtension(key string) bool { return strings.HasPrefix(key, "x-") }
+
+// decodeKnown decodes a mapping, and warns of unknown keys instead of refusing
+// them, because BGPalerter passes over them and its files must load.
+func decodeKnown[T any](l *List, node *input.Node) (value T, err error) {
+	var keys []string
+	for field := range reflect.TypeFor[T]().Fields() {
+		keys = append(keys, field.Tag.Get("yaml"))
+	}
+	known := *node
+	known.Entries = slices.DeleteFunc(slices.Clone(node.Entries), func(entry input.Entry[*input.Node]) bool {
+		_, unknown := input.Choose(entry.Name, keys...)
+		if unknown != nil && !isExtension(entry.Name) {
+			l.warnf(entry.Place, "the key %s is unknown%s, and does nothing", input.Quote(entry.Name), input.DidYouMean(entry.Name, keys))
+		}
+		return unknown != nil
+	})
+	err = known.Decode(&value)
+	return value, err
+}
+
+type prefixYAML struct {
+	ASNs                []bgp.ASN       `yaml:"asn"`
+	Description         string          `yaml:"description"`
+	Groups              []string        `yaml:"group"`
+	Ignore              bool            `yaml:"ignore"`
+	IgnoreMorespecifics bool            `yaml:"ignoreMorespecifics"`
+	Include             []string        `yaml:"includeMonitors"`
+	Exclude             []string        `yaml:"excludeMonitors"`
+	Paths               []*input.Node   `yaml:"path"`
+	NeverAnnounce       bool            `yaml:"neverAnnounce"`
+	RequiredUpstreams   []bgp.ASN       `yaml:"requiredUpstreams"`
+	Upstreams           *input.Node     `yaml:"upstreams"`
+	Suffixes            []*input.Node   `yaml:"allowedSuffixes"`
+	Exceptions          []exceptionYAML `yaml:"exceptions"`
+}
+
+func (l *List) addPrefix(entry input.Entry[*input.Node]) error {
+	prefix, err := l.parsePrefix(entry.Place, entry.Name)
+	if err != nil {
+		return err
+	}
+	alternatives := entry.Value.Items
+	if len(alternatives) == 0 {
+		whole := *entry.Value
+		whole.Place = entry.Place
+		alternatives = []*input.Node{&whole}
+	}
+	rules := make([]*Rule, len(alternatives))
+	for i, node := range alternatives {
+		if rules[i], err = l.prefixRule(prefix, node); err != nil {
+			return err
+		}
+	}
+	l.add(rules...)
+	return nil
+}
+
+func (l *List) prefixRule(prefix netip.Prefix, node *input.Node) (*Rule, error) {
+	y, err := decodeKnown[prefixYAML](l, node)
+	if err != nil {
+		return nil, err
+	}
+	if len(y.ASNs) == 0 && !y.Ignore && !y.NeverAnnounce {
+		return nil, node.Errorf("%v has no asn; list its origins, or set neverAnnounce", prefix)
+	}
+	rule := newRule(node.Place, prefix, y.Groups...)
+	rule.ASNs, rule.Description, rule.RequiredUpstreams = distinct(y.ASNs), y.Description, distinct(y.RequiredUpstreams)
+	rule.Ignore, rule.ExactOnly, rule.NeverAnnounce = y.Ignore, y.IgnoreMorespecifics, y.NeverAnnounce
+	return rule, cmp.Or(
+		l.setMonitors(rule, y.Include, y.Exclude),
+		l.setNeighbors(&rule.upstreams, "upstreams", y.Upstreams),
+		l.setPathRules(rule, y.Paths),
+		rule.setSuffixes(y.Suffixes),
+		rule.setExceptions(y.Exceptions),
+	)
+}
+
+func (l *List) setMonitors(rule *Rule, include, exclude []string) error {
+	switch {
+	case len(include) > 0 && len(exclude) > 0:
+		return rule.place().Errorf("%s has both includeMonitors and excludeMonitors; keep one", rule.Subject())
+	case len(include) > 0:
+		rule.skipped = l.includeMonitors(rule.place(), include)
+	default:
+		rule.skipped = l.excludeMonitors(rule.place(), exclude)
+	}
+	return nil
+}
+
+// setNeighbors tells an absent key from an empty one, which allows no neighbour.
+func (l *List) setNeighbors(allowed *neighbors, key string, node *input.Node) error {
+	if node == nil {
+		return nil
+	}
+	if node.Kind == input.Empty {
+		l.warnf(node.Place, "%s has no value, so every one seen is a violation; list them, remove the key, or write [] if that is meant", key)
+	}
+	*allowed = neighbors{}
+	return node.Decode(allowed)
+}
+
+func (l *List) addOptions(node *input.Node) error {
+	options, err := decodeKnown[struct {
+		Networks input.Entries[*input.Node] `yaml:"monitorASns"`
+		Generate *input.Node                `yaml:"generate"` // how BGPalerter made the file
+	}](l, node)
+	for _, entry := range options.Networks {
+		if err == nil {
+			err = l.addNetwork(entry)
+		}
+	}
+	return err
+}
+
+type networkYAML struct {
+	Description string      `yaml:"description"`
+	Groups      []string    `yaml:"group"`
+	Upstreams   *input.Node `yaml:"upstreams"`
+	Downstreams *input.Node `yaml:"downstreams"`
+	Include     []string    `yaml:"includeMonitors"`
+	Exclude     []string    `yaml:"excludeMonitors"`
+}
+
+func (l *List) addNetwork(entry input.Entry[*input.Node]) error {
+	asn, errASN := bgp.ParseASN(entry.Name)
+	y, err := decodeKnown[networkYAML](l, entry.Value)
+	if err := cmp.Or(errASN, err); err != nil {
+		return entry.Place.Wrap(err)
+	}
+	if earlier := l.networks[asn]; earlier != nil {
+		return entry.Place.Errorf("%v is already watched at %s; keep one of them", asn, earlier.Place())
+	}
+	if asn == 0 {
+		return entry.Place.Errorf("AS0 announces nothing (RFC 7607); give your own AS number")
+	}
+	rule := newRule(entry.Place, netip.Prefix{}, y.Groups...)
+	rule.ASNs, rule.Description = []bgp.ASN{asn}, y.Description
+	l.networks[asn] = rule
+	l.size++
+	return cmp.Or(
+		l.setMonitors(rule, y.Include, y.Exclude),
+		l.setNeighbors(&rule.upstreams, "upstreams", y.Upstreams),
+		l.setNeighbors(&rule.downstreams, "downstreams", y.Downstreams),
+	)
+}
