@@ -1,0 +1,136 @@
+package lpm
+
+import (
+	"cmp"
+	"iter"
+	"net/netip"
+	"slices"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/routes"
+	"github.com/bgpscope/bgpscope/mrt"
+)
+
+// RIB holds every peer's unicast routes, keyed by prefix, peer and path ID. Each
+// distinct set of attributes is stored once, and dropped with its last route.
+//
+// Any number of goroutines may read a RIB while none applies events to it.
+type RIB struct {
+	prefixes  Trie[routes.Row]
+	table     *routes.Table
+	routerIDs map[routes.PeerID]netip.Addr
+	scratch   []byte
+}
+
+// NewRIB returns an empty RIB.
+func NewRIB() *RIB {
+	r := &RIB{routerIDs: map[routes.PeerID]netip.Addr{}}
+	r.table = routes.New(&r.prefixes)
+	return r
+}
+
+// Apply makes the change that e stands for; e is not kept. Events must come in
+// order, with a call of [RIB.EndFile] after each file's.
+func (r *RIB) Apply(e *mrt.Event) {
+	if e.Multicast || e.Local {
+		return
+	}
+	t := r.table
+	switch e.Kind {
+	case mrt.PeerTable:
+		t.EndDump(true)
+		for _, peer := range e.Peers() {
+			t.DumpLists(t.PeerID(peer))
+		}
+	case mrt.RIB, mrt.Announce:
+		r.announce(e)
+	case mrt.Withdraw:
+		if row, known := r.prefixes.Get(e.Prefix); known {
+			t.Remove(row, t.Source(t.PeerID(e.Peer), e.PathID))
+		}
+	case mrt.StateChange:
+		if e.SessionDown() {
+			t.DropPeer(t.PeerID(e.Peer))
+		}
+	}
+}
+
+func (r *RIB) announce(e *mrt.Event) {
+	t := r.table
+	peer := t.PeerID(e.Peer)
+	if e.Kind == mrt.RIB {
+		t.DumpHolds(peer, routes.FamilyOf(e.Prefix))
+	}
+	if e.RouterID.IsValid() && r.routerIDs[peer] != e.RouterID {
+		r.routerIDs[peer] = e.RouterID
+	}
+	r.scratch = e.AppendAttrs(r.scratch[:0])
+	t.Set(t.Row(e.Prefix), t.Source(peer, e.PathID), r.scratch)
+}
+
+// EndFile ends a file. If it was a RIB dump and whole, its peers now lose the
+// routes that it lacked, in the address families that it held. A damaged dump
+// removes nothing.
+func (r *RIB) EndFile(whole bool) { r.table.EndDump(whole) }
+
+// Len returns the number of routes.
+func (r *RIB) Len() int { return r.table.Len() }
+
+// Prefixes yields the prefixes that have a route, in the order of [Trie.All].
+func (r *RIB) Prefixes() iter.Seq[netip.Prefix] { return r.routed(r.prefixes.All()) }
+
+// Covering yields p and the prefixes that contain it, longest first, where they have a route.
+func (r *RIB) Covering(p netip.Prefix) iter.Seq[netip.Prefix] {
+	return r.routed(r.prefixes.Covering(p))
+}
+
+// Covered yields p and the prefixes inside it, where they have a route.
+func (r *RIB) Covered(p netip.Prefix) iter.Seq[netip.Prefix] { return r.routed(r.prefixes.Covered(p)) }
+
+// LongestMatch returns the most specific prefix that covers p and has a route.
+func (r *RIB) LongestMatch(p netip.Prefix) (netip.Prefix, bool) {
+	for match := range r.Covering(p) {
+		return match, true
+	}
+	return netip.Prefix{}, false
+}
+
+func (r *RIB) routed(rows iter.Seq2[netip.Prefix, routes.Row]) iter.Seq[netip.Prefix] {
+	return func(yield func(netip.Prefix) bool) {
+		for p, row := range rows {
+			if len(r.table.Entries(row)) > 0 && !yield(p) {
+				return
+			}
+		}
+	}
+}
+
+// AppendRoutes appends the routes to exactly p, by peer and then path ID. It
+// reuses the lists of any routes in dst's spare capacity. The routes are views,
+// valid until the RIB changes; clone one to keep it.
+func (r *RIB) AppendRoutes(dst []bgp.Route, p netip.Prefix) []bgp.Route {
+	row, known := r.prefixes.Get(p)
+	if !known {
+		return dst
+	}
+	t, start := r.table, len(dst)
+	entries := t.Entries(row)
+	dst = slices.Grow(dst, len(entries))[:start+len(entries)]
+	for i, entry := range entries {
+		route, peer := &dst[start+i], t.PeerOf(entry.Source())
+		route.Prefix, route.Peer, route.PathID, route.RouterID = p.Masked(), t.Peer(peer), t.PathIDOf(entry.Source()), r.routerIDs[peer]
+		// The bytes came from AppendAttrs, so they decode.
+		_ = mrt.DecodeAttrs(t.Values.Bytes(entry.Value), &route.Attrs)
+	}
+	slices.SortFunc(dst[start:], func(a, b bgp.Route) int {
+		return cmp.Or(a.Peer.Compare(b.Peer), cmp.Compare(pathIDRank(a.PathID), pathIDRank(b.PathID)))
+	})
+	return dst
+}
+
+func pathIDRank(id bgp.Optional[uint32]) int64 {
+	if n, present := id.Get(); present {
+		return int64(n)
+	}
+	return -1
+}
