@@ -8,13 +8,19 @@ import (
 // separators are tried in this order. A space stands for any run of spaces and tabs.
 const separators = "|\t;, "
 
-var errOpenQuote = errors.New("a quote is not closed, or text follows it; close it at the end of the cell")
+var (
+	errOpenQuote  = errors.New("a quote is not closed; close it at the end of the cell")
+	errAfterQuote = errors.New("text follows a closing quote; double the quotes inside a quoted cell")
+)
 
 // splitCells appends the cells of a line, trimmed and unquoted, up to any
 // comment. Empty cells at the end, which spreadsheets add, are left out.
 func splitCells(cells []string, line string, separator byte) ([]string, error) {
 	if separator == '\t' && strings.IndexByte(line, '\t') < 0 {
 		separator = ' ' // typed files mix the two
+	}
+	if separator == ' ' {
+		line = strings.ReplaceAll(line, "\u00a0", " ") // pasted from a web page
 	}
 	for more := true; more; {
 		var cell string
@@ -73,7 +79,7 @@ func cutQuoted(line string, separator byte) (cell, rest string, more bool, err e
 		}
 		stray, rest, more := cutPlain(line[end+1:], separator)
 		if strings.TrimSpace(stray) != "" {
-			return "", "", false, errOpenQuote
+			return "", "", false, errAfterQuote
 		}
 		return strings.ReplaceAll(line[:end], `""`, `"`), rest, more, nil
 	}
@@ -86,7 +92,7 @@ func looksLikeValue(cell string) bool {
 	if len(cell) > 2 && strings.EqualFold(cell[:2], "AS") {
 		cell = strings.TrimLeft(cell[2:], " ")
 	}
-	if strings.ContainsAny(cell, " \t|;") {
+	if strings.ContainsAny(cell, " \t|;\u00a0") {
 		return false
 	}
 	return startsWithDigit(strings.TrimLeft(cell, "+-.")) || strings.Count(cell, ":") >= 2

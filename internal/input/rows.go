@@ -1,12 +1,17 @@
 package input
 
 import (
+	"errors"
 	"slices"
 	"strings"
+
+	"github.com/bgpscope/bgpscope/bgp"
 )
 
-// maxPreamble is how many lines of title may stand above a table, comments and blank lines aside.
-const maxPreamble = 20
+const (
+	maxPreamble  = 20 // lines of title above a table, comments and blank lines aside
+	maxCellLines = 20 // line ends in the quoted cells of a row
+)
 
 // Rows reads a table row by row, without allocating. The separator is that of
 // the header or the first row. Titles, comments and blank rows are passed over.
@@ -86,7 +91,7 @@ func (r *Rows) findLayout(candidates string) error {
 			break
 		}
 		if r.layout, ok = r.table.detect(line, candidates); ok && r.header != nil {
-			r.lines = ahead
+			r.skipToHeader(ahead)
 			return nil
 		} else if ok {
 			return r.skipTitles(ahead.place.Line)
@@ -102,6 +107,23 @@ func (r *Rows) findLayout(candidates string) error {
 		return nil
 	}
 	return r.explainNoLayout(first, candidates)
+}
+
+// skipToHeader passes over the title, unless a line of it starts with an address: that is a row that has gone wrong.
+func (r *Rows) skipToHeader(header lineCursor) {
+	for r.lines.place != header.place {
+		before := r.lines
+		line, _ := r.lines.next()
+		if cells, _ := splitCells(nil, line, r.separator); len(cells) > 0 && isAddress(cells[0]) {
+			r.lines = before
+			return
+		}
+	}
+}
+
+func isAddress(cell string) bool {
+	_, err := bgp.ParsePrefix(cell)
+	return err == nil && strings.ContainsAny(cell, ".:")
 }
 
 // explainNoLayout lets a lone row with a bad value through, since its reader can say more about it.
@@ -140,8 +162,7 @@ func (r *Rows) Next() bool {
 		if !ok {
 			return false
 		}
-		var err error
-		if r.cells, err = splitCells(r.cells[:0], line, r.separator); err != nil {
+		if err := r.split(line); err != nil {
 			r.err = r.Place().Wrap(err)
 		} else if len(r.cells) > 0 && !slices.EqualFunc(r.cells, r.header, strings.EqualFold) {
 			r.err = r.checkWidth(line)
@@ -149,6 +170,28 @@ func (r *Rows) Next() bool {
 		}
 	}
 	return false
+}
+
+// split takes in further lines while a quoted cell runs on, as notes in spreadsheets do.
+func (r *Rows) split(line string) (err error) {
+	ahead := r.lines
+	r.cells, err = splitCells(r.cells[:0], line, r.separator)
+	if r.separator == '\t' && len(r.cells) > r.width && r.header == nil && !r.table.Extra { // tabs typed to align
+		r.cells = slices.DeleteFunc(r.cells, func(cell string) bool { return cell == "" })
+	}
+	for range maxCellLines {
+		if !errors.Is(err, errOpenQuote) || ahead.rest == "" {
+			break
+		}
+		var more string
+		more, ahead.rest, _ = strings.Cut(ahead.rest, "\n")
+		ahead.place.Line++
+		line += "\n" + more
+		if r.cells, err = splitCells(r.cells[:0], line, r.separator); err == nil {
+			r.lines = ahead
+		}
+	}
+	return err
 }
 
 func (r *Rows) checkWidth(line string) error {
