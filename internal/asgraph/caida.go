@@ -62,7 +62,7 @@ func (f *caidaFile) readLine(line []byte) error {
 		return nil
 	}
 	text, comment, _ := strings.Cut(string(line), "#")
-	if text = strings.TrimSpace(text); text == "" {
+	if text = strings.TrimSpace(text); strings.Trim(text, separators) == "" {
 		f.readComment(comment)
 		return nil
 	}
@@ -97,9 +97,21 @@ func parseASNs(list string) (asns []bgp.ASN) {
 	return asns
 }
 
-// parseLink reads a line as a person might type it.
+// separators part the fields of a line. The first that it holds counts.
+const separators = "|;\t, "
+
+func splitFields(text string) []string {
+	for _, separator := range separators[:len(separators)-1] {
+		if strings.ContainsRune(text, separator) {
+			return strings.SplitN(text, string(separator), 4)
+		}
+	}
+	return strings.Fields(text)
+}
+
+// parseLink reads a line as a person or a spreadsheet might write it.
 func parseLink(text string) (Link, error) {
-	fields := strings.SplitN(text, "|", 4)
+	fields := splitFields(strings.ReplaceAll(text, `"`, ""))
 	if len(fields) < 3 {
 		return Link{}, fmt.Errorf("%.40q is not an AS relationship", text)
 	}
