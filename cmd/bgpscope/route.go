@@ -1,0 +1,44 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/selection"
+	"github.com/bgpscope/bgpscope/internal/snapshot"
+)
+
+func init() { register(newRouteCommand) }
+
+func newRouteCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "route ADDRESS|PREFIX FILE...",
+		GroupID: groupAnalyze,
+		Short:   "Show the routes to an address, and why the best one wins",
+		Long: `Route finds the most specific prefix that covers an address and has routes, and
+chooses among them as a router with a session to every peer in the files would.
+It gives the step at which each other route lost, and the values that were compared.`,
+		Example: `  bgpscope route 208.65.153.238 fixtures/youtube-2008 --at 2008-02-24T19:00
+  bgpscope route 8.8.8.0/24 rib.bz2 --local-as 3333 --relationships as-rel.txt.bz2`,
+		Args: cobra.MinimumNArgs(2),
+	}
+	setup := selectionFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		asked, err := bgp.ParsePrefix(args[0])
+		if err != nil {
+			return usageErrorf("%w", err)
+		}
+		return setup.run(args[1:], func(router *selection.Router, source snapshot.Source) error {
+			routes, err := source.LongestMatch(cmd.Context(), asked)
+			if err != nil {
+				return err
+			}
+			if len(routes) == 0 {
+				warnf(cmd, "no route covers %s%s", args[0], setup.when())
+				return nil
+			}
+			return router.Explain(routes).Print(cmd.OutOrStdout(), setup.format, asked)
+		})
+	}
+	return cmd
+}

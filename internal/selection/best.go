@@ -1,0 +1,111 @@
+package selection
+
+import (
+	"context"
+	"io"
+	"strings"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/snapshot"
+	"github.com/bgpscope/bgpscope/internal/spool"
+	"github.com/bgpscope/bgpscope/policy"
+)
+
+// Layout is how the winners of a whole table are printed. A table ends with the
+// summary; the other formats hold either the winners or the summary.
+type Layout struct {
+	Format      output.Format
+	SummaryOnly bool
+}
+
+// PrintBest decides every prefix of source and prints the winners, but none
+// that is kept from the neighbour ExportTo. It returns the number of prefixes.
+func (r *Router) PrintBest(ctx context.Context, source snapshot.Source, layout Layout, out io.Writer) (int, error) {
+	report := bestReport{router: r, Layout: layout}
+	report.restart()
+	defer func() { report.held.Close() }()
+	if err := source.Each(ctx, snapshot.Handler{Routes: report.add, Restart: report.restart}); err != nil {
+		return 0, err
+	}
+	return report.summary.prefixes, report.print(out)
+}
+
+// bestReport holds its rows back until the end, since the last bytes of a file can overturn the first.
+type bestReport struct {
+	Layout
+	router  *Router
+	held    spool.Spool
+	rows    *output.Writer[BestRow]
+	summary summary
+}
+
+func (b *bestReport) restart() {
+	b.held.Close()
+	b.held, b.summary = spool.Spool{}, summary{}
+	b.rows = output.NewWriter(&b.held, b.Format, b.router.bestColumns()...)
+}
+
+func (b *bestReport) add(routes []bgp.Route) error {
+	choice := b.router.Decide(routes)
+	b.summary.addContest(choice)
+	if choice.Winner < 0 {
+		return nil
+	}
+	row := b.router.bestRow()
+	withheld := row.Export != "" && row.Export != policy.Accept.String()
+	b.summary.addWinner(&row, withheld)
+	if withheld || b.SummaryOnly {
+		return nil
+	}
+	return b.rows.Write(row)
+}
+
+func (b *bestReport) print(out io.Writer) error {
+	if b.Format == output.FormatTable {
+		return b.printRows(out, b.summary.text(b.router))
+	}
+	if b.SummaryOnly {
+		return output.WriteAll(out, b.Format, b.summary.rows())
+	}
+	return b.printRows(out, "")
+}
+
+func (b *bestReport) printRows(out io.Writer, footer string) error {
+	if err := b.rows.Close(); err != nil {
+		return err
+	}
+	if footer != "" && b.rows.Count() > 0 {
+		footer = "\n" + footer
+	}
+	_, err := io.Copy(out, io.MultiReader(b.held.Reader(), strings.NewReader(footer)))
+	return err
+}
+
+// bestColumns ends with the path, whose length varies most.
+func (r *Router) bestColumns() (columns []output.Column[BestRow]) {
+	add := func(wanted bool, header string, cell func(BestRow) string) {
+		if wanted {
+			columns = append(columns, output.Column[BestRow]{Header: header, Cell: cell})
+		}
+	}
+	add(true, "PREFIX", func(b BestRow) string { return b.Prefix.String() })
+	add(true, "PEER", func(b BestRow) string { return b.peerCell() })
+	add(true, "PEER AS", func(b BestRow) string { return number(bgp.Some(b.PeerASN)) })
+	add(r.usesRoles(), "ROLE", func(b BestRow) string { return b.Role })
+	add(true, "ROUTES", func(b BestRow) string { return output.Count(b.Routes) })
+	add(true, "DECIDED BY", func(b BestRow) string { return b.decidedByCell() })
+	add(r.Relationships != nil, "VALLEY AT", func(b BestRow) string { return orDash(number(b.Valley)) })
+	add(r.RPKI != nil, "ROV", func(b BestRow) string { return b.ROV })
+	add(r.RPKI != nil, "ASPA", func(b BestRow) string { return b.ASPA })
+	add(r.ExportTo == 0, "PATH", func(b BestRow) string { return b.Path.String() })
+	add(r.ExportTo != 0, "PATH AS SENT", func(b BestRow) string { return b.ExportedPath.String() })
+	return columns
+}
+
+func (o *Outcome) decidedByCell() string {
+	if o.OrderDependent {
+		return o.DecidedBy.String() + " (or age)"
+	}
+	return o.DecidedBy.String()
+}

@@ -1,0 +1,37 @@
+package selection
+
+import (
+	"github.com/bgpscope/bgpscope/internal/asgraph"
+	"github.com/bgpscope/bgpscope/internal/input"
+	"github.com/bgpscope/bgpscope/policy"
+)
+
+// Files names the files that complete a Config. Either may be empty.
+type Files struct {
+	Costs, Relationships string
+}
+
+// Load reads the files into c, and returns what the user should be told about them.
+func (c *Config) Load(files Files) (warnings []string, err error) {
+	if files.Costs != "" {
+		if c.Costs, err = LoadCosts(files.Costs); err != nil {
+			return nil, err
+		}
+	}
+	if files.Relationships == "" {
+		return nil, nil
+	}
+	graph, err := asgraph.Load(files.Relationships)
+	if err != nil {
+		return nil, err
+	}
+	if _, known := graph.Node(c.LocalAS); c.LocalAS != 0 && !known {
+		return nil, input.Place{File: files.Relationships}.Errorf(
+			"has no link of %s; check the local AS, or add a line for each of its neighbours", c.LocalAS)
+	}
+	c.Relationships = (*policy.Relationships)(graph)
+	for _, warning := range graph.Warnings() {
+		warnings = append(warnings, files.Relationships+": "+warning)
+	}
+	return warnings, nil
+}

@@ -1,0 +1,77 @@
+package selection
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/bgpscope/bgpscope/decision"
+	"github.com/bgpscope/bgpscope/internal/output"
+)
+
+// summary counts what settled the prefixes of a table.
+type summary struct {
+	prefixes, routes, winners int
+	decidedBy                 [decision.PeerAddress + 1]int
+
+	looped, withheld, orderDependent, vendorDependent int
+}
+
+type summaryRow struct {
+	Step     decision.Step `json:"decided_by"`
+	Prefixes int           `json:"prefixes"`
+	Share    float64       `json:"share"` // of the prefixes that have a best route
+}
+
+func (s *summary) addContest(c *Choice) {
+	s.prefixes++
+	s.routes += len(c.Candidates) + len(c.Looped)
+	s.looped += len(c.Looped)
+}
+
+func (s *summary) addWinner(row *BestRow, withheld bool) {
+	s.winners++
+	s.decidedBy[row.DecidedBy]++
+	if withheld {
+		s.withheld++
+	}
+	if row.OrderDependent {
+		s.orderDependent++
+	}
+	if len(row.DiffersOn) > 0 {
+		s.vendorDependent++
+	}
+}
+
+func (s *summary) rows() (rows []summaryRow) {
+	for step, n := range s.decidedBy {
+		if n > 0 {
+			rows = append(rows, summaryRow{decision.Step(step), n, float64(n) / float64(s.winners)})
+		}
+	}
+	return rows
+}
+
+func (s *summary) text(r *Router) string {
+	table := output.NewTable("DECIDED BY", "PREFIXES", "SHARE", "RULE").AlignRight(1, 2)
+	for _, row := range s.rows() {
+		table.Add(row.Step.String(), output.Count(row.Prefixes), output.Share(row.Share), r.rule(row.Step))
+	}
+	var text strings.Builder
+	if table.Len() > 0 {
+		text.WriteString(table.String() + "\n")
+	}
+	fmt.Fprintf(&text, "%s, %s.\n", output.Plural(s.prefixes, "prefix"), output.Plural(s.routes, "route"))
+	tell := func(n int, noun, what string) {
+		if n > 0 {
+			fmt.Fprintf(&text, "%s: %s.\n", what, output.Plural(n, noun))
+		}
+	}
+	tell(s.looped, "route", "Rejected for holding "+r.LocalAS.String())
+	tell(s.prefixes-s.winners, "prefix", "Left with no usable route")
+	tell(s.orderDependent, "prefix", "Dependent on arrival order on "+r.Profile.String())
+	tell(s.vendorDependent, "prefix", "Decided otherwise by another profile")
+	if r.ExportTo != 0 {
+		fmt.Fprintf(&text, "Sent to %s: %s; withheld: %s.\n", r.ExportTo, output.Plural(s.winners-s.withheld, "prefix"), output.Count(s.withheld))
+	}
+	return text.String()
+}
