@@ -164,7 +164,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		load       func(string) error
 		text, want string
 	}{
-		{delegations, delegated[:strings.Index(delegated, "ripencc|DE")], "2 of the 8 records"},
+		{delegations, strings.Split(delegated, "ripencc|DE")[0], "2 of the 8 records"},
 		{delegations, "a|US|ipv4|255.255.255.0|512||allocated", ":1: \"255.255.255.0\" with size"},
 		{delegations, "a|US|ipv6|::|129||allocated", "not a range"},
 		{delegations, "a|US|asn|1|1||gone", "the status"},

@@ -10,9 +10,11 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 )
 
+const chunkSize = 1024
+
 // builder gathers the payloads of several files.
 type builder struct {
-	entries [2][]entry
+	entries [2][][]entry // by family, in chunks, so that growing copies nothing
 	aspas   []ASPA
 	anchors []string
 	numbers map[string]uint16 // of anchors, by each spelling met
@@ -34,11 +36,12 @@ func (b *builder) addVRP(v VRP) error {
 	}
 	e, family := entryOf(v.Prefix.Masked())
 	e.asn, e.maxLength, e.anchor = v.ASN, uint8(v.MaxLength), anchor
-	list := &b.entries[family]
-	if len(*list) == cap(*list) {
-		*list = slices.Grow(*list, len(*list)) // append's small steps would copy the table five times
+	chunks := b.entries[family]
+	if len(chunks) == 0 || len(chunks[len(chunks)-1]) == chunkSize {
+		chunks = append(chunks, make([]entry, 0, chunkSize))
 	}
-	*list = append(*list, e)
+	chunks[len(chunks)-1] = append(chunks[len(chunks)-1], e)
+	b.entries[family] = chunks
 	return nil
 }
 
@@ -69,28 +72,39 @@ func (b *builder) anchorNumber(spelling string) (uint16, error) {
 }
 
 func (b *builder) build() *Data {
-	d := &Data{sources: b.sources, counts: map[string]int{}, providers: map[bgp.ASN][]bgp.ASN{}}
 	b.applyLocal()
-	d.anchors = b.anchors
-	counts := make([]int, len(b.anchors))
-	for family, entries := range b.entries {
-		d.tables[family] = newTable(entries)
-		for i := range d.tables[family].entries {
-			counts[d.tables[family].entries[i].anchor]++
-		}
+	d := &Data{sources: b.sources, anchors: b.anchors, providers: uniteProviders(b.aspas)}
+	for family, chunks := range b.entries {
+		d.tables[family] = newTable(slices.Concat(chunks...))
 	}
-	for number, name := range b.anchors {
-		if name != "" && name != localAnchor && counts[number] > 0 {
-			d.counts[name] = counts[number]
-		}
-	}
-	for _, a := range b.aspas {
-		d.providers[a.Customer] = append(d.providers[a.Customer], a.Providers...)
-	}
-	for customer, providers := range d.providers {
-		slices.Sort(providers)
-		// AS 0 only says that there are no providers.
-		d.providers[customer] = slices.DeleteFunc(slices.Compact(providers), func(a bgp.ASN) bool { return a == 0 })
-	}
+	d.counts = d.countByAnchor()
 	return d
+}
+
+func (d *Data) countByAnchor() map[string]int {
+	byNumber, byName := make([]int, len(d.anchors)), map[string]int{}
+	for _, t := range d.tables {
+		for _, e := range t.entries {
+			byNumber[e.anchor]++
+		}
+	}
+	for number, name := range d.anchors {
+		if name != "" && name != localAnchor && byNumber[number] > 0 {
+			byName[name] = byNumber[number]
+		}
+	}
+	return byName
+}
+
+// uniteProviders returns each customer's providers in order, without AS 0, which only says that there are none.
+func uniteProviders(aspas []ASPA) map[bgp.ASN][]bgp.ASN {
+	united := map[bgp.ASN][]bgp.ASN{}
+	for _, a := range aspas {
+		united[a.Customer] = append(united[a.Customer], a.Providers...)
+	}
+	for customer, providers := range united {
+		slices.Sort(providers)
+		united[customer] = slices.DeleteFunc(slices.Compact(providers), func(a bgp.ASN) bool { return a == 0 })
+	}
+	return united
 }

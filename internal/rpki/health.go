@@ -63,6 +63,9 @@ func (d *Data) AnchorWarnings(previous map[string]int) []string {
 	if d == nil || len(d.counts) == 0 && d.VRPs() > 0 {
 		return nil // an export that names no anchors cannot be said to lack one
 	}
+	if d.VRPs()+d.ASPAs()+len(previous) == 0 {
+		return []string{"the RPKI files hold no VRPs, so every route is not-found; check the validator"}
+	}
 	expected := slices.Collect(maps.Keys(previous))
 	if slices.ContainsFunc(registries, func(name string) bool { return d.counts[name] > 0 }) {
 		expected = append(expected, registries...)

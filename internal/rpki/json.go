@@ -7,12 +7,10 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/go-json-experiment/json/jsontext"
 
-	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/input"
 )
 
@@ -83,13 +81,15 @@ func (f *jsonFile) each(opening jsontext.Kind, read func() error) error {
 	return err
 }
 
-// scalar returns the next value's text without quotes. It is good until the next read.
+// scalar returns the next value's text without quotes, and nothing for a null. It is good until the next read.
 func (f *jsonFile) scalar() ([]byte, error) {
 	value, err := f.decoder.ReadValue()
-	if err != nil || value[0] != '"' {
-		return value, err
-	}
-	if slices.Contains(value, '\\') {
+	switch {
+	case err != nil || value.Kind() == 'n':
+		return nil, err
+	case value.Kind() != '"':
+		return value, nil
+	case slices.Contains(value, '\\'):
 		return jsontext.AppendUnquote(nil, value)
 	}
 	return value[1 : len(value)-1], nil
@@ -153,118 +153,4 @@ func (f *jsonFile) metadata() error {
 		f.made = time.Unix(seconds, 0).UTC()
 	}
 	return nil
-}
-
-func (f *jsonFile) roa() error {
-	v, hasASN := VRP{MaxLength: none}, false
-	err := f.each('{', func() error { return f.roaMember(&v, &hasASN) })
-	if err != nil {
-		return err
-	}
-	if !hasASN {
-		return errors.New("the VRP has no asn")
-	}
-	if v.MaxLength == none {
-		v.MaxLength = v.Prefix.Bits()
-	}
-	return f.addVRP(v)
-}
-
-func (f *jsonFile) roaMember(v *VRP, hasASN *bool) error {
-	key, err := f.scalar()
-	if err != nil {
-		return err
-	}
-	switch string(key) {
-	case "asn":
-		*hasASN = true
-		v.ASN, err = parseScalar(f, bgp.ParseASN)
-	case "prefix":
-		v.Prefix, err = parseScalar(f, parsePrefix)
-	case "maxLength", "max_length", "maxlen":
-		v.MaxLength, err = parseScalar(f, parseLength)
-	case "ta":
-		v.TrustAnchor, err = f.anchor()
-	case "source":
-		v.TrustAnchor, err = f.anchorOfSources()
-	default:
-		err = f.decoder.SkipValue()
-	}
-	return err
-}
-
-func parseScalar[T any](f *jsonFile, parse func(string) (T, error)) (value T, err error) {
-	text, err := f.scalar()
-	if err != nil {
-		return value, err
-	}
-	return parse(string(text))
-}
-
-func parseLength(s string) (int, error) {
-	length, err := strconv.ParseUint(s, 10, 8)
-	if err != nil {
-		return 0, fmt.Errorf("%q is not a prefix length", s)
-	}
-	return int(length), nil
-}
-
-func (f *jsonFile) anchor() (string, error) {
-	text, err := f.scalar()
-	if string(text) != f.lastAnchor {
-		f.lastAnchor = string(text)
-	}
-	return f.lastAnchor, err
-}
-
-// anchorOfSources reads the list of objects that Routinator's jsonext gives for a VRP.
-func (f *jsonFile) anchorOfSources() (anchor string, err error) {
-	member := func() error {
-		key, err := f.scalar()
-		if err != nil || string(key) != "tal" {
-			return cmp.Or(err, f.decoder.SkipValue())
-		}
-		anchor, err = f.anchor()
-		return err
-	}
-	err = f.each('[', func() error { return f.each('{', member) })
-	return anchor, err
-}
-
-func (f *jsonFile) aspa() error {
-	var a struct {
-		Customer     *jsonASN  `json:"customer"`
-		CustomerASID *jsonASN  `json:"customer_asid"`
-		Providers    []jsonASN `json:"providers"`
-	}
-	if err := readValue(f, &a); err != nil {
-		return err
-	}
-	customer := cmp.Or(a.Customer, a.CustomerASID)
-	if customer == nil || a.Providers == nil {
-		return errors.New("the ASPA needs a customer and providers")
-	}
-	f.aspas = append(f.aspas, ASPA{bgp.ASN(*customer), plainASNs(a.Providers)})
-	return nil
-}
-
-// jsonASN is an AS number written as 64500 or "AS64500".
-type jsonASN bgp.ASN
-
-func (a *jsonASN) UnmarshalJSON(text []byte) error {
-	s := string(text)
-	if unquoted, err := strconv.Unquote(s); err == nil {
-		s = unquoted
-	}
-	asn, err := bgp.ParseASN(s)
-	*a = jsonASN(asn)
-	return err
-}
-
-func plainASNs(list []jsonASN) []bgp.ASN {
-	asns := make([]bgp.ASN, len(list))
-	for i, a := range list {
-		asns[i] = bgp.ASN(a)
-	}
-	return asns
 }

@@ -159,6 +159,12 @@ func TestOneWarningForEachLostAnchor(t *testing.T) {
 	}
 }
 
+func TestEmptyExportIsNoSilentSuccess(t *testing.T) {
+	if got := exportWith(t, nil).AnchorWarnings(nil); len(got) != 1 {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestAgeWarnings(t *testing.T) {
 	d, day := exportWith(t, nil), time.Date(2020, 8, 12, 10, 0, 0, 0, time.UTC)
 	for days, want := range map[int]string{1: "", -6: "", 30: "30 days before", -8: "8 days after"} {

@@ -126,9 +126,11 @@ func (b *builder) applyLocal() {
 func (b *builder) removeVRPs(f prefixFilter) {
 	scope, scopeFamily := entryOf(f.Prefix)
 	anywhere := !f.Prefix.IsValid()
-	for family := range b.entries {
-		b.entries[family] = slices.DeleteFunc(b.entries[family], func(e entry) bool {
-			return (f.ASN == nil || e.asn == bgp.ASN(*f.ASN)) && (anywhere || family == scopeFamily && scope.covers(&e))
-		})
+	for family, chunks := range b.entries {
+		for i := range chunks {
+			chunks[i] = slices.DeleteFunc(chunks[i], func(e entry) bool {
+				return (f.ASN == nil || e.asn == bgp.ASN(*f.ASN)) && (anywhere || family == scopeFamily && scope.covers(&e))
+			})
+		}
 	}
 }

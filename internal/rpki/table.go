@@ -77,7 +77,7 @@ func newTable(entries []entry) table {
 	})
 	entries = slices.CompactFunc(entries, func(a, b entry) bool { return comparePayloads(a, b) == 0 })
 	width := bits.Len(uint(len(entries) / 4))
-	t := table{entries: slices.Clone(entries), highs: make([]uint64, len(entries)), starts: make([]int32, 1<<width+1), shift: uint8(64 - width)}
+	t := table{entries: entries, highs: make([]uint64, len(entries)), starts: make([]int32, 1<<width+1), shift: uint8(64 - width)}
 	for i := range t.entries {
 		e := &t.entries[i]
 		t.highs[i] = e.high

@@ -39,7 +39,7 @@ func summary(v Verdict) string {
 	if v.Violation() {
 		return fmt.Sprint(v.Outcome, " ", v.Suspect)
 	}
-	return v.Outcome.String()
+	return v.String()
 }
 
 type verdicts map[string]string

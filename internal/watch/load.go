@@ -10,7 +10,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/input"
 )
 
-var format = input.Format{Name: "watchlist", MaxBytes: 16 << 20, Lossy: true}
+var format = input.Format{Name: "watchlist", MaxBytes: 16 << 20}
 
 const defaultGroup = "default"
 

@@ -35,9 +35,11 @@ func TestSpellingsOfOnePrefixAreAlternatives(t *testing.T) {
 }
 
 var warned = map[string]string{
-	"10.0.0.1/8 1":          "host bits",
-	"0.0.0.0/0 1":           "the whole Internet",
-	"Title\n10.0.0.0/8 1 2": "read as a description",
+	"prefix,asn\n10.0.0.0/8,\"64,500\"":                                                        "read as AS64, AS500",
+	"prefix,asn\n10.0.0.0/8,64500.0":                                                           "a spreadsheet",
+	"10.0.0.1/8 1":                                                                             "host bits",
+	"0.0.0.0/0 1":                                                                              "the whole Internet",
+	"Title\n10.0.0.0/8 1 2":                                                                    "read as a description",
 	"10.0.0.0/8:\n  asn: 1\n  neverAnounce: true":                                              `:3: the key "neverAnounce" is unknown (did you mean "neverAnnounce"?)`,
 	"10.0.0.0/8:\n  asn: 1\n  upstreams:\n":                                                    ":3: upstreams has no value",
 	"10.0.0.0/8: {asn: 1, includeMonitors: rpki-diff}":                                         "no check like",

@@ -68,7 +68,7 @@ func (l *List) setPathRules(rule *Rule, nodes []*input.Node) error {
 		if strings.Contains(y.Match+y.NotMatch, " ") {
 			l.warnf(node.Place, "a space in an expression matches nothing; paths are written with commas")
 		}
-		description := cmp.Or(y.Description, node.Place.String())
+		description := cmp.Or(y.Description, node.String())
 		rule.paths = append(rule.paths, pathRule{match, notMatch, int(y.MinLength), int(y.MaxLength), description})
 	}
 	return nil

@@ -27,7 +27,9 @@ var table = input.Table{Columns: []input.Column{
 
 var (
 	spacedASN = regexp.MustCompile(`(?i)\bAS +(\d)`)
-	likeASN   = regexp.MustCompile(`(?i)^(AS)?\d`)
+	// reformatted is what a spreadsheet makes of 64500: "64,500", "64.500" or "64500.0".
+	reformatted = regexp.MustCompile(`^(\d{1,3}([,. ]\d{3})+|\d+\.0)$`)
+	likeASN     = regexp.MustCompile(`(?i)^(AS)?\d`)
 )
 
 // words splits a list on any usual separator.
@@ -103,18 +105,34 @@ func (l *List) readRows(content []byte, name string) error {
 	}
 	for rows.Next() {
 		description := rows.Cell(columnDescription)
-		if _, err := bgp.ParseASN(description); err == nil {
-			l.warnf(rows.Place(), "%s is read as a description; put all origins in the asn cell", description)
-		}
-		groups := strings.FieldsFunc(rows.Cell(columnGroup), func(r rune) bool { return r == ',' || r == ';' })
-		for i := range groups {
-			groups[i] = strings.TrimSpace(groups[i])
-		}
+		l.reviewRow(rows)
+		groups := splitGroups(rows.Cell(columnGroup))
 		if err := l.addRow(rows.Place(), rows.Cell(columnPrefix), words(rows.Cell(columnASN)), description, groups); err != nil {
 			return err
 		}
 	}
 	return rows.Err()
+}
+
+// reviewRow warns of cells that could be read in two ways.
+func (l *List) reviewRow(rows *input.Rows) {
+	description := rows.Cell(columnDescription)
+	if _, err := bgp.ParseASN(description); err == nil {
+		l.warnf(rows.Place(), "%s is read as a description; put all origins in the asn cell", description)
+	}
+	if cell := rows.Cell(columnASN); reformatted.MatchString(cell) {
+		asns, _ := parseASNs(words(cell))
+		l.warnf(rows.Place(), "%s is read as %s; if a spreadsheet has formatted one number, write AS before it", input.Quote(cell), listASNs(asns))
+	}
+}
+
+func splitGroups(cell string) (groups []string) {
+	for group := range strings.SplitSeq(strings.ReplaceAll(cell, ";", ","), ",") {
+		if group = strings.TrimSpace(group); group != "" {
+			groups = append(groups, group)
+		}
+	}
+	return groups
 }
 
 func (l *List) addRow(place input.Place, prefixText string, origins []string, description string, groups []string) error {
