@@ -226,7 +226,7 @@ func BenchmarkValidateOrigin(b *testing.B) {
 		for i := 0; b.Loop(); i++ {
 			d.ValidateOrigin(prefixes[i%len(prefixes)], bgp.ASN(i))
 		}
-		b.ReportMetric(float64(40*d.VRPs()+4*(len(d.tables[0].starts)+len(d.tables[1].starts)))/1e6, "MB")
+		b.ReportMetric(float64(32*d.VRPs()+4*(len(d.tables[0].starts)+len(d.tables[1].starts)))/1e6, "MB")
 	}
 	b.Run("shuffled", validate)
 	slices.SortFunc(prefixes, netip.Prefix.Compare)

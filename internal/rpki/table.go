@@ -66,8 +66,7 @@ func comparePayloads(a, b entry) int {
 // along the outer links find every covering VRP.
 type table struct {
 	entries []entry
-	highs   []uint64 // entries' high again, so that a search touches few cache lines
-	starts  []int32  // where the entries with each value of high>>shift begin
+	starts  []int32 // where the entries with each value of high>>shift begin
 	shift   uint8
 }
 
@@ -76,11 +75,10 @@ func newTable(entries []entry) table {
 		return cmp.Or(comparePayloads(a, b), cmp.Compare(a.anchor, b.anchor))
 	})
 	entries = slices.CompactFunc(entries, func(a, b entry) bool { return comparePayloads(a, b) == 0 })
-	width := bits.Len(uint(len(entries) / 4))
-	t := table{entries: entries, highs: make([]uint64, len(entries)), starts: make([]int32, 1<<width+1), shift: uint8(64 - width)}
+	width := bits.Len(uint(len(entries))) + 1
+	t := table{entries: entries, starts: make([]int32, 1<<width+1), shift: uint8(64 - width)}
 	for i := range t.entries {
 		e := &t.entries[i]
-		t.highs[i] = e.high
 		e.outer = t.coverFrom(int32(i-1), e)
 		t.starts[e.high>>t.shift+1]++
 	}
@@ -95,8 +93,7 @@ func (t *table) innermost(key *entry) int32 {
 	bucket := key.high >> t.shift
 	from, to := t.starts[bucket], t.starts[bucket+1]
 	for from < to {
-		middle := from + (to-from)/2
-		if high := t.highs[middle]; key.high < high || key.high == high && key.before(&t.entries[middle]) {
+		if middle := from + (to-from)/2; key.before(&t.entries[middle]) {
 			to = middle
 		} else {
 			from = middle + 1
