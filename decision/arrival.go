@@ -27,8 +27,14 @@ func (s *Selector) Rivals() []Rival {
 	if len(s.candidates) < 2 || s.result.Winner < 0 || !s.pairwiseMED() && !s.keepsOlder() {
 		return s.rivals
 	}
+	s.hopefuls = s.hopefuls[:0]
+	for i, loss := range s.result.Losses {
+		if loss.Step > MED || loss.Step == MED && s.pairwiseMED() {
+			s.hopefuls = append(s.hopefuls, i)
+		}
+	}
 	s.addRivalsOf(s.result.Winner)
-	for next := 0; next < len(s.rivals); next++ {
+	for next := 0; next < len(s.rivals) && len(s.hopefuls) > 0; next++ {
 		s.addRivalsOf(s.rivals[next].Index)
 	}
 	slices.SortFunc(s.rivals, func(a, b Rival) int { return s.compareSessions(a.Index, b.Index) })
@@ -39,18 +45,17 @@ func (s *Selector) pairwiseMED() bool { return s.Profile.habits().pairwiseMED &&
 
 func (s *Selector) keepsOlder() bool { return s.Profile.habits().keepsOlder && !s.CompareRouterID }
 
-// addRivalsOf adds the routes that can beat the one at index beaten.
+// addRivalsOf makes rivals of the hopefuls that can beat the route at index beaten.
 func (s *Selector) addRivalsOf(beaten int) {
-	for i, loss := range s.result.Losses {
-		contends := loss.Step > MED || s.pairwiseMED() && loss.Step == MED
-		if contends && !s.isRival(i) && s.canBeat(i, beaten) {
-			s.rivals = append(s.rivals, Rival{i, loss.Step >= RouterID && s.ageDecides(i, s.result.Winner)})
+	rest := s.hopefuls[:0]
+	for _, i := range s.hopefuls {
+		if s.canBeat(i, beaten) {
+			s.rivals = append(s.rivals, Rival{i, s.result.Losses[i].Step >= RouterID && s.ageDecides(i, s.result.Winner)})
+		} else {
+			rest = append(rest, i)
 		}
 	}
-}
-
-func (s *Selector) isRival(index int) bool {
-	return slices.ContainsFunc(s.rivals, func(r Rival) bool { return r.Index == index })
+	s.hopefuls = rest
 }
 
 // canBeat reports whether a wins against b alone, given that it is the older.

@@ -47,6 +47,7 @@ type Selector struct {
 	ranks      []uint64 // of those, at the current step
 	meds       []medEntry
 	rivals     []Rival
+	hopefuls   []int // the losers that may yet prove to be rivals
 	dissents   []Dissent
 	side       *Selector
 	pair       [2]Candidate

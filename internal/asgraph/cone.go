@@ -24,8 +24,9 @@ func (g *Graph) ConeSizes() []int32 {
 	return sizes
 }
 
-func (g *Graph) walkCone(n Node, seen []bool, buffer []Node) []Node {
-	cone := append(buffer[:0], n)
+// walkCone overwrites cone, and marks its members as seen.
+func (g *Graph) walkCone(n Node, seen []bool, cone []Node) []Node {
+	cone = append(cone[:0], n)
 	seen[n] = true
 	for next := 0; next < len(cone); next++ {
 		for _, customer := range g.Customers(cone[next]) {

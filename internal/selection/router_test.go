@@ -14,10 +14,10 @@ import (
 
 func address(n byte) netip.Addr { return netip.AddrFrom4([4]byte{192, 0, 2, n}) }
 
-func route(n byte, peer bgp.ASN, path string) bgp.Route {
+func route(peer bgp.ASN, path string) bgp.Route {
 	return bgp.Route{
-		Prefix: netip.MustParsePrefix("203.0.113.0/24"), Peer: bgp.Peer{Addr: address(n), ASN: peer}, RouterID: address(n),
-		Attrs: bgp.Attrs{Path: bgp.MustParsePath(path), Origin: bgp.OriginIGP, NextHop: address(n)},
+		Prefix: netip.MustParsePrefix("203.0.113.0/24"), Peer: bgp.Peer{Addr: address(1), ASN: peer}, RouterID: address(1),
+		Attrs: bgp.Attrs{Path: bgp.MustParsePath(path), Origin: bgp.OriginIGP, NextHop: address(1)},
 	}
 }
 
@@ -49,7 +49,7 @@ func TestEveryLossHasItsReason(t *testing.T) {
 		"peer-address: peer address is higher than 192.0.2.1":                 func(r *bgp.Route) { r.Peer.Addr = address(2) },
 		"peer-address: same peer, and path ID 4 is higher than 0":             func(r *bgp.Route) { r.PathID = bgp.Some[uint32](4) },
 	} {
-		best := route(1, 2, "2 7")
+		best := route(2, "2 7")
 		best.MED = bgp.Some[uint32](5)
 		routes := []bgp.Route{best, best}
 		spoil(&routes[0])
@@ -66,14 +66,14 @@ func TestInternalRoutesTakeTheRoleOfTheirEntry(t *testing.T) {
 	}
 	router := NewRouter(Config{Options: decision.Options{LocalAS: 1}, Relationships: links, ExportTo: 20})
 	for path, want := range map[string]string{"": "self accept", "30 7": "customer accept", "10 7": "provider no-transit", "{30,31}": "unknown no-transit"} {
-		if row := router.Explain([]bgp.Route{route(1, 1, path)}).Candidates[0]; row.Role+" "+row.Export != want {
+		if row := router.Explain([]bgp.Route{route(1, path)}).Candidates[0]; row.Role+" "+row.Export != want {
 			t.Errorf("%q: got %s %s, want %s", path, row.Role, row.Export, want)
 		}
 	}
 }
 
 func TestNotesNameTheProfileThatDisagrees(t *testing.T) {
-	got := NewRouter(Config{Costs: loadCosts(t, "10/8 1")}).Explain([]bgp.Route{route(1, 2, "2")}).Notes
+	got := NewRouter(Config{Costs: loadCosts(t, "10/8 1")}).Explain([]bgp.Route{route(2, "2")}).Notes
 	if want := []string{"The bird profile would choose the route from 192.0.2.1 (AS2)."}; !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
@@ -99,7 +99,7 @@ func TestAFullFeedFromAPeerIsNoValley(t *testing.T) {
 		t.Fatal(err)
 	}
 	router := NewRouter(Config{Options: decision.Options{LocalAS: 1}, Relationships: links})
-	if notes := router.Explain([]bgp.Route{route(1, 20, "20 7")}).Notes; len(notes) > 0 {
+	if notes := router.Explain([]bgp.Route{route(20, "20 7")}).Notes; len(notes) > 0 {
 		t.Errorf("got %q", notes)
 	}
 }

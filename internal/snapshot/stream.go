@@ -97,16 +97,17 @@ func (g *grouper) slotFor(e *mrt.Event) *bgp.Route {
 
 // copyAttrs is Attrs.Clone into memory that is reused.
 func (g *grouper) copyAttrs(to, from *bgp.Attrs) {
-	communities, large, extended := to.Communities[:0], to.LargeCommunities[:0], to.ExtendedCommunities[:0]
-	clusters, unknown := to.ClusterList[:0], to.Unknown[:0]
+	used := *to
 	*to = *from
-	to.Communities = append(communities, from.Communities...)
-	to.LargeCommunities = append(large, from.LargeCommunities...)
-	to.ExtendedCommunities = append(extended, from.ExtendedCommunities...)
-	to.ClusterList = append(clusters, from.ClusterList...)
-	to.Unknown = append(unknown, from.Unknown...)
+	to.Communities = refill(used.Communities, from.Communities)
+	to.LargeCommunities = refill(used.LargeCommunities, from.LargeCommunities)
+	to.ExtendedCommunities = refill(used.ExtendedCommunities, from.ExtendedCommunities)
+	to.ClusterList = refill(used.ClusterList, from.ClusterList)
+	to.Unknown = refill(used.Unknown, from.Unknown)
 
 	start := len(g.paths)
 	g.paths = append(g.paths, from.Path.Wire()...)
 	to.Path, _ = bgp.PathFromWire(g.paths[start:]) // these bytes were a path already
 }
+
+func refill[T any](buffer, content []T) []T { return append(buffer[:0], content...) }
