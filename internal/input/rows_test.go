@@ -97,6 +97,16 @@ func TestSpaceAfterAS(t *testing.T) {
 	}
 }
 
+func TestWholeNumberWithPointIsNoASN(t *testing.T) {
+	_, err := ParseASNCell("64500.0")
+	wantError(t, err, `"64500.0" is ambiguous; write 64500, or AS64500.0`)
+	for cell, want := range map[string]uint32{"AS2.0": 131072, "131072": 131072, "1.10": 65546} {
+		if got, err := ParseASNCell(cell); uint32(got) != want || err != nil {
+			t.Errorf("%s: %v, %v", cell, got, err)
+		}
+	}
+}
+
 func FuzzRows(f *testing.F) {
 	for _, file := range savedTables {
 		f.Add(file)

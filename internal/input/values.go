@@ -11,10 +11,20 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 )
 
-// ASN reads the i'th column as [bgp.ParseASN] does.
+// ASN reads the i'th column as [ParseASNCell] does.
 func (r *Rows) ASN(i int) (bgp.ASN, error) {
-	asn, err := bgp.ParseASN(r.Cell(i))
+	asn, err := ParseASNCell(r.Cell(i))
 	return asn, r.blame(i, err)
+}
+
+// ParseASNCell is [bgp.ParseASN] for a table's cell. It refuses "64500.0", which
+// is a dotted ASN, but also how a data frame saves a whole number.
+func ParseASNCell(cell string) (bgp.ASN, error) {
+	asn, err := bgp.ParseASN(cell)
+	if err == nil && asn&0xffff == 0 && asn != 0 && startsWithDigit(cell) && strings.Contains(cell, ".") {
+		return 0, fmt.Errorf("%q is ambiguous; write %d, or AS%s if it is a dotted AS number", cell, asn>>16, cell)
+	}
+	return asn, err
 }
 
 // Prefix reads the i'th column as [bgp.ParsePrefix] does.

@@ -52,7 +52,7 @@ func ParseYAML(content []byte, name string) (root *Node, err error) {
 	if err := checkNesting(tokens, name); err != nil {
 		return nil, err
 	}
-	file, err := parser.Parse(tokens, 0, parser.AllowDuplicateMapKey())
+	file, err := parser.Parse(spellOutNulls(tokens), 0, parser.AllowDuplicateMapKey())
 	if err != nil {
 		return nil, syntaxError(err, name)
 	}
@@ -92,11 +92,7 @@ func checkNesting(tokens token.Tokens, name string) error {
 	flows := 0
 	for _, t := range tokens {
 		keys := 0
-		switch {
-		case t.Type == token.SequenceStartType, t.Type == token.MappingStartType:
-			flows++
-		case t.Type == token.SequenceEndType, t.Type == token.MappingEndType:
-			flows = max(0, flows-1)
+		switch flows = flowDepth(flows, t); {
 		case t.Type == token.SequenceEntryType, t.Type == token.MappingKeyType:
 			blocks.enter(t.Position.Column)
 		case t.Type == token.MappingValueType && t.Prev != nil && flows == 0:

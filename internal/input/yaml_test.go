@@ -73,6 +73,31 @@ func TestEmptyValuesKeepDefaults(t *testing.T) {
 	}
 }
 
+func TestValuesLeftOut(t *testing.T) {
+	for file, want := range map[string]string{
+		"z: 1\na: # none\nb:\n- 1\n-\n-\n  - c:\n    'd':\n  - e:\n      f\ng:\n": "{z:1 a:~ b:[1 ~ [{c:~ d:~} {e:f}]] g:~}",
+		"z: 1\n&x a:\n  b:\nc: |\n  d:\n  e:\nf: {g:\n  1}\n":                     "{z:1 a:{b:~} c:d:\ne:\n f:{g:1}}",
+	} {
+		if root, err := ParseYAML([]byte(file), "f"); err != nil {
+			t.Errorf("%q: %v", file, err)
+		} else if got := sketch(root); got != want {
+			t.Errorf("%q reads as %q, want %q", file, got, want)
+		}
+	}
+}
+
+func sketch(n *Node) string {
+	var parts []string
+	for _, item := range n.Items {
+		parts = append(parts, sketch(item))
+	}
+	for _, entry := range n.Entries {
+		parts = append(parts, entry.Name+":"+sketch(entry.Value))
+	}
+	inner := strings.Join(parts, " ")
+	return map[NodeKind]string{Empty: "~", Scalar: n.Text, List: "[" + inner + "]", Mapping: "{" + inner + "}"}[n.Kind]
+}
+
 func TestBadYAMLNamesTheLine(t *testing.T) {
 	for file, want := range map[string]string{
 		"asn: 1\nruoters: {}":                       `f:2: unknown key "ruoters" (did you mean "routers"?)`,
