@@ -65,9 +65,10 @@ func (r *Reader) decodeBGP4MP(subtype uint16, body []byte) error {
 		return errSubtype
 	case subtype == snapshot: // only names a file
 		return nil
-	case subtype == stateChange && len(body) == 8: // Zebra's, for a peer without an address
-		r.setSession(r.sessions.findOld(body[:2], make([]byte, 4), body[2:4], nil))
-		return r.decodeStates(body[4:])
+	case subtype == stateChange && len(body) == 8:
+		return r.decodeStates(r.cutBareSession(body))
+	case subtype == message && len(body) >= 4+markerLen && string(body[4:4+markerLen]) == marker:
+		return r.decodeMessages(r.cutBareSession(body), encodings[message])
 	}
 	enc := encodings[subtype]
 	rest, err := r.cutSession(body, enc.twoByte)
@@ -103,6 +104,13 @@ func (r *Reader) cutSession(body []byte, twoByte bool) (rest []byte, err error) 
 	}
 	r.setSession(r.sessions.find(body[:end], asLen, addrLen))
 	return body[end:], nil
+}
+
+// cutBareSession reads the two ASNs that are all that Zebra wrote of a peer it had not yet identified.
+func (r *Reader) cutBareSession(body []byte) (rest []byte) {
+	var noAddress [4]byte
+	r.setSession(r.sessions.findOld(body[:2], noAddress[:], body[2:4], nil))
+	return body[4:]
 }
 
 func (r *Reader) setSession(s *session) { r.next.Peer, r.next.session = s.peer, s }

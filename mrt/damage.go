@@ -31,6 +31,7 @@ const (
 	WrongAddPath                             // path IDs were present, or absent, against the record's subtype
 	OtherFamily                              // VPN or other routes that are not plain IP were passed over
 	OtherProtocol                            // a record that is not about BGP was passed over
+	UnusedBadPrefix                          // a RIB record has an impossible prefix, but no entries
 )
 
 const (
@@ -56,6 +57,7 @@ var damageKinds = map[DamageKind]struct{ name, cure string }{
 	WrongAddPath:      {name: "wrong-add-path"},
 	OtherFamily:       {name: "other-family"},
 	OtherProtocol:     {name: "other-protocol"},
+	UnusedBadPrefix:   {name: "unused-bad-prefix"},
 }
 
 // String returns a name such as "cut-record".

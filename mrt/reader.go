@@ -13,7 +13,7 @@ import (
 )
 
 // readLen is how much input makes a batch: little enough for its events to stay in a core's cache.
-const readLen = 64 << 10
+const readLen = 32 << 10
 
 // Reader reads events from uncompressed MRT or bgpdump -m text, whichever the
 // input is. Set its fields before the first read.
@@ -170,7 +170,7 @@ func (r *Reader) finish() {
 func (r *Reader) emit() *Event {
 	n := len(r.out.Events)
 	if n == cap(r.out.Events) {
-		r.out.Events = slices.Grow(r.out.Events, max(n, 256))
+		r.out.Events = slices.Grow(r.out.Events, max(n, readLen/32))
 	}
 	r.out.Events = r.out.Events[:n+1]
 	e := &r.out.Events[n]

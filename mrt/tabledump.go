@@ -92,7 +92,10 @@ func (r *Reader) decodeRIB(subtype uint16, body []byte, addPath bool) error {
 		return nil
 	}
 	prefix, size := nlri.Cut(f.rest, family)
-	if size == 0 {
+	if size == 0 && hasNoEntries(f.rest) {
+		r.counts[UnusedBadPrefix]++
+		return nil
+	} else if size == 0 {
 		return errPrefix
 	}
 	f.bytes(size)
@@ -100,6 +103,8 @@ func (r *Reader) decodeRIB(subtype uint16, body []byte, addPath bool) error {
 	switch {
 	case f.short:
 		return errShort
+	case count == 0 && len(f.rest) == 0:
+		return nil
 	case r.table == nil:
 		r.lose(UnknownPeer, "no peer table comes before %s, which loses %s", prefix, counted(int64(count), "route"))
 		return nil
@@ -109,6 +114,11 @@ func (r *Reader) decodeRIB(subtype uint16, body []byte, addPath bool) error {
 	}
 	r.next.Kind, r.next.Prefix, r.next.Multicast = RIB, prefix, safi == nlri.Multicast
 	return r.decodeEntries(f.rest, count, addPath)
+}
+
+// hasNoEntries reports whether b is a prefix of any length and an entry count of zero.
+func hasNoEntries(b []byte) bool {
+	return len(b) > 0 && len(b) == 1+(int(b[0])+7)/8+2 && uint16At(b[len(b)-2:]) == 0
 }
 
 // decodeEntries is the loop that nearly all routes go through (RFC 6396 section 4.3.4).

@@ -35,12 +35,11 @@ A withdrawal has no path, so --origin, --path and --community leave it out.`,
 		Args: cobra.MinimumNArgs(1),
 	}
 	var job dump.Job
-	var rpkiFiles []string
+	var verdicts rpkiOptions
 	formatFlag(cmd, &job.Format, dump.FormatBGPDump, output.FormatTable, output.FormatJSONL, output.FormatCSV, dump.FormatMRT)
 	dumpFilterFlags(cmd, &job.Filter)
 	cmd.Flags().BoolVar(&job.Messages, "messages", false, "also show OPEN, NOTIFICATION, KEEPALIVE, ROUTE-REFRESH and End-of-RIB")
-	cmd.Flags().StringArrayVar(&rpkiFiles, "rpki", nil, "judge each route by a validator's export or a SLURM `FILE`; may be repeated")
-	enumFlag(cmd, &job.Direction, "aspa-direction", "take paths as coming from a provider (downstream, the default) or not", rpki.Downstream, rpki.Upstream)
+	verdicts.addFlags(cmd)
 	listFlag(cmd, &job.ROV, "rov", "STATE", "only routes whose origin is valid, invalid or not-found", oneOf(rpki.Valid, rpki.Invalid, rpki.NotFound))
 	listFlag(cmd, &job.ASPA, "aspa", "STATE", "only routes whose path is valid, invalid or unknown", oneOf(rpki.PathValid, rpki.PathInvalid, rpki.PathUnknown))
 	in := feedFlags(cmd)
@@ -49,7 +48,8 @@ A withdrawal has no path, so --origin, --path and --community leave it out.`,
 		if err := settleDumpFlags(cmd, &job); err != nil {
 			return err
 		}
-		if job.RPKI, err = rpki.Load(rpkiFiles...); err != nil {
+		job.Direction = verdicts.direction
+		if job.RPKI, err = verdicts.load(cmd, nil); err != nil {
 			return err
 		}
 		files, err := feed.List(args, in.options())
@@ -57,8 +57,8 @@ A withdrawal has no path, so --origin, --path and --community leave it out.`,
 			return err
 		}
 		err = job.Run(cmd.Context(), files, in.options(), cmd.OutOrStdout())
-		for _, warning := range job.Warnings() {
-			warnf(cmd, "%s", warning)
+		if at, judged := job.JudgedTime(); judged {
+			verdicts.checkAge(cmd, at)
 		}
 		return in.status(err)
 	}
@@ -100,8 +100,8 @@ func settleDumpFlags(cmd *cobra.Command, job *dump.Job) error {
 	switch filtersByRPKI := given("rov") || given("aspa"); {
 	case given("match") && !given("prefix"):
 		return usageErrorf("--match needs --prefix")
-	case (filtersByRPKI || given("aspa-direction")) && !given("rpki"):
-		return usageErrorf("--rov, --aspa and --aspa-direction need --rpki")
+	case filtersByRPKI && !given("rpki"):
+		return usageErrorf("--rov and --aspa need --rpki")
 	case !f.Until.IsZero() && f.Since.After(f.Until):
 		return usageErrorf("--since is after --until")
 	case job.Format == dump.FormatBGPDump && job.Messages:

@@ -61,13 +61,8 @@ func (j *Job) Run(ctx context.Context, files []*feed.File, opts feed.Options, ou
 	return err
 }
 
-// Warnings returns, after Run, the reasons to doubt the RPKI's verdicts.
-func (j *Job) Warnings() []string {
-	if j.judgedTime.IsZero() {
-		return nil
-	}
-	return append(j.RPKI.AgeWarnings(j.judgedTime), j.RPKI.AnchorWarnings(nil)...)
-}
+// JudgedTime returns, after Run, the time of one of the first routes that the RPKI judged.
+func (j *Job) JudgedTime() (time.Time, bool) { return j.judgedTime, !j.judgedTime.IsZero() }
 
 func (j *Job) keeps(e *mrt.Event) bool {
 	if typ, _ := e.Message(); e.Kind == mrt.PeerTable || typ == mrt.Update && !e.EndOfRIB() || !j.Filter.keeps(e) {
