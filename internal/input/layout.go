@@ -68,9 +68,9 @@ func (t Table) isRow(cells []string) bool {
 
 // detect returns the layout that line is the header or a row of.
 func (t Table) detect(line, candidates string) (layout, bool) {
-	for _, separator := range []byte(candidates) {
+	for _, separator := range separatorsIn(line, candidates) {
 		cells, _ := splitCells(nil, line, separator)
-		if len(cells) == 0 || len(cells) == 1 && separator != candidates[len(candidates)-1] {
+		if len(cells) == 0 {
 			continue
 		}
 		if l, ok := t.headerLayout(cells, separator); ok {
@@ -81,6 +81,16 @@ func (t Table) detect(line, candidates string) (layout, bool) {
 		}
 	}
 	return layout{}, false
+}
+
+// separatorsIn returns the candidates that line has. The last always counts, for tables of one column.
+func separatorsIn(line, candidates string) (found []byte) {
+	for i, separator := range []byte(candidates) {
+		if i == len(candidates)-1 || strings.IndexByte(line, separator) >= 0 {
+			found = append(found, separator)
+		}
+	}
+	return found
 }
 
 // isTitle reports whether cells, found above the first good row, hold no value where a row would.

@@ -130,7 +130,7 @@ func isAddress(cell string) bool {
 func (r *Rows) explainNoLayout(first Place, candidates string) error {
 	ahead := r.lines
 	line, _ := ahead.next()
-	for _, separator := range []byte(candidates) {
+	for _, separator := range separatorsIn(line, candidates) {
 		if cells, _ := splitCells(nil, line, separator); len(cells) > 1 && !r.table.isTitle(cells) {
 			r.layout = r.table.positional(separator)
 			return nil

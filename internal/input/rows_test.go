@@ -33,6 +33,7 @@ var savedTables = map[string]string{
 	"tabs and spaces": "10.0.0.0/8\t2.5\nfe80::/10 7\n",
 	"aligned by tabs": "10.0.0.0/8\t\t2.5\n\tfe80::/10\t7\n",
 	"one tab, two":    "10.0.0.0/8\t2.5\nfe80::/10\t\t7\n",
+	"padded header":   "prefix ,the cost ,cost \n10.0.0.0/8,,2.5\nfe80::/10,,7\n",
 	"quotes":          "\"10.0.0.0/8\",\"2,5\"\n \"fe80::/10\" , \"7\"\n",
 	"decimal comma":   "10.0.0.0/8;2,5\nfe80::/10;7\n",
 	"comma and space": "10.0.0.0/8 2,5\nfe80::/10 7\n",
