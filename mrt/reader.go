@@ -1,10 +1,10 @@
 package mrt
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"net/netip"
 	"slices"
 
@@ -107,7 +107,7 @@ func (r *Reader) ReadBatch(b *Batch) error {
 // Counts returns how often each kind of damage has been met, also the kinds that lose nothing.
 func (r *Reader) Counts() map[DamageKind]int64 {
 	counts := map[DamageKind]int64{}
-	for kind := range maps.Keys(damageKinds) {
+	for kind := range damageKinds {
 		if n := r.counts[kind]; n > 0 {
 			counts[kind] = n
 		}
@@ -143,12 +143,14 @@ func (r *Reader) fill(b *Batch) {
 }
 
 func (r *Reader) chooseFormat(input []byte) error {
-	isText, err := sniff(input[:min(len(input), sniffLen)])
+	head := input[:min(len(input), sniffLen)]
+	isText, err := sniff(head)
 	if r.isBroken() && len(input) < len("TABLE_DUMP2_AP|") {
 		isText, err = false, nil // too little came to say that it is something else
 	}
 	if r.decode = r.decodeRecords; isText {
 		r.decode = r.decodeLines
+		r.text.endsInCR = bytes.Contains(head, []byte("\r")) && !bytes.Contains(head, []byte("\n"))
 	}
 	return err
 }

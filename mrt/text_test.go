@@ -21,6 +21,7 @@ func TestTextVariants(t *testing.T) {
 	for name, c := range map[string]struct{ line, want string }{
 		"BOM and CRLF":        {"\xEF\xBB\xBF" + announced + start + "1:2|AG|3 10.0.0.1|\r\n", "[1:2] [] []"},
 		"comment and no end":  {"# a note\n\n" + announced + start + "no-export|NAG||", "[no-export] [] []"},
+		"bare CR":             {announced + start + "|NAG||\r# a note\r", "[] [] []"},
 		"-l":                  {announced + start + "1:2|3:4:5|NAG||\n", "[1:2] [3:4:5] []"},
 		"-l without any":      {announced + start + "||NAG||\n", "[] [] []"},
 		"-p":                  {"BGP4MP|7|1700000000|A|192.0.2.1|64501|" + start + "|NAG||\n", "[] [] []"},

@@ -38,6 +38,7 @@ var textKinds = map[string]Kind{"B": RIB, "A": Announce, "W": Withdraw, "STATE":
 // textState is the state of reading bgpdump -m text.
 type textState struct {
 	line     int
+	endsInCR bool // lines end in a bare carriage return
 	skipping bool // the rest of a line that is too long
 	fields   []string
 	attrs    bgp.Attrs
@@ -46,6 +47,9 @@ type textState struct {
 
 // decodeLines decodes the whole lines in data.
 func (r *Reader) decodeLines(data []byte, atEnd bool) (used int) {
+	if r.text.endsInCR {
+		data = bytes.ReplaceAll(data, []byte("\r"), []byte("\n"))
+	}
 	used = bytes.LastIndexByte(data, '\n') + 1
 	if atEnd && !r.isBroken() || len(data)-used > maxLineLen {
 		used = len(data)

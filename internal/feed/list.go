@@ -39,7 +39,7 @@ type lister struct {
 func (l *lister) addNamed(path string) {
 	before := len(l.files)
 	if isFolder := l.add(path, nil); isFolder && len(l.files) == before {
-		l.opts.warn(path, false, "the folder holds no files")
+		l.opts.warn(path, false, "the folder holds nothing to read")
 	}
 }
 
@@ -53,6 +53,8 @@ func (l *lister) add(path string, above []fs.FileInfo) (isFolder bool) {
 	case info.IsDir():
 		l.addFolder(file, info, above)
 		return true
+	case file.inFolder && info.Mode().IsRegular() && info.Size() == 0:
+		l.opts.warn(path, false, "passed over, since it is empty")
 	case info.Mode().IsRegular():
 		file.Size = info.Size()
 		l.files = append(l.files, file)
