@@ -63,7 +63,7 @@ func (c *Codec) Get() uint64 {
 }
 
 // Number codes an integer. Negative ones take ten bytes.
-func Number[T ~uint8 | ~uint32 | ~uint64 | ~int | ~int32](c *Codec, n *T) {
+func Number[T ~uint8 | ~uint32 | ~uint64 | ~int | ~int64](c *Codec, n *T) {
 	if c.reading {
 		*n = T(c.Get())
 	} else {

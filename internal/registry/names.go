@@ -52,3 +52,28 @@ func (n *Names) Of(asn bgp.ASN) (name, country string) {
 	}
 	return name, ""
 }
+
+// labelWidth keeps a column of names narrow enough for a terminal.
+const labelWidth = 20
+
+// Label returns how a table shows asn: "AS64500", or "AS64500 EXAMPLE-NET" where its name is known. AS 0 is "-".
+func (n *Names) Label(asn bgp.ASN) string {
+	if asn == 0 {
+		return "-"
+	}
+	name, _ := n.Of(asn)
+	handle, _, _ := strings.Cut(name, " - ")
+	if runes := []rune(handle); len(runes) > labelWidth {
+		handle = string(runes[:labelWidth-1]) + "…"
+	}
+	return strings.TrimSpace(asn.String() + " " + handle)
+}
+
+// Labels returns the label of each of asns.
+func (n *Names) Labels(asns []bgp.ASN) []string {
+	labels := make([]string, len(asns))
+	for i, asn := range asns {
+		labels[i] = n.Label(asn)
+	}
+	return labels
+}

@@ -1,0 +1,226 @@
+package anomaly
+
+import (
+	"iter"
+	"net/netip"
+	"slices"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/routes"
+)
+
+// How trust comes and goes.
+const (
+	probationSpan = 48 * hour // in the table, before something new is trusted
+	trustSpan     = 60 * day  // out of the table, before trust fades
+	memorySpan    = 400 * day // out of the table, before it is forgotten; some backups are used once a year
+)
+
+// baseline is what counts as normal.
+type baseline struct {
+	pairs     []pair // the first is unused, so that pairID 0 ends a list
+	freePairs []pairID
+	precedents
+}
+
+func newBaseline() baseline {
+	return baseline{pairs: make([]pair, 1), precedents: precedents{known: map[precedent]tenure{}}}
+}
+
+type pairID uint32
+
+// pair is the history of one originator of one prefix.
+type pair struct {
+	originator
+	first    instant
+	last     instant // when it last came into the table or left it
+	tenure   instant // time in the table before last
+	routes   uint32
+	peak     uint32 // the most routes at once
+	next     pairID
+	standing standing
+	rov      rovState
+	dirty    bool // its history is to be told
+}
+
+// standing is what the detector makes of a pair. The numbers are saved.
+type standing uint8
+
+const (
+	unjudged   standing = iota // seen only from peers that were catching up
+	flagged                    // it raised a finding
+	aggregate                  // a default route or the like, which claims no address space
+	onTrial                    // it conflicts with nothing, but is new
+	inBaseline                 // this and the rest are trusted
+	firstSight
+	ownSpecific
+	earned
+	vouched // by the watchlist
+	approved
+)
+
+func (p *pair) trusted() bool { return p.standing >= inBaseline }
+
+func (p *pair) timeInTable(now instant) instant {
+	if p.routes == 0 {
+		return p.tenure
+	}
+	return p.tenure + now.since(p.last)
+}
+
+func (p *pair) absence(now instant) instant {
+	if p.routes > 0 {
+		return 0
+	}
+	return now.since(p.last)
+}
+
+// owns reports whether another originator would be in conflict with p.
+func (p *pair) owns(now instant) bool {
+	return p.standing >= onTrial && p.holder != 0 && p.absence(now) < trustSpan
+}
+
+func (d *Detector) pairsOf(row routes.Row) iter.Seq[*pair] {
+	return func(yield func(*pair) bool) {
+		for id := d.rows[row].pair; id != 0 && yield(&d.pairs[id]); id = d.pairs[id].next {
+		}
+	}
+}
+
+func (d *Detector) findPair(row routes.Row, o originator) pairID {
+	id := d.rows[row].pair
+	for id != 0 && d.pairs[id].originator != o {
+		id = d.pairs[id].next
+	}
+	return id
+}
+
+func (d *Detector) addPair(row routes.Row, p pair) pairID {
+	id := pairID(len(d.pairs))
+	if n := len(d.freePairs); n > 0 {
+		id, d.freePairs = d.freePairs[n-1], d.freePairs[:n-1]
+	} else {
+		d.pairs = append(d.pairs, pair{})
+	}
+	p.next, d.rows[row].pair = d.rows[row].pair, id
+	d.pairs[id] = p
+	return id
+}
+
+// removePairs forgets those of a row's pairs for which gone holds.
+func (d *Detector) removePairs(row routes.Row, gone func(*pair) bool) {
+	for link := &d.rows[row].pair; *link != 0; {
+		if p := &d.pairs[*link]; gone(p) {
+			d.freePairs = append(d.freePairs, *link)
+			*link = p.next
+		} else {
+			link = &p.next
+		}
+	}
+}
+
+// recall returns the pair of o, which was seen at d.now, adding it if it is new.
+func (d *Detector) recall(row routes.Row, o originator) pairID {
+	id := d.findPair(row, o)
+	if id == 0 {
+		id = d.addPair(row, pair{originator: o, first: d.now, last: d.now})
+	}
+	p := &d.pairs[id]
+	if p.absence(d.now) >= trustSpan && p.standing != approved || p.standing == flagged && !d.hasOriginFinding(row, o) {
+		p.standing = unjudged
+	}
+	if p.routes == 0 {
+		p.last = max(p.last, d.now)
+	}
+	p.first, p.dirty = min(p.first, d.now), true
+	d.touch(row)
+	return id
+}
+
+// enter counts one more route of o, and reports whether the table had none.
+func (d *Detector) enter(row routes.Row, o originator) (id pairID, fresh bool) {
+	if id = d.findPair(row, o); id == 0 || d.pairs[id].routes == 0 {
+		id, fresh = d.recall(row, o), true
+	}
+	p := &d.pairs[id]
+	if p.routes++; p.routes > p.peak {
+		p.peak = p.routes
+		d.touch(row)
+	}
+	return id, fresh
+}
+
+// leave counts one route fewer, and reports whether it was the pair's last.
+func (d *Detector) leave(row routes.Row, id pairID) bool {
+	p := &d.pairs[id]
+	if p.routes > 1 {
+		p.routes--
+		return false
+	}
+	p.tenure, p.last, p.routes, p.dirty = p.timeInTable(d.now), max(p.last, d.now), 0, true
+	d.touch(row)
+	return true
+}
+
+// estate is a prefix and those who own it.
+type estate struct {
+	row    routes.Row
+	prefix netip.Prefix
+	owners []bgp.ASN // sorted
+}
+
+func (e estate) ownedBy(asn bgp.ASN) bool { return slices.Contains(e.owners, asn) }
+
+func (d *Detector) estateOf(row routes.Row) estate {
+	e := estate{row: row}
+	for p := range d.pairsOf(row) {
+		if p.owns(d.now) && !e.ownedBy(p.holder) {
+			e.owners = append(e.owners, p.holder)
+		}
+	}
+	if len(e.owners) > 0 {
+		e.prefix = d.table.Prefix(row)
+		slices.Sort(e.owners)
+	}
+	return e
+}
+
+// estatesOver yields the owned prefixes that are p or contain it, longest first.
+func (d *Detector) estatesOver(p netip.Prefix) iter.Seq[estate] {
+	return func(yield func(estate) bool) {
+		for _, row := range d.prefixes.Covering(p) {
+			if e := d.estateOf(row); len(e.owners) > 0 && !yield(e) {
+				return
+			}
+		}
+	}
+}
+
+// nearestEstate returns the longest owned prefix that is p or contains it. It has no owners if there is none.
+func (d *Detector) nearestEstate(p netip.Prefix) estate {
+	for e := range d.estatesOver(p) {
+		return e
+	}
+	return estate{}
+}
+
+// isAggregate reports whether p is shorter than any block that one network holds.
+func isAggregate(p netip.Prefix) bool { return p.Bits() < 8 || p.Addr().Is6() && p.Bits() <= 16 }
+
+// isTooLong reports whether p is longer than what networks accept from each other.
+func isTooLong(p netip.Prefix) bool { return p.Bits() > 48 || p.Addr().Is4() && p.Bits() > 24 }
+
+// estatesUnder yields the owned prefixes among the first few that are p or lie inside it.
+func (d *Detector) estatesUnder(p netip.Prefix) iter.Seq[estate] {
+	return func(yield func(estate) bool) {
+		seen := 0
+		for _, row := range d.prefixes.Covered(p) {
+			if seen++; seen > nearbyLimit {
+				return
+			}
+			if e := d.estateOf(row); len(e.owners) > 0 && !yield(e) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,185 @@
+package anomaly
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/routes"
+)
+
+// Changes is all that has changed since the previous commit. It shares no
+// memory that the detector writes to, so it can be stored while that goes on.
+type Changes struct {
+	// Incidents are new or changed. Each lists only its new or changed prefixes.
+	Incidents []Incident
+	// Origins are the pairs that came into the table or left it.
+	Origins []Origin
+	// Accepted are the IDs of the incidents given to [Detector.Accept].
+	Accepted []int64
+	// Latest is the time of the newest event ever observed.
+	Latest time.Time
+	// Events counts what was observed, and Late how much of it was overtaken already.
+	Events, Late int
+	// HasRIB is false while the baseline comes from updates alone.
+	HasRIB bool
+
+	// State is the detector's memory, in pieces for [Detector.Restore]. It adds
+	// to the pieces of earlier commits or, if WholeState is set, replaces them.
+	State      [][]byte
+	WholeState bool
+}
+
+// Commit ends a file, or any stretch of a live feed. whole is false if routes were lost from it.
+func (d *Detector) Commit(whole bool) *Changes {
+	d.begin()
+	d.endDump(whole)
+	d.now, d.late, d.fromRIB = d.latest, false, false
+	d.dropTransferEchoes()
+	d.foldMassEvents()
+	d.tidyGroups()
+	d.review()
+
+	c := &Changes{Latest: d.latest.time(), Events: d.events, Late: d.lateEvents, HasRIB: d.firstRIB != [routes.Families]instant{}}
+	c.Incidents = d.tellIncidents()
+	c.Origins = d.tellOrigins()
+	c.Accepted, d.acceptedIDs = d.acceptedIDs, nil
+	d.closeFile()
+	c.State, c.WholeState = d.save()
+	return c
+}
+
+func (d *Detector) closeFile() {
+	for id := range d.peers {
+		d.peers[id].floor = d.peers[id].heard
+	}
+	if d.events > 0 {
+		d.commits++
+		d.learned = d.learned || d.learning
+	}
+	d.events, d.lateEvents = 0, 0
+}
+
+func (d *Detector) tellIncidents() (incidents []Incident) {
+	for _, g := range d.groups {
+		if g.id == 0 {
+			d.lastID++
+			g.id = d.lastID
+		}
+		open := g.isOpen()
+		_, last := g.span()
+		// Time alone changes the evidence, but only for a while.
+		if !g.dirty && d.now.since(last) > shortLife+moveSpan && !open {
+			if d.now.since(last) > reopenSpan {
+				d.forget(g)
+			}
+			continue
+		}
+		for _, f := range g.leads {
+			if audience := d.audience(f.row); f.carriers > 0 && audience > f.lead.audience && d.now.since(f.first) < hour {
+				f.lead.audience = audience
+				d.touch(f.row)
+			}
+		}
+		best, evidence := d.assess(g)
+		if g.dirty = g.dirty || evidence.score() != g.score; open && severityOf(evidence.score()) < Medium {
+			d.settleOld(g)
+		}
+		if g.dirty {
+			g.score = evidence.score()
+			incidents = append(incidents, d.describe(g, best, evidence))
+		}
+	}
+	d.tidyGroups()
+	return incidents
+}
+
+func (d *Detector) describe(g *group, best *finding, evidence dossier) Incident {
+	first, last := g.span()
+	incident := Incident{
+		ID: g.id, Kind: g.kind, Severity: severityOf(g.score), Score: g.score, State: stateOf(g.isOpen()),
+		Suspect: g.suspect, Victims: append([]bgp.ASN{}, victimsOf(g)...),
+		FirstSeen: first.time(), LastSeen: last.time(), Peers: g.peers.len(),
+		Prefixes: d.tellPrefixes(g), PrefixCount: g.prefixCount(), Evidence: evidence, Rules: slices.Clone(g.rules),
+		Story: &Story{
+			Prefix: d.table.Prefix(best.row), Timeline: best.lead.points(),
+			Before: append([]Sample{}, best.lead.before...), During: append([]Sample{}, best.lead.during...),
+		},
+	}
+	for _, f := range g.findings {
+		incident.Peers = max(incident.Peers, f.peak)
+	}
+	incident.Summary = evidence[0].Text
+	if others := incident.PrefixCount - 1; others > 0 {
+		incident.Summary += fmt.Sprintf(" The incident has %s more.", output.Plural(others, "prefix"))
+	}
+	return incident
+}
+
+func stateOf(open bool) State {
+	if open {
+		return Open
+	}
+	return Ended
+}
+
+func (g *group) prefixCount() int {
+	rows := make([]routes.Row, len(g.findings))
+	for i, f := range g.findings {
+		rows[i] = f.row
+	}
+	slices.Sort(rows)
+	return len(slices.Compact(rows))
+}
+
+// tellPrefixes returns an incident's changed prefixes. Findings that differ only in their paths make one.
+func (d *Detector) tellPrefixes(g *group) (affected []Affected) {
+	for _, f := range g.findings {
+		if !f.dirty {
+			continue
+		}
+		a := Affected{Prefix: d.table.Prefix(f.row), Origin: f.shown, Victims: f.victims}
+		if f.cover != a.Prefix {
+			a.Cover = f.cover
+		}
+		first, last, open := f.first, f.last, false
+		for _, other := range d.findings[f.row] {
+			if other.incident == g && other.shown == f.shown {
+				first, last, open = min(first, other.first), max(last, other.last), open || other.carriers > 0
+				other.dirty = false
+			}
+		}
+		a.FirstSeen, a.LastSeen, a.State = first.time(), last.time(), stateOf(open)
+		affected = append(affected, a)
+	}
+	return affected
+}
+
+func (d *Detector) tellOrigins() []Origin {
+	origins := make([]Origin, 0, len(d.dirtyRows))
+	for _, row := range d.dirtyRows {
+		for p := range d.pairsOf(row) {
+			if p.dirty && p.origin != 0 {
+				origins = append(origins, d.historyOf(row, p.origin))
+			}
+			p.dirty = false
+		}
+	}
+	return origins
+}
+
+// historyOf joins the pairs of one origin, which are several where a private ASN is behind several holders.
+func (d *Detector) historyOf(row routes.Row, origin bgp.ASN) Origin {
+	first, last, routed := d.now, instant(0), false
+	for p := range d.pairsOf(row) {
+		if p.origin == origin {
+			first, last, routed = min(first, p.first), max(last, p.last), routed || p.routes > 0
+		}
+	}
+	if routed {
+		last = d.now
+	}
+	return Origin{Prefix: d.table.Prefix(row), ASN: origin, FirstSeen: first.time(), LastSeen: last.time(), Routed: routed}
+}

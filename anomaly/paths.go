@@ -1,0 +1,185 @@
+package anomaly
+
+import (
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/asgraph"
+	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/rpki"
+	"github.com/bgpscope/bgpscope/internal/watch"
+)
+
+// freshSpan is how long a prefix counts as new when its paths are judged.
+const freshSpan = hour
+
+// judgePath looks for a forged link or a leak, and reports whether the path has neither.
+func (d *Detector) judgePath(s *sighting) (sound bool) {
+	leak, leaked := d.findLeak(s.route)
+	if d.learnsPathsFrom(s) {
+		d.learnPath(s, leak, leaked)
+		return true
+	}
+	leaked = leaked && !d.trusts(leak.habitFor(s.holder))
+	newLink := d.firstNewLink(s)
+	if newLink < 0 && !leaked {
+		return true
+	}
+	// A wrong origin says all there is to say about the route.
+	if p := &d.pairs[s.pair]; !p.owns(d.now) || s.verdict.Violation() || s.verdict.Outcome == watch.Ignored {
+		return false
+	}
+	if newLink >= 0 && d.learnsLinksAtFirstSight(s) {
+		d.learnPath(s, leak, false)
+		newLink = -1
+	}
+	switch {
+	case newLink >= 0 && d.mayBeForged(s, newLink) && (!leaked || newLink == len(s.hops)-2):
+		d.raiseOnce(s, throughHops(s.hops[newLink], s.hops[newLink+1]), func() charge { return d.chargeNewLink(s, newLink) })
+	case leaked:
+		d.raiseOnce(s, throughHops(leak.to, leak.by, leak.from), func() charge { return d.chargeLeak(s, leak) })
+	}
+	return false
+}
+
+// learnsPathsFrom reports whether s's path is normal by definition. Every peer
+// has links and habits of its own, which its first table shows all at once.
+func (d *Detector) learnsPathsFrom(s *sighting) bool {
+	if s.trusted {
+		return true
+	}
+	newcomer := d.isCatchingUp(s) || s.replaces == 0 && d.peers[s.peer].isNew(d.now) && !d.isFreshSpecific(s)
+	return newcomer && d.pairs[s.pair].owns(d.now) && !d.isUnderFinding(s)
+}
+
+// learnsLinksAtFirstSight reports whether s's prefix is itself only just being learned.
+func (d *Detector) learnsLinksAtFirstSight(s *sighting) bool {
+	p := &d.pairs[s.pair]
+	return p.standing == firstSight && s.replaces == 0 && d.now.since(p.first) < freshSpan || s.verdict.Outcome == watch.Excepted
+}
+
+func (d *Detector) learnPath(s *sighting, leak leak, leaked bool) {
+	for i := 1; i < len(s.hops); i++ {
+		d.trust(unordered(adjacent, s.hops[i-1], s.hops[i]), d.now)
+	}
+	if leaked {
+		d.trustLeak(leak, s.holder)
+	}
+}
+
+func (d *Detector) knowsLink(a, b bgp.ASN) bool {
+	graph := d.refs.graph
+	return d.trusts(unordered(adjacent, a, b)) || graph.relation(a, b) != asgraph.Unknown || graph.isExchange(a) || graph.isExchange(b)
+}
+
+// firstNewLink puts the path's unknown links on probation, and returns the index
+// of the hop before the first of them, or -1. A forger stands at or before that
+// hop. The collector's peer is passed over where there is another candidate,
+// since few paths show its own peerings.
+func (d *Detector) firstNewLink(s *sighting) int {
+	first := -1
+	for i := range len(s.hops) - 1 {
+		if !d.knowsLink(s.hops[i], s.hops[i+1]) {
+			d.notice(unordered(adjacent, s.hops[i], s.hops[i+1]), d.now)
+			if first < 0 || !d.mayBeForged(s, first) {
+				first = i
+			}
+		}
+	}
+	return first
+}
+
+// isFreshSpecific reports whether s is a more-specific that its owner has not announced before.
+func (d *Detector) isFreshSpecific(s *sighting) bool {
+	p := &d.pairs[s.pair]
+	if p.standing != ownSpecific && p.standing != vouched || d.now.since(p.first) >= freshSpan || d.rows[s.row].flags&rowPreexisted != 0 {
+		return false
+	}
+	return s.verdict.Rule == nil || s.verdict.Rule.Prefix != s.prefix
+}
+
+// mayBeForged reports whether a new link after hop i is near enough to the origin to win traffic.
+func (d *Detector) mayBeForged(s *sighting, i int) bool {
+	if !d.pairs[s.pair].trusted() {
+		return false // there is no owner to pose as
+	}
+	beyond := len(s.hops) - 2 - i // links between this one and the origin
+	return beyond == 0 || i > 0 && (beyond == 1 || d.isFreshSpecific(s))
+}
+
+// victimSpace returns the estate whose traffic a bad path for s would draw.
+func (d *Detector) victimSpace(s *sighting) estate {
+	if d.isFreshSpecific(s) {
+		for e := range d.estatesOver(s.prefix) {
+			if e.prefix != s.prefix && e.ownedBy(s.holder) {
+				return estate{e.row, e.prefix, []bgp.ASN{s.holder}}
+			}
+		}
+	}
+	return estate{s.row, s.prefix, []bgp.ASN{s.holder}}
+}
+
+func (d *Detector) chargeNewLink(s *sighting, i int) charge {
+	left, right := s.hops[i], s.hops[i+1]
+	if actor, explanation := d.findSlipInPath(s, i); actor != 0 {
+		c := charge{kind: Misconfiguration, suspect: actor, space: d.victimSpace(s), harmless: true}
+		c.evidence.add(slip, "%s", explanation)
+		return c
+	}
+	c := charge{kind: ForgedOrigin, suspect: left, space: d.victimSpace(s)}
+	c.evidence.add(newLink, "The path to %v of %v has a link from %v to %v that was not known before.", s.prefix, s.holder, left, right)
+	d.weighLink(&c, left, right, i > 0)
+	d.weighFreshness(s, &c)
+	return c
+}
+
+// findSlipInPath recognises a wrong number among an AS's own prepends, after hop i.
+func (d *Detector) findSlipInPath(s *sighting, i int) (actor bgp.ASN, explanation string) {
+	for odd := max(i, 1); odd <= i+1 && odd+1 < len(s.hops); odd++ {
+		before, asn, after := s.hops[odd-1], s.hops[odd], s.hops[odd+1]
+		if before == after || asn <= maxPrependCount && after > maxPrependCount && d.knowsLink(before, after) || d.isMistypedFor(asn, after, after) {
+			return after, asn.String() + " stands among the prepends of " + after.String() + " in the path to " + s.prefix.String() + "."
+		}
+	}
+	return 0, ""
+}
+
+// weighLink adds how plausible it is that left, further from the origin, has become right's upstream.
+func (d *Detector) weighLink(c *charge, left, right bgp.ASN, passedOn bool) {
+	graph := d.refs.graph
+	switch d.refs.rpki.Attests(right, left) {
+	case rpki.Provider:
+		c.evidence.add(aspaAllows, "The ASPA of %v lists %v as a provider.", right, left)
+	case rpki.NotProvider:
+		if passedOn {
+			c.evidence.add(aspaDenies, "The ASPA of %v does not list %v as a provider.", right, left)
+		}
+	}
+	switch {
+	case d.refs.orgs.Siblings(left, right):
+		c.evidence.add(siblings, "%v and %v belong to one organisation.", left, right)
+	case graph.isLarge(left):
+		c.evidence.add(bigUpstream, "%v has %s customers, and gains new ones every day.", left, output.Count(graph.customers(left)))
+	case !graph.knows(right) || !passedOn:
+	case graph.dwarfs(right, left):
+		c.evidence.add(smallCarriesBig, "%v is far too large to buy transit from %v.", right, left)
+		fallthrough
+	default:
+		if graph.customers(left) == 0 {
+			c.evidence.add(stubTransit, "%v is not known to carry anybody's routes.", left)
+		}
+		if !graph.shareNeighbor(left, right) {
+			c.evidence.add(farApart, "%v and %v have no neighbour in common.", left, right)
+		}
+	}
+}
+
+func (d *Detector) weighFreshness(s *sighting, c *charge) {
+	if c.space.prefix != s.prefix {
+		c.evidence.add(freshSpecific, "%v is a new more-specific of %v, so it wins wherever it is heard.", s.prefix, c.space.prefix)
+		if d.refs.rpki.Validate(s.prefix, s.path) == rpki.Invalid {
+			d.weighValidity(s, c)
+		}
+	}
+	if isTooLong(s.prefix) || s.blackhole {
+		d.weighRoute(s, c)
+	}
+}

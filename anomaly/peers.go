@@ -1,0 +1,192 @@
+package anomaly
+
+import (
+	"math/bits"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/routes"
+	"github.com/bgpscope/bgpscope/mrt"
+)
+
+// A peer whose table is not known yet shows old routes as if they were new.
+// These say how that is recognised.
+const (
+	newPeerSpan     = hour        // a peer that joins later is new for this long
+	transferSpan    = 15 * minute // a table transfer is over after this long
+	transferRate    = 2000        // harmless additions in a minute that make a transfer
+	newTransferRate = 50          // the same for a new peer
+)
+
+// How far behind its peer's clock an event may be and still be applied.
+const (
+	clockJitter = 10 // seconds
+	// A dump that starts within an update file is a little older than that file's end.
+	firstDumpLag = hour
+)
+
+type peerState struct {
+	heard  instant // its latest event; for a dump, the start
+	floor  instant // heard, as of the last commit
+	joined instant // when it first spoke, if others spoke in earlier files
+	hasRIB [routes.Families]bool
+
+	transferFrom, transferUntil instant
+	additionsSince              instant
+	additions                   int
+}
+
+func (p *peerState) isLate(now instant, dump bool) bool {
+	if dump && p.hasRIB == [routes.Families]bool{} {
+		return p.floor.since(now) > firstDumpLag
+	}
+	return p.floor.since(now) > clockJitter
+}
+
+func (p *peerState) isNew(now instant) bool {
+	return p.joined != 0 && now.since(p.joined) < newPeerSpan
+}
+
+func (p *peerState) isTransferring(now instant) bool {
+	return now < p.transferUntil && now >= p.transferFrom
+}
+
+func (d *Detector) peerID(peer bgp.Peer) routes.PeerID {
+	id := d.table.PeerID(peer)
+	d.adoptPeers()
+	return id
+}
+
+func (d *Detector) adoptPeers() {
+	for len(d.peers) < d.table.Peers() {
+		d.peers = append(d.peers, peerState{})
+	}
+}
+
+// hear sets the clocks by an event, and returns its peer.
+func (d *Detector) hear(e *mrt.Event) routes.PeerID {
+	d.begin()
+	id := d.peerID(e.Peer)
+	peer := &d.peers[id]
+	d.now, d.fromRIB = instantOf(e.Time), e.Kind == mrt.RIB
+	d.events++
+	if d.late = peer.isLate(d.now, d.fromRIB); d.late {
+		d.lateEvents++
+		return id
+	}
+	if peer.heard == 0 && d.commits > 0 && !d.learning {
+		peer.joined = d.now
+	}
+	d.latest = max(d.latest, d.now)
+	if !d.fromRIB {
+		peer.heard = max(peer.heard, d.now)
+		return id
+	}
+	// Writing a dump takes minutes, during which the updates go on.
+	if d.dumpStart == 0 {
+		d.dumpStart = d.now
+	}
+	peer.heard = max(peer.heard, d.dumpStart)
+	return id
+}
+
+func (d *Detector) changeState(e *mrt.Event, id routes.PeerID) {
+	switch peer := &d.peers[id]; {
+	case d.late:
+	case e.SessionDown():
+		d.table.DropPeer(id)
+	case e.NewState == mrt.Established:
+		peer.transferFrom, peer.transferUntil = d.now, d.now+transferSpan
+	}
+}
+
+// countAddition recognises a table transfer in feeds that do not record state changes.
+func (d *Detector) countAddition(id routes.PeerID, row routes.Row) {
+	peer := &d.peers[id]
+	if peer.hasRIB[d.table.Family(row)] {
+		return
+	}
+	if d.now.since(peer.additionsSince) >= minute {
+		peer.additionsSince, peer.additions = d.now, 0
+	}
+	if peer.additions++; peer.additions >= transferRate || peer.additions >= newTransferRate && peer.isNew(d.now) {
+		if !peer.isTransferring(d.now) {
+			peer.transferFrom = peer.additionsSince
+		}
+		peer.transferUntil = d.now + transferSpan
+	}
+}
+
+// isCatchingUp reports whether s is part of a table that its peer shows for the
+// first time, and so is no sign that anything has changed.
+func (d *Detector) isCatchingUp(s *sighting) bool {
+	peer := &d.peers[s.peer]
+	return s.replaces == 0 && !peer.hasRIB[d.table.Family(s.row)] && (d.fromRIB || peer.isTransferring(d.now))
+}
+
+// endDump closes the RIB dump being read, if there is one.
+func (d *Detector) endDump(whole bool) {
+	if d.dumpStart == 0 {
+		d.table.EndDump(whole)
+		return
+	}
+	var dumped [routes.Families]bool
+	for id := range d.peers {
+		for family := range routes.Families {
+			if whole && d.table.Dumped(routes.PeerID(id), family) && d.peers[id].heard >= d.dumpStart {
+				d.peers[id].hasRIB[family], dumped[family] = true, true
+			}
+		}
+	}
+	d.now, d.late = max(d.now, d.dumpStart), false
+	d.table.EndDump(whole)
+	for family, held := range dumped {
+		if held && d.firstRIB[family] == 0 {
+			d.firstRIB[family] = d.dumpStart
+		}
+	}
+	d.findAbsent(dumped)
+	d.dumpStart = 0
+}
+
+// audience returns how many peers could have seen a route of the row's family.
+func (d *Detector) audience(row routes.Row) (n int) {
+	family := d.table.Family(row)
+	for id := range d.peers {
+		if d.table.RoutesOf(routes.PeerID(id), family) > 0 {
+			n++
+		}
+	}
+	return n
+}
+
+// peerSet is a bit for each peer.
+type peerSet []uint64
+
+func (s peerSet) has(id routes.PeerID) bool { return int(id/64) < len(s) && s[id/64]>>(id%64)&1 != 0 }
+
+// add reports whether id is new to s.
+func (s *peerSet) add(id routes.PeerID) bool {
+	if s.has(id) {
+		return false
+	}
+	for int(id/64) >= len(*s) {
+		*s = append(*s, 0)
+	}
+	(*s)[id/64] |= 1 << (id % 64)
+	return true
+}
+
+func (s peerSet) len() (n int) {
+	for _, word := range s {
+		n += bits.OnesCount64(word)
+	}
+	return n
+}
+
+func (s peerSet) all(yield func(routes.PeerID) bool) {
+	for id := range routes.PeerID(64 * len(s)) {
+		if s.has(id) && !yield(id) {
+			return
+		}
+	}
+}

@@ -1,0 +1,124 @@
+package anomaly
+
+import (
+	"slices"
+
+	"github.com/bgpscope/bgpscope/internal/output"
+)
+
+const (
+	convergenceSpan = 2 * minute  // BGP settles within this
+	moveSpan        = 30 * minute // an owner that is gone this long has moved, not been pushed out
+	outageSpan      = 5 * minute  // a shorter loss is a flap
+	massPrefixes    = 100
+	manyPrefixes    = 10
+)
+
+// assess returns the finding on which an incident's score rests, and its evidence as of now.
+func (d *Detector) assess(g *group) (best *finding, evidence dossier) {
+	slices.SortFunc(g.leads, byNumber)
+	for _, f := range g.leads {
+		if all := d.weighCourse(f); best == nil || all.score() > evidence.score() {
+			best, evidence = f, all
+		}
+	}
+	d.weighSize(g, &evidence)
+	if g.accepted {
+		evidence.add(accepted, "An operator has accepted these routes.")
+	}
+	return best, evidence
+}
+
+// weighCourse adds to a lead's first evidence what has happened since.
+func (d *Detector) weighCourse(f *finding) dossier {
+	evidence := slices.Clone(f.lead.evidence)
+	lasted, ended := f.last.since(f.first), f.carriers == 0 && !f.settled
+	if f.test == byAbsence {
+		if ended && lasted < outageSpan {
+			evidence.add(briefOutage, "The routes were back after %s.", output.Duration(lasted.duration()))
+		}
+		return evidence
+	}
+	excusable := !evidence.has(watchedStranger) && !evidence.has(brokenRule)
+	d.weighSpread(f, &evidence, excusable)
+	if ended && lasted > 0 && lasted < convergenceSpan && excusable && !evidence.has(shortLived) {
+		evidence.add(fleeting, "The route lasted only %s.", output.Duration(lasted.duration()))
+	}
+	if f.test == byOriginator && len(f.victims) > 0 {
+		d.weighContest(f, &evidence, excusable)
+	}
+	if ended && lasted >= convergenceSpan && lasted <= shortLife && len(f.victims) > 0 && (f.test == byOriginator || evidence.has(freshSpecific)) {
+		evidence.add(soonWithdrawn, "The route was taken back after %s.", output.Duration(lasted.duration()))
+	}
+	return evidence
+}
+
+func (d *Detector) weighSpread(f *finding, evidence *dossier, excusable bool) {
+	l := f.lead
+	seen := max(l.peers.len(), f.peak)
+	switch audience := max(l.audience, seen); {
+	case 2*seen >= audience && seen > 1:
+		evidence.add(widelySeen, "%d of %d peers saw it.", seen, audience)
+	case isHandful(seen, audience) && excusable:
+		evidence.add(barelySeen, "Only %d of %d peers saw it.", seen, audience)
+	}
+	if !l.oldPeer && seen <= 2 && excusable {
+		evidence.add(onlyNewPeers, "Only peers that have just joined saw it.")
+	}
+}
+
+// weighContest adds how the victims fared against a rival origin.
+func (d *Detector) weighContest(f *finding, evidence *dossier, excusable bool) {
+	l, victims := f.lead, output.List(f.victims, 3)
+	if l.answer.IsValid() {
+		evidence.add(ownerAnswers, "%s answered by announcing %v.", victims, l.answer)
+	}
+	switch gone := d.absenceOfVictims(f); {
+	case gone == 0:
+		evidence.add(ownerStays, "%s still announces %v.", victims, f.cover)
+	case gone >= moveSpan && excusable && !l.answer.IsValid():
+		evidence.add(ownerLeft, "No peer has had %v from %s for a while, as when a prefix moves.", f.cover, victims)
+	}
+	if !excusable {
+		return
+	}
+	if !l.bypassed {
+		evidence.add(victimInPath, "Every path goes through %s, which could filter it.", victims)
+	}
+	if !l.switched && f.cover == d.table.Prefix(f.row) && !d.hasRIB(f.row) && !evidence.has(maybeOld) {
+		evidence.add(maybeOld, "No peer was seen to change origins, so both may be older than the data.")
+	}
+}
+
+// absenceOfVictims returns how long the victims' prefix has been without their routes, or 0 if it has some.
+func (d *Detector) absenceOfVictims(f *finding) instant {
+	shortest := moveSpan - 1 // where they were never seen, nothing is known
+	seen := false
+	for p := range d.pairsOf(d.row(f.cover)) {
+		if !slices.Contains(f.victims, p.holder) {
+			continue
+		}
+		if p.routes > 0 {
+			return 0
+		}
+		if gone := max(p.absence(d.latest), 1); !seen || gone < shortest {
+			shortest, seen = gone, true
+		}
+	}
+	return shortest
+}
+
+func (d *Detector) weighSize(g *group, evidence *dossier) {
+	if len(g.findings) < 3 || g.kind == VisibilityLoss {
+		return
+	}
+	victims, prefixes := len(victimsOf(g)), g.prefixCount()
+	text := output.Plural(prefixes, "prefix") + " of " + output.Plural(victims, "AS") + " are affected."
+	// One bad link or leak naturally touches everything behind it.
+	switch onPath := g.kind == RouteLeak || g.kind == ForgedOrigin; {
+	case victims >= massVictims && (!onPath || prefixes >= massPrefixes && victims >= 5*massVictims):
+		evidence.add(massEvent, "%s", text)
+	case victims >= 3 && (!onPath || prefixes >= manyPrefixes):
+		evidence.add(manyVictims, "%s", text)
+	}
+}

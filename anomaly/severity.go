@@ -1,0 +1,52 @@
+package anomaly
+
+import (
+	"fmt"
+	"strings"
+)
+
+// Severity is how much an incident should worry an operator. A greater one is worse.
+type Severity int
+
+// The severities.
+const (
+	Info Severity = iota
+	Low
+	Medium
+	High
+)
+
+var severities = [...]struct {
+	name     string
+	minScore int
+}{Info: {name: "info"}, Low: {"low", 20}, Medium: {"medium", 50}, High: {"high", 80}}
+
+func severityOf(score int) Severity {
+	s := High
+	for s > Info && score < severities[s].minScore {
+		s--
+	}
+	return s
+}
+
+// String returns "info", "low", "medium" or "high".
+func (s Severity) String() string {
+	if s < Info || s > High {
+		return fmt.Sprintf("Severity(%d)", int(s))
+	}
+	return severities[s].name
+}
+
+// MarshalText implements [encoding.TextMarshaler].
+func (s Severity) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
+// UnmarshalText reads a severity's name in either case.
+func (s *Severity) UnmarshalText(text []byte) error {
+	for candidate := Info; candidate <= High; candidate++ {
+		if strings.EqualFold(strings.TrimSpace(string(text)), candidate.String()) {
+			*s = candidate
+			return nil
+		}
+	}
+	return fmt.Errorf("%q is not a severity; use info, low, medium or high", text)
+}

@@ -1,0 +1,310 @@
+package anomaly
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"net/netip"
+	"slices"
+	"sync"
+
+	"github.com/klauspost/compress/zstd"
+
+	"github.com/bgpscope/bgpscope/internal/codec"
+	"github.com/bgpscope/bgpscope/internal/routes"
+)
+
+// The state is a series of zstd frames, the pieces, of whole records. A record
+// is a tag and its fields, and overrides what earlier records said of the same
+// thing. Databases hold this format for good: never change a record, but add one
+// with a new tag, and go on reading the old.
+const (
+	tagHead      = iota + 1 // starts each commit: clocks and peers
+	tagRoutes               // routes of one prefix
+	tagPrecedent            // one precedent
+	tagGroup                // one incident, before any of its findings
+	tagRow                  // the pairs, vigils and findings of one prefix
+)
+
+const (
+	pieceSize = 1 << 20
+	// minJournal keeps a small state from being saved whole at every commit.
+	minJournal = 4 << 20
+)
+
+var (
+	packer = sync.OnceValue(func() *zstd.Encoder {
+		e, _ := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(pieceSize))
+		return e
+	})
+	unpacker = sync.OnceValue(func() *zstd.Decoder {
+		d, _ := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxMemory(256<<20))
+		return d
+	})
+)
+
+// pieceWriter cuts records into pieces.
+type pieceWriter struct {
+	codec.Codec
+	pieces  [][]byte
+	size    int // before compression
+	scratch []byte
+}
+
+func (w *pieceWriter) record(tag uint64) *codec.Codec {
+	if w.Len() >= pieceSize {
+		w.flush()
+	}
+	w.Put(tag)
+	return &w.Codec
+}
+
+func (w *pieceWriter) flush() {
+	w.size += w.Len()
+	w.scratch = packer().EncodeAll(w.Take(), w.scratch[:0])
+	w.pieces = append(w.pieces, slices.Clone(w.scratch))
+}
+
+// save returns the changes since the last save or, once those have added up to
+// more than the whole, everything.
+func (d *Detector) save() (pieces [][]byte, whole bool) {
+	whole = d.saveWhole || d.wholeSize == 0 || d.table.JournalOverflowed() || d.journaled > max(2*d.wholeSize, minJournal)
+	var w pieceWriter
+	saver := d.table.NewSaver()
+	head := w.record(tagHead)
+	head.Flags(&whole)
+	saver.Sources(head, whole)
+	d.codeHead(head)
+	d.savePrecedents(&w, whole)
+	for _, g := range d.groups {
+		if whole || g.dirty {
+			codeGroup(w.record(tagGroup), g)
+		}
+		g.dirty = false
+	}
+	if whole {
+		d.saveAllRows(&w, saver)
+	} else {
+		d.saveChangedRows(&w, saver)
+	}
+	for _, row := range d.dirtyRows {
+		d.rows[row].flags &^= rowDirty
+	}
+	w.flush()
+	if d.journaled += w.size; whole {
+		d.journaled, d.wholeSize = 0, w.size
+	}
+	d.dirtyRows, d.saveWhole = nil, false
+	return w.pieces, whole
+}
+
+func (d *Detector) savePrecedents(w *pieceWriter, whole bool) {
+	keys := d.precedents.dirty
+	if whole {
+		keys = slices.SortedFunc(maps.Keys(d.known), func(a, b precedent) int {
+			return cmp.Or(cmp.Compare(a.kind, b.kind), slices.Compare(a.asns[:], b.asns[:]))
+		})
+	}
+	for _, key := range keys {
+		t := d.known[key]
+		codePrecedent(w.record(tagPrecedent), &key, &t)
+	}
+	d.precedents.dirty = nil
+}
+
+func (d *Detector) saveAllRows(w *pieceWriter, saver *routes.Saver) {
+	for row := range routes.Row(len(d.rows)) {
+		if len(d.table.Entries(row)) > 0 {
+			saver.Row(w.record(tagRoutes), row)
+		}
+		if state := d.rows[row]; state.pair != 0 || state.flags&(rowFollowed|rowPreexisted) != 0 {
+			d.saveRow(w.record(tagRow), row)
+		}
+	}
+	saver.Forget()
+}
+
+func (d *Detector) saveChangedRows(w *pieceWriter, saver *routes.Saver) {
+	for _, row := range d.dirtyRows {
+		d.saveRow(w.record(tagRow), row)
+	}
+	saver.Changed(func(row routes.Row, sources []routes.Source) { saver.Routes(w.record(tagRoutes), row, sources) })
+}
+
+func (d *Detector) saveRow(c *codec.Codec, row routes.Row) {
+	prefix, preexisted := d.table.Prefix(row), d.rows[row].flags&rowPreexisted != 0
+	codec.Prefix(c, &prefix)
+	c.Flags(&preexisted)
+	var room [4]pair
+	pairs := room[:0]
+	for p := range d.pairsOf(row) {
+		pairs = append(pairs, *p)
+	}
+	c.Count(len(pairs))
+	for i := range slices.Backward(pairs) {
+		codePair(c, &pairs[i])
+	}
+	var vigils []*vigil
+	var findings []*finding
+	if d.rows[row].flags&rowFollowed != 0 {
+		vigils, findings = d.vigils[row], d.findings[row]
+	}
+	c.Count(len(vigils))
+	for _, v := range vigils {
+		codeVigil(c, v)
+	}
+	c.Count(len(findings))
+	for _, f := range findings {
+		c.Put(uint64(f.incident.id))
+		codeFinding(c, f)
+	}
+}
+
+// restorer is the state of reading the state.
+type restorer struct {
+	loader      *routes.Loader
+	groupsByID  map[int64]*group
+	inWholeSave bool
+	unpacked    []byte
+}
+
+// Restore takes the pieces of [Changes.State], oldest first, before any event.
+func (d *Detector) Restore(piece []byte) (err error) {
+	if d.started {
+		return errors.New("the detector is already at work")
+	}
+	if d.unpacked, err = unpacker().DecodeAll(piece, d.unpacked[:0]); err != nil {
+		return fmt.Errorf("%w: %w", codec.ErrCorrupt, err)
+	}
+	c := codec.NewReader(d.unpacked)
+	for c.Len() > 0 {
+		d.restoreRecord(c, c.Get())
+	}
+	if d.inWholeSave {
+		d.wholeSize += len(d.unpacked)
+	} else {
+		d.journaled += len(d.unpacked)
+	}
+	return c.Err()
+}
+
+func (d *Detector) restoreRecord(c *codec.Codec, tag uint64) {
+	if !c.Require(tag == tagHead || d.loader != nil) {
+		return
+	}
+	switch tag {
+	case tagHead:
+		c.Flags(&d.inWholeSave)
+		d.loader = d.table.NewLoader(d.peeked.decode)
+		d.loader.Sources(c)
+		d.codeHead(c)
+		c.Require(len(d.peers) == d.table.Peers())
+	case tagRoutes:
+		d.loader.Row(c)
+	case tagPrecedent:
+		var key precedent
+		var t tenure
+		codePrecedent(c, &key, &t)
+		d.known[key] = t
+	case tagGroup:
+		d.restoreGroup(c)
+	case tagRow:
+		d.restoreRow(c)
+	default:
+		c.Require(false)
+	}
+}
+
+func (d *Detector) restoreGroup(c *codec.Codec) {
+	g := new(group)
+	codeGroup(c, g)
+	if old := d.groupsByID[g.id]; old != nil {
+		*old = *g
+		return
+	}
+	if d.groupsByID == nil {
+		d.groupsByID = map[int64]*group{}
+	}
+	d.groups, d.groupsByID[g.id] = append(d.groups, g), g
+}
+
+func (d *Detector) restoreRow(c *codec.Codec) {
+	var prefix netip.Prefix
+	var preexisted bool
+	if codec.Prefix(c, &prefix); c.Err() != nil {
+		return
+	}
+	row := d.row(prefix)
+	if c.Flags(&preexisted); preexisted {
+		d.rows[row].flags |= rowPreexisted
+	}
+	d.removePairs(row, func(*pair) bool { return true })
+	for range c.Count(0) {
+		var p pair
+		codePair(c, &p)
+		d.addPair(row, p)
+	}
+	if d.rows[row].flags&rowFollowed != 0 {
+		delete(d.vigils, row)
+		delete(d.findings, row)
+		d.rows[row].flags &^= rowFollowed
+	}
+	for range c.Count(0) {
+		v := new(vigil)
+		codeVigil(c, v)
+		d.vigils[row] = append(d.vigils[row], v)
+		d.rows[row].flags |= rowFollowed
+	}
+	for range c.Count(0) {
+		f := &finding{row: row, incident: d.groupsByID[int64(c.Get())]}
+		if codeFinding(c, f); c.Require(f.incident != nil) {
+			d.findings[row] = append(d.findings[row], f)
+			d.rows[row].flags |= rowFollowed
+		}
+	}
+}
+
+// finishRestoring works out what the state leaves out because it follows from the rest.
+func (d *Detector) finishRestoring() {
+	d.restorer = restorer{}
+	d.adoptRows()
+	d.now = d.latest
+	for row := range routes.Row(len(d.rows)) {
+		d.countRoutes(row)
+	}
+	var findings []*finding
+	for _, list := range d.findings {
+		findings = append(findings, list...)
+	}
+	slices.SortFunc(findings, byNumber)
+	for _, f := range findings {
+		d.relink(f)
+	}
+	d.tidyGroups()
+}
+
+func (d *Detector) countRoutes(row routes.Row) {
+	for _, e := range d.table.Entries(row) {
+		who := d.originatorOf(e.Value)
+		id := d.findPair(row, who)
+		if id == 0 {
+			id = d.recall(row, who)
+		}
+		d.pairs[id].routes++
+	}
+}
+
+func (d *Detector) relink(f *finding) {
+	g := f.incident
+	g.findings = append(g.findings, f)
+	if f.test != byAbsence {
+		d.setCarriers(f, d.countCarriers(f))
+	}
+	if f.lead != nil {
+		g.leads = append(g.leads, f)
+		for _, prefix := range f.lead.rows {
+			d.subscribe(f, d.row(prefix))
+		}
+	}
+}

@@ -1,0 +1,143 @@
+package main
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/alerts"
+	"github.com/bgpscope/bgpscope/internal/input"
+	"github.com/bgpscope/bgpscope/internal/scan"
+	"github.com/bgpscope/bgpscope/store"
+)
+
+func init() { register(newAlertsCommand) }
+
+func newAlertsCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "alerts",
+		GroupID: groupAlert,
+		Short:   "List the incidents in the database, the most serious first",
+		Example: `  bgpscope alerts --min-severity medium --since 24h
+  bgpscope alerts --asn AS36561 --format jsonl`,
+		Args: cobra.NoArgs,
+	}
+	var q store.Query
+	timeFlag(cmd, &q.Since, "since", "only incidents that were last seen at or after this time")
+	timeFlag(cmd, &q.Until, "until", "only incidents that began before this time")
+	severityFlag(cmd, &q.MinSeverity, "min-severity", "only incidents of this severity or more")
+	listFlag(cmd, &q.Kinds, "kind", "KIND", "only incidents of these kinds, such as route-leak", parseKind)
+	enumFlag(cmd, &q.State, "state", "only incidents in this state", anomaly.Open, anomaly.Ended)
+	asnFlag(cmd, &q.ASN, "asn", "only incidents with this suspect or victim")
+	prefixFlag(cmd, &q.Prefix, "prefix", "only incidents about this prefix, or a part of it that was taken")
+	cmd.Flags().BoolVar(&q.Unacked, "unacked", false, "only incidents that nobody has acknowledged")
+	valueFlag(cmd, &q.Limit, "limit", "N", "list at most this many (default: all)", parseCount)
+	onDatabase(cmd, func(db *store.Store, printer alerts.Printer, _ []string) error {
+		return printer.List(cmd.Context(), db, q)
+	})
+	cmd.AddCommand(newAlertsShowCommand(), newAlertsWhyCommand(), newAlertsAckCommand(), newAlertsAcceptCommand())
+	return cmd
+}
+
+func parseKind(s string) (anomaly.Kind, error) {
+	var names []string
+	for _, kind := range anomaly.Kinds() {
+		names = append(names, string(kind))
+	}
+	name, err := input.Choose(s, names...)
+	return anomaly.Kind(name), err
+}
+
+func parseCount(s string) (int, error) {
+	n, err := strconv.Atoi(s)
+	if err != nil || n < 0 {
+		return 0, fmt.Errorf("%q is not a count; write a whole number", s)
+	}
+	return n, nil
+}
+
+func parseIncidentIDs(args []string) (ids []int64, err error) {
+	for _, arg := range args {
+		id, err := strconv.ParseInt(strings.TrimPrefix(arg, "#"), 10, 64)
+		if err != nil {
+			return nil, usageErrorf("%q is not an incident's ID; 'bgpscope alerts' lists them", arg)
+		}
+		ids = append(ids, id)
+	}
+	return ids, nil
+}
+
+func newAlertsWhyCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "why PREFIX",
+		Short:   "Explain why a prefix raised an incident, or raised none",
+		Example: `  bgpscope alerts why 208.65.153.0/24`,
+		Args:    cobra.ExactArgs(1),
+	}
+	onDatabase(cmd, func(db *store.Store, printer alerts.Printer, args []string) error {
+		prefix, err := bgp.ParsePrefix(args[0])
+		if err != nil {
+			return usageErrorf("%w", err)
+		}
+		return printer.Why(cmd.Context(), db, prefix)
+	})
+	return cmd
+}
+
+func newAlertsAckCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "ack ID...",
+		Short:   "Mark incidents as known, until they grow more severe",
+		Example: `  bgpscope alerts ack 1`,
+	}
+	onIncidents(cmd, func(db *store.Store, id int64) error { return db.Acknowledge(cmd.Context(), id, time.Now()) },
+		func(string) (string, error) { return "acknowledged", nil })
+	return cmd
+}
+
+func newAlertsAcceptCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "accept ID...",
+		Short: "Say that an incident's routes are fine from now on",
+		Long: `Say that an incident's origins, or its link or leak, are fine from now on. The
+incident ends, and the same routes raise nothing again.`,
+		Example: `  bgpscope alerts accept 2`,
+	}
+	onIncidents(cmd, func(db *store.Store, id int64) error { return db.Accept(cmd.Context(), id) },
+		func(path string) (string, error) {
+			if applied, err := scan.ApplyAcceptances(cmd.Context(), path); !applied {
+				return "accepted; the scan that is running will end it", err
+			}
+			return "accepted", nil
+		})
+	return cmd
+}
+
+// onIncidents makes cmd change each incident that its arguments name, and then say what finish returns.
+func onIncidents(cmd *cobra.Command, change func(*store.Store, int64) error, finish func(path string) (string, error)) {
+	path := dbFlag(cmd)
+	cmd.Args = cobra.MinimumNArgs(1)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		ids, err := parseIncidentIDs(args)
+		if err != nil {
+			return err
+		}
+		return withStore(cmd, *path, store.ReadWrite, func(db *store.Store) error {
+			for _, id := range ids {
+				if err := change(db, id); err != nil {
+					return err
+				}
+			}
+			outcome, err := finish(*path)
+			for i := 0; i < len(ids) && err == nil; i++ {
+				_, err = fmt.Fprintf(cmd.OutOrStdout(), "Incident %d is %s.\n", ids[i], outcome)
+			}
+			return err
+		})
+	}
+}

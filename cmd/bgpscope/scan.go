@@ -1,0 +1,106 @@
+package main
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/alerts"
+	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/scan"
+	"github.com/bgpscope/bgpscope/store"
+)
+
+func init() { register(newScanCommand) }
+
+// scanTableRows keeps a day's minor incidents from scrolling the serious ones away.
+const scanTableRows = 20
+
+func newScanCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "scan FILE...",
+		GroupID: groupAlert,
+		Short:   "Search MRT files for hijacks and leaks, and keep them in a database",
+		Long: `Search RIBs and updates for hijacks, leaks and mistakes, in time order, and print
+the incidents that began or changed. The database keeps them, with each prefix's
+origins, and the next scan goes on from where this one ends.
+
+The first RIB is the baseline. A file that has been scanned before is passed over.
+The reference files are optional; each makes the ranking sharper.`,
+		Example: `  bgpscope scan fixtures/youtube-2008
+  bgpscope scan --relationships as-rel.txt.bz2 --rpki vrps.json --watch prefixes.yml rib.* updates.*`,
+		Args: cobra.MinimumNArgs(1),
+	}
+	var options scan.Options
+	var failOn anomaly.Severity
+	path, loadPrinter, in := dbFlag(cmd), printerFlags(cmd), feedFlags(cmd)
+	referenceFlags(cmd, &options.References)
+	cmd.Flags().BoolVar(&options.Learn, "learn", false, "trust the files as a baseline, and raise nothing")
+	severityFlag(cmd, &failOn, "fail-on", "exit 4 if an incident of this severity or more begins or changes")
+	cmd.Flags().Lookup("fail-on").DefValue = ""
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		printer, err := loadPrinter()
+		if err != nil {
+			return err
+		}
+		files, err := in.find(args)
+		if err != nil {
+			return err
+		}
+		options.Warn = func(text string) { in.hideProgress(); warnf(cmd, "%s", text) }
+		scanner, err := scan.Open(cmd.Context(), *path, options)
+		if err != nil {
+			return err
+		}
+		defer scanner.Close()
+		results, err := scanner.Files(cmd.Context(), files, in.options())
+		if err != nil {
+			return err
+		}
+		changed := store.Query{IDs: scanner.Changed()}
+		err = printScan(cmd, printer, scanner.Store, changed, results)
+		if changed.MinSeverity = failOn; err == nil && cmd.Flags().Changed("fail-on") {
+			err = failOnIncidents(cmd, scanner.Store, changed)
+		}
+		return errors.Join(in.status(err), incompleteIf(slices.ContainsFunc(results, func(r scan.Result) bool { return r.Damaged })))
+	}
+	return cmd
+}
+
+func referenceFlags(cmd *cobra.Command, files *anomaly.ReferenceFiles) {
+	flags := cmd.Flags()
+	flags.StringVar(&files.Relationships, "relationships", "", "AS relationships: a `FILE` from CAIDA, or from 'bgpscope infer'")
+	flags.StringVar(&files.Orgs, "orgs", "", "CAIDA's AS-to-organisation `FILE`, to tell siblings")
+	flags.StringArrayVar(&files.RPKI, "rpki", nil, "a validator's export (JSON or CSV) or a SLURM `FILE`; may be repeated")
+	flags.StringArrayVar(&files.Delegations, "delegations", nil, "an RIR's delegation `FILE`, to tell unallocated space; may be repeated")
+	flags.StringArrayVar(&files.Watch, "watch", nil, "a watchlist `FILE` of prefixes and their origins; may be repeated")
+}
+
+func printScan(cmd *cobra.Command, printer alerts.Printer, db *store.Store, changed store.Query, results []scan.Result) error {
+	known := 0
+	for _, result := range results {
+		if result.Known {
+			known++
+		}
+	}
+	if known > 0 {
+		warnf(cmd, "passed over %s scanned before; 'bgpscope alerts' lists what was found", output.Plural(known, "file"))
+	}
+	if known == len(results) && len(changed.IDs) == 0 {
+		return nil
+	}
+	if printer.Format == output.FormatTable {
+		changed.Limit = scanTableRows
+	}
+	return printer.List(cmd.Context(), db, changed)
+}
+
+func failOnIncidents(cmd *cobra.Command, db *store.Store, q store.Query) error {
+	counts, err := db.Count(cmd.Context(), q)
+	if err != nil || len(counts) == 0 {
+		return err
+	}
+	return findingsErrorf("found incidents of severity %s or more", q.MinSeverity)
+}

@@ -1,0 +1,102 @@
+package alerts
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/output"
+)
+
+const (
+	shownPrefixes = 10
+	shownPaths    = 5
+)
+
+// Show prints one incident with its evidence and paths.
+func (p Printer) Show(i anomaly.Incident) error {
+	if p.Format != output.FormatTable {
+		return output.WriteAll(p.Out, p.Format, []anomaly.Incident{i})
+	}
+	var b strings.Builder
+	fmt.Fprintf(&b, "Incident %d: %s, %s (score %d)\n%s\n", i.ID, i.Kind, i.Severity, i.Score, output.Safe(i.Summary))
+	section(&b, "", p.facts(i))
+	section(&b, "Evidence", evidence(i))
+	section(&b, "Prefixes", p.prefixes(i))
+	if i.Story != nil {
+		section(&b, "Paths before", paths(i.Story.Before))
+		section(&b, "Paths during", paths(i.Story.During))
+	}
+	_, err := io.WriteString(p.Out, b.String())
+	return err
+}
+
+func section(b *strings.Builder, title string, table *output.Table) {
+	if table.Len() == 0 {
+		return
+	}
+	if b.WriteByte('\n'); title != "" {
+		b.WriteString(title + "\n")
+	}
+	table.Indent = "  "
+	b.WriteString(table.String())
+}
+
+func (p Printer) facts(i anomaly.Incident) *output.Table {
+	t := output.NewTable()
+	if i.Suspect != 0 {
+		t.Add("Suspect", p.Names.Label(i.Suspect))
+	}
+	if len(i.Victims) > 0 {
+		t.Add("Victims", output.List(p.Names.Labels(i.Victims), 8))
+	}
+	t.Add("First seen", output.Time(i.FirstSeen)+" UTC")
+	t.Add("Last seen", output.Time(i.LastSeen)+" UTC")
+	t.Add("State", describeState(i))
+	t.Add("Peers", output.Count(i.Peers))
+	for _, rule := range i.Rules {
+		text := strings.TrimSuffix(rule.Subject+": "+rule.Description, ": ")
+		if len(rule.Groups) > 0 {
+			text += " (group " + strings.Join(rule.Groups, ", ") + ")"
+		}
+		t.Add("Watched", text)
+	}
+	return t
+}
+
+func evidence(i anomaly.Incident) *output.Table {
+	t := output.NewTable().AlignRight(0)
+	for _, e := range i.Evidence {
+		t.Add(fmt.Sprintf("%+d", e.Weight), e.Name, e.Text)
+	}
+	return t
+}
+
+func (p Printer) prefixes(i anomaly.Incident) *output.Table {
+	t := output.NewTable("PREFIX", "ORIGIN", "INSIDE", "FIRST SEEN", "LAST SEEN", "STATE")
+	for _, a := range i.Prefixes[:min(len(i.Prefixes), shownPrefixes)] {
+		inside := "-"
+		if a.Cover.IsValid() {
+			inside = a.Cover.String()
+		}
+		t.Add(a.Prefix.String(), p.Names.Label(a.Origin), inside, output.Time(a.FirstSeen), output.Time(a.LastSeen), string(a.State))
+	}
+	if more := len(i.Prefixes) - shownPrefixes; more > 0 {
+		t.Add("and "+output.Count(more)+" more", "(see --format jsonl)")
+	}
+	return t
+}
+
+// paths shows the shortest samples, which are the easiest to read.
+func paths(samples []anomaly.Sample) *output.Table {
+	samples = slices.Clone(samples)
+	slices.SortStableFunc(samples, func(a, b anomaly.Sample) int { return cmp.Compare(a.Path.Len(), b.Path.Len()) })
+	t := output.NewTable("PREFIX", "PEER", "PATH")
+	for _, s := range samples[:min(len(samples), shownPaths)] {
+		t.Add(s.Prefix.String(), s.PeerIP.String(), s.Path.String())
+	}
+	return t
+}

@@ -1,0 +1,139 @@
+// Package scan runs events through a detector and into the database.
+package scan
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/mrt"
+	"github.com/bgpscope/bgpscope/store"
+)
+
+// Options is how a [Scanner] works.
+type Options struct {
+	References anomaly.ReferenceFiles
+	// Learn reads everything as a baseline, which raises nothing.
+	Learn bool
+	// Warn is told what an operator should know, on the caller's goroutine.
+	Warn func(string)
+}
+
+// Scanner is a detector that has resumed a database, which it keeps locked until
+// it is closed. It is not safe for concurrent use, and is of no use after an error.
+type Scanner struct {
+	Store *store.Store
+
+	path       string
+	options    Options
+	references *anomaly.References
+	detector   *anomaly.Detector
+	writer     *writer
+	accepted   map[int64]bool // given to the detector, though perhaps not yet stored
+	changed    map[int64]bool
+	checked    bool // the references have been held against the data's time
+}
+
+// Open loads the references and resumes the database at path, which it makes if
+// it is missing. If another process is scanning into it, the error is [store.ErrBusy].
+func Open(ctx context.Context, path string, options Options) (*Scanner, error) {
+	references, err := anomaly.LoadReferences(options.References)
+	if err != nil {
+		return nil, err
+	}
+	s := &Scanner{
+		path: path, options: options, references: references, detector: anomaly.NewDetector(references),
+		accepted: map[int64]bool{}, changed: map[int64]bool{},
+	}
+	s.detector.Learn(options.Learn)
+	if s.Store, err = store.Open(ctx, path, store.Create); err != nil {
+		return nil, err
+	}
+	if err := s.Store.Resume(ctx, s.detector); err != nil {
+		s.Store.Close()
+		return nil, err
+	}
+	s.writer = startWriter(ctx, s.Store)
+	return s, nil
+}
+
+// Close closes the database. What was observed since the last commit is dropped.
+func (s *Scanner) Close() error {
+	s.writer.stop()
+	return s.Store.Close()
+}
+
+// Observe takes an event of a live feed.
+func (s *Scanner) Observe(e *mrt.Event) { s.detector.Observe(e) }
+
+// Commit stores what has been observed, and applies what operators have accepted meanwhile.
+func (s *Scanner) Commit(ctx context.Context) error {
+	changes, err := s.commit(ctx, nil)
+	if err != nil {
+		return err
+	}
+	if changes.Events > 0 {
+		if err := s.checkReferences(ctx, changes.Latest); err != nil {
+			return err
+		}
+	}
+	return s.writer.wait()
+}
+
+// commit hands the detector's changes to the writer.
+func (s *Scanner) commit(ctx context.Context, file *store.File) (*anomaly.Changes, error) {
+	if err := s.applyAcceptances(ctx); err != nil {
+		return nil, err
+	}
+	changes := s.detector.Commit(file == nil || !file.Damaged)
+	if file != nil {
+		file.Events = changes.Events
+	}
+	for _, incident := range changes.Incidents {
+		s.changed[incident.ID] = true
+	}
+	return changes, s.writer.write(file, changes)
+}
+
+func (s *Scanner) applyAcceptances(ctx context.Context) error {
+	incidents, err := s.Store.Acceptances(ctx)
+	waiting := map[int64]bool{}
+	for _, incident := range incidents {
+		if waiting[incident.ID] = true; !s.accepted[incident.ID] {
+			s.detector.Accept(incident)
+		}
+	}
+	s.accepted = waiting
+	return err
+}
+
+// Changed returns the IDs of the incidents that have begun or changed since its last call.
+func (s *Scanner) Changed() []int64 {
+	ids := slices.AppendSeq([]int64{}, maps.Keys(s.changed))
+	slices.Sort(ids)
+	clear(s.changed)
+	return ids
+}
+
+func (s *Scanner) warnf(format string, args ...any) {
+	if s.options.Warn != nil {
+		s.options.Warn(fmt.Sprintf(format, args...))
+	}
+}
+
+// ApplyAcceptances tells the detector of the database at path what operators have
+// accepted. It reports false if a scan is running, which will do so at its next commit.
+func ApplyAcceptances(ctx context.Context, path string) (applied bool, err error) {
+	s, err := Open(ctx, path, Options{})
+	if errors.Is(err, store.ErrBusy) {
+		return false, nil
+	} else if err != nil {
+		return false, err
+	}
+	defer s.Close()
+	err = s.Commit(ctx)
+	return err == nil, err
+}

@@ -1,0 +1,118 @@
+package store
+
+import (
+	"context"
+	"crypto/sha256"
+	"database/sql"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/database"
+)
+
+// ErrBusy says that another process is scanning into the database.
+var ErrBusy = errors.New("another bgpscope is scanning into this database; run again when it has ended")
+
+// File is the record of a scanned file.
+type File struct {
+	Digest      [sha256.Size]byte // of its bytes as stored
+	Name        string
+	Damaged     bool // routes were lost from it
+	Learned     bool // it was read as a baseline
+	First, Last time.Time
+	Events      int
+}
+
+// Resume gives a new detector the memory of those that went before it. Until s
+// is closed it alone may [Store.Commit]; another process gets [ErrBusy] at once.
+func (s *Store) Resume(ctx context.Context, d *anomaly.Detector) error {
+	if locked, err := s.lock.TryLock(); err != nil {
+		return fmt.Errorf("%s: cannot lock the database: %w", s.db.Path, err)
+	} else if !locked {
+		return fmt.Errorf("%s: %w", s.db.Path, ErrBusy)
+	}
+	return s.Recall(ctx, d)
+}
+
+// Recall is [Store.Resume] for a detector that is only to be asked questions. It takes no lock.
+func (s *Store) Recall(ctx context.Context, d *anomaly.Detector) error {
+	return s.db.Explain(database.Each(ctx, s.db, `SELECT piece FROM detector_state ORDER BY position`, nil, func(rows *sql.Rows) error {
+		var piece sql.RawBytes
+		if err := rows.Scan(&piece); err != nil {
+			return err
+		}
+		if err := d.Restore(piece); err != nil {
+			return fmt.Errorf("%s: the detector's memory is damaged; restore a backup, or scan into a new database [%w]", s.db.Path, err)
+		}
+		return nil
+	}))
+}
+
+// Commit stores a detector's changes and the file that they came from, which may
+// be nil, in one transaction. Every commit of the detector must be stored, in
+// order; after a failure, resume a new one.
+func (s *Store) Commit(ctx context.Context, file *File, changes *anomaly.Changes) error {
+	if !s.lock.Locked() {
+		return errors.New("store: Commit before Resume")
+	}
+	return s.db.Transact(ctx, func(tx *sql.Tx) error {
+		for _, write := range []func(context.Context, *sql.Tx, *anomaly.Changes) error{writeOrigins, writeIncidents, writeState} {
+			if err := write(ctx, tx, changes); err != nil {
+				return err
+			}
+		}
+		return writeFile(ctx, tx, file)
+	})
+}
+
+func writeState(ctx context.Context, tx *sql.Tx, changes *anomaly.Changes) error {
+	if changes.WholeState {
+		if _, err := tx.ExecContext(ctx, `DELETE FROM detector_state`); err != nil {
+			return err
+		}
+	}
+	for _, piece := range changes.State {
+		if _, err := tx.ExecContext(ctx, `INSERT INTO detector_state (piece) VALUES (?)`, piece); err != nil {
+			return err
+		}
+	}
+	for _, id := range changes.Accepted {
+		if _, err := tx.ExecContext(ctx, `DELETE FROM acceptances WHERE incident_id = ?`, id); err != nil {
+			return err
+		}
+	}
+	_, err := tx.ExecContext(ctx, `INSERT OR REPLACE INTO facts VALUES ('latest', ?)`, changes.Latest.Unix())
+	return err
+}
+
+func writeFile(ctx context.Context, tx *sql.Tx, f *File) error {
+	if f == nil {
+		return nil
+	}
+	status := "complete"
+	if f.Damaged {
+		status = "damaged"
+	}
+	_, err := tx.ExecContext(ctx, `INSERT OR REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?)`,
+		f.Digest[:], f.Name, status, f.Learned, secondsOrNull(f.First), secondsOrNull(f.Last), f.Events)
+	return err
+}
+
+// File returns the record of the file with that digest, or nil if it has not been scanned.
+func (s *Store) File(ctx context.Context, digest [sha256.Size]byte) (*File, error) {
+	f := &File{Digest: digest}
+	err := s.db.QueryRowContext(ctx, `SELECT name, status = 'damaged', learned, first_event, last_event, events FROM files WHERE digest = ?`, digest[:]).
+		Scan(&f.Name, &f.Damaged, &f.Learned, seconds{&f.First}, seconds{&f.Last}, &f.Events)
+	if errors.Is(err, sql.ErrNoRows) {
+		return nil, nil
+	}
+	return f, s.db.Explain(err)
+}
+
+// Latest returns the time of the newest event scanned, or the zero time.
+func (s *Store) Latest(ctx context.Context) (latest time.Time, err error) {
+	err = s.db.QueryRowContext(ctx, `SELECT nullif(max(value), 0) FROM facts WHERE name = 'latest'`).Scan(seconds{&latest})
+	return latest, s.db.Explain(err)
+}

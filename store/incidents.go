@@ -1,0 +1,110 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/database"
+)
+
+// ErrNoIncident says that the database has no incident with the ID that was asked for.
+var ErrNoIncident = errors.New("there is no such incident; 'bgpscope alerts' lists them")
+
+func writeIncidents(ctx context.Context, tx *sql.Tx, changes *anomaly.Changes) error {
+	tables := []struct {
+		statement string
+		rows      func(*anomaly.Incident, func([]any) bool) bool
+	}{
+		// An incident that grows more severe needs acknowledging again.
+		{`INSERT INTO incidents (id, kind, severity, score, state, suspect_asn, first_seen, last_seen, peers, prefix_count, summary, evidence, rules)
+			VALUES ROWS ON CONFLICT DO UPDATE SET
+			acknowledged = iif(excluded.severity > severity, NULL, acknowledged),
+			severity = excluded.severity, score = excluded.score, state = excluded.state, first_seen = excluded.first_seen,
+			last_seen = excluded.last_seen, peers = excluded.peers, prefix_count = excluded.prefix_count,
+			summary = excluded.summary, evidence = excluded.evidence, rules = excluded.rules`, incidentRow},
+		{`INSERT OR IGNORE INTO incident_victims VALUES ROWS`, victimRows},
+		{`INSERT OR REPLACE INTO incident_prefixes VALUES ROWS`, prefixRows},
+		{`INSERT OR REPLACE INTO incident_stories VALUES ROWS`, storyRow},
+	}
+	for _, table := range tables {
+		err := database.InsertMany(ctx, tx, table.statement, func(yield func([]any) bool) {
+			for i := range changes.Incidents {
+				if !table.rows(&changes.Incidents[i], yield) {
+					return
+				}
+			}
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func incidentRow(i *anomaly.Incident, yield func([]any) bool) bool {
+	return yield([]any{
+		i.ID, string(i.Kind), int64(i.Severity), i.Score, string(i.State), sql.NullInt64{Int64: int64(i.Suspect), Valid: i.Suspect != 0},
+		i.FirstSeen.Unix(), i.LastSeen.Unix(), i.Peers, i.PrefixCount, i.Summary, listToJSON(i.Evidence), listToJSON(i.Rules),
+	})
+}
+
+func victimRows(i *anomaly.Incident, yield func([]any) bool) bool {
+	for _, asn := range i.Victims {
+		if !yield([]any{i.ID, int64(asn)}) {
+			return false
+		}
+	}
+	return true
+}
+
+func prefixRows(i *anomaly.Incident, yield func([]any) bool) bool {
+	for _, a := range i.Prefixes {
+		if !yield([]any{i.ID, a.Prefix.String(), int64(a.Origin), prefixOrNull(a.Cover), listToJSON(a.Victims), string(a.State), a.FirstSeen.Unix(), a.LastSeen.Unix()}) {
+			return false
+		}
+	}
+	return true
+}
+
+func storyRow(i *anomaly.Incident, yield func([]any) bool) bool {
+	return i.Story == nil || yield([]any{i.ID, toJSON(i.Story)})
+}
+
+// Acknowledge records that an operator knows of an incident, until it grows more severe.
+func (s *Store) Acknowledge(ctx context.Context, id int64, at time.Time) error {
+	return s.db.Transact(ctx, func(tx *sql.Tx) error {
+		return s.execOnIncident(ctx, tx, id, `UPDATE incidents SET acknowledged = ?2 WHERE id = ?1`, at.Unix())
+	})
+}
+
+// Accept records that an incident's routes are fine from now on. It takes effect
+// once [Store.Acceptances] has been given to the detector.
+func (s *Store) Accept(ctx context.Context, id int64) error {
+	return s.db.Transact(ctx, func(tx *sql.Tx) error {
+		return s.execOnIncident(ctx, tx, id, `INSERT OR REPLACE INTO acceptances SELECT id FROM incidents WHERE id = ?1`)
+	})
+}
+
+func (s *Store) execOnIncident(ctx context.Context, tx *sql.Tx, id int64, statement string, args ...any) error {
+	result, err := tx.ExecContext(ctx, statement, append([]any{id}, args...)...)
+	if err != nil {
+		return err
+	}
+	if n, _ := result.RowsAffected(); n == 0 {
+		return s.missing(id)
+	}
+	return nil
+}
+
+func (s *Store) missing(id int64) error {
+	return fmt.Errorf("%s: incident %d: %w", s.db.Path, id, ErrNoIncident)
+}
+
+// Acceptances returns the accepted incidents of which the detector has yet to be told.
+func (s *Store) Acceptances(ctx context.Context) ([]anomaly.Incident, error) {
+	return s.collect(ctx, Query{}, `id IN (SELECT incident_id FROM acceptances)`, nil)
+}
