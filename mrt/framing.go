@@ -26,6 +26,10 @@ func (r *Reader) decodeRecords(data []byte, atEnd bool) (used int) {
 		if len(rest) < headerLen {
 			return used
 		}
+		// What is left gets copied, so a batch that was stretched for a long record runs to its end.
+		if r.paused = len(r.out.Events) >= batchEvents && len(rest) <= readLen; r.paused {
+			return used
+		}
 		h := parseHeader(rest)
 		if !h.isKnown() || h.length > maxRecordLen {
 			r.searching, r.cause = true, h

@@ -12,8 +12,11 @@ import (
 	"github.com/bgpscope/bgpscope/internal/attr"
 )
 
-// readLen is how much input makes a batch: little enough for its events to stay in a core's cache.
-const readLen = 32 << 10
+// A batch ends after about this much input or this many events, so that it stays in a core's cache.
+const (
+	readLen     = 32 << 10
+	batchEvents = 768
+)
 
 // Reader reads events from uncompressed MRT or bgpdump -m text, whichever the
 // input is. Set its fields before the first read.
@@ -27,6 +30,7 @@ type Reader struct {
 	source    io.Reader
 	sourceErr error  // what ended the input
 	carry     []byte // read but not yet decoded
+	paused    bool   // carry may hold whole records
 	offset    int64  // of the record or line at hand
 	decode    func(data []byte, atEnd bool) (used int)
 	err       error // what ends the reading
@@ -98,7 +102,7 @@ func (r *Reader) ReadBatch(b *Batch) error {
 	r.out, r.parser.Arena = b, b.arena[:0]
 	used := r.decode(b.input, r.sourceErr != nil)
 	r.carry, b.arena = append(r.carry[:0], b.input[used:]...), r.parser.Arena
-	if r.sourceErr != nil {
+	if r.sourceErr != nil && !r.paused {
 		r.finish()
 	}
 	return nil
@@ -120,14 +124,17 @@ func (r *Reader) Counts() map[DamageKind]int64 {
 // come, whatever a header claims, and time stays linear.
 func (r *Reader) fill(b *Batch) {
 	want := len(r.carry) + 1
-	if r.decode == nil {
+	switch {
+	case r.decode == nil:
 		want = sniffLen
-	} else if len(r.carry) > readLen {
+	case r.paused:
+		want, r.paused = 0, false
+	case len(r.carry) > readLen/2:
 		want = 2 * len(r.carry)
 	}
-	size := max(want, len(r.carry)+readLen)
+	size := max(want, len(r.carry), readLen)
 	if cap(b.input) < size {
-		b.input = make([]byte, size+readLen/4)
+		b.input = make([]byte, size)
 	}
 	b.input = b.input[:size]
 	n := copy(b.input, r.carry)
@@ -172,7 +179,7 @@ func (r *Reader) finish() {
 func (r *Reader) emit() *Event {
 	n := len(r.out.Events)
 	if n == cap(r.out.Events) {
-		r.out.Events = slices.Grow(r.out.Events, max(n, readLen/32))
+		r.out.Events = slices.Grow(r.out.Events, max(n, 2*batchEvents))
 	}
 	r.out.Events = r.out.Events[:n+1]
 	e := &r.out.Events[n]

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"runtime"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -15,6 +16,7 @@ const (
 	maxFilesAhead = 8 // each holds a decompressor's buffers
 	maxRenderers  = 8 // one file's decoding cannot keep more busy
 	minQueue      = 4
+	usualTextLen  = 128 << 10
 )
 
 // pipeline reads ahead of the handler. Memory is bounded by the files that
@@ -25,9 +27,10 @@ type pipeline struct {
 	spare       chan *parcel
 }
 
-// parcel is a batch on its way to the handler.
+// parcel is a batch, or the text rendered from one, on its way to the handler.
 type parcel struct {
-	mrt.Batch
+	batch    mrt.Batch
+	damage   []*mrt.Damage
 	text     []byte
 	rendered sync.WaitGroup
 }
@@ -64,14 +67,9 @@ func newPipeline(opts *Options, newRenderer func() Renderer) *pipeline {
 
 func (p *pipeline) filesAhead() int { return min(p.opts.workers()-1, maxFilesAhead) }
 
-func (p *pipeline) decoders() int {
-	if p.newRenderer == nil {
-		return 1
-	}
-	return min(p.opts.workers(), maxRenderers)
-}
+func (p *pipeline) renderers() int { return min(p.opts.workers(), maxRenderers) }
 
-func (p *pipeline) queueLen() int { return max(minQueue, p.decoders()) }
+func (p *pipeline) queueLen() int { return max(minQueue, p.renderers()) }
 
 // start begins to read a file, until its end or that of ctx.
 func (p *pipeline) start(ctx context.Context, file *File) *stream {
@@ -99,63 +97,87 @@ func (p *pipeline) read(ctx context.Context, s *stream) error {
 	defer closer.Close()
 	reader.Keep, reader.Messages = p.opts.Keep, p.opts.Messages
 
-	var decoders sync.WaitGroup
-	for range p.decoders() {
-		decoders.Go(func() { p.work(ctx, s, reader) })
+	if p.newRenderer == nil {
+		p.decodeAll(ctx, s, reader)
+	} else {
+		var group sync.WaitGroup
+		for range p.renderers() {
+			group.Go(func() { p.renderAll(ctx, s, reader) })
+		}
+		group.Wait()
 	}
-	decoders.Wait()
 	s.damage = reader.Counts()
 	return nil
 }
 
-// work takes turns with the file's other goroutines at decoding, and renders
-// what it has decoded itself, while that is still in its core's cache.
-func (p *pipeline) work(ctx context.Context, s *stream, reader *mrt.Reader) {
-	var render Renderer
-	if p.newRenderer != nil {
-		render = p.newRenderer()
-	}
-	for parcel := p.decode(ctx, s, reader); parcel != nil; parcel = p.decode(ctx, s, reader) {
-		if render != nil {
-			parcel.text = parcel.text[:0]
-			for i := range parcel.Events {
-				parcel.text = render(parcel.text, &parcel.Events[i])
-			}
-			parcel.rendered.Done()
+// decodeAll queues a file's batches for the handler.
+func (p *pipeline) decodeAll(ctx context.Context, s *stream, reader *mrt.Reader) {
+	for {
+		next := p.takeSpare()
+		if !p.decode(ctx, s, reader, &next.batch, next) {
+			p.giveBack(next)
+			return
 		}
 	}
 }
 
-// decode queues the file's next parcel and returns it, or nil at the end.
-func (p *pipeline) decode(ctx context.Context, s *stream, reader *mrt.Reader) *parcel {
+// renderAll takes turns with the file's other goroutines at decoding, and
+// renders what it has decoded itself, while that is still in its core's cache.
+func (p *pipeline) renderAll(ctx context.Context, s *stream, reader *mrt.Reader) {
+	var batch mrt.Batch
+	for render := p.newRenderer(); ; {
+		s.takeTurn()
+		next := p.takeSpare()
+		next.rendered.Add(1)
+		queued := p.decode(ctx, s, reader, &batch, next)
+		s.turn.Unlock()
+		if !queued {
+			return
+		}
+		text := slices.Grow(next.text[:0], usualTextLen)
+		for i := range batch.Events {
+			text = render(text, &batch.Events[i])
+		}
+		next.text = text
+		next.rendered.Done()
+	}
+}
+
+// takeTurn yields a while before it sleeps, since a turn is often over sooner than a thread wakes.
+func (s *stream) takeTurn() {
+	for range 500 {
+		if s.turn.TryLock() {
+			return
+		}
+		runtime.Gosched()
+	}
 	s.turn.Lock()
-	defer s.turn.Unlock()
-	next := p.takeSpare()
-	if err := reader.ReadBatch(&next.Batch); err != nil || ctx.Err() != nil {
+}
+
+// decode fills batch and queues next with its damage. It reports false at the end.
+func (p *pipeline) decode(ctx context.Context, s *stream, reader *mrt.Reader, batch *mrt.Batch, next *parcel) bool {
+	if err := reader.ReadBatch(batch); err != nil || ctx.Err() != nil {
 		if !errors.Is(err, io.EOF) {
 			s.err = err
 		}
-		p.giveBack(next)
-		return nil
+		return false
 	}
 	if !p.opts.Local {
-		next.dropLocal()
+		dropLocal(batch)
 	}
-	if p.newRenderer != nil {
-		next.rendered.Add(1)
-	}
+	next.damage = append(next.damage[:0], batch.Damage...)
 	select {
 	case s.parcels <- next:
-		return next
+		return true
 	case <-ctx.Done():
-		return nil
+		return false
 	}
 }
 
-func (p *parcel) dropLocal() {
-	for i := range p.Events {
-		if p.Events[i].Local {
-			p.Events = slices.DeleteFunc(p.Events, func(e mrt.Event) bool { return e.Local })
+func dropLocal(b *mrt.Batch) {
+	for i := range b.Events {
+		if b.Events[i].Local {
+			b.Events = slices.DeleteFunc(b.Events, func(e mrt.Event) bool { return e.Local })
 			return
 		}
 	}

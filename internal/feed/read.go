@@ -14,8 +14,9 @@ import (
 func Read(ctx context.Context, files []*File, opts Options, h Handler) (Summary, error) {
 	r := reading{pipeline: newPipeline(&opts, nil), handler: h}
 	r.use = func(p *parcel) error {
-		for i := 0; i < len(p.Events) && h.Event != nil; i++ {
-			if err := h.Event(&p.Events[i]); err != nil {
+		events := p.batch.Events
+		for i := 0; i < len(events) && h.Event != nil; i++ {
+			if err := h.Event(&events[i]); err != nil {
 				return err
 			}
 		}
@@ -111,7 +112,7 @@ func (r *reading) drain(ctx context.Context, s *stream) error {
 
 func (r *reading) useAll(ctx context.Context, s *stream, p *parcel, log *damageLog) (err error) {
 	for ; p != nil; p, err = s.next(ctx) {
-		for _, damage := range p.Damage {
+		for _, damage := range p.damage {
 			log.add(damage)
 		}
 		if err := r.use(p); err != nil {
