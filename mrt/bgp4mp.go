@@ -44,6 +44,7 @@ var encodings = [...]encoding{
 const (
 	markerLen        = 16
 	messageHeaderLen = markerLen + 3
+	maxMessageLen    = 0xFFFF // RFC 8654
 )
 
 var (
@@ -139,7 +140,7 @@ func (r *Reader) decodeMessages(b []byte, enc encoding) error {
 		if b = b[end:]; len(b) == 0 {
 			return nil
 		}
-		if len(b) < markerLen || string(b[:markerLen]) != marker {
+		if len(b) < markerLen || len(b) > maxMessageLen || string(b[:markerLen]) != marker {
 			return errMessageLength
 		}
 	}

@@ -105,13 +105,14 @@ func rib(subtype int, prefix []byte, entries ...[]byte) []byte {
 func each(r *mrt.Reader, use func(*mrt.Event)) (damage []*mrt.Damage, err error) {
 	for {
 		e, err := r.Next()
-		if d, damaged := errors.AsType[*mrt.Damage](err); damaged {
+		switch d, damaged := errors.AsType[*mrt.Damage](err); {
+		case damaged:
 			damage = append(damage, d)
-		} else if errors.Is(err, io.EOF) {
+		case errors.Is(err, io.EOF):
 			return damage, nil
-		} else if err != nil {
+		case err != nil:
 			return damage, err
-		} else {
+		default:
 			use(e)
 		}
 	}

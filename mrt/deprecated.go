@@ -37,6 +37,9 @@ func (r *Reader) decodeOldBGP(h header, body []byte) error {
 	if f.short {
 		return errShort
 	}
+	if len(f.rest) > maxMessageLen {
+		return errMessageLength
+	}
 	r.next.source = typeOldBGP
 	r.setSession(r.sessions.findOld(peerAS, peerAddr, collectorAS, collectorAddr))
 	if !isMessage {

@@ -23,11 +23,7 @@ func (r *Reader) decodeRecords(data []byte, atEnd bool) (used int) {
 			}
 		}
 		rest := data[used:]
-		if len(rest) < headerLen {
-			return used
-		}
-		// What is left gets copied, so a batch that was stretched for a long record runs to its end.
-		if r.paused = len(r.out.Events) >= batchEvents && len(rest) <= readLen; r.paused {
+		if len(rest) < headerLen || r.out.isFull() {
 			return used
 		}
 		h := parseHeader(rest)

@@ -27,13 +27,10 @@ type Reader struct {
 	// Messages asks for a Message event for each BGP message; that of an UPDATE comes before its routes.
 	Messages bool
 
-	source    io.Reader
-	sourceErr error  // what ended the input
-	carry     []byte // read but not yet decoded
-	paused    bool   // carry may hold whole records
-	offset    int64  // of the record or line at hand
-	decode    func(data []byte, atEnd bool) (used int)
-	err       error // what ends the reading
+	in     intake
+	offset int64 // of the record or line at hand
+	decode func(data []byte, atEnd bool) (used int)
+	err    error // what ends the reading
 
 	out    *Batch
 	next   Event // the fields that the coming events share
@@ -61,8 +58,10 @@ type Batch struct {
 	decoded      bgp.Attrs
 }
 
+func (b *Batch) isFull() bool { return len(b.Events) >= batchEvents }
+
 // NewReader returns a Reader that reads r, which needs no buffering.
-func NewReader(r io.Reader) *Reader { return &Reader{source: r} }
+func NewReader(r io.Reader) *Reader { return &Reader{in: intake{source: r}} }
 
 // Next returns the next event, which is valid until the next call.
 //
@@ -93,17 +92,22 @@ func (r *Reader) ReadBatch(b *Batch) error {
 	if r.err != nil {
 		return r.err
 	}
-	r.fill(b)
+	b.input = r.in.fill(b.input)
 	if r.decode == nil {
 		if r.err = r.chooseFormat(b.input); r.err != nil {
 			return r.err
 		}
 	}
 	r.out, r.parser.Arena = b, b.arena[:0]
-	used := r.decode(b.input, r.sourceErr != nil)
-	r.carry, b.arena = append(r.carry[:0], b.input[used:]...), r.parser.Arena
-	if r.sourceErr != nil && !r.paused {
-		r.finish()
+	rest := b.input[r.decode(b.input, r.in.atEnd()):]
+	b.arena = r.parser.Arena
+	switch {
+	case r.out.isFull() && len(rest) > 0:
+		r.in.putBack(rest)
+	case r.in.atEnd():
+		r.finish(len(rest))
+	default:
+		r.in.carry(rest)
 	}
 	return nil
 }
@@ -119,40 +123,10 @@ func (r *Reader) Counts() map[DamageKind]int64 {
 	return counts
 }
 
-// fill gives b what was carried over and more. While a long record or line
-// is incomplete the amount doubles, so memory follows the bytes that really
-// come, whatever a header claims, and time stays linear.
-func (r *Reader) fill(b *Batch) {
-	want := len(r.carry) + 1
-	switch {
-	case r.decode == nil:
-		want = sniffLen
-	case r.paused:
-		want, r.paused = 0, false
-	case len(r.carry) > readLen/2:
-		want = 2 * len(r.carry)
-	}
-	size := max(want, len(r.carry), readLen)
-	if cap(b.input) < size {
-		b.input = make([]byte, size)
-	}
-	b.input = b.input[:size]
-	n := copy(b.input, r.carry)
-	for idle := 0; n < want && r.sourceErr == nil; idle++ {
-		var got int
-		if got, r.sourceErr = r.source.Read(b.input[n:]); got > 0 {
-			n, idle = n+got, 0
-		} else if idle == 100 && r.sourceErr == nil {
-			r.sourceErr = io.ErrNoProgress
-		}
-	}
-	b.input = b.input[:n]
-}
-
 func (r *Reader) chooseFormat(input []byte) error {
 	head := input[:min(len(input), sniffLen)]
 	isText, err := sniff(head)
-	if r.isBroken() && len(input) < len("TABLE_DUMP2_AP|") {
+	if r.in.isBroken() && len(input) < len("TABLE_DUMP2_AP|") {
 		isText, err = false, nil // too little came to say that it is something else
 	}
 	if r.decode = r.decodeRecords; isText {
@@ -162,16 +136,14 @@ func (r *Reader) chooseFormat(input []byte) error {
 	return err
 }
 
-func (r *Reader) isBroken() bool { return r.sourceErr != nil && r.sourceErr != io.EOF } //nolint:errorlint // only a bare EOF is a clean end
-
 // finish reports how the input ended.
-func (r *Reader) finish() {
+func (r *Reader) finish(leftOver int) {
 	r.err = io.EOF
 	switch {
-	case r.isBroken():
-		r.lose(BrokenStream, "%w, so the rest is lost", r.sourceErr)
-	case len(r.carry) > 0:
-		r.lose(CutRecord, "the file ends %s into a record, so the rest is lost", counted(int64(len(r.carry)), "byte"))
+	case r.in.isBroken():
+		r.lose(BrokenStream, "%w, so the rest is lost", r.in.err)
+	case leftOver > 0:
+		r.lose(CutRecord, "the file ends %s into a record, so the rest is lost", counted(int64(leftOver), "byte"))
 	}
 }
 

@@ -81,6 +81,20 @@ func TestClaimedLengthIsNotAllocated(t *testing.T) {
 	}
 }
 
+func TestBatchesStaySmallAfterATornLength(t *testing.T) {
+	const records = 40000
+	withdrawal := record(16, 4, session4, updateMessage(bytes.Repeat(prefixA, 10), nil, nil))
+	r := reader(join(u32(testTime), u16(16), u16(4), u32(2<<20), bytes.Repeat(withdrawal, records)))
+	var b mrt.Batch
+	events, largest := 0, 0
+	for r.ReadBatch(&b) == nil {
+		events, largest = events+len(b.Events), max(largest, len(b.Events))
+	}
+	if events != 10*records || largest > 1000 || r.Counts()[mrt.LostFraming] != 1 {
+		t.Errorf("%d events, %d in one batch, damage %v", events, largest, r.Counts())
+	}
+}
+
 func TestNoAllocationPerRoute(t *testing.T) {
 	attrs := join(usual, attribute(8, u32(1), u32(2)))
 	r := reader(join(peerTable(1), bytes.Repeat(join(ribRecord(2, prefixA, entry(0, attrs)), announce2(path2(1, 23456), as4Path), announce4(attrs, prefixB)), 20000)))

@@ -192,6 +192,8 @@ func (r *Reader) decodeTableDump(subtype uint16, body []byte) error {
 	case r.keeps(prefix):
 		r.next.Kind, r.next.Prefix = RIB, prefix
 		r.emitEntry(r.sessions.findOld(peerAS, peerAddr, nil, nil), attrs, asLen == 2, nil)
+	default:
+		r.routes++
 	}
 	if len(f.rest) > 0 {
 		return errExcess

@@ -51,7 +51,7 @@ func (r *Reader) decodeLines(data []byte, atEnd bool) (used int) {
 		data = bytes.ReplaceAll(data, []byte("\r"), []byte("\n"))
 	}
 	used = bytes.LastIndexByte(data, '\n') + 1
-	if atEnd && !r.isBroken() || len(data)-used > maxLineLen {
+	if atEnd && !r.in.isBroken() || len(data)-used > maxLineLen {
 		used = len(data)
 	}
 	for line := range strings.Lines(string(data[:used])) {

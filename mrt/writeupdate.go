@@ -2,7 +2,6 @@ package mrt
 
 import (
 	"bytes"
-	"math"
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
@@ -33,7 +32,7 @@ func (u *pendingUpdate) takes(e *Event) bool {
 
 func (w *Writer) writeRoute(e *Event) error {
 	u := &w.update
-	if len(e.attrs.Wire)+messageSlack > math.MaxUint16 {
+	if len(e.attrs.Wire)+messageSlack > maxMessageLen {
 		return errLongAttrs
 	}
 	if !u.takes(e) {
@@ -58,10 +57,10 @@ func (w *Writer) endUpdate() {
 	}
 	withdrawn, attrs, announced := u.sections()
 	w.startBGP4MP(&u.first, u.first.messageSubtype())
-	b := appendMessageHeader(w.record, Update, 4+len(withdrawn)+len(attrs)+len(announced))
-	b = append(appendUint16(b, uint16(len(withdrawn))), withdrawn...)
-	b = append(appendUint16(b, uint16(len(attrs))), attrs...)
-	w.record = append(b, announced...)
+	w.record = appendMessageHeader(w.record, Update, 4+len(withdrawn)+len(attrs)+len(announced))
+	w.record = append(appendUint16(w.record, uint16(len(withdrawn))), withdrawn...)
+	w.record = append(appendUint16(w.record, uint16(len(attrs))), attrs...)
+	w.record = append(w.record, announced...)
 	w.put(w.out, w.record)
 	u.prefixes = u.prefixes[:0]
 }

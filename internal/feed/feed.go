@@ -63,7 +63,7 @@ type Summary struct {
 }
 
 var (
-	// ErrStop, returned by a handler, ends the reading early and is no failure.
+	// ErrStop is what a handler returns to end the reading early. It is no failure.
 	ErrStop = errors.New("stop reading")
 	// ErrNoData says that none of the inputs could be used. Options.Warn has been told why.
 	ErrNoData = errors.New("no input is routing data")
