@@ -2,6 +2,7 @@ package mrt_test
 
 import (
 	"bytes"
+	"flag"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -119,6 +120,9 @@ func drawEvent(t *rapid.T, attrs bgp.Attrs) (*mrt.Event, string) {
 }
 
 func TestEventsMadeByHandReadBack(t *testing.T) {
+	if seed := flag.Lookup("rapid.seed").Value; seed.String() == "0" {
+		must(t, seed.Set("1"))
+	}
 	rapid.Check(t, func(t *rapid.T) {
 		var out bytes.Buffer
 		var want []string

@@ -99,7 +99,7 @@ func newProgressBar(w io.Writer, total int64) *progressbar.ProgressBar {
 	if total == 0 {
 		total = -1 // a spinner
 	}
-	return progressbar.NewOptions64(total, progressbar.OptionSetWriter(w), progressbar.OptionShowBytes(true),
+	return progressbar.NewOptions64(total, progressbar.OptionSetWriter(w), progressbar.OptionShowBytes(total < 0),
 		progressbar.OptionSetWidth(16), progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionSetSpinnerChangeInterval(0))
 }
 
