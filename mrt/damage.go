@@ -21,6 +21,7 @@ const (
 	UnknownPeer                         // a RIB entry's peer is in no peer table
 	UnknownRecord                       // a BGP record of a subtype that is not supported
 	BadLine                             // a line of text is not bgpdump's
+	CollectorCut                        // the collector cut a long message at its buffer's end; the file is whole as published
 )
 
 // These kinds are got round, and lose no IP route.
@@ -51,6 +52,7 @@ var damageKinds = map[DamageKind]struct{ name, cure string }{
 	UnknownPeer:       {"unknown-peer", "use the whole dump, which starts with its peer table"},
 	UnknownRecord:     {"unknown-record", "have the collector write TABLE_DUMP_V2 or BGP4MP"},
 	BadLine:           {"bad-line", "mend or remove the line"},
+	CollectorCut:      {"collector-cut", "the collector wrote it so, and no download mends it"},
 	RepeatedAttribute: {name: "repeated-attribute"},
 	BadAttribute:      {name: "bad-attribute"},
 	WrongASWidth:      {name: "wrong-as-width"},

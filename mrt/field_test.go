@@ -67,6 +67,8 @@ var fieldCases = []struct {
 	{"UPDATE above 4096 bytes (bgpdump 1)", record(16, 4, session4, updateMessage(bytes.Repeat(prefixA, 4096), nil, nil)),
 		strings.Repeat(withdrawn+"198.51.100.0/24\n", 4096), nil},
 	{"message longer than its record (frr 13151)", record(16, 4, session4, twoRoutes[:len(twoRoutes)-2]), lineA, counts{mrt.CutMessage: 1}},
+	{"message cut at Zebra's buffer", record(16, 4, join(session4, updateMessage(nil, usual, bytes.Repeat(prefixA, 1010)))[:4096]),
+		strings.Repeat(lineA, 1007), counts{mrt.CollectorCut: 1}},
 	{"host bits and a stray byte (bgpdump 2)", announce4(usual, unhex("0d0b0d0b")), announced + "11.8.0.0/13" + asUsual, counts{mrt.BadPrefix: 1}},
 	{"host bits in a RIB", rib(2, unhex("0d0b0d"), entry(0, usual)), inRIB + "11.8.0.0/13" + asUsual, nil},
 	{"repeated attribute (libparsebgp 38)", rib(2, prefixA, entry(0, usual, attribute(8, u32(1<<16|2)), attribute(8, u32(3)))),

@@ -9,6 +9,7 @@ import (
 // between them, so after a torn header the next is found by its looks.
 type framing struct {
 	lastSeconds uint32 // of the last record that was decoded
+	recordLen   uint32 // of the record at hand, without its header
 	searching   bool
 	skipped     int64 // since the search began
 	cause       header
@@ -100,6 +101,7 @@ var errSubtype = errors.New("is not supported")
 
 func (r *Reader) decodeRecord(h header, body []byte) {
 	r.next = Event{Time: time.Unix(int64(h.seconds), 0).UTC(), source: h.typ, decoded: &r.out.decoded}
+	r.recordLen = h.length
 	var err error
 	switch {
 	case !h.isBGP():

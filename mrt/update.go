@@ -19,7 +19,7 @@ func (r *Reader) decodeUpdate(body []byte, enc encoding, missing int) {
 	withdrawn, rest, whole := cutBlock(body)
 	attrs, announced, wholeToo := cutBlock(rest)
 	if u.cut {
-		defer r.lose(CutMessage, "an UPDATE from %s lacks its last %s, so the prefixes there are lost", r.next.Peer, counted(int64(missing), "byte"))
+		defer r.lose(r.cutKind(), "an UPDATE from %s lacks its last %s, so the prefixes there are lost", r.next.Peer, counted(int64(missing), "byte"))
 	} else if !whole || !wholeToo {
 		r.lose(BadRecord, "the lengths in an UPDATE from %s exceed it, so its routes are lost", r.next.Peer)
 		if !whole {
@@ -31,6 +31,17 @@ func (r *Reader) decodeUpdate(body []byte, enc encoding, missing int) {
 	if len(attrs)+len(announced) > 0 && wholeToo {
 		u.decodeRoutes(attrs, announced, enc.twoByte)
 	}
+}
+
+// cutKind knows a collector's own cut by a record that exactly fills the
+// buffer of Zebra or of FRR, whether that counted the header or not.
+func (r *Reader) cutKind() DamageKind {
+	const zebraBuffer, frrBuffer = 4096, 8232
+	switch r.recordLen {
+	case zebraBuffer, zebraBuffer - headerLen, frrBuffer, frrBuffer - headerLen:
+		return CollectorCut
+	}
+	return CutMessage
 }
 
 // cutBlock cuts off bytes that follow their length, or as many as there are.

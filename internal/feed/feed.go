@@ -51,7 +51,7 @@ type Handler struct {
 
 // Outcome is how the reading of one file went.
 type Outcome struct {
-	Lost   bool                     // routes were lost, so the file must not count as complete
+	Lost   bool                     // routes were lost other than by an [mrt.CollectorCut], so the file must not count as complete
 	Damage map[mrt.DamageKind]int64 // also the kinds that lose nothing
 }
 

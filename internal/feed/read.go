@@ -48,12 +48,14 @@ type reading struct {
 	use     func(*parcel) error
 
 	summary     Summary
+	cuts        collectorCuts
 	done, total int64
 }
 
 func (r *reading) run(ctx context.Context, files []*File) (Summary, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
+	defer r.cuts.tell(r.opts)
 	if r.opts.Progress != nil {
 		defer r.opts.Progress(nil, 0, 0)
 	}
@@ -101,7 +103,7 @@ func (r *reading) drain(ctx context.Context, s *stream) error {
 			return err
 		}
 	}
-	log := damageLog{opts: r.opts, file: s.file}
+	log := damageLog{opts: r.opts, file: s.file, cuts: &r.cuts}
 	err = r.useAll(ctx, s, first, &log)
 	log.close()
 	if r.summary.Lost = r.summary.Lost || log.lost; err != nil {

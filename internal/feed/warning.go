@@ -46,15 +46,42 @@ func (o *Options) refuse(f *File, err error) (lost bool) {
 	return true
 }
 
+// collectorCuts is the messages that a collector cut itself. Some archives have
+// them every hour and no download mends them, so they are told once for all
+// files and do not make a file incomplete.
+type collectorCuts struct {
+	count  int
+	file   string
+	offset int64
+}
+
+func (c *collectorCuts) add(file *File, d *mrt.Damage) {
+	if c.count++; c.count == 1 {
+		c.file, c.offset = file.Name, d.Offset
+	}
+}
+
+func (c *collectorCuts) tell(opts *Options) {
+	if c.count > 0 {
+		opts.warn(c.file, false, "at byte %s the collector cut a long UPDATE at its buffer's end, losing its last prefixes (%s in all); "+
+			"the archive is published so, and needs no new download", output.Count(c.offset), output.Plural(c.count, "such message"))
+	}
+}
+
 // damageLog tells of one file's damage without flooding the terminal.
 type damageLog struct {
 	opts *Options
 	file *File
+	cuts *collectorCuts
 	met  [256]int64
 	lost bool
 }
 
 func (l *damageLog) add(d *mrt.Damage) {
+	if d.Kind == mrt.CollectorCut {
+		l.cuts.add(l.file, d)
+		return
+	}
 	l.lost = true
 	if l.met[d.Kind]++; l.met[d.Kind] > maxWarnings {
 		return
