@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/paged"
 	"github.com/bgpscope/bgpscope/internal/routes"
 )
 
@@ -18,14 +19,18 @@ const (
 
 // baseline is what counts as normal.
 type baseline struct {
-	pairs     []pair // the first is unused, so that pairID 0 ends a list
+	pairs     paged.List[pair] // the first is unused, so that pairID 0 ends a list
 	freePairs []pairID
 	precedents
 }
 
 func newBaseline() baseline {
-	return baseline{pairs: make([]pair, 1), precedents: precedents{known: map[precedent]tenure{}}}
+	b := baseline{precedents: precedents{known: map[precedent]tenure{}}}
+	b.pairs.Append(pair{})
+	return b
 }
+
+func (b *baseline) pair(id pairID) *pair { return b.pairs.At(uint32(id)) }
 
 type pairID uint32
 
@@ -82,35 +87,35 @@ func (p *pair) owns(now instant) bool {
 
 func (d *Detector) pairsOf(row routes.Row) iter.Seq[*pair] {
 	return func(yield func(*pair) bool) {
-		for id := d.rows[row].pair; id != 0 && yield(&d.pairs[id]); id = d.pairs[id].next {
+		for id := d.rows[row].pair; id != 0 && yield(d.pair(id)); id = d.pair(id).next {
 		}
 	}
 }
 
 func (d *Detector) findPair(row routes.Row, o originator) pairID {
 	id := d.rows[row].pair
-	for id != 0 && d.pairs[id].originator != o {
-		id = d.pairs[id].next
+	for id != 0 && d.pair(id).originator != o {
+		id = d.pair(id).next
 	}
 	return id
 }
 
 func (d *Detector) addPair(row routes.Row, p pair) pairID {
-	id := pairID(len(d.pairs))
+	var id pairID
 	if n := len(d.freePairs); n > 0 {
 		id, d.freePairs = d.freePairs[n-1], d.freePairs[:n-1]
 	} else {
-		d.pairs = append(d.pairs, pair{})
+		id = pairID(d.pairs.Append(pair{}))
 	}
 	p.next, d.rows[row].pair = d.rows[row].pair, id
-	d.pairs[id] = p
+	*d.pair(id) = p
 	return id
 }
 
 // removePairs forgets those of a row's pairs for which gone holds.
 func (d *Detector) removePairs(row routes.Row, gone func(*pair) bool) {
 	for link := &d.rows[row].pair; *link != 0; {
-		if p := &d.pairs[*link]; gone(p) {
+		if p := d.pair(*link); gone(p) {
 			d.freePairs = append(d.freePairs, *link)
 			*link = p.next
 		} else {
@@ -125,7 +130,7 @@ func (d *Detector) recall(row routes.Row, o originator) pairID {
 	if id == 0 {
 		id = d.addPair(row, pair{originator: o, first: d.now, last: d.now})
 	}
-	p := &d.pairs[id]
+	p := d.pair(id)
 	if p.absence(d.now) >= trustSpan && p.standing != approved || p.standing == flagged && !d.hasOriginFinding(row, o) {
 		p.standing = unjudged
 	}
@@ -139,10 +144,10 @@ func (d *Detector) recall(row routes.Row, o originator) pairID {
 
 // enter counts one more route of o, and reports whether the table had none.
 func (d *Detector) enter(row routes.Row, o originator) (id pairID, fresh bool) {
-	if id = d.findPair(row, o); id == 0 || d.pairs[id].routes == 0 {
+	if id = d.findPair(row, o); id == 0 || d.pair(id).routes == 0 {
 		id, fresh = d.recall(row, o), true
 	}
-	p := &d.pairs[id]
+	p := d.pair(id)
 	if p.routes++; p.routes > p.peak {
 		p.peak = p.routes
 		d.touch(row)
@@ -152,7 +157,7 @@ func (d *Detector) enter(row routes.Row, o originator) (id pairID, fresh bool) {
 
 // leave counts one route fewer, and reports whether it was the pair's last.
 func (d *Detector) leave(row routes.Row, id pairID) bool {
-	p := &d.pairs[id]
+	p := d.pair(id)
 	if p.routes > 1 {
 		p.routes--
 		return false
@@ -198,8 +203,15 @@ func (d *Detector) estatesOver(p netip.Prefix) iter.Seq[estate] {
 
 // nearestEstate returns the longest owned prefix that is p or contains it. It has no owners if there is none.
 func (d *Detector) nearestEstate(p netip.Prefix) estate {
-	for e := range d.estatesOver(p) {
-		return e
+	for p.IsValid() {
+		match, row, found := d.prefixes.LongestMatch(p)
+		if !found {
+			break
+		}
+		if e := d.estateOf(row); len(e.owners) > 0 {
+			return e
+		}
+		p = netip.PrefixFrom(match.Addr(), match.Bits()-1)
 	}
 	return estate{}
 }

@@ -156,7 +156,7 @@ func (d *Detector) dropTransferEchoes() {
 		}
 		for _, f := range g.findings {
 			if id := d.findPair(f.row, f.originator); id != 0 && f.test == byOriginator {
-				d.pairs[id].standing = unjudged
+				d.pair(id).standing = unjudged
 			} else if f.test == byHops {
 				d.makeNormal(f, earned)
 			}

@@ -2,6 +2,7 @@ package anomaly
 
 import (
 	"fmt"
+	"iter"
 	"slices"
 	"time"
 
@@ -15,8 +16,8 @@ import (
 type Changes struct {
 	// Incidents are new or changed. Each lists only its new or changed prefixes.
 	Incidents []Incident
-	// Origins are the pairs that came into the table or left it.
-	Origins []Origin
+	// Origins yields the pairs that came into the table or left it.
+	Origins iter.Seq[Origin]
 	// Accepted are the IDs of the incidents given to [Detector.Accept].
 	Accepted []int64
 	// Latest is the time of the newest event ever observed.
@@ -155,31 +156,4 @@ func (d *Detector) tellPrefixes(g *group) (affected []Affected) {
 		affected = append(affected, a)
 	}
 	return affected
-}
-
-func (d *Detector) tellOrigins() []Origin {
-	origins := make([]Origin, 0, len(d.dirtyRows))
-	for _, row := range d.dirtyRows {
-		for p := range d.pairsOf(row) {
-			if p.dirty && p.origin != 0 {
-				origins = append(origins, d.historyOf(row, p.origin))
-			}
-			p.dirty = false
-		}
-	}
-	return origins
-}
-
-// historyOf joins the pairs of one origin, which are several where a private ASN is behind several holders.
-func (d *Detector) historyOf(row routes.Row, origin bgp.ASN) Origin {
-	first, last, routed := d.now, instant(0), false
-	for p := range d.pairsOf(row) {
-		if p.origin == origin {
-			first, last, routed = min(first, p.first), max(last, p.last), routed || p.routes > 0
-		}
-	}
-	if routed {
-		last = d.now
-	}
-	return Origin{Prefix: d.table.Prefix(row), ASN: origin, FirstSeen: first.time(), LastSeen: last.time(), Routed: routed}
 }

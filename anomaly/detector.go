@@ -32,7 +32,9 @@ type Detector struct {
 	started bool // this run has had its first event
 	value   []byte
 	current route
+	sighted sighting
 	peeked  route
+	writer  pieceWriter
 	restorer
 }
 
@@ -203,12 +205,12 @@ func (d *Detector) routeChanged(c routes.Change) {
 
 func (d *Detector) routeCame(c routes.Change) {
 	id, fresh := d.enter(c.Row, d.originatorOf(c.New))
-	routine := !fresh && d.pairs[id].standing != unjudged && d.rows[c.Row].flags&rowWatched == 0
+	routine := !fresh && d.pair(id).standing != unjudged && d.rows[c.Row].flags&rowWatched == 0
 	raised := d.raised
 	if !routine || note(d.table.Values.Note(c.New))&unremarkable == 0 {
 		d.current.decode(d.table.Values.Bytes(c.New))
 		s := d.sight(c, id)
-		if d.judge(&s) {
+		if d.judge(s) {
 			d.table.Values.SetNote(c.New, uint32(noteOf(&d.current)|unremarkable))
 		}
 	}

@@ -38,7 +38,7 @@ func (d *Detector) explain(row routes.Row, p *pair) Explanation {
 			peers.add(d.table.PeerOf(e.Source()))
 		}
 	}
-	e := Explanation{Origin: d.historyOf(row, p.origin), Peers: peers.len(), Trusted: p.trusted() && p.owns(d.now), Reason: reasons[p.standing]}
+	e := Explanation{Origin: d.historyOf(row, p.origin).unpack(), Peers: peers.len(), Trusted: p.trusted() && p.owns(d.now), Reason: reasons[p.standing]}
 	if p.trusted() && !e.Trusted {
 		e.Reason = fmt.Sprintf("It was trusted, but has been out of the table for %s.", output.Duration(p.absence(d.now).duration()))
 	}

@@ -149,7 +149,7 @@ func (d *Detector) raise(s *sighting, c charge) bool {
 	if !c.harmless || c.kind == VisibilityLoss {
 		f.victims = slices.DeleteFunc(slices.Clone(c.space.owners), func(asn bgp.ASN) bool { return asn == c.suspect })
 	}
-	if p := &d.pairs[s.pair]; c.since != 0 {
+	if p := d.pair(s.pair); c.since != 0 {
 		f.first = c.since
 	} else if c.test == byOriginator && d.now.since(p.last) < transferSpan && p.routes > 0 {
 		f.first = min(f.first, p.last) // a peer that was catching up had it first

@@ -12,7 +12,7 @@ import (
 func (d *Detector) judgeOrigin(s *sighting) {
 	space := d.nearestEstate(s.prefix)
 	verdict := d.standingOf(s, space)
-	p := &d.pairs[s.pair]
+	p := d.pair(s.pair)
 	p.standing = verdict
 	d.touch(s.row)
 	if p.trusted() {
@@ -49,7 +49,7 @@ func (d *Detector) standingOf(s *sighting, space estate) standing {
 // stoodUnchallenged reports whether a pair that only a table transfer showed has
 // been there too long to be news. Without a RIB, that transfer is the baseline.
 func (d *Detector) stoodUnchallenged(s *sighting) bool {
-	p := &d.pairs[s.pair]
+	p := d.pair(s.pair)
 	return p.routes > 1 && d.now.since(p.last) > transferSpan && !d.peers[s.peer].hasRIB[d.table.Family(s.row)] && !d.isCatchingUp(s)
 }
 

@@ -119,7 +119,7 @@ func (d *Detector) tenantsOf(space estate) (tenants []bgp.ASN) {
 
 // weighHistory adds how long and how well both sides have been known.
 func (d *Detector) weighHistory(s *sighting, c *charge) {
-	if p := &d.pairs[s.pair]; p.timeInTable(d.now) >= hour {
+	if p := d.pair(s.pair); p.timeInTable(d.now) >= hour {
 		c.evidence.add(seenBefore, "The route has been in the table before, first on %s.", p.first.time().Format("2006-01-02"))
 	}
 	if d.rows[s.row].flags&rowPreexisted != 0 && c.space.prefix != s.prefix {

@@ -24,7 +24,7 @@ func (d *Detector) judgePath(s *sighting) (sound bool) {
 		return true
 	}
 	// A wrong origin says all there is to say about the route.
-	if p := &d.pairs[s.pair]; !p.owns(d.now) || s.verdict.Violation() || s.verdict.Outcome == watch.Ignored {
+	if p := d.pair(s.pair); !p.owns(d.now) || s.verdict.Violation() || s.verdict.Outcome == watch.Ignored {
 		return false
 	}
 	if newLink >= 0 && d.learnsLinksAtFirstSight(s) {
@@ -47,12 +47,12 @@ func (d *Detector) learnsPathsFrom(s *sighting) bool {
 		return true
 	}
 	newcomer := d.isCatchingUp(s) || s.replaces == 0 && d.peers[s.peer].isNew(d.now) && !d.isFreshSpecific(s)
-	return newcomer && d.pairs[s.pair].owns(d.now) && !d.isUnderFinding(s)
+	return newcomer && d.pair(s.pair).owns(d.now) && !d.isUnderFinding(s)
 }
 
 // learnsLinksAtFirstSight reports whether s's prefix is itself only just being learned.
 func (d *Detector) learnsLinksAtFirstSight(s *sighting) bool {
-	p := &d.pairs[s.pair]
+	p := d.pair(s.pair)
 	return p.standing == firstSight && s.replaces == 0 && d.now.since(p.first) < freshSpan || s.verdict.Outcome == watch.Excepted
 }
 
@@ -89,7 +89,7 @@ func (d *Detector) firstNewLink(s *sighting) int {
 
 // isFreshSpecific reports whether s is a more-specific that its owner has not announced before.
 func (d *Detector) isFreshSpecific(s *sighting) bool {
-	p := &d.pairs[s.pair]
+	p := d.pair(s.pair)
 	if p.standing != ownSpecific && p.standing != vouched || d.now.since(p.first) >= freshSpan || d.rows[s.row].flags&rowPreexisted != 0 {
 		return false
 	}
@@ -98,7 +98,7 @@ func (d *Detector) isFreshSpecific(s *sighting) bool {
 
 // mayBeForged reports whether a new link after hop i is near enough to the origin to win traffic.
 func (d *Detector) mayBeForged(s *sighting, i int) bool {
-	if !d.pairs[s.pair].trusted() {
+	if !d.pair(s.pair).trusted() {
 		return false // there is no owner to pose as
 	}
 	beyond := len(s.hops) - 2 - i // links between this one and the origin

@@ -30,9 +30,21 @@ type tenure struct {
 type precedents struct {
 	known map[precedent]tenure
 	dirty []precedent
+	// recentLinks has trusted links, by hash. Nearly every link of a path was in one just before.
+	recentLinks [1 << 14]uint64
 }
 
-func (p *precedents) trusts(key precedent) bool { return p.known[key].trusted }
+func (p *precedents) trusts(key precedent) bool {
+	if key.kind != adjacent {
+		return p.known[key].trusted
+	}
+	link := uint64(key.asns[0])<<32 | uint64(key.asns[1])
+	recent := &p.recentLinks[link*0x9E3779B97F4A7C15>>50]
+	if *recent != link && p.known[key].trusted {
+		*recent = link
+	}
+	return *recent == link && link != 0
+}
 
 // notice records key, which starts its probation.
 func (p *precedents) notice(key precedent, now instant) {

@@ -19,10 +19,11 @@ type sighting struct {
 	verdict  watch.Verdict
 }
 
-// sight returns the sighting of d.current, which change c brought.
-func (d *Detector) sight(c routes.Change, pair pairID) sighting {
-	s := sighting{route: &d.current, row: c.Row, prefix: d.table.Prefix(c.Row), peer: c.Peer, pair: pair, replaces: c.Old}
-	s.trusted = d.learning || d.inFirstRIB(&s)
+// sight returns the sighting of d.current, which change c brought. It is valid until the next.
+func (d *Detector) sight(c routes.Change, pair pairID) *sighting {
+	s := &d.sighted
+	*s = sighting{route: &d.current, row: c.Row, prefix: d.table.Prefix(c.Row), peer: c.Peer, pair: pair, replaces: c.Old}
+	s.trusted = d.learning || d.inFirstRIB(s)
 	if !d.learning && (d.rows[c.Row].flags&rowWatched != 0 || d.crossesWatchedAS(s.route)) {
 		s.verdict = d.refs.watch.Judge(s.prefix, s.path)
 	}
@@ -46,7 +47,7 @@ func (d *Detector) judge(s *sighting) (unremarkablePath bool) {
 	if s.verdict.Violation() {
 		d.raiseViolation(s)
 	}
-	if d.pairs[s.pair].standing == unjudged {
+	if d.pair(s.pair).standing == unjudged {
 		d.judgeOrigin(s)
 		d.judgeByRPKI(s)
 	}
@@ -62,7 +63,7 @@ func (d *Detector) searchLate(row routes.Row, peer routes.PeerID) {
 			d.witness(f, peer, s.route, 0)
 		}
 	}
-	d.judge(&s)
+	d.judge(s)
 }
 
 // withdrawLate gives the findings that the table no longer holds their true end.

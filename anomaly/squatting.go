@@ -28,7 +28,7 @@ func (d *Detector) chargeBogon(s *sighting) (charge, bool) {
 // routed before and is dropped again within hours is in no RIB dump, which is
 // why spammers use it so.
 func (d *Detector) judgeDeparture(c routes.Change, id pairID) {
-	p := d.pairs[id]
+	p := d.pair(id)
 	if d.learning || p.standing != onTrial || d.now.since(p.first) > shortLife || d.hasOriginFinding(c.Row, p.originator) || !d.isVirginSpace(c.Row, id) {
 		return
 	}
@@ -39,17 +39,17 @@ func (d *Detector) judgeDeparture(c routes.Change, id pairID) {
 		p.holder, s.prefix, output.Duration(d.now.since(p.first).duration()))
 	if d.refs.delegations.SameHolder(p.holder, s.prefix, d.now.time()) {
 		charge.evidence.add(sameHolder, "The registry lists %v and %v under one holder.", p.holder, s.prefix)
-	} else if own, found := d.neighboringEstate(&s, p.holder); found && own.prefix != s.prefix {
+	} else if own, found := d.neighboringEstate(s, p.holder); found && own.prefix != s.prefix {
 		charge.evidence.add(holdsNeighbor, "%v already originates %v, close by.", p.holder, own.prefix)
 	}
-	d.weighValidity(&s, &charge)
-	d.weighRoute(&s, &charge)
-	d.raise(&s, charge)
+	d.weighValidity(s, &charge)
+	d.weighRoute(s, &charge)
+	d.raise(s, charge)
 }
 
 // isVirginSpace reports whether no pair older than id has routed any of the row's addresses.
 func (d *Detector) isVirginSpace(row routes.Row, id pairID) bool {
-	prefix, first := d.table.Prefix(row), d.pairs[id].first
+	prefix, first := d.table.Prefix(row), d.pair(id).first
 	older := func(row routes.Row) bool {
 		for p := range d.pairsOf(row) {
 			if p.standing != aggregate && (p.trusted() || first.since(p.first) > shortLife) {

@@ -70,13 +70,14 @@ func (w *pieceWriter) flush() {
 // more than the whole, everything.
 func (d *Detector) save() (pieces [][]byte, whole bool) {
 	whole = d.saveWhole || d.wholeSize == 0 || d.table.JournalOverflowed() || d.journaled > max(2*d.wholeSize, minJournal)
-	var w pieceWriter
+	w := &d.writer
+	w.pieces, w.size = nil, 0
 	saver := d.table.NewSaver()
 	head := w.record(tagHead)
 	head.Flags(&whole)
 	saver.Sources(head, whole)
 	d.codeHead(head)
-	d.savePrecedents(&w, whole)
+	d.savePrecedents(w, whole)
 	for _, g := range d.groups {
 		if whole || g.dirty {
 			codeGroup(w.record(tagGroup), g)
@@ -84,9 +85,9 @@ func (d *Detector) save() (pieces [][]byte, whole bool) {
 		g.dirty = false
 	}
 	if whole {
-		d.saveAllRows(&w, saver)
+		d.saveAllRows(w, saver)
 	} else {
-		d.saveChangedRows(&w, saver)
+		d.saveChangedRows(w, saver)
 	}
 	for _, row := range d.dirtyRows {
 		d.rows[row].flags &^= rowDirty
@@ -291,7 +292,7 @@ func (d *Detector) countRoutes(row routes.Row) {
 		if id == 0 {
 			id = d.recall(row, who)
 		}
-		d.pairs[id].routes++
+		d.pair(id).routes++
 	}
 }
 

@@ -60,6 +60,7 @@ func (d *Detector) reviewPrecedents() {
 		}
 	}
 	contested := d.contestedLinks()
+	clear(d.recentLinks[:])
 	for key, t := range d.known {
 		switch {
 		case t.last < d.now && !t.trusted || d.now.since(t.last) > trustSpan:
@@ -95,7 +96,7 @@ func (d *Detector) contestedLinks() map[precedent]bool {
 func (d *Detector) settleOld(g *group) {
 	for _, f := range g.findings {
 		if f.carriers > 0 && d.now.since(f.first) >= probationSpan && len(g.rules) == 0 {
-			if id := d.findPair(f.row, f.originator); id == 0 || d.pairs[id].timeInTable(d.now) >= probationSpan {
+			if id := d.findPair(f.row, f.originator); id == 0 || d.pair(id).timeInTable(d.now) >= probationSpan {
 				d.settle(f, earned)
 			}
 		}
@@ -114,7 +115,7 @@ func (d *Detector) makeNormal(f *finding, how standing) {
 	switch f.test {
 	case byOriginator:
 		if id := d.findPair(f.row, f.originator); id != 0 {
-			d.pairs[id].standing = how
+			d.pair(id).standing = how
 		}
 		for _, victim := range f.victims {
 			d.trust(unordered(sharingSpace, f.holder, victim), d.now)

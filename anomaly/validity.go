@@ -51,7 +51,7 @@ func (d *Detector) judgeByRPKI(s *sighting) {
 	if d.refs.rpki == nil {
 		return
 	}
-	p := &d.pairs[s.pair]
+	p := d.pair(s.pair)
 	p.rov = d.validate(s.row, p)
 	// With no baseline at all, an invalid route is as likely as not an old one.
 	isNews := !s.trusted && p.standing != inBaseline && (d.learned || d.hasRIB(s.row))
@@ -73,7 +73,7 @@ func (d *Detector) raiseInvalid(s *sighting) {
 				c.space.owners = append(c.space.owners, vrp.ASN)
 			}
 		}
-		if slices.Sort(c.space.owners); !c.space.ownedBy(s.holder) && d.pairs[s.pair].standing == onTrial {
+		if slices.Sort(c.space.owners); !c.space.ownedBy(s.holder) && d.pair(s.pair).standing == onTrial {
 			c.evidence.add(unrelated, "No ROA for the space names %v, and it did not route the space before.", s.holder)
 		}
 		d.weighRoute(s, &c)
@@ -87,8 +87,8 @@ func (d *Detector) rejudgeByRPKI() {
 		return
 	}
 	for row := range routes.Row(len(d.rows)) {
-		for id := d.rows[row].pair; id != 0; id = d.pairs[id].next {
-			p := &d.pairs[id]
+		for id := d.rows[row].pair; id != 0; id = d.pair(id).next {
+			p := d.pair(id)
 			was, is := p.rov, d.validate(row, p)
 			if was == is {
 				continue
@@ -106,10 +106,10 @@ func (d *Detector) rejudgeByRPKI() {
 // resight calls judge with each route of a pair that is in the table.
 func (d *Detector) resight(row routes.Row, id pairID, judge func(*sighting)) {
 	for _, e := range d.table.Entries(row) {
-		if d.originatorOf(e.Value) == d.pairs[id].originator {
+		if d.originatorOf(e.Value) == d.pair(id).originator {
 			d.current.decode(d.table.Values.Bytes(e.Value))
 			s := d.sight(routes.Change{Row: row, Peer: d.table.PeerOf(e.Source())}, id)
-			judge(&s)
+			judge(s)
 		}
 	}
 }

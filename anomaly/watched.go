@@ -13,13 +13,13 @@ func (d *Detector) crossesWatchedAS(r *route) bool {
 
 // raiseViolation raises a route that breaks a watchlist rule, whatever history says of it.
 func (d *Detector) raiseViolation(s *sighting) {
-	if d.pairs[s.pair].standing == approved && s.verdict.Suspect == s.holder {
+	if d.pair(s.pair).standing == approved && s.verdict.Suspect == s.holder {
 		return
 	}
 	switch s.verdict.Outcome {
 	case watch.StrangerOrigin, watch.SetOrigin, watch.NeverAnnounce:
 		d.raiseOnce(s, claim{originator: s.originator}, func() charge { return d.chargeStranger(s) })
-		if p := &d.pairs[s.pair]; p.standing != flagged {
+		if p := d.pair(s.pair); p.standing != flagged {
 			p.standing = flagged
 			d.touch(s.row)
 		}
@@ -95,7 +95,7 @@ func (d *Detector) rejudgeByWatchlist() {
 		if d.rows[row].flags&rowWatched == 0 && !d.refs.watchesASes {
 			continue
 		}
-		for id := d.rows[row].pair; id != 0; id = d.pairs[id].next {
+		for id := d.rows[row].pair; id != 0; id = d.pair(id).next {
 			d.resight(row, id, d.rejudgeRoute)
 		}
 		d.recountFindings(row)
@@ -103,7 +103,7 @@ func (d *Detector) rejudgeByWatchlist() {
 }
 
 func (d *Detector) rejudgeRoute(s *sighting) {
-	switch p := &d.pairs[s.pair]; {
+	switch p := d.pair(s.pair); {
 	case s.verdict.Violation():
 		d.raiseViolation(s)
 	case s.verdict.Allowed() && p.standing == flagged:

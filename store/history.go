@@ -19,7 +19,7 @@ func writeOrigins(ctx context.Context, tx *sql.Tx, changes *anomaly.Changes) err
 		WHERE first_seen > excluded.first_seen OR last_seen IS NOT excluded.last_seen`,
 		func(yield func([]any) bool) {
 			row := make([]any, 4)
-			for _, o := range changes.Origins {
+			for o := range changes.Origins {
 				row[0], row[1], row[2], row[3] = o.Prefix.String(), int64(o.ASN), o.FirstSeen.Unix(), nil
 				if !o.Routed {
 					row[3] = o.LastSeen.Unix()

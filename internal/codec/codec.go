@@ -139,9 +139,8 @@ func Addr(c *Codec, a *netip.Addr) {
 		c.Require(a.UnmarshalBinary(c.Bytes(nil)) == nil)
 		return
 	}
-	var room [16]byte
-	b, _ := a.AppendBinary(room[:0])
-	c.Bytes(b)
+	c.Put(uint64(a.BitLen() / 8))
+	c.buf, _ = a.WithZone("").AppendBinary(c.buf)
 }
 
 // Prefix codes a valid prefix.

@@ -33,8 +33,8 @@ func (t *Table) EndDump(whole bool) {
 	if t.dump.mark == 0 {
 		return
 	}
-	for r := range Row(len(t.rows)) {
-		entries, family := t.Entries(r), t.rows[r].family
+	for r := range Row(t.rows.Len()) {
+		entries, family := t.Entries(r), t.row(r).family
 		for i := len(entries) - 1; i >= 0; i-- {
 			if entries[i].key&renewed != 0 {
 				entries[i].key &^= renewed

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/paged"
 )
 
 // Row numbers a table's prefixes from 0, in order of appearance.
@@ -50,7 +51,7 @@ type Table struct {
 	OnChange func(Change)
 
 	index      Index
-	rows       []row
+	rows       paged.List[row]
 	arena      arena
 	size       int
 	lastPrefix netip.Prefix
@@ -76,11 +77,13 @@ func New(index Index) *Table {
 	}
 }
 
+func (t *Table) row(r Row) *row { return t.rows.At(uint32(r)) }
+
 // Len returns the number of routes.
 func (t *Table) Len() int { return t.size }
 
 // Rows returns the number of rows, some of which may have no routes left.
-func (t *Table) Rows() int { return len(t.rows) }
+func (t *Table) Rows() int { return t.rows.Len() }
 
 // Row returns the row of p, adding it if it is new.
 func (t *Table) Row(p netip.Prefix) Row {
@@ -89,8 +92,7 @@ func (t *Table) Row(p netip.Prefix) Row {
 	}
 	r, known := t.index.Get(p)
 	if !known {
-		r = Row(len(t.rows))
-		t.rows = append(t.rows, row{address: p.Addr().As16(), bits: uint8(p.Bits()), family: FamilyOf(p)})
+		r = Row(t.rows.Append(row{address: p.Addr().As16(), bits: uint8(p.Bits()), family: FamilyOf(p)}))
 		t.index.Insert(p, r)
 	}
 	t.lastPrefix, t.lastRow = p, r
@@ -99,18 +101,18 @@ func (t *Table) Row(p netip.Prefix) Row {
 
 // Prefix returns the prefix of a row.
 func (t *Table) Prefix(r Row) netip.Prefix {
-	address := netip.AddrFrom16(t.rows[r].address)
-	if t.rows[r].family == IPv4 {
+	address := netip.AddrFrom16(t.row(r).address)
+	if t.row(r).family == IPv4 {
 		address = address.Unmap()
 	}
-	return netip.PrefixFrom(address, int(t.rows[r].bits))
+	return netip.PrefixFrom(address, int(t.row(r).bits))
 }
 
 // Family returns the address family of a row.
-func (t *Table) Family(r Row) Family { return t.rows[r].family }
+func (t *Table) Family(r Row) Family { return t.row(r).family }
 
 // Entries returns a view of a row's routes in order of source, valid until the next change.
-func (t *Table) Entries(r Row) []Entry { return t.arena.entries(t.rows[r].span) }
+func (t *Table) Entries(r Row) []Entry { return t.arena.entries(t.row(r).span) }
 
 // find returns where the source's entry is, or belongs.
 func find(entries []Entry, source Source) (int, bool) {
@@ -158,12 +160,12 @@ func (t *Table) put(r Row, i int, replace bool, source Source, v Value) {
 }
 
 func (t *Table) insert(r Row, i int, p *peer) {
-	t.arena.extend(&t.rows[r].span)
+	t.arena.extend(&t.row(r).span)
 	entries := t.Entries(r)
 	copy(entries[i+1:], entries[i:])
 	entries[i] = Entry{}
 	t.size++
-	p.routes[t.rows[r].family]++
+	p.routes[t.row(r).family]++
 	if len(p.rows) <= fewRows {
 		p.rows = append(p.rows, r)
 	}
@@ -182,9 +184,9 @@ func (t *Table) removeAt(r Row, i int, sessionLost bool) {
 	entries := t.Entries(r)
 	gone := entries[i]
 	copy(entries[i:], entries[i+1:])
-	t.rows[r].length--
+	t.row(r).length--
 	t.size--
-	t.peers[t.PeerOf(gone.Source())].routes[t.rows[r].family]--
+	t.peers[t.PeerOf(gone.Source())].routes[t.row(r).family]--
 	t.changed(gone.Source(), Change{Row: r, Old: gone.Value, SessionLost: sessionLost})
 }
 
@@ -210,7 +212,7 @@ func (t *Table) DropPeer(id PeerID) {
 		}
 		return
 	}
-	for r := range Row(len(t.rows)) {
+	for r := range Row(t.rows.Len()) {
 		t.dropFromRow(r, id)
 	}
 }

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"os"
+	"runtime/debug"
 	"slices"
 
 	"github.com/bgpscope/bgpscope/anomaly"
@@ -40,6 +42,7 @@ type Scanner struct {
 // Open loads the references and resumes the database at path, which it makes if
 // it is missing. If another process is scanning into it, the error is [store.ErrBusy].
 func Open(ctx context.Context, path string, options Options) (*Scanner, error) {
+	tightenGC()
 	references, err := anomaly.LoadReferences(options.References)
 	if err != nil {
 		return nil, err
@@ -58,6 +61,15 @@ func Open(ctx context.Context, path string, options Options) (*Scanner, error) {
 	}
 	s.writer = startWriter(ctx, s.Store)
 	return s, nil
+}
+
+// tightenGC has garbage collected early. Nearly all of a detector's heap is
+// long-lived and free of pointers, so a collection is cheap, and the default of
+// waiting until the heap has doubled would waste as much again.
+func tightenGC() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(20)
+	}
 }
 
 // Close closes the database. What was observed since the last commit is dropped.
