@@ -1,0 +1,78 @@
+package igp
+
+import (
+	"cmp"
+	"encoding/binary"
+	"fmt"
+	"net/netip"
+	"strconv"
+
+	"github.com/bgpscope/bgpscope/internal/input"
+)
+
+// Area is an OSPF area.
+type Area uint32
+
+// Backbone is the area through which all others are joined.
+const Backbone Area = 0
+
+// UnmarshalText reads "1" or "0.0.0.1".
+func (a *Area) UnmarshalText(text []byte) error {
+	if n, err := strconv.ParseUint(string(text), 10, 32); err == nil {
+		*a = Area(n)
+	} else if addr, err := netip.ParseAddr(string(text)); err == nil && addr.Is4() {
+		*a = Area(binary.BigEndian.Uint32(addr.AsSlice()))
+	} else {
+		return fmt.Errorf("%s is not an area; write a number such as 1 or 0.0.0.1", input.Quote(string(text)))
+	}
+	return nil
+}
+
+// Link joins two routers. Several may join the same two.
+type Link struct {
+	A, B    string
+	Cost    Cost // from A to B; zero stands for One
+	Reverse Cost // from B to A; zero stands for Cost
+	Area    Area
+	Place   input.Place
+}
+
+// UnmarshalNode reads {between: [a, b], cost: 5, reverse-cost: 7, area: 1}.
+func (l *Link) UnmarshalNode(n *input.Node) error {
+	var keys struct {
+		Between []string `yaml:"between,required"`
+		Cost    Cost     `yaml:"cost"`
+		Reverse Cost     `yaml:"reverse-cost"`
+		Area    Area     `yaml:"area"`
+	}
+	if err := n.Decode(&keys); err != nil {
+		return err
+	}
+	if len(keys.Between) != 2 {
+		return n.Errorf("a link joins two routers, not %d; write between: [a, b]", len(keys.Between))
+	}
+	*l = Link{keys.Between[0], keys.Between[1], keys.Cost, keys.Reverse, keys.Area, n.Place}.withDefaults()
+	return nil
+}
+
+func (l Link) withDefaults() Link {
+	l.Cost = cmp.Or(l.Cost, One)
+	l.Reverse = cmp.Or(l.Reverse, l.Cost)
+	return l
+}
+
+func (l Link) joins(a, b string) bool { return l.A == a && l.B == b || l.A == b && l.B == a }
+
+// RouterNames returns the routers that links join, in the order of their first mention.
+func RouterNames(links []Link) (names []string) {
+	seen := map[string]bool{}
+	for _, l := range links {
+		for _, name := range []string{l.A, l.B} {
+			if !seen[name] {
+				seen[name] = true
+				names = append(names, name)
+			}
+		}
+	}
+	return names
+}
