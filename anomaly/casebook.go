@@ -47,6 +47,8 @@ type group struct {
 	peers    peerSet
 	rules    []Rule
 	joined   instant // when its newest finding came
+	stirred  instant // when it was last told
+	told     int     // the number of the finding whose story that was
 	score    int     // as last told
 	accepted bool
 	dirty    bool

@@ -14,7 +14,8 @@ import (
 // Changes is all that has changed since the previous commit. It shares no
 // memory that the detector writes to, so it can be stored while that goes on.
 type Changes struct {
-	// Incidents are new or changed. Each lists only its new or changed prefixes.
+	// Incidents are new or changed. Each lists only its new or changed prefixes,
+	// and has a story only if that has changed.
 	Incidents []Incident
 	// Origins yields the pairs that came into the table or left it.
 	Origins iter.Seq[Origin]
@@ -42,6 +43,7 @@ func (d *Detector) Commit(whole bool) *Changes {
 	d.foldMassEvents()
 	d.tidyGroups()
 	d.review()
+	d.settleOld()
 
 	c := &Changes{Latest: d.latest.time(), Events: d.events, Late: d.lateEvents, HasRIB: d.firstRIB != [routes.Families]instant{}}
 	c.Incidents = d.tellIncidents()
@@ -60,7 +62,7 @@ func (d *Detector) closeFile() {
 		d.commits++
 		d.learned = d.learned || d.learning
 	}
-	d.events, d.lateEvents = 0, 0
+	d.previousCommit, d.events, d.lateEvents = d.now, 0, 0
 }
 
 func (d *Detector) tellIncidents() (incidents []Incident) {
@@ -69,32 +71,41 @@ func (d *Detector) tellIncidents() (incidents []Incident) {
 			d.lastID++
 			g.id = d.lastID
 		}
-		open := g.isOpen()
-		_, last := g.span()
-		// Time alone changes the evidence, but only for a while.
-		if !g.dirty && d.now.since(last) > shortLife+moveSpan && !open {
-			if d.now.since(last) > reopenSpan {
-				d.forget(g)
+		// Time alone changes the evidence, but only soon after something has happened.
+		if g.dirty || d.previousCommit.since(g.stirred) <= moveSpan {
+			if incident, changed := d.reassess(g); changed {
+				incidents = append(incidents, incident)
 			}
-			continue
-		}
-		for _, f := range g.leads {
-			if audience := d.audience(f.row); f.carriers > 0 && audience > f.lead.audience && d.now.since(f.first) < hour {
-				f.lead.audience = audience
-				d.touch(f.row)
-			}
-		}
-		best, evidence := d.assess(g)
-		if g.dirty = g.dirty || evidence.score() != g.score; open && severityOf(evidence.score()) < Medium {
-			d.settleOld(g)
-		}
-		if g.dirty {
-			g.score = evidence.score()
-			incidents = append(incidents, d.describe(g, best, evidence))
+		} else if _, last := g.span(); d.now.since(last) > reopenSpan && !g.isOpen() {
+			d.forget(g)
 		}
 	}
 	d.tidyGroups()
 	return incidents
+}
+
+func (d *Detector) reassess(g *group) (_ Incident, changed bool) {
+	for _, f := range g.leads {
+		if f.carriers > 0 && d.now.since(f.first) < hour {
+			f.lead.audience = max(f.lead.audience, d.audience(f.row))
+			d.touch(f.row)
+		}
+	}
+	best, evidence := d.assess(g)
+	if !g.dirty && evidence.score() == g.score {
+		return Incident{}, false
+	}
+	g.dirty, g.score, g.stirred = true, evidence.score(), d.now
+	return d.describe(g, best, evidence), true
+}
+
+// tellStory returns the story of an incident's best finding, unless that has been told as it stands.
+func (d *Detector) tellStory(g *group, best *finding) *Story {
+	l, known := best.lead, g.told == best.number && !best.lead.changed
+	if g.told, l.changed = best.number, false; known {
+		return nil
+	}
+	return &Story{Prefix: d.table.Prefix(best.row), Before: append([]Sample{}, l.before...), During: append([]Sample{}, l.during...), Timeline: l.points()}
 }
 
 func (d *Detector) describe(g *group, best *finding, evidence dossier) Incident {
@@ -104,10 +115,7 @@ func (d *Detector) describe(g *group, best *finding, evidence dossier) Incident 
 		Suspect: g.suspect, Victims: append([]bgp.ASN{}, victimsOf(g)...),
 		FirstSeen: first.time(), LastSeen: last.time(), Peers: g.peers.len(),
 		Prefixes: d.tellPrefixes(g), PrefixCount: g.prefixCount(), Evidence: evidence, Rules: slices.Clone(g.rules),
-		Story: &Story{
-			Prefix: d.table.Prefix(best.row), Timeline: best.lead.points(),
-			Before: append([]Sample{}, best.lead.before...), During: append([]Sample{}, best.lead.during...),
-		},
+		Story: d.tellStory(g, best),
 	}
 	for _, f := range g.findings {
 		incident.Peers = max(incident.Peers, f.peak)

@@ -40,12 +40,13 @@ type Detector struct {
 
 // clock is what the detector knows of time as a whole.
 type clock struct {
-	latest     instant                  // of any event
-	commits    int                      // of files with routes
-	learned    bool                     // some file was read as a baseline
-	firstRIB   [routes.Families]instant // when the first whole dump of each family began
-	lastReview instant
-	watchlist  uint64 // fingerprint of the one by which the standing routes were judged
+	latest         instant                  // of any event
+	commits        int                      // of files with routes
+	learned        bool                     // some file was read as a baseline
+	firstRIB       [routes.Families]instant // when the first whole dump of each family began
+	previousCommit instant
+	lastReview     instant
+	watchlist      uint64 // fingerprint of the one by which the standing routes were judged
 }
 
 // pending is what the next commit has to tell.

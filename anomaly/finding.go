@@ -78,6 +78,7 @@ type finding struct {
 	carriers    int  // routes in the table that the claim matches
 	peak        int  // peers, where they are not known one by one
 	settled     bool // it has become normal, or was accepted
+	habitual    bool // its suspect has leaked along the same links before
 	lead        *lead
 	dirty       bool // to be told
 }
@@ -144,7 +145,7 @@ func (d *Detector) raise(s *sighting, c charge) bool {
 	d.raised++
 	f := &finding{
 		number: d.raised, row: s.row, claim: c.claim, shown: s.origin, cover: c.space.prefix,
-		first: d.now, last: d.now, peak: c.peak,
+		first: d.now, last: d.now, peak: c.peak, habitual: c.evidence.has(habitual),
 	}
 	if !c.harmless || c.kind == VisibilityLoss {
 		f.victims = slices.DeleteFunc(slices.Clone(c.space.owners), func(asn bgp.ASN) bool { return asn == c.suspect })
@@ -201,6 +202,8 @@ func (d *Detector) followFindings(c routes.Change) {
 			if r := d.peek(c.New); d.claims(f, r) {
 				carriers++
 				d.witness(f, c.Peer, r, c.Old)
+			} else if f.lead != nil {
+				d.witnessRival(f, r)
 			}
 		}
 		d.setCarriers(f, carriers)
@@ -237,8 +240,11 @@ func (d *Detector) setCarriers(f *finding, n int) {
 
 // witness records that a peer announced r, a route of f, in place of the value replaced.
 func (d *Detector) witness(f *finding, peer routes.PeerID, r *route, replaced routes.Value) {
+	// A large leak is announced over and over; telling each time would cost more than it says.
+	if newPeer := f.incident.peers.add(peer); !newPeer && f.test == byHops && f.lead == nil && !d.late {
+		return
+	}
 	f.first, f.last = min(f.first, d.now), max(f.last, d.now)
-	f.incident.peers.add(peer)
 	if f.lead != nil {
 		d.witnessLead(f, peer, r, replaced)
 	}

@@ -52,6 +52,15 @@ func (g graph) isExchange(asn bgp.ASN) bool {
 	return found
 }
 
+// exportRelation is relation, with a route server counted as a peer.
+func (g graph) exportRelation(a, b bgp.ASN) asgraph.Relation {
+	r := g.relation(a, b)
+	if r == asgraph.Unknown && (g.isExchange(a) || g.isExchange(b)) {
+		return asgraph.Peer
+	}
+	return r
+}
+
 // isBelow reports whether a is a customer of a customer of b.
 func (g graph) isBelow(a, b bgp.ASN) bool {
 	return intersect(g.neighbors(a, asgraph.Provider), g.neighbors(b, asgraph.Customer))

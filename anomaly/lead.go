@@ -28,6 +28,7 @@ type lead struct {
 	answer   netip.Prefix // what a victim announced against it
 	switched bool         // some peer left a known route for it
 	bypassed bool         // some path does not go through a victim
+	changed  bool         // the story is to be told
 	oldPeer  bool         // some peer that is not new has seen it
 }
 
@@ -103,12 +104,21 @@ func (d *Detector) sample(samples []Sample, row routes.Row, id routes.PeerID, pa
 func (d *Detector) witnessLead(f *finding, peer routes.PeerID, r *route, replaced routes.Value) {
 	l := f.lead
 	if l.peers.add(peer) {
-		l.during = d.sample(l.during, f.row, peer, r.path)
+		l.during, l.changed = d.sample(l.during, f.row, peer, r.path), true
 	}
 	l.oldPeer = l.oldPeer || !d.peers[peer].isNew(d.now)
 	l.bypassed = l.bypassed || !slices.ContainsFunc(f.victims, r.path.Contains)
 	// This comes last, since r may be what peek overwrites.
 	l.switched = l.switched || replaced != 0 && !d.claims(f, d.peek(replaced))
+}
+
+// witnessRival takes back the evidence that a more-specific comes only through
+// the suspect, if its owner turns out to have announced it elsewhere at the same time.
+func (d *Detector) witnessRival(f *finding, r *route) {
+	if l := f.lead; l.evidence.has(freshSpecific) && d.now.since(f.first) < convergenceSpan && !r.path.Contains(f.incident.suspect) {
+		l.evidence = slices.DeleteFunc(slices.Clone(l.evidence), func(e Evidence) bool { return e.Name == freshSpecific.name })
+		d.changed(f)
+	}
 }
 
 // recordAnswer notes that a victim of f has announced s, which is f's prefix or a part of it.

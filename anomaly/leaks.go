@@ -36,6 +36,19 @@ func (d *Detector) trustLeak(l leak, origin bgp.ASN) {
 	d.trust(l.habitFor(origin), d.now)
 }
 
+// isHabit reports whether the leak in s is a standing arrangement. Without the
+// peer's table, a known habit is taken to have covered s's origin all along.
+func (d *Detector) isHabit(s *sighting, l leak) bool {
+	if d.trusts(l.habitFor(s.holder)) {
+		return true
+	}
+	if s.replaces != 0 || d.peers[s.peer].hasRIB[d.table.Family(s.row)] || !d.trusts(l.habit()) || d.isUnderFinding(s) {
+		return false
+	}
+	d.trustLeak(l, s.holder)
+	return true
+}
+
 // findLeak returns the leak nearest to the origin. The first hop is never the
 // leaker: what a peer tells a collector, it need not tell anybody else.
 func (d *Detector) findLeak(r *route) (leak, bool) {
@@ -48,10 +61,10 @@ func (d *Detector) findLeak(r *route) (leak, bool) {
 	}
 	marked := markedHop(r)
 	last := len(r.hops) - 1
-	received, descending := d.refs.graph.relation(r.hops[last-1], r.hops[last]), false
+	received, descending := d.refs.graph.exportRelation(r.hops[last-1], r.hops[last]), false
 	for i := last - 1; i > 0; i-- {
 		l := leak{to: r.hops[i-1], by: r.hops[i], from: r.hops[i+1]}
-		sent := d.refs.graph.relation(l.by, l.to)
+		sent := d.refs.graph.exportRelation(l.by, l.to)
 		descending = descending || received > asgraph.Customer
 		l.signs = d.valleySigns(l, received, sent, descending)
 		if i < marked && sent > asgraph.Customer {
@@ -60,7 +73,7 @@ func (d *Detector) findLeak(r *route) (leak, bool) {
 		if l.by == culprit {
 			l.signs |= byASPA
 		}
-		if l.signs != 0 && l.to != l.from {
+		if l.signs != 0 && l.to != l.from && !d.refs.graph.isExchange(l.by) {
 			return l, true
 		}
 		received = sent.Reverse()
@@ -95,8 +108,8 @@ func (d *Detector) valleySigns(l leak, received, sent asgraph.Relation, descendi
 
 func (d *Detector) chargeLeak(s *sighting, l leak) charge {
 	graph := d.refs.graph
-	c := charge{kind: RouteLeak, suspect: l.by, space: d.victimSpace(s)}
-	received, sent := graph.relation(l.by, l.from), graph.relation(l.by, l.to)
+	c := charge{kind: RouteLeak, suspect: l.by, claim: throughHops(l.to, l.by, l.from), space: d.victimSpace(s)}
+	received, sent := graph.exportRelation(l.by, l.from), graph.exportRelation(l.by, l.to)
 	c.evidence.add(valley, "%v passed the route to %v from %s to %s.", l.by, s.prefix, describeNeighbor(l.from, received), describeNeighbor(l.to, sent))
 	if l.signs&byOTC != 0 {
 		c.evidence.add(onlyToCustomer, "%v marked the route as for customers only.", s.otc.Or(0))

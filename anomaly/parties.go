@@ -44,12 +44,24 @@ func (d *Detector) tieBetween(s *sighting, suspect, victim bgp.ASN, victimUpstre
 		tie.add(inVictimsCone, "%v is a customer of a customer of %v.", suspect, victim)
 	case relation == asgraph.Peer || d.trusts(unordered(adjacent, suspect, victim)):
 		tie.add(peerOfVictim, "%v and %v are neighbours.", suspect, victim)
+	case s.upstream() == victim && d.isSoundUpTo(s, victim):
+		tie.add(behindVictim, "%v is reached through %v, as a new customer would be.", suspect, victim)
 	case graph.loaded() && !graph.knows(suspect) && graph.customers(victim) > 0:
 		tie.add(newASN, "%v is new to the Internet, and its first addresses may come from a provider such as %v.", suspect, victim)
 	default:
 		tie.add(unrelated, "No tie between %v and %v is known.", suspect, victim)
 	}
 	return tie
+}
+
+// isSoundUpTo reports whether every link of s's path from the peer to asn is known.
+func (d *Detector) isSoundUpTo(s *sighting, asn bgp.ASN) bool {
+	for i := 1; i < len(s.hops) && s.hops[i-1] != asn; i++ {
+		if !d.knowsLink(s.hops[i-1], s.hops[i]) {
+			return false
+		}
+	}
+	return true
 }
 
 // upstreamsOf returns the ASes through which the peers reach the owners of space.
@@ -77,7 +89,7 @@ func (d *Detector) weighSpace(s *sighting, c *charge) {
 		c.evidence.add(holdsNeighbor, "%v already originates %v, close by.", c.suspect, own.prefix)
 		return
 	}
-	if len(c.space.owners) > 1 {
+	if len(c.space.owners) > 2 {
 		c.evidence.add(multiOrigin, "%v already has %d origins.", c.space.prefix, len(c.space.owners))
 		return
 	}
@@ -127,9 +139,12 @@ func (d *Detector) weighHistory(s *sighting, c *charge) {
 	}
 	var peak uint32
 	var trusted bool
-	for p := range d.pairsOf(c.space.row) {
-		if p.owns(d.now) {
-			peak, trusted = max(peak, p.peak), trusted || p.trusted()
+	// Traffic is taken from whoever covers the prefix too, so one solid owner is enough.
+	for e := range d.estatesOver(c.space.prefix) {
+		for p := range d.pairsOf(e.row) {
+			if p.owns(d.now) && p.holder != c.suspect {
+				peak, trusted = max(peak, p.peak), trusted || p.trusted()
+			}
 		}
 	}
 	switch {

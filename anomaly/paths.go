@@ -1,9 +1,12 @@
 package anomaly
 
 import (
+	"slices"
+
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/asgraph"
 	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/routes"
 	"github.com/bgpscope/bgpscope/internal/rpki"
 	"github.com/bgpscope/bgpscope/internal/watch"
 )
@@ -18,7 +21,7 @@ func (d *Detector) judgePath(s *sighting) (sound bool) {
 		d.learnPath(s, leak, leaked)
 		return true
 	}
-	leaked = leaked && !d.trusts(leak.habitFor(s.holder))
+	leaked = leaked && !d.isHabit(s, leak)
 	newLink := d.firstNewLink(s)
 	if newLink < 0 && !leaked {
 		return true
@@ -31,11 +34,22 @@ func (d *Detector) judgePath(s *sighting) (sound bool) {
 		d.learnPath(s, leak, false)
 		newLink = -1
 	}
-	switch {
-	case newLink >= 0 && d.mayBeForged(s, newLink) && (!leaked || newLink == len(s.hops)-2):
-		d.raiseOnce(s, throughHops(s.hops[newLink], s.hops[newLink+1]), func() charge { return d.chargeNewLink(s, newLink) })
-	case leaked:
-		d.raiseOnce(s, throughHops(leak.to, leak.by, leak.from), func() charge { return d.chargeLeak(s, leak) })
+	if d.isUnderFinding(s) {
+		return false
+	}
+	var charges []charge
+	if newLink >= 0 && d.mayBeForged(s, newLink) {
+		charges = append(charges, d.chargeNewLink(s, newLink))
+	}
+	if leaked {
+		charges = append(charges, d.chargeLeak(s, leak))
+	}
+	if len(charges) > 0 {
+		gravest := slices.MaxFunc(charges, func(a, b charge) int { return a.evidence.score() - b.evidence.score() })
+		if len(charges) > 1 && gravest.evidence.has(freshSpecific) {
+			gravest.evidence.add(twiceWrong, "The path has both a valley and a link that was not known before.")
+		}
+		d.raiseOnce(s, gravest.claim, func() charge { return gravest })
 	}
 	return false
 }
@@ -120,11 +134,11 @@ func (d *Detector) victimSpace(s *sighting) estate {
 func (d *Detector) chargeNewLink(s *sighting, i int) charge {
 	left, right := s.hops[i], s.hops[i+1]
 	if actor, explanation := d.findSlipInPath(s, i); actor != 0 {
-		c := charge{kind: Misconfiguration, suspect: actor, space: d.victimSpace(s), harmless: true}
+		c := charge{kind: Misconfiguration, suspect: actor, claim: throughHops(left, right), space: d.victimSpace(s), harmless: true}
 		c.evidence.add(slip, "%s", explanation)
 		return c
 	}
-	c := charge{kind: ForgedOrigin, suspect: left, space: d.victimSpace(s)}
+	c := charge{kind: ForgedOrigin, suspect: left, claim: throughHops(left, right), space: d.victimSpace(s)}
 	c.evidence.add(newLink, "The path to %v of %v has a link from %v to %v that was not known before.", s.prefix, s.holder, left, right)
 	d.weighLink(&c, left, right, i > 0)
 	d.weighFreshness(s, &c)
@@ -173,13 +187,17 @@ func (d *Detector) weighLink(c *charge, left, right bgp.ASN, passedOn bool) {
 }
 
 func (d *Detector) weighFreshness(s *sighting, c *charge) {
-	if c.space.prefix != s.prefix {
-		c.evidence.add(freshSpecific, "%v is a new more-specific of %v, so it wins wherever it is heard.", s.prefix, c.space.prefix)
-		if d.refs.rpki.Validate(s.prefix, s.path) == rpki.Invalid {
-			d.weighValidity(s, c)
-		}
+	if c.space.prefix != s.prefix && d.refs.rpki.Validate(s.prefix, s.path) == rpki.Invalid {
+		d.weighValidity(s, c)
+	}
+	if c.space.prefix != s.prefix && d.allRoutesCross(s.row, c.suspect) {
+		c.evidence.add(freshSpecific, "%v is a new more-specific of %v, which only %v passes on, and which wins wherever it is heard.", s.prefix, c.space.prefix, c.suspect)
 	}
 	if isTooLong(s.prefix) || s.blackhole {
 		d.weighRoute(s, c)
 	}
+}
+
+func (d *Detector) allRoutesCross(row routes.Row, asn bgp.ASN) bool {
+	return !slices.ContainsFunc(d.table.Entries(row), func(e routes.Entry) bool { return !d.peek(e.Value).path.Contains(asn) })
 }

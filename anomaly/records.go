@@ -10,7 +10,7 @@ import (
 // Each function here both writes and reads the fields of a saved record; see state.go.
 
 func (d *Detector) codeHead(c *codec.Codec) {
-	codeInstants(c, &d.latest, &d.lastReview, &d.firstRIB[routes.IPv4], &d.firstRIB[routes.IPv6])
+	codeInstants(c, &d.latest, &d.previousCommit, &d.lastReview, &d.firstRIB[routes.IPv4], &d.firstRIB[routes.IPv6])
 	codec.Number(c, &d.commits)
 	codec.Number(c, &d.watchlist)
 	codec.Number(c, &d.raised)
@@ -64,7 +64,8 @@ func codeGroup(c *codec.Codec, g *group) {
 	codec.String(c, &g.kind)
 	codec.Number(c, &g.suspect)
 	codec.Number(c, &g.victim)
-	codec.Number(c, &g.joined)
+	codeInstants(c, &g.joined, &g.stirred)
+	codec.Number(c, &g.told)
 	codec.Number(c, &g.score)
 	c.Flags(&g.accepted)
 	codePeerSet(c, &g.peers)
@@ -90,7 +91,7 @@ func codeFinding(c *codec.Codec, f *finding) {
 	codeInstants(c, &f.first, &f.last)
 	codec.Number(c, &f.peak)
 	open, hasLead := f.carriers > 0, f.lead != nil
-	c.Flags(&open, &f.settled, &hasLead)
+	c.Flags(&open, &f.settled, &hasLead, &f.habitual)
 	if c.Reading() && open {
 		f.carriers = 1 // until they are counted
 	}

@@ -10,6 +10,7 @@ const (
 	convergenceSpan = 2 * minute  // BGP settles within this
 	moveSpan        = 30 * minute // an owner that is gone this long has moved, not been pushed out
 	outageSpan      = 5 * minute  // a shorter loss is a flap
+	burstSpan       = 15 * minute
 	massPrefixes    = 100
 	manyPrefixes    = 10
 )
@@ -56,6 +57,9 @@ func (d *Detector) weighCourse(f *finding) dossier {
 func (d *Detector) weighSpread(f *finding, evidence *dossier, excusable bool) {
 	l := f.lead
 	seen := max(l.peers.len(), f.peak)
+	if len(f.incident.findings) > maxLeads {
+		seen = max(seen, f.incident.peers.len()) // the lead stands for prefixes that have none
+	}
 	switch audience := max(l.audience, seen); {
 	case 2*seen >= audience && seen > 1:
 		evidence.add(widelySeen, "%d of %d peers saw it.", seen, audience)
@@ -85,7 +89,7 @@ func (d *Detector) weighContest(f *finding, evidence *dossier, excusable bool) {
 	if !l.bypassed {
 		evidence.add(victimInPath, "Every path goes through %s, which could filter it.", victims)
 	}
-	if !l.switched && f.cover == d.table.Prefix(f.row) && !d.hasRIB(f.row) && !evidence.has(maybeOld) {
+	if !l.switched && !evidence.has(widelySeen) && f.cover == d.table.Prefix(f.row) && !d.hasRIB(f.row) && !evidence.has(maybeOld) {
 		evidence.add(maybeOld, "No peer was seen to change origins, so both may be older than the data.")
 	}
 }
@@ -112,13 +116,37 @@ func (d *Detector) weighSize(g *group, evidence *dossier) {
 	if len(g.findings) < 3 || g.kind == VisibilityLoss {
 		return
 	}
-	victims, prefixes := len(victimsOf(g)), g.prefixCount()
-	text := output.Plural(prefixes, "prefix") + " of " + output.Plural(victims, "AS") + " are affected."
-	// One bad link or leak naturally touches everything behind it.
-	switch onPath := g.kind == RouteLeak || g.kind == ForgedOrigin; {
-	case victims >= massVictims && (!onPath || prefixes >= massPrefixes && victims >= 5*massVictims):
-		evidence.add(massEvent, "%s", text)
-	case victims >= 3 && (!onPath || prefixes >= manyPrefixes):
-		evidence.add(manyVictims, "%s", text)
+	all := busiest(g.findings)
+	unusual := busiest(slices.DeleteFunc(slices.Clone(g.findings), func(f *finding) bool { return f.habitual }))
+	add := func(c clue, b burst) {
+		evidence.add(c, "It touched %s of %s within %s.", output.Plural(b.prefixes, "prefix"), output.Plural(b.victims, "AS"), output.Duration(burstSpan.duration()))
 	}
+	// One bad link or leak naturally touches everything behind it, so those take more.
+	switch onPath := g.kind == RouteLeak || g.kind == ForgedOrigin; {
+	case all.victims >= 10*massVictims && all.prefixes >= 10*massPrefixes && (unusual.prefixes >= 10*massPrefixes || evidence.has(widelySeen)):
+		add(hugeEvent, all)
+	case unusual.victims >= massVictims && (!onPath || unusual.prefixes >= massPrefixes && unusual.victims >= 5*massVictims):
+		add(massEvent, unusual)
+	case unusual.victims >= 3 && (!onPath || unusual.prefixes >= manyPrefixes):
+		add(manyVictims, unusual)
+	}
+}
+
+// burst is the size of an event. What trickles in over a day is a standing arrangement coming to light.
+type burst struct{ prefixes, victims int }
+
+// busiest returns the largest burst among findings, which are in order of raising.
+func busiest(findings []*finding) burst {
+	var most []*finding
+	start := 0
+	for end, f := range findings {
+		for f.first.since(findings[start].first) > burstSpan {
+			start++
+		}
+		if end+1-start > len(most) {
+			most = findings[start : end+1]
+		}
+	}
+	part := &group{findings: most}
+	return burst{part.prefixCount(), len(victimsOf(part))}
 }

@@ -31,7 +31,8 @@ func (d *Detector) findSlip(s *sighting, space estate) (actor bgp.ASN, explanati
 	}
 	for _, owner := range space.owners {
 		if d.isMistypedFor(s.origin, owner, upstream) && d.knowsLink(owner, upstream) {
-			return owner, fmt.Sprintf("%v, the origin of %v, is one keystroke from the owner %v, and comes through its upstream %v.", s.origin, s.prefix, owner, upstream)
+			// The owner is not in the path, so this may be someone else all the same.
+			return s.origin, fmt.Sprintf("%v, the origin of %v, is one keystroke from the owner %v, and comes through its upstream %v.", s.origin, s.prefix, owner, upstream)
 		}
 	}
 	return 0, ""

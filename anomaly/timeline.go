@@ -1,7 +1,9 @@
 package anomaly
 
 import (
+	"bytes"
 	"cmp"
+	"encoding/binary"
 	"net/netip"
 	"slices"
 
@@ -10,10 +12,11 @@ import (
 )
 
 const (
-	maxTracedRows = 6
-	maxSeries     = 12
-	maxSteps      = 64   // per series
-	afterglow     = hour // a timeline goes on for this long after the end
+	maxTracedRows  = 6
+	maxSeries      = 12
+	maxSteps       = 64       // per series
+	afterglow      = hour     // a timeline goes on for this long after the end
+	minorTraceSpan = 2 * hour // and, while its incident is only info, for this long in all
 )
 
 // timeline counts the peers behind each origin of a lead's prefix, of the
@@ -101,7 +104,7 @@ func (d *Detector) stopTracing(f *finding) {
 
 func (d *Detector) traceTimelines(row routes.Row) {
 	for _, f := range d.tracers[row] {
-		if f.carriers > 0 || d.now.since(f.last) < afterglow {
+		if (f.carriers > 0 || d.now.since(f.last) < afterglow) && (d.now.since(f.first) < minorTraceSpan || severityOf(f.incident.score) > Info) {
 			d.trace(f, row)
 		}
 	}
@@ -126,16 +129,19 @@ func (d *Detector) trace(f *finding, row routes.Row) {
 	}
 	for i := range t.series {
 		if s := &t.series[i]; s.prefix == prefix && s.record(d.now, peers[i].len()) {
-			f.incident.dirty = true
+			f.incident.dirty, f.lead.changed = true, true
 			d.touch(f.row)
 		}
 	}
 }
 
-// claimsValue is claims without decoding, where the originator settles it.
+// claimsValue is claims without decoding, where a glance settles it.
 func (d *Detector) claimsValue(f *finding, who originator, v routes.Value) bool {
 	if f.test == byOriginator {
 		return who == f.originator
+	}
+	if f.test == byHops && !bytes.Contains(d.table.Values.Bytes(v), binary.BigEndian.AppendUint32(make([]byte, 0, 4), uint32(f.hops[0]))) {
+		return false
 	}
 	return d.claims(f, d.peek(v))
 }

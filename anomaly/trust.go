@@ -76,7 +76,7 @@ func (d *Detector) reviewPrecedents() {
 func (d *Detector) contestedLinks() map[precedent]bool {
 	links := map[precedent]bool{}
 	for _, g := range d.groups {
-		if g.id != 0 && severityOf(g.score) < Medium {
+		if !d.isLoud(g) {
 			continue
 		}
 		for _, f := range g.findings {
@@ -92,15 +92,25 @@ func (d *Detector) contestedLinks() map[precedent]bool {
 	return links
 }
 
-// settleOld ends the findings of a minor incident that have stayed long enough to be the new normal.
-func (d *Detector) settleOld(g *group) {
-	for _, f := range g.findings {
-		if f.carriers > 0 && d.now.since(f.first) >= probationSpan && len(g.rules) == 0 {
-			if id := d.findPair(f.row, f.originator); id == 0 || d.pair(id).timeInTable(d.now) >= probationSpan {
-				d.settle(f, earned)
+// settleOld ends the findings of minor incidents that have stayed long enough to be the new normal.
+func (d *Detector) settleOld() {
+	for _, g := range d.groups {
+		if g.id == 0 || len(g.rules) > 0 || d.now.since(g.findings[0].first) < probationSpan || d.isLoud(g) {
+			continue
+		}
+		for _, f := range g.findings {
+			if f.carriers > 0 && d.now.since(f.first) >= probationSpan {
+				if id := d.findPair(f.row, f.originator); id == 0 || d.pair(id).timeInTable(d.now) >= probationSpan {
+					d.settle(f, earned)
+				}
 			}
 		}
 	}
+}
+
+func (d *Detector) isLoud(g *group) bool {
+	_, evidence := d.assess(g)
+	return severityOf(evidence.score()) >= Medium
 }
 
 // settle ends a finding for good, and trusts what it was about.

@@ -42,7 +42,8 @@ var (
 	peerOfVictim     = clue{"peer-of-victim", -5}
 	inVictimsCone    = clue{"in-victims-cone", -10}
 	sameUpstream     = clue{"same-upstream", -15}
-	newASN           = clue{"new-asn", -10} // a network's first prefix comes out of someone's block
+	behindVictim     = clue{"behind-victim", -10}
+	newASN           = clue{"new-asn", 0} // unused numbers serve hijackers too, but a network's first prefix comes out of someone's block
 	unrelated        = clue{"unrelated", 10}
 	victimInPath     = clue{"victim-in-path", -10} // anyone can write a path, so this counts for little
 
@@ -63,6 +64,7 @@ var (
 	tooLong         = clue{"too-long", -10} // most networks filter it
 	hiddenOrigin    = clue{"hidden-origin", -15}
 	freshSpecific   = clue{"with-more-specific", 25} // draws traffic that the link alone would not
+	twiceWrong      = clue{"twice-wrong", 10}
 	stubTransit     = clue{"stub-carries-transit", 15}
 	smallCarriesBig = clue{"small-carries-big", 15}
 	farApart        = clue{"far-apart", 5}
@@ -77,6 +79,7 @@ var (
 	onlyNewPeers = clue{"only-new-peers", -20}
 	manyVictims  = clue{"many-victims", 10}
 	massEvent    = clue{"mass-event", 35}
+	hugeEvent    = clue{"huge-event", 55}
 	totalLoss    = clue{"total-loss", 30}
 
 	// How it went on.

@@ -5,9 +5,11 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/database"
 )
 
@@ -53,7 +55,12 @@ func incidentRow(i *anomaly.Incident, yield func([]any) bool) bool {
 }
 
 func victimRows(i *anomaly.Incident, yield func([]any) bool) bool {
-	for _, asn := range i.Victims {
+	var victims []bgp.ASN // those of the prefixes that have not changed are stored already
+	for _, a := range i.Prefixes {
+		victims = append(victims, a.Victims...)
+	}
+	slices.Sort(victims)
+	for _, asn := range slices.Compact(victims) {
 		if !yield([]any{i.ID, int64(asn)}) {
 			return false
 		}
