@@ -1,0 +1,45 @@
+package asgraph
+
+import (
+	"slices"
+
+	"github.com/bgpscope/bgpscope/bgp"
+)
+
+// ProviderCycle returns ASes of which each buys transit from the next, and
+// the last from the first. It returns nil if there are none.
+func (g *Graph) ProviderCycle() []bgp.ASN {
+	above := g.providersUnderCycles()
+	inOrUnderCycle := func(n Node) bool { return above[n] > 0 }
+	start := slices.IndexFunc(above, func(count int32) bool { return count > 0 })
+	if start < 0 {
+		return nil
+	}
+	// Each such AS has a provider that is one too, so climbing must come round.
+	var climb []bgp.ASN
+	for n, visited := Node(start), make(map[Node]int); ; {
+		if at, again := visited[n]; again {
+			return climb[at:]
+		}
+		visited[n], climb = len(climb), append(climb, g.ASN(n))
+		n = g.Providers(n)[slices.IndexFunc(g.Providers(n), inOrUnderCycle)]
+	}
+}
+
+// providersUnderCycles peels the hierarchy from the top, and counts for each node the providers that remain.
+func (g *Graph) providersUnderCycles() []int32 {
+	remaining, peeled := make([]int32, g.Len()), make([]Node, 0, g.Len())
+	for n := range Node(g.Len()) {
+		if remaining[n] = int32(len(g.Providers(n))); remaining[n] == 0 {
+			peeled = append(peeled, n)
+		}
+	}
+	for next := 0; next < len(peeled); next++ {
+		for _, customer := range g.Customers(peeled[next]) {
+			if remaining[customer]--; remaining[customer] == 0 {
+				peeled = append(peeled, customer)
+			}
+		}
+	}
+	return remaining
+}

@@ -1,0 +1,115 @@
+package internet
+
+import (
+	"slices"
+
+	"github.com/bgpscope/bgpscope/internal/asgraph"
+)
+
+// An AS with a known path to an origin uses no other to that origin, for as
+// long as every AS on it keeps to its own. The path still competes with routes
+// to other origins. One that breaks is dropped, and the propagation runs again;
+// as paths are only ever dropped, that ends.
+
+type habitState struct {
+	paths   map[habitKey]*heldPath
+	hasPath []bool // by node, to spare most lookups
+	ordered []*heldPath
+}
+
+type habitKey struct {
+	as     Node
+	source int
+}
+
+type heldPath struct {
+	KnownPath
+	route route
+}
+
+func (p *heldPath) key() habitKey { return habitKey{p.Hops[0], p.route.source()} }
+
+func (r *Routes) recallPaths() {
+	if r.model.Habits == nil {
+		return
+	}
+	h := &r.habits
+	*h = habitState{paths: make(map[habitKey]*heldPath), hasPath: make([]bool, len(r.best))}
+	byOrigin := make(map[Node][]KnownPath)
+	for source, a := range r.announcements {
+		if _, asked := byOrigin[a.Origin]; !asked {
+			byOrigin[a.Origin] = r.model.Habits.Paths(a.Origin)
+		}
+		for _, known := range byOrigin[a.Origin] {
+			if along, ok := r.routeAlong(known.Hops, source); ok {
+				p := &heldPath{known, along}
+				h.paths[p.key()], h.hasPath[known.Hops[0]], h.ordered = p, true, append(h.ordered, p)
+			}
+		}
+	}
+}
+
+// routeAlong returns the route that hops[0] has if an announcement travels along hops, and whether it can.
+func (r *Routes) routeAlong(hops []Node, source int) (route, bool) {
+	along, valley := r.originated(source), false
+	for i := len(hops) - 2; i >= 0; i-- {
+		relation := r.model.Graph.NodeRelation(hops[i], hops[i+1])
+		if relation == asgraph.Unknown || along.length() >= maxLength {
+			return noRoute, false
+		}
+		// Nothing suggests that a route which broke the export rule goes on breaking it.
+		if valley = valley || !along.goesTo(relation.Reverse()); valley {
+			relation = asgraph.Provider
+		}
+		if along = along.passedOn(hops[i+1], relation); !r.accepts(hops[i], along, hops[i+1:]) {
+			return noRoute, false
+		}
+	}
+	return along, true
+}
+
+func (r *Routes) offerKnownPaths() {
+	for _, p := range r.habits.ordered {
+		if r.prefers(p.Hops[0], p.route) {
+			r.take(p.Hops[0], p.route)
+		}
+	}
+}
+
+func (r *Routes) knownPath(n Node, source int) *heldPath {
+	if r.habits.hasPath == nil || !r.habits.hasPath[n] {
+		return nil
+	}
+	return r.habits.paths[habitKey{n, source}]
+}
+
+func (r *Routes) knownPathInUse(n Node) *heldPath {
+	if p := r.knownPath(n, r.Source(n)); p != nil && p.route == r.best[n] {
+		return p
+	}
+	return nil
+}
+
+func (r *Routes) keepsToKnownPath(n Node, offered route) bool {
+	if r.knownPath(n, offered.source()) == nil {
+		return false
+	}
+	link := asgraph.Link{A: r.model.Graph.ASN(n), B: r.model.Graph.ASN(offered.via())}
+	return !slices.ContainsFunc(r.model.untried, link.Parallels)
+}
+
+// dropBrokenPaths reports whether it dropped any.
+func (r *Routes) dropBrokenPaths() bool {
+	h := &r.habits
+	before := len(h.ordered)
+	h.ordered = slices.DeleteFunc(h.ordered, func(p *heldPath) bool {
+		broken := slices.ContainsFunc(p.Hops[1:len(p.Hops)-1], func(n Node) bool {
+			return r.Source(n) != p.route.source() || r.knownPathInUse(n) == nil
+		})
+		if broken {
+			delete(h.paths, p.key())
+		}
+		return broken
+	})
+	return len(h.ordered) < before
+}

@@ -1,0 +1,76 @@
+// Package internet propagates announcements over the whole AS graph by the
+// rules of Gao and Rexford. Each AS prefers a customer's route to a peer's and
+// a peer's to a provider's, then the shortest path, then the lowest neighbour
+// ASN, and tells only its customers of routes that are not its customers'.
+//
+// Under these rules a route climbs to providers, crosses at most one peering
+// and descends to customers, so three passes in order of length settle every
+// AS. No pass needs the hierarchy to be free of cycles.
+package internet
+
+import (
+	"fmt"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/asgraph"
+)
+
+// Node is an AS's index in the graph.
+type Node = asgraph.Node
+
+// Model is an Internet to simulate. It never changes, and is safe for concurrent use.
+type Model struct {
+	Graph  *asgraph.Graph
+	Habits Habits // nil for the plain rules
+
+	untried []asgraph.Link // added by Edit, so that no habit speaks against them
+}
+
+// Habits is how ASes were seen to depart from the plain rules.
+type Habits interface {
+	// Paths returns at most one path to origin for each AS. Every AS on one,
+	// but for the origin, has a path of its own among them.
+	Paths(origin Node) []KnownPath
+	// Liking says how readily an AS uses a neighbour. The higher wins a tie.
+	Liking(as, neighbor Node) int
+}
+
+// KnownPath is the path of Hops[0] to the origin, which is last.
+type KnownPath struct {
+	Hops     []Node
+	Observed bool // rather than predicted
+}
+
+// Edit returns the model with links dropped and added, as [asgraph.Graph.Edit] does.
+func (m Model) Edit(drop func(asgraph.Link) bool, add ...asgraph.Link) Model {
+	m.Graph, m.untried = m.Graph.Edit(drop, add...), append(add[:len(add):len(add)], m.untried...)
+	return m
+}
+
+// UnknownASError says that the graph has no link of an AS.
+type UnknownASError struct{ ASN bgp.ASN }
+
+func (e *UnknownASError) Error() string {
+	return fmt.Sprintf("%s is not in the AS graph; check the number, or use relationships from a time when it was routed", e.ASN)
+}
+
+// Nodes returns the nodes of ASes, or an [*UnknownASError].
+func (m Model) Nodes(asns ...bgp.ASN) ([]Node, error) {
+	nodes := make([]Node, len(asns))
+	for i, asn := range asns {
+		var known bool
+		if nodes[i], known = m.Graph.Node(asn); !known {
+			return nil, &UnknownASError{asn}
+		}
+	}
+	return nodes, nil
+}
+
+// Path returns hops as an AS path.
+func (m Model) Path(hops []Node) bgp.Path {
+	asns := make([]bgp.ASN, 0, 16)
+	for _, n := range hops {
+		asns = append(asns, m.Graph.ASN(n))
+	}
+	return bgp.NewPath(asns...)
+}

@@ -1,0 +1,136 @@
+package simulate
+
+import (
+	"context"
+	"slices"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/internet"
+)
+
+// Fate is where an AS's packets for the victim's addresses end up.
+type Fate string
+
+// The fates.
+const (
+	Captured    Fate = "captured"
+	Safe        Fate = "safe"
+	Unreachable Fate = "unreachable"
+)
+
+// Capture is the outcome of a hijack or a leak. The two parties count nowhere.
+// Its methods are safe for concurrent use.
+type Capture struct {
+	Captured          Share
+	Safe, Unreachable int
+	// Deflected counts the captured ASes that do not hold the bad route, but
+	// hand their packets to an AS that does.
+	Deflected int
+
+	model  internet.Model
+	tables internet.Tables
+	contest
+}
+
+// ASFate is what becomes of one AS.
+type ASFate struct {
+	ASN       bgp.ASN  `json:"asn"`
+	Fate      Fate     `json:"fate"`
+	Path      bgp.Path `json:"path,omitzero"` // the ASes that its packets cross, itself first
+	Customers int      `json:"customers"`
+}
+
+// A contest is a bad announcement among the good ones.
+type contest struct {
+	prefixes [][]internet.Announcement // the most specific first
+	bad      internet.Delivery
+	parties  []internet.Node
+}
+
+func (c contest) run(m internet.Model) *Capture {
+	result := &Capture{model: m, contest: c, tables: newTables(m, len(c.prefixes))}
+	result.Captured = measure(m.Graph.Len()-len(c.parties), func(t ties) int {
+		propagateFor(result.tables, c.prefixes, func(at internet.Delivery) bool { return at == c.bad }, t)
+		return result.count()
+	})
+	return result
+}
+
+func (c *Capture) count() (captured int) {
+	c.Safe, c.Unreachable, c.Deflected = 0, 0, 0
+	for n := range internet.Node(c.model.Graph.Len()) {
+		switch at, delivered := c.tables.Deliver(n); {
+		case slices.Contains(c.parties, n):
+		case !delivered:
+			c.Unreachable++
+		case at != c.bad:
+			c.Safe++
+		default:
+			captured++
+			if !c.tables[at.Table].Has(n) {
+				c.Deflected++
+			}
+		}
+	}
+	return captured
+}
+
+// Of returns the fate of one AS.
+func (c *Capture) Of(asn bgp.ASN) (ASFate, error) {
+	nodes, err := c.model.Nodes(asn)
+	if err != nil {
+		return ASFate{}, err
+	}
+	return c.fate(nodes[0]), nil
+}
+
+func (c *Capture) fate(n internet.Node) ASFate {
+	g := c.model.Graph
+	hops, at, delivered := c.tables.Follow(nil, n)
+	f := ASFate{ASN: g.ASN(n), Fate: Safe, Path: c.model.Path(hops), Customers: len(g.Customers(n))}
+	if !delivered {
+		f.Fate = Unreachable
+	} else if at == c.bad {
+		f.Fate = Captured
+	}
+	return f
+}
+
+// Largest returns the fates of up to limit ASes, those with the most customers first.
+func (c *Capture) Largest(limit int) []ASFate {
+	var fates []ASFate
+	for _, n := range largest(c.model.Graph, limit, func(n internet.Node) bool { return !slices.Contains(c.parties, n) }) {
+		fates = append(fates, c.fate(n))
+	}
+	return fates
+}
+
+// An Attack is a [Hijack] or a [Leak].
+type Attack interface {
+	Run(internet.Model) (*Capture, error)
+	against(Defenses) Attack
+	defenses() Defenses
+}
+
+// SweepPoint is the outcome at one level of adoption.
+type SweepPoint struct {
+	Adoption float64
+	*Capture
+}
+
+// Sweep runs an attack with a defence at 0%, 10% and so on up to all ASes,
+// besides those that the attack lists.
+func Sweep(ctx context.Context, m internet.Model, attack Attack, defense Defense) ([]SweepPoint, error) {
+	const steps = 10
+	var points []SweepPoint
+	for step := 0; step <= steps && ctx.Err() == nil; step++ {
+		defenses, adoption := attack.defenses(), float64(step)/steps
+		defenses.Adopters(defense).Share = adoption
+		capture, err := attack.against(defenses).Run(m)
+		if err != nil {
+			return nil, err
+		}
+		points = append(points, SweepPoint{adoption, capture})
+	}
+	return points, ctx.Err()
+}
