@@ -3,6 +3,7 @@ package igp
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -64,3 +65,5 @@ func (c *Cost) UnmarshalText(text []byte) (err error) {
 	*c, err = ParseCost(string(text))
 	return err
 }
+
+func allUnreachable(routers int) []Cost { return slices.Repeat([]Cost{Unreachable}, routers) }

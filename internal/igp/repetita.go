@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/bgpscope/bgpscope/internal/input"
+	"github.com/bgpscope/bgpscope/internal/output"
 )
 
 // A graphLine is a line of a REPETITA graph that is neither blank nor a comment.
@@ -54,7 +55,7 @@ func sectionRows(section []graphLine) ([]graphLine, error) {
 		rows = rows[1:]
 	}
 	if len(heading.words) != 2 || heading.words[1] != strconv.Itoa(len(rows)) {
-		return nil, heading.Errorf("%s is followed by %d rows; mend the count, or fetch the file again", input.Quote(strings.Join(heading.words, " ")), len(rows))
+		return nil, heading.Errorf("%s is followed by %s; mend the count, or fetch the file again", input.Quote(strings.Join(heading.words, " ")), output.Plural(len(rows), "row"))
 	}
 	return rows, nil
 }

@@ -107,10 +107,14 @@ func (t *Topology) onBackbone(r int) bool {
 	return len(t.areas) > 0 && t.areas[0].id == Backbone && t.areas[0].has(r)
 }
 
-// borders returns the routers of an area that are in the backbone and in another area (RFC 3509 section 2.1).
+// isBorder reports whether r is in the backbone and in another area (RFC 3509 section 2.1).
+func (t *Topology) isBorder(r int) bool {
+	return t.onBackbone(r) && slices.ContainsFunc(t.areas[1:], func(g *areaGraph) bool { return g.has(r) })
+}
+
 func (t *Topology) borders(area *areaGraph) (routers []int) {
 	for r := range t.names {
-		if area.has(r) && t.onBackbone(r) && slices.ContainsFunc(t.areas[1:], func(g *areaGraph) bool { return g.has(r) }) {
+		if area.has(r) && t.isBorder(r) {
 			routers = append(routers, r)
 		}
 	}
@@ -144,10 +148,10 @@ func (t *Topology) FindPair(text string) (a, b int, err error) {
 		}
 		a, errA := t.Find(strings.TrimSpace(text[:i]))
 		b, errB := t.Find(strings.TrimSpace(text[i+1:]))
-		if errA == nil || errB == nil {
-			if err = cmp.Or(errA, errB); err == nil {
-				return a, b, nil
-			}
+		if errA == nil && errB == nil {
+			return a, b, nil
+		} else if errA == nil || errB == nil || strings.Count(text, ",") == 1 {
+			err = cmp.Or(errA, errB)
 		}
 	}
 	return 0, 0, err
