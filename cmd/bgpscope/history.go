@@ -7,6 +7,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/clickhouse"
 	"github.com/bgpscope/bgpscope/store"
 )
 
@@ -17,12 +18,16 @@ func newHistoryCommand() *cobra.Command {
 		Use:     "history PREFIX",
 		GroupID: groupAlert,
 		Short:   "Show who originated a prefix, and when",
-		Long:    `Show who originated a prefix, and when. For an address, show every prefix that contains it.`,
+		Long: `Show who originated a prefix, and when. For an address, show every prefix that contains it.
+
+The answer comes from the database that scan fills or, with --clickhouse, from the
+rows that export has loaded.`,
 		Example: `  bgpscope history 208.65.153.0/24
-  bgpscope history 208.65.152.0/22 --covered`,
+  bgpscope history 208.65.152.0/22 --covered
+  bgpscope history 208.65.153.0/24 --clickhouse http://localhost:8123`,
 		Args: cobra.ExactArgs(1),
 	}
-	path, loadPrinter := dbFlag(cmd), printerFlags(cmd)
+	lookUp, loadPrinter := historyFlags(cmd), printerFlags(cmd)
 	covering := cmd.Flags().Bool("covering", false, "also the prefixes that contain it")
 	covered := cmd.Flags().Bool("covered", false, "also the prefixes inside it")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -34,11 +39,7 @@ func newHistoryCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		var origins []anomaly.Origin
-		err = withStore(cmd, *path, store.ReadOnly, func(db *store.Store) (err error) {
-			origins, err = db.History(cmd.Context(), prefix, historyScope(prefix, *covering, *covered))
-			return err
-		})
+		origins, err := lookUp(prefix, historyScope(prefix, *covering, *covered))
 		if err != nil {
 			return err
 		}
@@ -48,6 +49,31 @@ func newHistoryCommand() *cobra.Command {
 		return printer.History(origins)
 	}
 	return cmd
+}
+
+// historyFlags adds the flags that say where history is kept, and returns the function that asks there.
+func historyFlags(cmd *cobra.Command) func(netip.Prefix, store.Scope) ([]anomaly.Origin, error) {
+	var server clickhouse.Server
+	var table clickhouse.Table
+	path := dbFlag(cmd)
+	valueFlag(cmd, &server, "clickhouse", "URL", "ask this ClickHouse server instead", clickhouse.ParseServer)
+	tableFlag(cmd, &table)
+	return func(prefix netip.Prefix, scope store.Scope) (origins []anomaly.Origin, err error) {
+		if err := onlyWithClickHouse(cmd, "table"); err != nil {
+			return nil, err
+		}
+		if server != (clickhouse.Server{}) {
+			if cmd.Flags().Changed("db") {
+				return nil, usageErrorf("give either --db or --clickhouse")
+			}
+			return clickhouse.History(cmd.Context(), server, table, prefix, scope)
+		}
+		err = withStore(cmd, *path, store.ReadOnly, func(db *store.Store) (err error) {
+			origins, err = db.History(cmd.Context(), prefix, scope)
+			return err
+		})
+		return origins, err
+	}
 }
 
 func historyScope(prefix netip.Prefix, covering, covered bool) (scope store.Scope) {

@@ -1,0 +1,90 @@
+package main
+
+import (
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bgpscope/bgpscope/internal/clickhouse"
+	"github.com/bgpscope/bgpscope/internal/export"
+	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/parquet"
+)
+
+func init() { register(newExportCommand) }
+
+func newExportCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "export FILE...",
+		GroupID: groupAnalyze,
+		Short:   "Write MRT files as Parquet, or load them into ClickHouse",
+		Long: `Hand MRT files to an engine for years of data, one row for each RIB entry,
+announcement, withdrawal and change of state.
+
+--parquet writes DIR/collector=NAME/date=DAY/*.parquet, for DuckDB, Spark or Trino.
+--clickhouse makes its tables and loads them; it logs in with CLICKHOUSE_USER and
+CLICKHOUSE_PASSWORD from the environment.
+
+Either may be repeated, killed or run on many machines: no row counts twice.`,
+		Example: `  bgpscope export fixtures/youtube-2008 --parquet lake --collector route-views2
+  bgpscope export rrc00/2026.07 --clickhouse http://localhost:8123 --collector rrc00
+  bgpscope export rrc00/2026.07 --clickhouse http://ch1:8123,http://ch2:8123 --cluster bgp --collector rrc00`,
+		Args: cobra.MinimumNArgs(1),
+	}
+	load := clickhouse.Load{RetryFor: 5 * time.Minute, Warn: func(text string) { warnf(cmd, "%s", text) }}
+	dir := cmd.Flags().String("parquet", "", "write Parquet files under `DIR`")
+	listFlag(cmd, &load.Servers, "clickhouse", "URL", "load into this server; name every shard of a cluster without Keeper", clickhouse.ParseServer)
+	valueFlag(cmd, &load.Collector, "collector", "NAME", "the collector that the files come from (default unknown)", export.ParseCollector)
+	valueFlag(cmd, &load.Cluster, "cluster", "NAME", "spread the rows over this ClickHouse cluster", clickhouse.ParseCluster)
+	tableFlag(cmd, &load.Table)
+	spanFlag(cmd, &load.RetryFor, "retry-for", "how long to wait for a ClickHouse server that has gone away")
+	var format output.Format
+	formatFlag(cmd, &format)
+	in := feedFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if err := checkDestination(cmd, *dir, load); err != nil {
+			return err
+		}
+		files, err := in.find(args)
+		if err != nil {
+			return err
+		}
+		var summary export.Summary
+		if *dir != "" {
+			summary, err = parquet.Export(cmd.Context(), *dir, load.Collector, files, in.options())
+		} else {
+			summary, err = load.Run(cmd.Context(), files, in.options())
+		}
+		if err != nil {
+			return err
+		}
+		return in.status(summary.Print(cmd.OutOrStdout(), format))
+	}
+	return cmd
+}
+
+func checkDestination(cmd *cobra.Command, dir string, load clickhouse.Load) error {
+	switch {
+	case (dir == "") == (len(load.Servers) == 0):
+		return usageErrorf("give either --parquet DIR or --clickhouse URL")
+	case len(load.Servers) > 1 && load.Cluster == clickhouse.Cluster{}:
+		return usageErrorf("several --clickhouse servers need the --cluster that they form")
+	}
+	return onlyWithClickHouse(cmd, "cluster", "table", "retry-for")
+}
+
+// tableFlag adds --table.
+func tableFlag(cmd *cobra.Command, table *clickhouse.Table) {
+	*table = clickhouse.DefaultTable
+	valueFlag(cmd, table, "table", "NAME", "the ClickHouse table, as NAME or DATABASE.NAME", clickhouse.ParseTable)
+}
+
+// onlyWithClickHouse refuses flags that would otherwise be ignored.
+func onlyWithClickHouse(cmd *cobra.Command, flags ...string) error {
+	for _, name := range flags {
+		if cmd.Flags().Changed(name) && !cmd.Flags().Changed("clickhouse") {
+			return usageErrorf("--%s needs --clickhouse", name)
+		}
+	}
+	return nil
+}

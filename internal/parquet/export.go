@@ -1,0 +1,191 @@
+// Package parquet writes events as a Hive-partitioned folder of Parquet files:
+//
+//	collector=NAME/date=2008-02-24/updates-184500-HEAD-WHOLE-0.parquet
+//
+// HEAD is a checksum of the input's first row and WHOLE one of all its rows, so
+// the same rows get the same name however they were compressed or named. The
+// export of a damaged input has "damaged" before WHOLE, and gives way to that of
+// a better copy.
+package parquet
+
+import (
+	"context"
+	"encoding/binary"
+	"fmt"
+	"hash/crc32"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/bgpscope/bgpscope/internal/export"
+	"github.com/bgpscope/bgpscope/internal/feed"
+	"github.com/bgpscope/bgpscope/mrt"
+)
+
+// maxOpenParts bounds the memory for an input of many days. It is above one because times around midnight are out of order.
+const maxOpenParts = 4
+
+// Export writes the rows of files under dir. An input's Parquet files appear once it has been read to its end.
+func Export(ctx context.Context, dir string, collector export.Collector, files []*feed.File, opts feed.Options) (export.Summary, error) {
+	x := exporter{root: filepath.Join(dir, "collector="+collector.String())}
+	defer x.reset()
+	_, err := feed.Read(ctx, files, opts, feed.Handler{
+		Event: func(e *mrt.Event) error { return x.explain(x.add(e)) },
+		End:   func(_ *feed.File, outcome feed.Outcome) error { return x.explain(x.end(outcome.Lost)) },
+	})
+	return x.summary, err
+}
+
+type exporter struct {
+	root    string
+	summary export.Summary
+	source
+}
+
+// A source is the input at hand.
+type source struct {
+	row      export.Row
+	stem     string // how the names of its parts start
+	checksum uint32
+	scratch  []byte
+	parts    []*part
+	open     []*part // the last used last
+}
+
+func (x *exporter) explain(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("cannot write under %s: %w; make room or choose another folder, and export again", x.root, err)
+}
+
+func (x *exporter) add(e *mrt.Event) error {
+	if !x.row.Next(e) {
+		return nil
+	}
+	x.sum(e)
+	p, err := x.partFor(e.Time)
+	if err != nil {
+		return err
+	}
+	return p.writer.write(&x.row)
+}
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+// sum adds e to the checksum. Names depend on it: after a change, old exports would no longer be recognized.
+func (s *source) sum(e *mrt.Event) {
+	b := append(s.scratch[:0], byte(e.Kind), byte(e.OldState), byte(e.NewState))
+	b = binary.BigEndian.AppendUint64(b, uint64(e.Time.UnixMicro()))
+	b = binary.BigEndian.AppendUint32(b, uint32(e.Peer.ASN))
+	b = binary.BigEndian.AppendUint32(b, e.PathID.Or(0))
+	b, _ = e.Peer.Addr.AppendBinary(b) // these two never fail
+	b, _ = e.Prefix.AppendBinary(b)
+	if e.HasRoute() {
+		b = e.AppendAttrs(b)
+	}
+	s.scratch, s.checksum = b, crc32.Update(s.checksum, castagnoli, b)
+	if s.row.Seq == 1 {
+		kind := "updates"
+		if e.Kind == mrt.RIB {
+			kind = "rib"
+		}
+		s.stem = fmt.Sprintf("%s-%s-%08x-", kind, e.Time.Format("150405"), s.checksum)
+	}
+}
+
+func (x *exporter) partFor(t time.Time) (*part, error) {
+	day := t.Unix() / (24 * 60 * 60)
+	if i := slices.IndexFunc(x.open, func(p *part) bool { return p.day == day }); i >= 0 {
+		p := x.open[i]
+		x.open = append(slices.Delete(x.open, i, i+1), p)
+		return p, nil
+	}
+	if len(x.open) == maxOpenParts {
+		if err := x.open[0].finish(); err != nil {
+			return nil, err
+		}
+		x.open = x.open[1:]
+	}
+	p, err := newPart(filepath.Join(x.root, "date="+t.Format(time.DateOnly)), day)
+	if err == nil {
+		x.parts, x.open = append(x.parts, p), append(x.open, p)
+	}
+	return p, err
+}
+
+func (x *exporter) end(damaged bool) error {
+	defer x.reset()
+	var bytes int64
+	for _, p := range x.parts {
+		if err := p.finish(); err != nil {
+			return err
+		}
+		bytes += p.bytes
+	}
+	copies := x.earlierCopies()
+	if damaged && (copies.whole || copies.damagedBytes > bytes) {
+		x.summary.Skipped++
+		return nil
+	}
+	x.summary.Files++
+	x.summary.Rows += int64(x.row.Seq)
+	x.summary.Bytes += bytes
+	return x.publish(damaged, copies.damaged)
+}
+
+const damagedMark = "damaged-"
+
+// copies are the exports of inputs that start with the same row.
+type copies struct {
+	whole        bool
+	damaged      []string
+	damagedBytes int64
+}
+
+func (s *source) earlierCopies() (c copies) {
+	seen := map[string]bool{}
+	for _, p := range s.parts {
+		if seen[p.folder] {
+			continue
+		}
+		seen[p.folder] = true
+		sweepDrafts(p.folder)
+		for _, path := range filesIn(p.folder, s.stem) {
+			if !strings.HasPrefix(filepath.Base(path), s.stem+damagedMark) {
+				c.whole = true
+			} else if info, err := os.Stat(path); err == nil {
+				c.damaged, c.damagedBytes = append(c.damaged, path), c.damagedBytes+info.Size()
+			}
+		}
+	}
+	return c
+}
+
+// publish removes first, so that a reader, or a kill, never finds a row twice.
+func (s *source) publish(damaged bool, superseded []string) error {
+	for _, path := range superseded {
+		if err := os.Remove(path); err != nil && !os.IsNotExist(err) {
+			return err
+		}
+	}
+	stem := s.stem
+	if damaged {
+		stem += damagedMark
+	}
+	for i, p := range s.parts {
+		if err := p.publish(fmt.Sprintf("%s%08x-%d.parquet", stem, s.checksum, i)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *source) reset() {
+	for _, p := range s.parts {
+		p.discard()
+	}
+	*s = source{}
+}

@@ -1,0 +1,117 @@
+package parquet
+
+import (
+	"io"
+
+	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/compress/zstd"
+
+	"github.com/bgpscope/bgpscope/internal/export"
+)
+
+const (
+	batchRows = 256     // handed to the library at once
+	groupRows = 1 << 20 // a row group is held in memory, compressed, until it is whole
+	pageBytes = 1 << 20 // as far as zstd can look back
+)
+
+var codec = &zstd.Codec{Level: zstd.SpeedBetterCompression}
+
+// A writer writes rows as one Parquet file.
+type writer struct {
+	file    *parquet.GenericWriter[any]
+	rows    int64
+	times   []parquet.Value
+	columns [][]parquet.Value // the batch's values, by export.Columns
+	text    []byte            // what those values view
+
+	numbers []uint32
+	texts   []string
+}
+
+func newWriter(out io.Writer) *writer {
+	return &writer{
+		file:    parquet.NewGenericWriter[any](out, schema, parquet.Compression(codec), parquet.PageBufferSize(pageBytes), parquet.DataPageVersion(1)),
+		columns: make([][]parquet.Value, len(export.Columns)),
+	}
+}
+
+func (w *writer) write(r *export.Row) error {
+	w.times = append(w.times, parquet.Int64Value(r.Time.UnixMicro()))
+	for i := range export.Columns {
+		w.columns[i] = w.appendCell(w.columns[i], &export.Columns[i], r)
+	}
+	if w.rows++; w.rows%batchRows != 0 {
+		return nil
+	}
+	if err := w.endBatch(); err != nil || w.rows%groupRows != 0 {
+		return err
+	}
+	return w.file.Flush()
+}
+
+func (w *writer) appendCell(values []parquet.Value, c *export.Column, r *export.Row) []parquet.Value {
+	switch {
+	case c.Number != nil:
+		n, present := c.Number(r)
+		return append(values, scalar(c, numberValue(n), present))
+	case c.Text != nil:
+		start := len(w.text)
+		w.text = c.Text(w.text, r)
+		return append(values, scalar(c, parquet.ByteArrayValue(w.text[start:]), len(w.text) > start))
+	case c.Numbers != nil:
+		w.numbers = c.Numbers(w.numbers[:0], r)
+		return appendList(values, w.numbers, numberValue)
+	case c.Texts != nil:
+		w.texts = c.Texts(w.texts[:0], r)
+		return appendList(values, w.texts, textValue)
+	}
+	return append(values, parquet.BooleanValue(c.Flag(r)))
+}
+
+func numberValue(n uint32) parquet.Value { return parquet.Int64Value(int64(n)) }
+
+func textValue(s string) parquet.Value { return parquet.ByteArrayValue([]byte(s)) }
+
+func scalar(c *export.Column, v parquet.Value, present bool) parquet.Value {
+	switch {
+	case !c.Optional:
+		return v
+	case !present:
+		return parquet.NullValue()
+	}
+	return v.Level(0, 1, 0)
+}
+
+// appendList marks each item after the first as a repetition. An empty list is one undefined value.
+func appendList[T any](values []parquet.Value, items []T, valueOf func(T) parquet.Value) []parquet.Value {
+	if len(items) == 0 {
+		return append(values, parquet.NullValue())
+	}
+	for i, item := range items {
+		values = append(values, valueOf(item).Level(min(i, 1), 1, 0))
+	}
+	return values
+}
+
+func (w *writer) endBatch() error {
+	writers := w.file.ColumnWriters()
+	if _, err := writers[0].WriteRowValues(w.times); err != nil {
+		return err
+	}
+	for i, values := range w.columns {
+		if _, err := writers[1+i].WriteRowValues(values); err != nil {
+			return err
+		}
+		w.columns[i] = values[:0]
+	}
+	w.times, w.text = w.times[:0], w.text[:0]
+	return nil
+}
+
+func (w *writer) close() error {
+	if err := w.endBatch(); err != nil {
+		return err
+	}
+	return w.file.Close()
+}
