@@ -7,6 +7,7 @@ import (
 	"database/sql"
 	"time"
 
+	"github.com/bgpscope/bgpscope/internal/archive"
 	"github.com/bgpscope/bgpscope/internal/database"
 )
 
@@ -15,8 +16,8 @@ const Day = 24 * time.Hour
 
 // Night is how much of one day's data one collector has given.
 type Night struct {
-	Day       time.Time `json:"day"` // midnight in UTC
-	Collector string    `json:"collector"`
+	Day       time.Time         `json:"day"` // midnight in UTC
+	Collector archive.Collector `json:"collector"`
 	// Finished is false for a day that was not over yet, or whose run was cut short.
 	Finished bool `json:"finished"`
 	HasRIB   bool `json:"rib"`
@@ -59,7 +60,7 @@ func Nights(ctx context.Context, db *database.DB, since time.Time) (nights []Nig
 }
 
 // Begin records that a night has been taken up, so that a run that is cut short is not forgotten.
-func Begin(ctx context.Context, db *database.DB, day time.Time, collectors []string) error {
+func Begin(ctx context.Context, db *database.DB, day time.Time, collectors []archive.Collector) error {
 	return db.Transact(ctx, func(tx *sql.Tx) error {
 		for _, collector := range collectors {
 			if _, err := tx.ExecContext(ctx, `INSERT OR IGNORE INTO nights (day, collector, through) VALUES (?1, ?2, ?1)`, day.Unix(), collector); err != nil {

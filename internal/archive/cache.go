@@ -1,0 +1,150 @@
+package archive
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"syscall"
+	"time"
+
+	"github.com/gofrs/flock"
+)
+
+// Cache is a folder of downloads:
+//
+//	COLLECTOR/YYYY.MM/NAME   whole files
+//	.partial/COLLECTOR/NAME  files on their way, or cut as published
+//	.references/             the last good copy of each URL
+//
+// It deletes nothing in the folder but what has such a name.
+type Cache struct {
+	Dir   string
+	Limit int64 // in bytes, of the archives' files
+}
+
+const (
+	partialDir    = ".partial"
+	referencesDir = ".references"
+	partialLife   = 7 * 24 * time.Hour
+)
+
+// Path returns where f lies once it is whole.
+func (c *Cache) Path(f File) string {
+	return filepath.Join(c.Dir, string(f.Collector), f.Start.Format(monthLayout), f.Name)
+}
+
+func (c *Cache) partialPath(f File) string {
+	return filepath.Join(c.Dir, partialDir, string(f.Collector), f.Name)
+}
+
+// Lock makes the cache and keeps other processes from writing and deleting in it, until unlock.
+// If one has it now, Lock calls waiting and waits.
+func (c *Cache) Lock(ctx context.Context, waiting func()) (unlock func(), err error) {
+	if err := os.MkdirAll(c.Dir, 0o755); err != nil {
+		return nil, c.explain(err)
+	}
+	lock := flock.New(filepath.Join(c.Dir, ".lock"))
+	locked, err := lock.TryLock()
+	if err == nil && !locked {
+		waiting()
+		_, err = lock.TryLockContext(ctx, 200*time.Millisecond)
+	}
+	return func() { lock.Close() }, c.explain(err)
+}
+
+// Discard deletes a file that has proved damaged, so that it is downloaded again.
+func (c *Cache) Discard(f File) error {
+	return c.explain(errors.Join(remove(c.Path(f)), partial(c.partialPath(f)).discard()))
+}
+
+type cached struct {
+	File
+	size int64
+}
+
+// Trim deletes the files of the oldest data until the cache is within its limit,
+// but none that is needed. It returns the size that is left.
+func (c *Cache) Trim(needed func(File) bool) (size int64, err error) {
+	var files []cached
+	for _, folder := range []string{filepath.Join("*", "[12]???.??"), filepath.Join(partialDir, "*")} {
+		files = append(files, c.inventory(folder)...)
+	}
+	slices.SortFunc(files, func(a, b cached) int { return cmp.Or(a.Start.Compare(b.Start), cmp.Compare(a.Collector, b.Collector)) })
+	for _, f := range files {
+		size += f.size
+	}
+	for _, f := range files {
+		if (size > c.Limit || c.isAbandoned(f.File)) && !needed(f.File) {
+			if err := c.Discard(f.File); err != nil {
+				return size, err
+			}
+			size -= f.size
+			_ = os.Remove(filepath.Dir(c.Path(f.File))) // only an empty folder goes
+		}
+	}
+	return size, nil
+}
+
+// inventory returns the cache's own files in the folders that match.
+func (c *Cache) inventory(folders string) (files []cached) {
+	names, _ := fs.Glob(os.DirFS(c.Dir), filepath.ToSlash(folders)+"/*") // the pattern is well formed
+	for _, name := range names {
+		path := filepath.Join(c.Dir, name)
+		owner := filepath.Dir(filepath.Dir(name))
+		if owner == partialDir {
+			owner = filepath.Base(filepath.Dir(name))
+		}
+		f, ok := parseFile(Collector(owner), filepath.Base(name))
+		info, err := os.Lstat(path)
+		if ok && err == nil && info.Mode().IsRegular() && (path == c.Path(f) || path == c.partialPath(f)) {
+			files = append(files, cached{f, info.Size()})
+		}
+	}
+	return files
+}
+
+func (c *Cache) isAbandoned(f File) bool {
+	info, err := os.Stat(c.partialPath(f))
+	return err == nil && time.Since(info.ModTime()) > partialLife
+}
+
+// isLocal reports whether err is this machine's fault rather than an archive's.
+func isLocal(err error) bool {
+	_, onPath := errors.AsType[*fs.PathError](err)
+	_, onLink := errors.AsType[*os.LinkError](err)
+	return onPath || onLink
+}
+
+func (c *Cache) explain(err error) error {
+	switch {
+	case !isLocal(err):
+		return err
+	case errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || errors.Is(err, syscall.EFBIG):
+		return fmt.Errorf("%s: the disk is full; nothing is lost, so make room or lower cache-limit, and run again [%w]", c.Dir, err)
+	}
+	return fmt.Errorf("%s: cannot use the cache; check the folder and its permissions [%w]", c.Dir, err)
+}
+
+func remove(path string) error {
+	if err := os.Remove(path); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
+}
+
+// install moves a finished download into place. Its bytes reach the disk before its name does.
+func install(from, to string) error {
+	file, err := os.OpenFile(from, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(file.Sync(), file.Close(), os.MkdirAll(filepath.Dir(to), 0o755)); err != nil {
+		return err
+	}
+	return os.Rename(from, to)
+}

@@ -1,0 +1,79 @@
+package archive
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"os"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// Download is how the fetching of one file went.
+type Download struct {
+	File
+	// Path is the file in the cache. Where Err is a *Damage it is what the server
+	// has, which lasts until [Cache.Discard]; with any other error it is empty.
+	Path   string
+	Size   int64
+	Cached bool // it was there already
+	Err    error
+}
+
+// Fetch brings files into the cache, which must be locked, a few at once. What an
+// archive withholds is told in the downloads. The error is a fault of this machine, or that of ctx.
+func (c *Client) Fetch(ctx context.Context, files []File) ([]Download, error) {
+	downloads := make([]Download, len(files))
+	group, groupCtx := errgroup.WithContext(ctx)
+	group.SetLimit(c.manners.Parallel)
+	for i, f := range files {
+		failures := c.failuresOf(f.Collector)
+		group.Go(func() error {
+			if downloads[i] = c.fetch(groupCtx, f, failures); isLocal(downloads[i].Err) {
+				return c.cache.explain(downloads[i].Err)
+			}
+			return nil
+		})
+	}
+	return downloads, cmp.Or(group.Wait(), ctx.Err())
+}
+
+func (c *Client) fetch(ctx context.Context, f File, failures *atomic.Int32) Download {
+	path, part := c.cache.Path(f), partial(c.cache.partialPath(f))
+	if info, err := os.Stat(path); err == nil {
+		return Download{File: f, Path: path, Size: info.Size(), Cached: true}
+	}
+	err := c.download(ctx, f, part, failures)
+	size := part.size()
+	if damage, ok := errors.AsType[*Damage](err); ok {
+		return Download{File: f, Path: string(part), Size: size, Err: damage}
+	}
+	if err == nil {
+		err = cmp.Or(install(string(part), path), part.discard())
+	}
+	if err == nil {
+		return Download{File: f, Path: path, Size: size}
+	}
+	if !isTransient(err) {
+		_ = part.discard() // on a full disk, the database needs the room more
+	}
+	return Download{File: f, Err: err}
+}
+
+func (c *Client) download(ctx context.Context, f File, part partial, failures *atomic.Int32) error {
+	most, damagedSize := part.size(), int64(-1)
+	return c.manners.retryUnlessDown(ctx, failures, func(timeout time.Duration) (advanced bool, err error) {
+		if err = c.get(ctx, f.url, part.header(), timeout, part.receive); err != nil {
+			advanced, most = part.size() > most, max(most, part.size())
+			return advanced, err
+		}
+		// Without a stated length a cut transfer looks complete, so damage must show twice to be believed.
+		if err = checkWhole(string(part)); err != nil && part.size() == damagedSize {
+			return false, finalError{err}
+		}
+		damagedSize = part.size()
+		return false, err
+	})
+}
