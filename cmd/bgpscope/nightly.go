@@ -1,0 +1,65 @@
+package main
+
+import (
+	"errors"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bgpscope/bgpscope/internal/job"
+	"github.com/bgpscope/bgpscope/internal/nightly"
+	"github.com/bgpscope/bgpscope/internal/output"
+)
+
+func init() { register(newNightlyCommand) }
+
+func newNightlyCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "nightly",
+		GroupID: groupAlert,
+		Short:   "Download what is new, scan it, and notify",
+		Long: `Download each day's first RIB and its updates from the job's collectors, search
+them for incidents, and tell each destination once. Without --date, catch up from
+where the database stands to the end of yesterday (UTC), and try earlier gaps again.
+
+A run may be stopped at any moment; the next one goes on from there.
+Exit status: 0 done; 1 failed, or a notice is undelivered; 3 the data has gaps.`,
+		Example: `  bgpscope init
+  bgpscope nightly --dry-run
+  bgpscope nightly --config /etc/bgpscope/bgpscope.yaml --date 2008-02-24`,
+		Args: cobra.NoArgs,
+	}
+	var format output.Format
+	options := nightly.Options{Now: time.Now}
+	load, in := configFlag(cmd), feedFlags(cmd)
+	formatFlag(cmd, &format)
+	dayFlag(cmd, &options.Date, "do this day, in UTC, and no other")
+	dryRun := cmd.Flags().Bool("dry-run", false, "check the job file and show the plan; change nothing and contact nobody")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		j, err := load()
+		if err != nil {
+			return err
+		}
+		options.Feed, options.Warn = in.options(), func(text string) { in.hideProgress(); warnf(cmd, "%s", text) }
+		if *dryRun {
+			return nightly.DryRun(cmd.Context(), cmd.OutOrStdout(), j, options)
+		}
+		report, err := nightly.Run(cmd.Context(), j, options)
+		if report == nil {
+			return err
+		}
+		return errors.Join(err, report.Print(cmd.OutOrStdout(), format), incompleteIf(report.Gaps > 0))
+	}
+	return cmd
+}
+
+// configFlag adds --config, and returns the function that loads the job file.
+func configFlag(cmd *cobra.Command) (load func() (*job.Job, error)) {
+	path := cmd.Flags().String("config", job.DefaultName, "the job `FILE`; 'bgpscope init' writes one")
+	return func() (*job.Job, error) { return job.Load(*path) }
+}
+
+// dayFlag adds --date, which takes a day of which the archives can have something.
+func dayFlag(cmd *cobra.Command, day *time.Time, usage string) {
+	valueFlag(cmd, day, "date", "DAY", usage, func(s string) (time.Time, error) { return nightly.ParseDay(s, time.Now()) })
+}

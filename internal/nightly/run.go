@@ -1,0 +1,174 @@
+// Package nightly is the job that cron runs: it downloads what is new, scans it, and notifies.
+package nightly
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/bgpscope/bgpscope/internal/archive"
+	"github.com/bgpscope/bgpscope/internal/coverage"
+	"github.com/bgpscope/bgpscope/internal/database"
+	"github.com/bgpscope/bgpscope/internal/feed"
+	"github.com/bgpscope/bgpscope/internal/job"
+	"github.com/bgpscope/bgpscope/internal/notify"
+	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/scan"
+	"github.com/bgpscope/bgpscope/store"
+)
+
+// Options is what a run needs besides its job.
+type Options struct {
+	// Date is the one day to do. Without it the run catches up to the end of yesterday.
+	Date time.Time
+	Now  func() time.Time
+	Feed feed.Options
+	Warn func(string)
+}
+
+type run struct {
+	Options
+	job    *job.Job
+	report *Report
+
+	db      *database.DB
+	store   *store.Store
+	outbox  *notify.Outbox
+	cache   *archive.Cache
+	client  *archive.Client
+	scanner *scan.Scanner
+}
+
+// Run does the job. Gaps in the data are no error: the report counts them. With
+// an error, the report tells what was done before it, and is nil if the run never began.
+func Run(ctx context.Context, j *job.Job, options Options) (*Report, error) {
+	if err := demandCollectors(j); err != nil {
+		return nil, err
+	}
+	unlock, err := lockJob(j.DB)
+	if err != nil {
+		return nil, err
+	}
+	defer unlock()
+	r := &run{Options: options, job: j, report: new(Report), cache: j.ArchiveCache(), client: j.NewClient()}
+	defer r.client.Close()
+	start := r.Now()
+	if r.db, err = database.Open(ctx, j.DB, database.Create); err != nil {
+		return nil, err
+	}
+	defer r.db.Close()
+	if r.store, err = store.Open(ctx, j.DB, store.ReadWrite); err != nil {
+		return nil, err
+	}
+	defer r.store.Close()
+	if r.outbox, err = notify.Open(ctx, j.DB, j.Notify, notify.Options{Warn: r.Warn}); err != nil {
+		return nil, err
+	}
+	defer r.outbox.Close()
+	err = r.work(ctx)
+	if ctx.Err() != nil || errors.Is(err, store.ErrBusy) {
+		return r.report, errors.Join(err, ctx.Err())
+	}
+	return r.report, r.conclude(ctx, start, err)
+}
+
+func demandCollectors(j *job.Job) error {
+	if len(j.Collectors) == 0 {
+		return j.Place.Errorf("no collector is named; add a line such as 'collectors: [route-views2]'")
+	}
+	return nil
+}
+
+func (r *run) work(ctx context.Context) error {
+	s, err := loadStanding(ctx, r.db, r.store)
+	if err != nil {
+		return err
+	}
+	p := makePlan(r.job, s, r.Date, r.Now())
+	if err := r.commitTo(ctx, p); err != nil {
+		return err
+	}
+	references, err := r.job.References(ctx, r.Warn)
+	if err != nil {
+		return err
+	}
+	if r.scanner, err = scan.Open(ctx, r.job.DB, scan.Options{References: references, Warn: r.Warn}); err != nil {
+		return err
+	}
+	defer r.scanner.Close()
+	defer func() { r.report.Changed = r.scanner.Changed() }()
+	return r.doNights(ctx, p.nights)
+}
+
+// commitTo records the plan's nights, so that none is forgotten if this run fails, and tells of those that it skips.
+func (r *run) commitTo(ctx context.Context, p plan) error {
+	if p.skipped != nil {
+		var gaps []coverage.Slot
+		for _, collector := range r.job.Collectors {
+			gaps = append(gaps, coverage.Slot{
+				Collector: collector, Kind: archive.Updates, Period: *p.skipped, Status: coverage.Missing,
+				Reason: fmt.Sprintf("the job catches up no more than %s; run those days with --date", output.Duration(r.job.CatchUp)),
+			})
+		}
+		if err := r.reportGaps(ctx, gaps); err != nil {
+			return err
+		}
+	}
+	for _, n := range p.nights {
+		if err := coverage.Begin(ctx, r.db, n.From, n.collectors); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// doNights trims the cache before each night, so that there is room for it, and after the last.
+func (r *run) doNights(ctx context.Context, nights []night) error {
+	unlock, err := lockCache(ctx, r.cache, r.Warn)
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	for {
+		if _, err := r.cache.Trim(needs(nights)); err != nil || len(nights) == 0 {
+			return err
+		}
+		if err := r.doNight(ctx, nights[0]); err != nil {
+			return err
+		}
+		nights = nights[1:]
+	}
+}
+
+// conclude tells what is stored even if the work has failed.
+func (r *run) conclude(ctx context.Context, start time.Time, err error) error {
+	deliveries, undelivered := r.outbox.Deliver(ctx)
+	r.report.Deliveries = deliveries
+	if err = errors.Join(err, undelivered); err == nil {
+		err = r.prune(ctx)
+	}
+	if r.job.Metrics != "" {
+		summary := notify.Run{Start: start, End: r.Now(), Failed: err != nil, Files: r.report.filesByStatus(), Gaps: r.report.Gaps}
+		err = errors.Join(err, r.outbox.WriteMetrics(ctx, r.job.Metrics, summary))
+	}
+	if err == nil && r.job.Heartbeat.IsSet() {
+		if err := r.job.Heartbeat.Ping(ctx); err != nil {
+			r.Warn(err.Error()) // its monitor is about to say so
+		}
+	}
+	return err
+}
+
+// prune counts back from the newest data, so that a replay of old days keeps its findings.
+func (r *run) prune(ctx context.Context) error {
+	latest, err := r.store.Latest(ctx)
+	if err != nil || r.job.KeepHistory == 0 || latest.IsZero() {
+		return err
+	}
+	before := latest.Add(-r.job.KeepHistory)
+	if r.report.Pruned, err = r.store.Prune(ctx, before); err != nil {
+		return err
+	}
+	return coverage.Prune(ctx, r.db, before)
+}
