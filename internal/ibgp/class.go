@@ -1,0 +1,143 @@
+package ibgp
+
+import (
+	"encoding/binary"
+	"math"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/decision"
+)
+
+// A class is the solution for all prefixes whose contenders have one key.
+type class struct {
+	choices  []choice // by router
+	stranded []int    // the live routers that have no route
+	stable   bool
+	cycle    []Move
+	hazards  *Hazards // once asked for
+}
+
+// choice is small, since a class holds one for each router.
+type choice struct {
+	entry     int32
+	heard     uint16
+	decidedBy decision.Step
+	doubts    uint8 // a bit for each profile that would choose otherwise, and orderDependent
+}
+
+const orderDependent = 1 << 7
+
+// classBudget bounds the bytes that a Solver spends on classes. When it is used up they are forgotten.
+const classBudget = 192 << 20
+
+type classes struct {
+	byKey  map[string]*class
+	key    []byte
+	bytes  int
+	solved int
+}
+
+// Classes returns how many classes have been solved so far.
+func (s *Solver) Classes() int { return s.classes.solved }
+
+func (s *Solver) solveClass() *class {
+	c := &s.classes
+	c.key = s.appendKey(c.key[:0])
+	if known := c.byKey[string(c.key)]; known != nil {
+		return known
+	}
+	if c.byKey == nil || c.bytes > classBudget {
+		c.byKey, c.bytes = make(map[string]*class), 0
+	}
+	const overhead, choiceSize = 160, 8
+	solved := s.newClass()
+	c.byKey[string(c.key)] = solved
+	c.bytes += overhead + len(c.key) + choiceSize*(len(solved.choices)+len(solved.stranded))
+	c.solved++
+	return solved
+}
+
+func (s *Solver) newClass() *class {
+	c := &class{choices: make([]choice, len(s.net.Routers))}
+	c.stable, c.cycle = s.settle()
+	for router := range c.choices {
+		if c.choices[router] = s.finalChoice(router); c.choices[router].entry == NoRoute && !s.net.Routers[router].Down {
+			c.stranded = append(c.stranded, router)
+		}
+	}
+	return c
+}
+
+func (s *Solver) finalChoice(router int) choice {
+	result := s.decide(router)
+	if result.Winner < 0 {
+		return choice{entry: NoRoute}
+	}
+	c := choice{entry: int32(s.heard[result.Winner].entry), heard: uint16(min(len(s.heard), math.MaxUint16)), decidedBy: result.DecidedBy}
+	if len(s.selector.Rivals()) > 0 {
+		c.doubts |= orderDependent
+	}
+	for _, dissent := range s.selector.Dissents() {
+		c.doubts |= 1 << dissent.Profile
+	}
+	return c
+}
+
+// appendKey writes all that selection can tell about the contenders, and no
+// more: neither paths nor MEDs, but how they compare.
+func (s *Solver) appendKey(key []byte) []byte {
+	contenders := s.entries[:s.contenders]
+	anyMEDsMeet := s.net.Selection.AlwaysCompareMED || s.net.Routers[0].Member != 0
+	for i := range contenders {
+		_, named := contenders[i].Route.Path.Neighbor()
+		anyMEDsMeet = anyMEDsMeet || !named
+	}
+	for i := range contenders {
+		e := &contenders[i]
+		firstOfAS, lowerMEDs := s.placeMED(e.Route, anyMEDsMeet)
+		for _, n := range [...]int{e.Session, firstOfAS, lowerMEDs, int(e.Route.PathID.Or(0))} {
+			key = binary.AppendUvarint(key, uint64(n))
+		}
+		for _, shift := range [...]int{prefShift, lengthShift, 0} {
+			key = binary.AppendVarint(key, int64(e.rank>>shift-contenders[0].rank>>shift))
+		}
+		key = appendTraits(key, e.Route)
+	}
+	return key
+}
+
+// placeMED returns the first contender from the route's neighbouring AS, and
+// how many of those that its MED can meet have a lower one.
+func (s *Solver) placeMED(route *bgp.Route, anyMeet bool) (firstOfAS, lower int) {
+	asn, _ := route.Path.Neighbor()
+	med := s.net.Selection.EffectiveMED(route.MED)
+	for i := s.contenders - 1; i >= 0; i-- {
+		other := s.entries[i].Route
+		otherASN, _ := other.Path.Neighbor()
+		if otherASN == asn {
+			firstOfAS = i
+		}
+		if (anyMeet || otherASN == asn) && s.net.Selection.EffectiveMED(other.MED) < med {
+			lower++
+		}
+	}
+	return firstOfAS, lower
+}
+
+func appendTraits(key []byte, route *bgp.Route) []byte {
+	asn, named := route.Path.Neighbor()
+	var traits byte
+	for bit, has := range [...]bool{
+		named, route.Path.IsZero(), asn == route.Peer.ASN, route.PathID.IsZero(), route.RouterID.Is4(),
+		route.HasCommunity(bgp.NoAdvertise), route.HasCommunity(bgp.NoExportSubconfed),
+	} {
+		if has {
+			traits |= 1 << bit
+		}
+	}
+	if key = append(key, traits); route.RouterID.Is4() {
+		id := route.RouterID.As4()
+		key = append(key, id[:]...)
+	}
+	return key
+}

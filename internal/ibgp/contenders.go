@@ -1,0 +1,77 @@
+package ibgp
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/decision"
+)
+
+// rank is how a route fares at the steps before MED, which are the same at
+// every router. The lowest is the best. A route can win only at a router that
+// hears none of a better rank, so most routes need not be passed round at all.
+type rank uint64
+
+const (
+	lengthShift = 8
+	prefShift   = 32
+)
+
+func (s *Solver) rankOf(route *bgp.Route) rank {
+	r := rank(math.MaxUint32-route.LocalPref.Or(decision.DefaultLocalPref))<<prefShift | rank(cmp.Or(route.Origin, bgp.OriginIncomplete))
+	if !s.net.Selection.IgnorePathLength {
+		r |= rank(route.Path.Len()) << lengthShift
+	}
+	return r
+}
+
+func (r rank) losesAt(winner rank) decision.Step {
+	switch differences := r ^ winner; {
+	case differences>>prefShift != 0:
+		return decision.LocalPref
+	case differences>>lengthShift != 0:
+		return decision.ASPath
+	}
+	return decision.Origin
+}
+
+// admitFavourites makes contenders of the best-ranked entries, and of those
+// that ADD-PATH spreads although they lose. Vendors put a router's own route
+// before the ranks, so with one of those all entries contend.
+func (s *Solver) admitFavourites() {
+	best, own := rank(math.MaxUint64), false
+	for i := range s.entries {
+		best, own = min(best, s.entries[i].rank), own || s.entries[i].Neighbor == nil
+	}
+	s.admit(func(e *Entry) bool { return own || e.rank == best || s.sendsAll(e.Router) })
+}
+
+// admitFallbacks adds the best-ranked entries that could reach a router which
+// the contenders left without a route. It reports whether there were any.
+func (s *Solver) admitFallbacks() bool {
+	if len(s.class.stranded) == 0 {
+		return false
+	}
+	helps := func(e *Entry) bool {
+		return slices.ContainsFunc(s.class.stranded, func(router int) bool { return s.Reaches(e.Router, router) })
+	}
+	best, before := rank(math.MaxUint64), s.contenders
+	for i := before; i < len(s.entries); i++ {
+		if e := &s.entries[i]; e.rank < best && helps(e) {
+			best = e.rank
+		}
+	}
+	s.admit(func(e *Entry) bool { return e.rank == best && helps(e) })
+	return s.contenders > before
+}
+
+func (s *Solver) admit(wanted func(*Entry) bool) {
+	for i := s.contenders; i < len(s.entries); i++ {
+		if wanted(&s.entries[i]) {
+			s.entries[i], s.entries[s.contenders] = s.entries[s.contenders], s.entries[i]
+			s.contenders++
+		}
+	}
+}

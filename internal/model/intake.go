@@ -1,0 +1,95 @@
+package model
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/network"
+	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/policy"
+)
+
+// Intake counts what became of one neighbour's routes.
+type Intake struct {
+	Routes   int `json:"routes"`   // in the files
+	NotSent  int `json:"not_sent"` // cut by the relationships
+	Guessed  int `json:"guessed"`  // not cut, because the relationships lack the link
+	Rejected int `json:"rejected"`
+	Accepted int `json:"accepted"`
+}
+
+func (i *Intake) count(refusal Refusal, guessed bool) {
+	switch i.Routes++; refusal {
+	case "":
+		i.Accepted++
+	case NotSent:
+		i.NotSent++
+	default:
+		i.Rejected++
+	}
+	if guessed {
+		i.Guessed++
+	}
+}
+
+// Intakes returns the counts so far, in the order of the network's neighbours.
+func (m *Model) Intakes() []Intake { return m.intakes }
+
+// namedAtMost bounds the lists within a warning.
+const namedAtMost = 5
+
+// Unsettled returns a warning if the routers failed to settle on any prefix so far.
+func (m *Model) Unsettled() []string {
+	if len(m.unstable) == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("the routers never settle on %s (%s), so their choices are those of one moment; bgpscope check shows the cycle and its cure",
+		output.Plural(len(m.unstable), "prefix"), output.List(m.unstable, namedAtMost))}
+}
+
+// Warnings returns what the user should know after a whole table has been through the model.
+func (m *Model) Warnings() (warnings []string) {
+	if down := m.DownSessions(); len(down) > 0 {
+		ends := m.RouterNames(down[0][:])
+		warnings = append(warnings, fmt.Sprintf("%s down for want of an IGP path, such as between %s and %s",
+			output.Plural(len(down), "iBGP session"), ends[0], ends[1]))
+	}
+	peers := slices.SortedFunc(maps.Keys(m.feeds), bgp.Peer.Compare)
+	for i := range m.Network.Neighbors {
+		if neighbor := &m.Network.Neighbors[i]; !m.Network.Routers[neighbor.Router].Down && len(peers) > 0 {
+			warnings = append(warnings, m.neighborWarnings(neighbor, m.intakes[i], peers)...)
+		}
+	}
+	return append(warnings, m.Unsettled()...)
+}
+
+func (m *Model) neighborWarnings(neighbor *network.Neighbor, intake Intake, peers []bgp.Peer) (warnings []string) {
+	warn := func(format string, args ...any) {
+		warnings = append(warnings, fmt.Sprintf("neighbor %q ", neighbor.Name)+fmt.Sprintf(format, args...))
+	}
+	if intake.Routes == 0 {
+		warn("has no routes in the files; %s", suggestPeers(neighbor, peers))
+	}
+	for _, peer := range peers {
+		if neighbor.Takes(peer) && peer.ASN != neighbor.ASN {
+			warn("is %s, but its address is that of the peer %s; check both", neighbor.ASN, peer)
+		}
+	}
+	if m.Relationships == nil && neighbor.Role != policy.Provider && intake.Accepted >= fullFeed {
+		warn("is a %s but brings %s, as a collector's full feed would; --relationships cuts that to what it would send",
+			neighbor.Role, output.Plural(intake.Accepted, "route"))
+	}
+	return warnings
+}
+
+// fullFeed is more routes than all but the largest networks have customers for.
+const fullFeed = 250_000
+
+func suggestPeers(neighbor *network.Neighbor, peers []bgp.Peer) string {
+	if sameAS := slices.DeleteFunc(slices.Clone(peers), func(p bgp.Peer) bool { return p.ASN != neighbor.ASN }); len(sameAS) > 0 {
+		return "its AS has the peers " + output.List(sameAS, namedAtMost)
+	}
+	return "they have the peers " + output.List(peers, namedAtMost)
+}

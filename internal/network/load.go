@@ -1,0 +1,152 @@
+package network
+
+import (
+	"cmp"
+	"path/filepath"
+	"slices"
+
+	"github.com/bgpscope/bgpscope/internal/igp"
+	"github.com/bgpscope/bgpscope/internal/input"
+	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/routemap"
+)
+
+var format = input.Format{Name: "network file", MaxBytes: 8 << 20}
+
+// Load reads a network file. Files that it names are found from its folder.
+func Load(path string) (*Network, error) {
+	content, err := input.ReadText(path, format)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(content, path)
+}
+
+// Parse is [Load] for the content of the file at path.
+func Parse(content []byte, path string) (*Network, error) {
+	var f file
+	if err := input.DecodeYAML(content, path, &f); err != nil {
+		return nil, err
+	}
+	n := &Network{
+		File: path, ASN: f.ASN, Selection: f.Selection.options(),
+		AddPath: f.AddPath, Tunnels: f.Tunnels, RejectInvalid: f.RejectInvalid,
+	}
+	for _, step := range []func(*file) error{n.readLinksFile, n.requireContent, n.addRouters, n.addLinks, n.addNeighbors, n.addOriginations} {
+		if err := step(&f); err != nil {
+			return nil, err
+		}
+	}
+	return n, nil
+}
+
+func (n *Network) requireContent(f *file) error {
+	switch top := (input.Place{File: n.File}); {
+	case len(f.Routers)+len(f.Links)+len(f.Neighbors)+len(f.Originate) == 0:
+		return top.Errorf("describes no network; give it asn and neighbors, or routers and links")
+	case f.ASN == 0 && len(f.Neighbors) > 0:
+		return f.Neighbors[0].Place.Errorf(`there are neighbors, but the network has no AS number; add a line such as "asn: 64500"`)
+	}
+	return nil
+}
+
+// readLinksFile adds the file's links, and the routers that only it names.
+func (n *Network) readLinksFile(f *file) error {
+	path := f.LinksFile.Value
+	if path == "" {
+		return nil
+	}
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(filepath.Dir(n.File), path)
+	}
+	links, err := igp.ReadLinks(path)
+	if err != nil {
+		return f.LinksFile.Place.Errorf("links-file: %w", err)
+	}
+	f.Links = append(f.Links, links...)
+	f.implyRouters(links)
+	return nil
+}
+
+func (f *file) implyRouters(links []igp.Link) {
+	known := make(map[string]bool)
+	for _, router := range f.Routers {
+		known[router.Name] = true
+	}
+	for _, link := range links {
+		for _, end := range []string{link.A, link.B} {
+			if !known[end] {
+				known[end] = true
+				f.Routers = append(f.Routers, input.Entry[routerKeys]{Name: end, Place: link.Place})
+			}
+		}
+	}
+}
+
+func (n *Network) addLinks(f *file) (err error) {
+	n.IGP, err = igp.New(n.routerNames(), f.Links)
+	return err
+}
+
+func (n *Network) addNeighbors(f *file) (err error) {
+	if n.policies, err = routemap.Compile(f.Policies, filepath.Dir(n.File)); err != nil {
+		return err
+	}
+	for _, entry := range f.Neighbors {
+		if err := n.addNeighbor(entry); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (n *Network) addOriginations(f *file) error {
+	for _, entry := range f.Originate {
+		own := Origination{Prefix: entry.Prefix, LocalPref: OwnLocalPref, Communities: entry.Communities}
+		if entry.LocalPref != nil {
+			own.LocalPref = *entry.LocalPref
+		}
+		if len(entry.Routers) == 0 {
+			entry.Routers = []name{{}}
+		}
+		for _, router := range entry.Routers {
+			if err := n.addOrigination(own, router, entry.Place); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (n *Network) addOrigination(own Origination, router name, place input.Place) (err error) {
+	if own.Router, err = n.host(own.Prefix.String(), router, place); err != nil {
+		return err
+	}
+	if slices.ContainsFunc(n.Originate, func(o Origination) bool { return o.Router == own.Router && o.Prefix == own.Prefix }) {
+		return place.Errorf("router %q already originates %s; keep one of the two", n.Routers[own.Router].Name, own.Prefix)
+	}
+	n.Originate = append(n.Originate, own)
+	return nil
+}
+
+// host resolves the router that something is on, which a one-router network need not name.
+func (n *Network) host(subject string, router name, place input.Place) (int, error) {
+	names := n.routerNames()
+	switch i := slices.Index(names, router.Value); {
+	case i >= 0:
+		return i, nil
+	case router.Value != "":
+		return 0, router.Place.Errorf("%s is on router %s, which does not exist%s", subject, input.Quote(router.Value), hint("router", router.Value, names))
+	case len(names) > 1:
+		return 0, place.Errorf(`%s is on no router; give it one, such as "router: %s"`, subject, names[0])
+	}
+	return 0, nil
+}
+
+// hint ends a message about a name that is not among names.
+func hint(kind, name string, names []string) string {
+	if len(names) == 0 {
+		return "; the network has none"
+	}
+	return cmp.Or(input.DidYouMean(name, names), "; the "+kind+"s are "+output.List(names, 8))
+}
