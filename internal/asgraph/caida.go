@@ -115,8 +115,8 @@ func parseLink(text string) (Link, error) {
 	if len(fields) < 3 {
 		return Link{}, fmt.Errorf("%.40q is not an AS relationship", text)
 	}
-	a, errA := bgp.ParseASN(fields[0])
-	b, errB := bgp.ParseASN(fields[1])
+	a, errA := input.ParseASNCell(fields[0])
+	b, errB := input.ParseASNCell(fields[1])
 	if errA != nil || errB != nil {
 		return Link{}, fmt.Errorf("%.40q does not start with two AS numbers", text)
 	}
