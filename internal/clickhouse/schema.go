@@ -103,9 +103,11 @@ func (s schema) statements(cluster Cluster, clause string) []string {
 		ddl = append(ddl, fmt.Sprintf("CREATE VIEW IF NOT EXISTS %s %s AS SELECT * FROM %s FINAL", name.sql(), clause, rows.sql()))
 	}
 
+	// createOn relies on this order.
+	rows := store(s.events)
 	store(s.resets)
 	store(s.files)
-	if rows := store(s.events); cluster == (Cluster{}) {
+	if cluster == (Cluster{}) {
 		view(s.view, rows)
 	} else {
 		// With the view below the Distributed table, each shard filters and aggregates its own rows.

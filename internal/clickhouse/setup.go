@@ -1,6 +1,7 @@
 package clickhouse
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -32,20 +33,20 @@ func (s schema) setUp(ctx context.Context, nodes []*client, cluster Cluster) err
 
 // createOn needs no right to create tables once they are there, and never adds to a table that is somebody else's.
 func (s schema) createOn(ctx context.Context, node *client, cluster Cluster) error {
-	// The view is made last, so where it is, all are.
-	view, err := engineOf(ctx, node, s.view)
-	if err != nil {
-		return err
-	}
-	events, err := engineOf(ctx, node, s.events.Table)
-	switch {
+	// Asking in the reverse order of their making is safe while another machine makes them.
+	view, viewErr := engineOf(ctx, node, s.view)
+	files, filesErr := engineOf(ctx, node, s.files.Table)
+	events, eventsErr := engineOf(ctx, node, s.events.Table)
+	switch err := cmp.Or(viewErr, filesErr, eventsErr); {
 	case err != nil:
 		return err
+	case files != "" && events == "":
+		return fmt.Errorf("%v: %v is gone, and its files would pass for loaded; drop %v and %v too", node.server, s.events.Table, s.files.Table, s.view)
 	case view != "" && events == "":
 		return fmt.Errorf("%v: %v exists, and bgpscope did not make it; choose another --table", node.server, s.view)
 	case cluster != Cluster{} && events != "" && events != "Distributed":
 		return fmt.Errorf("%v: %v was made without --cluster; leave that out, or choose another --table", node.server, s.view)
-	case view != "":
+	case view != "" && files != "":
 		return nil
 	}
 	return runAll(ctx, node, s.statements(cluster, ""))

@@ -1,11 +1,9 @@
 // Package parquet writes events as a Hive-partitioned folder of Parquet files:
 //
-//	collector=NAME/date=2008-02-24/updates-184500-HEAD-WHOLE-0.parquet
+//	collector=NAME/date=2008-02-24/updates-184500-….parquet
 //
-// HEAD is a checksum of the input's first row and WHOLE one of all its rows, so
-// the same rows get the same name however they were compressed or named. The
-// export of a damaged input has "damaged" before WHOLE, and gives way to that of
-// a better copy.
+// A file's name is made from its input's rows, so the same rows get the same
+// name however they were compressed or called, and are never there twice.
 package parquet
 
 import (
@@ -13,10 +11,8 @@ import (
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
-	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/bgpscope/bgpscope/internal/export"
@@ -47,7 +43,7 @@ type exporter struct {
 // A source is the input at hand.
 type source struct {
 	row      export.Row
-	stem     string // how the names of its parts start
+	head     string // see identity
 	checksum uint32
 	scratch  []byte
 	parts    []*part
@@ -92,7 +88,7 @@ func (s *source) sum(e *mrt.Event) {
 		if e.Kind == mrt.RIB {
 			kind = "rib"
 		}
-		s.stem = fmt.Sprintf("%s-%s-%08x-", kind, e.Time.Format("150405"), s.checksum)
+		s.head = fmt.Sprintf("%s-%s-%08x", kind, e.Time.Format("150405"), s.checksum)
 	}
 }
 
@@ -125,61 +121,15 @@ func (x *exporter) end(damaged bool) error {
 		}
 		bytes += p.bytes
 	}
-	copies := x.earlierCopies()
-	if damaged && (copies.whole || copies.damagedBytes > bytes) {
+	id := identity{head: x.head, rows: x.row.Seq, checksum: x.checksum, damaged: damaged}
+	published, err := publish(x.parts, id)
+	if !published {
 		x.summary.Skipped++
-		return nil
+		return err
 	}
 	x.summary.Files++
-	x.summary.Rows += int64(x.row.Seq)
+	x.summary.Rows += int64(id.rows)
 	x.summary.Bytes += bytes
-	return x.publish(damaged, copies.damaged)
-}
-
-const damagedMark = "damaged-"
-
-// copies are the exports of inputs that start with the same row.
-type copies struct {
-	whole        bool
-	damaged      []string
-	damagedBytes int64
-}
-
-func (s *source) earlierCopies() (c copies) {
-	seen := map[string]bool{}
-	for _, p := range s.parts {
-		if seen[p.folder] {
-			continue
-		}
-		seen[p.folder] = true
-		sweepDrafts(p.folder)
-		for _, path := range filesIn(p.folder, s.stem) {
-			if !strings.HasPrefix(filepath.Base(path), s.stem+damagedMark) {
-				c.whole = true
-			} else if info, err := os.Stat(path); err == nil {
-				c.damaged, c.damagedBytes = append(c.damaged, path), c.damagedBytes+info.Size()
-			}
-		}
-	}
-	return c
-}
-
-// publish removes first, so that a reader, or a kill, never finds a row twice.
-func (s *source) publish(damaged bool, superseded []string) error {
-	for _, path := range superseded {
-		if err := os.Remove(path); err != nil && !os.IsNotExist(err) {
-			return err
-		}
-	}
-	stem := s.stem
-	if damaged {
-		stem += damagedMark
-	}
-	for i, p := range s.parts {
-		if err := p.publish(fmt.Sprintf("%s%08x-%d.parquet", stem, s.checksum, i)); err != nil {
-			return err
-		}
-	}
 	return nil
 }
 

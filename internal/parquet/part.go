@@ -46,7 +46,7 @@ func (p *part) finish() error {
 	return errors.Join(err, p.file.Sync(), p.file.Close())
 }
 
-func (p *part) publish(name string) error {
+func (p *part) rename(name string) error {
 	return os.Rename(p.file.Name(), filepath.Join(p.folder, name))
 }
 
