@@ -33,6 +33,8 @@ func (d *Detector) standingOf(s *sighting, space estate) standing {
 		return inBaseline
 	case s.verdict.Allowed() || s.verdict.Outcome == watch.Ignored:
 		return vouched
+	case len(space.owners) > 0 && !space.ownedBy(s.holder) && d.isCatchingUp(s):
+		return unjudged
 	}
 	c, objects := d.objection(s, space)
 	switch {

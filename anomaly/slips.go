@@ -1,8 +1,10 @@
 package anomaly
 
 import (
+	"bytes"
 	"fmt"
 	"net/netip"
+	"slices"
 	"strconv"
 
 	"github.com/bgpscope/bgpscope/bgp"
@@ -23,7 +25,7 @@ func (d *Detector) findSlip(s *sighting, space estate) (actor bgp.ASN, explanati
 	case d.isPrependCount(s, space):
 		return upstream, fmt.Sprintf("%v follows %v in the path to %v, as when a number of prepends is typed where the ASN belongs.", s.origin, upstream, s.prefix)
 	case space.ownedBy(s.origin):
-	case d.isMistypedFor(s.origin, upstream, upstream):
+	case d.isMistypedPrepend(s, space):
 		return upstream, fmt.Sprintf("%v, the origin of %v, is one keystroke from %v before it in the path.", s.origin, s.prefix, upstream)
 	}
 	if !s.plain() || space.ownedBy(s.origin) {
@@ -61,6 +63,19 @@ func isPrepended(path bgp.Path, asn bgp.ASN) bool {
 		}
 	}
 	return false
+}
+
+// isMistypedPrepend reports whether the origin is a slip for the AS before it.
+// Neighbours' numbers differ in one digit by chance too, so that needs a second sign.
+func (d *Detector) isMistypedPrepend(s *sighting, space estate) bool {
+	upstream := s.upstream()
+	if !d.isMistypedFor(s.origin, upstream, upstream) {
+		return false
+	}
+	typed, meant := []byte(s.origin.String()), []byte(upstream.String())
+	slices.Sort(typed)
+	slices.Sort(meant)
+	return len(typed) != len(meant) || bytes.Equal(typed, meant) || space.ownedBy(upstream) || isPrepended(s.path, upstream)
 }
 
 // isMistypedFor reports whether origin, reached through upstream, looks like a slip for meant.

@@ -1,0 +1,235 @@
+package anomaly
+
+import (
+	"fmt"
+	"net/netip"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/mrt"
+)
+
+func TestHijackFromStartToEnd(t *testing.T) {
+	for name, refs := range map[string]*References{"with relationships": references(t), "with no files": nil} {
+		t.Run(name, func(t *testing.T) {
+			w := settled(t, refs)
+			began := w.now
+			w.announce(part, stranger)
+			w.expect("medium more-specific AS6200 open")
+
+			w.after(time.Hour)
+			w.announce("45.10.8.0/25", victim)
+			w.announce(part, victim, 1, 2, 3)
+			w.expect("high more-specific AS6200 open")
+
+			w.after(time.Hour)
+			w.withdraw(part, 4, 5, 6, 7, 8)
+			i := w.expect("high more-specific AS6200 ended")[0]
+			w.expectEvidence(i, newMoreSpecific, ownerAnswers, ownerStays, soonWithdrawn, widelySeen)
+			if !slices.Equal(i.Victims, []bgp.ASN{5100}) || i.Peers != 8 || !i.FirstSeen.Equal(began) || !i.LastSeen.Equal(w.now) || i.Score != dossier(i.Evidence).score() {
+				t.Errorf("got %+v", i)
+			}
+			if before, during := i.Story.Before[0], i.Story.During[0]; before.Path.String() != "101 "+victim || before.Prefix.String() != block || during.Path.String() != "101 "+stranger {
+				t.Errorf("paths before %v, during %v", before, during)
+			}
+			var followers []int
+			for _, p := range i.Story.Timeline {
+				if p.Suspect {
+					followers = append(followers, p.Peers)
+				}
+			}
+			if want := []int{1, 8, 5, 0}; !slices.Equal(followers, want) {
+				t.Errorf("the suspect's peers went %v, want %v", followers, want)
+			}
+		})
+	}
+}
+
+func TestIPv6(t *testing.T) {
+	w := settled(t, references(t), "2a00:100::/32", victim)
+	w.announce("2a00:100:8::/48", stranger)
+	w.announce("2a00:100::/32", "1000 2000 4200 7300", 1, 2, 3, 4)
+	w.expect("medium more-specific AS6200 open", "medium origin-change AS7300 open")
+}
+
+func TestHarmlessChangesRaiseNothing(t *testing.T) {
+	w := settled(t, references(t), "70.0.0.0/16", victim, "70.0.0.0/16", victim)
+	w.learning = true
+	w.announce("70.0.0.0/16", stranger, 1, 2)
+	w.after(time.Hour)
+	w.learning = false
+
+	w.announce(part, victim)                    // its own more-specific
+	w.announce("70.0.0.0/16", stranger)         // a known second origin
+	w.announce("0.0.0.0/0", stranger)           // a default route,
+	w.announce("80.0.0.0/16", victim)           // which covers nothing
+	w.announce("45.0.0.0/9", stranger)          // a new cover
+	w.announce(block, victim+" 5100 5100")      // prepending
+	w.announce(block, victim+" {9500,9501}", 1) // aggregation
+	w.observe(&mrt.Event{Kind: mrt.Announce, Multicast: true, Prefix: netip.MustParsePrefix(part), Peer: peerNumbered(1)})
+	w.expect()
+}
+
+func TestOriginChangeBetweenRIBs(t *testing.T) {
+	w := settled(t, nil)
+	w.rib(block, stranger, "61.20.0.0/16", stranger)
+	w.expect("medium origin-change AS6200 open")
+	w.rib(block, victim, "61.20.0.0/16", stranger)
+	w.expect("medium origin-change AS6200 ended")
+}
+
+func TestARIBEndsWhatItLacksUnlessDamaged(t *testing.T) {
+	w := settled(t, nil)
+	w.announce(part, stranger)
+	w.after(time.Hour)
+	w.dump(everyone, block, victim)
+	w.commit(false)
+	w.expect("medium more-specific AS6200 open")
+	w.dump(everyone, "2a00:100::/32", victim)
+	w.expect("medium more-specific AS6200 open")
+	w.rib(block, victim)
+	w.expect("medium more-specific AS6200 ended")
+}
+
+func TestUpdatesAloneAreLearnedAtFirstSight(t *testing.T) {
+	w := newWorld(t, nil)
+	w.announce(block, victim)
+	w.expect()
+	w.after(time.Hour)
+	w.announce(block, stranger, 1, 2, 3, 4)
+	w.expect("medium origin-change AS6200 open")
+}
+
+func TestManyPrefixesAreOneIncident(t *testing.T) {
+	var routes []string
+	for n := range 500 {
+		routes = append(routes, fmt.Sprintf("50.%d.%d.0/23", n/100, n%100*2), fmt.Sprint("1000 ", 20000+n*7))
+	}
+	w := settled(t, nil, routes...)
+	for n := range 500 {
+		w.announce(fmt.Sprintf("50.%d.%d.0/%d", n/100, n%100*2, 23+n%2), stranger)
+		if n == 300 {
+			w.after(time.Minute)
+		}
+	}
+	i := w.expect("high origin-change AS6200 open")[0]
+	if w.expectEvidence(i, massEvent); i.PrefixCount != 500 || len(i.Prefixes) != 500 || len(i.Victims) != 500 {
+		t.Errorf("%d prefixes, %d listed, of %d victims", i.PrefixCount, len(i.Prefixes), len(i.Victims))
+	}
+}
+
+func TestHarmlessExplanationsLowerButNeverHide(t *testing.T) {
+	const orgs = "# format:aut|changed|aut_name|org_id|opaque_id|source\n5100|20200101|A|ORG-1||RIPE\n6200|20200101|B|ORG-1||RIPE\n"
+	const roa = `{"roas": [{"prefix": "45.10.0.0/16", "maxLength": 24, "asn": 6200}]}`
+	const delegated = "2|ripencc|20250301|2|19830705|20250301|+0000\nripencc|NL|asn|6200|1|20100101|allocated|abc\nripencc|NL|ipv4|45.10.0.0|65536|20100101|allocated|abc\n"
+	for _, c := range []struct {
+		clue          clue
+		files, routes []string
+		path          string
+	}{
+		{siblings, []string{"orgs.txt", orgs}, nil, stranger},
+		{rpkiValid, []string{"rpki.json", roa}, nil, stranger}, // a user's report: an unlisted origin with a valid ROA
+		{sameHolder, []string{"delegated.txt", delegated}, nil, stranger},
+		{customerOfVictim, nil, nil, victim + " 9500"},
+		{victimInPath, nil, nil, victim + " 9500"},
+		{providerOfVictim, nil, nil, "1000 3100"},
+		{holdsNeighbor, nil, []string{"45.10.9.0/24", stranger}, stranger},
+		{holdsCover, nil, []string{"45.0.0.0/10", stranger}, stranger},
+		{sharedBefore, nil, []string{"61.20.7.0/24", victim}, stranger},
+		{delegatedBlock, nil, []string{"45.10.100.0/24", victim + " 9500", "45.10.200.0/24", "1000 8400"}, stranger},
+	} {
+		t.Run(c.clue.name, func(t *testing.T) {
+			w := settled(t, references(t, c.files...), c.routes...)
+			w.announce(part, c.path)
+			incidents := slices.DeleteFunc(w.incidents(), func(i Incident) bool { return i.Kind != MoreSpecific })
+			if len(incidents) != 1 || incidents[0].Severity >= Medium {
+				t.Fatalf("got %+v", incidents)
+			}
+			w.expectEvidence(incidents[0], c.clue)
+		})
+	}
+}
+
+func TestVictimInPathDoesNotClear(t *testing.T) {
+	w := settled(t, references(t))
+	w.announce(part, stranger+" 5100 7300")
+	w.expectEvidence(w.expect("medium more-specific AS7300 open")[0], victimInPath)
+}
+
+func TestAMoveIsNotAFight(t *testing.T) {
+	w := settled(t, references(t))
+	w.announce(block, stranger)
+	w.idle(time.Hour)
+	w.expectEvidence(w.expect("low origin-change AS6200 open")[0], ownerLeft)
+}
+
+func TestBlackholeRoute(t *testing.T) {
+	w := settled(t, nil)
+	w.send(mrt.Announce, "45.10.8.1/32", bgp.Attrs{Path: bgp.MustParsePath(stranger), Communities: []bgp.Community{bgp.Blackhole}}, []int{1})
+	w.expectEvidence(w.expect("info more-specific AS6200 open")[0], blackhole, tooLong, barelySeen)
+}
+
+func TestMisconfigurations(t *testing.T) {
+	for _, c := range []struct{ name, prefix, path, want string }{
+		{"prepend count", block, victim + " 3", "low misconfiguration AS5100 open"},
+		{"prepend count amid the path", block, "1000 3100 5100 3 5100", "low misconfiguration AS5100 open"},
+		{"mistyped prepend", block, victim + " 51000", "low misconfiguration AS5100 open"},
+		{"mistyped origin", block, "1000 3100 1500", "low misconfiguration AS1500 open"},
+		{"private origin", part, victim + " 65010", "low misconfiguration AS5100 open"},
+		{"private origin in others' space", part, stranger + " 65010", "medium misconfiguration AS6200 open"},
+		{"mistyped prefix", part, stranger, "medium misconfiguration AS6200 open"},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			var own []string
+			if c.name == "mistyped prefix" {
+				own = []string{"45.19.8.0/24", stranger}
+			}
+			w := settled(t, references(t), own...)
+			w.announce(c.prefix, c.path, 1, 2, 3, 4)
+			w.expect(c.want)
+		})
+	}
+}
+
+func TestPrependCountNeedsNoBaseline(t *testing.T) {
+	w := newWorld(t, nil)
+	w.announce(block, victim+" 5100 4")
+	w.announce(block, victim)
+	w.expect("low misconfiguration AS5100 ended")
+}
+
+func TestOneKeystrokeApart(t *testing.T) {
+	for pair, want := range map[[2]string]bool{
+		{"5100", "5100"}: false, {"5100", "5101"}: true, {"5100", "510"}: true, {"5100", "51000"}: true,
+		{"5100", "1500"}: true, {"5100", "0105"}: false, {"5100", "51"}: false, {"11", "111"}: true,
+	} {
+		if oneKeystrokeApart(pair[0], pair[1]) != want || oneKeystrokeApart(pair[1], pair[0]) != want {
+			t.Errorf("%v: want %v", pair, want)
+		}
+	}
+}
+
+func TestSquatting(t *testing.T) {
+	const delegated = "2|ripencc|20250301|1|19830705|20250301|+0000\nripencc||ipv4|91.0.0.0|65536||available|\n"
+	w := settled(t, references(t, "delegated.txt", delegated))
+	w.announce("10.1.0.0/16", stranger)
+	w.announce("91.0.4.0/24", "1000 8400")
+	w.announce("92.0.0.0/22", "1000 2000 4200 7300")
+	w.announce("93.0.0.0/22", victim)
+	w.expect("low squatting AS6200 open", "low squatting AS8400 open")
+
+	began := w.now
+	w.after(45 * time.Minute)
+	w.withdraw("92.0.0.0/22")
+	i := w.expect("low squatting AS6200 open", "low squatting AS8400 open", "low squatting AS7300 ended")[2]
+	if w.expectEvidence(i, shortLived); i.Peers != 8 || !i.FirstSeen.Equal(began) {
+		t.Errorf("got %+v", i)
+	}
+	w.after(12 * time.Hour)
+	w.withdraw("93.0.0.0/22")
+	if n := len(w.incidents()); n != 3 {
+		t.Errorf("a route that lasted half a day made incident %d", n)
+	}
+}

@@ -1,0 +1,158 @@
+package anomaly
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/mrt"
+)
+
+func TestForgedOrigin(t *testing.T) {
+	w := settled(t, references(t))
+	w.announce(part, stranger+" 5100")
+	w.expectEvidence(w.expect("medium forged-origin AS6200 open")[0], newLink, stubTransit, freshSpecific)
+	w.after(time.Hour)
+	w.withdraw(part)
+	w.expect("medium forged-origin AS6200 ended")
+}
+
+func TestForgedOriginWithoutRelationships(t *testing.T) {
+	w := settled(t, nil)
+	w.announce(block, stranger+" 5100", 1, 2, 3, 4)
+	w.expect("low forged-origin AS6200 open")
+}
+
+func TestMoreSpecificFromAllUpstreamsIsNoBait(t *testing.T) {
+	w := settled(t, references(t))
+	w.announce(part, "1000 2000 4200 5100", 1, 2, 3, 4)
+	w.announce(part, victim, 5, 6, 7, 8)
+	w.expect("low forged-origin AS4200 open")
+}
+
+func TestASPAJudgesANewUpstream(t *testing.T) {
+	for providers, want := range map[string]clue{"3100": aspaDenies, "3100, 6200": aspaAllows} {
+		w := settled(t, references(t, "rpki.json", `{"roas": [], "aspas": [{"customer_asid": 5100, "providers": [`+providers+`]}]}`))
+		w.announce(block, stranger+" 5100")
+		w.expectEvidence(w.incidents()[0], want)
+	}
+}
+
+const leaked = "1000 8400 2000 4200 6200"
+
+func TestLeak(t *testing.T) {
+	w := settled(t, references(t))
+	w.announce("61.20.0.0/16", leaked)
+	i := w.expect("low route-leak AS8400 open")[0]
+	if want := "AS8400 passed the route to 61.20.0.0/16 from its provider AS2000 to its provider AS1000."; i.Summary != want {
+		t.Errorf("summary: %s", i.Summary)
+	}
+	w.after(time.Hour)
+	w.announce("61.20.0.0/16", stranger)
+	w.expect("low route-leak AS8400 ended")
+}
+
+func TestAHundredThousandLeakedPrefixesAreOneIncident(t *testing.T) {
+	const n = 100_000
+	d := NewDetector(references(t))
+	pass := func(kind mrt.Kind, at time.Time, path string) *Changes {
+		for i := range n {
+			prefix, _ := bgp.ParsePrefix(fmt.Sprintf("%d.%d.%d.0/24", 50+i>>16, i>>8&255, i&255))
+			for _, peer := range everyone[:2] {
+				e := &mrt.Event{Kind: kind, Time: at, Prefix: prefix, Peer: peerNumbered(peer)}
+				e.SetAttrs(&bgp.Attrs{Path: bgp.MustParsePath(fmt.Sprint(100+peer, " ", path, " ", 20000+i%5000))})
+				d.Observe(e)
+			}
+		}
+		return d.Commit(true)
+	}
+	pass(mrt.RIB, start, stranger)
+	incidents := pass(mrt.Announce, start.Add(time.Hour), leaked).Incidents
+	if len(incidents) != 1 || incidents[0].Severity != High || incidents[0].Suspect != 8400 || len(incidents[0].Prefixes) != n {
+		t.Fatalf("%d incidents; the first has %v", len(incidents), incidents[0].Evidence)
+	}
+}
+
+func TestLeakByOTC(t *testing.T) {
+	// Nothing is known of 7777's links but that it sends to a provider.
+	w := settled(t, references(t), "62.0.0.0/16", "1000 2000 4200 6200 7777")
+	w.send(mrt.Announce, "62.0.0.0/16", bgp.Attrs{Path: bgp.MustParsePath("1000 2000 4200 6200 7777"), OTC: bgp.Some[bgp.ASN](7777)}, nil)
+	w.expectEvidence(w.expect("low route-leak AS6200 open")[0], onlyToCustomer)
+}
+
+func TestOTCTowardsCustomersIsNormal(t *testing.T) {
+	w := settled(t, references(t))
+	w.send(mrt.Announce, "61.20.0.0/16", bgp.Attrs{Path: bgp.MustParsePath(stranger), OTC: bgp.Some[bgp.ASN](2000)}, nil)
+	w.expect()
+}
+
+func TestLeakByASPAAlone(t *testing.T) {
+	refs := references(t, "rpki.json", `{"roas": [], "aspas": [{"customer_asid": 1000, "providers": [0]}, {"customer_asid": 2000, "providers": [0]}]}`)
+	refs.graph = graph{}
+	w := settled(t, refs, "63.0.0.0/16", "1000 8400", "64.0.0.0/16", "1000 2000 8400")
+	w.announce("61.20.0.0/16", leaked)
+	w.expectEvidence(w.expect("medium route-leak AS8400 open")[0], aspaDenies)
+}
+
+func TestLeakByCone(t *testing.T) {
+	// The link from the stub 5100's customer to the tier 1 is not in the graph.
+	w := settled(t, references(t), "63.0.0.0/16", "1000 2000 9500")
+	w.announce("61.20.0.0/16", victim+" 9500 2000 4200 6200")
+	w.expect("low route-leak AS9500 open")
+}
+
+// A user's report: a stub that gives the collector its full table is no leaker.
+func TestAFeedToTheCollectorIsNoLeak(t *testing.T) {
+	w := settled(t, references(t))
+	e := &mrt.Event{Kind: mrt.Announce, Peer: peerNumbered(1)}
+	e.Prefix, _ = bgp.ParsePrefix("61.20.0.0/16")
+	e.SetAttrs(&bgp.Attrs{Path: bgp.MustParsePath("8400 2000 4200 6200")})
+	w.observe(e)
+	w.expect()
+}
+
+func TestAStandingLeakIsNoNewsUntilItGrows(t *testing.T) {
+	w := settled(t, references(t), "62.0.0.0/16", leaked, "63.0.0.0/16", "1000 2000 4200 7300")
+	w.announce("62.0.0.0/16", leaked+" 6200")
+	w.expect()
+	w.announce("63.0.0.0/16", "1000 8400 2000 4200 7300")
+	w.expectEvidence(w.expect("low route-leak AS8400 open")[0], habitual)
+}
+
+func roas(list ...string) string {
+	var objects []string
+	for _, roa := range list {
+		f := strings.Fields(roa)
+		objects = append(objects, fmt.Sprintf(`{"prefix": %q, "maxLength": %s, "asn": %s}`, f[0], f[1], f[2]))
+	}
+	return `{"roas": [` + strings.Join(objects, ",") + `]}`
+}
+
+func TestOnlyNewlyInvalidRoutesAreNews(t *testing.T) {
+	w := settled(t, references(t, "rpki.json", roas(block+" 16 5100", "61.20.0.0/16 16 7300")))
+	w.announce("61.20.0.0/16", stranger+" 6200")
+	w.expect()
+	w.announce(part, victim)
+	// A user's report: the alert must show which ROA, from which export.
+	if i := w.expect("low rpki-invalid AS5100 open")[0]; !strings.Contains(i.Summary, block) || !strings.Contains(i.Summary, "rpki.json") {
+		t.Errorf("summary: %s", i.Summary)
+	}
+}
+
+func TestAChangeOfROAsRevalidates(t *testing.T) {
+	w := settled(t, references(t, "rpki.json", roas(block+" 16 5100")))
+	w.use(references(t, "rpki.json", roas(block+" 16 7300")))
+	w.expect("low rpki-invalid AS5100 open")
+	w.use(references(t))
+	w.expect("low rpki-invalid AS5100 open")
+	w.use(references(t, "rpki.json", roas(block+" 16 5100")))
+	w.expect("low rpki-invalid AS5100 ended")
+}
+
+func TestAnInvalidHijackIsOneIncident(t *testing.T) {
+	w := settled(t, references(t, "rpki.json", roas(block+" 24 5100")))
+	w.announce(part, stranger)
+	w.expectEvidence(w.expect("high more-specific AS6200 open")[0], rpkiInvalid)
+}

@@ -1,0 +1,139 @@
+package anomaly
+
+import (
+	"slices"
+	"strings"
+	"testing"
+	"time"
+)
+
+const watchBlock = block + ":\n  description: Our block\n  asn: 5100\n  group: noc\n  ignoreMorespecifics: false\n"
+
+func watching(t *testing.T, more string, files ...string) *References {
+	t.Helper()
+	return references(t, append(files, "watch.yml", watchBlock+more)...)
+}
+
+func TestAStrangerInWatchedSpaceIsHigh(t *testing.T) {
+	w := newWorld(t, watching(t, "")) // no baseline
+	w.announce("45.10.9.0/24", victim)
+	w.announce(part, victim+" 9500", 1) // even a customer, seen by one peer
+	i := w.expect("high more-specific AS9500 open")[0]
+	if want := (Rule{block, "Our block", []string{"noc"}}); len(i.Rules) != 1 || i.Rules[0].Description != want.Description || !slices.Equal(i.Rules[0].Groups, want.Groups) {
+		t.Errorf("rules: %+v", i.Rules)
+	}
+}
+
+// A user's report: the bad route is already in the table, and no update comes.
+func TestTheWatchlistJudgesStandingRoutes(t *testing.T) {
+	w := settled(t, watching(t, ""), part, stranger)
+	w.expect("high more-specific AS6200 open")
+
+	w = settled(t, references(t), part, stranger)
+	w.expect()
+	w.use(watching(t, ""))
+	w.expect("high more-specific AS6200 open")
+}
+
+func TestLearningRaisesNothingEvenWhereWatched(t *testing.T) {
+	w := newWorld(t, watching(t, ""))
+	w.learning = true
+	w.rib(part, stranger)
+	if n := len(w.ledgers[0].incidents); n != 0 {
+		t.Errorf("%d incidents", n)
+	}
+}
+
+func TestTheWatchlistOverridesHistory(t *testing.T) {
+	w := settled(t, references(t))
+	w.announce(block, stranger, 1, 2, 3, 4)
+	w.expect("medium origin-change AS6200 open")
+	w.use(references(t, "watch.yml", strings.Replace(watchBlock, "5100", "[5100, 6200]", 1)))
+	w.announce(part, stranger)
+	w.expect("medium origin-change AS6200 ended")
+}
+
+// A user's report: an unlisted origin with a valid ROA is recorded, but wakes nobody.
+func TestAValidROADowngradesAStranger(t *testing.T) {
+	w := settled(t, watching(t, "", "rpki.json", roas(block+" 24 6200", block+" 24 5100")))
+	w.announce(part, stranger)
+	w.expect("medium more-specific AS6200 open")
+}
+
+func TestAStandingInvalidRouteIsNewsWhereWatched(t *testing.T) {
+	settled(t, watching(t, "", "rpki.json", roas(block+" 16 7300"))).expect("medium rpki-invalid AS5100 open")
+}
+
+// A user's report: someone prepends "16", or mistypes a prefix.
+func TestSlipsOfAWatchedAS(t *testing.T) {
+	w := settled(t, watching(t, "options:\n  monitorASns:\n    5100: {}\n"))
+	w.announce(block, victim+" 16")
+	w.expect("medium misconfiguration AS5100 open")
+	w.after(12 * time.Hour)
+	w.announce("46.10.0.0/16", victim)
+	w.expect("medium misconfiguration AS5100 open", "medium misconfiguration AS5100 open")
+}
+
+// A user's report: a new upstream must not arrive titled as a change of origin.
+func TestAnUnlistedUpstream(t *testing.T) {
+	w := settled(t, watching(t, "options:\n  monitorASns:\n    5100: {upstreams: [3100]}\n"))
+	w.announce(block, "1000 2000 4200 5100", 1, 2)
+	w.expect("medium forged-origin AS4200 open")
+	w.announce(block, victim)
+	w.expect("medium forged-origin AS4200 ended")
+}
+
+// A user's report: an exchange wants to know when its peering LAN leaks.
+func TestNeverAnnounce(t *testing.T) {
+	w := settled(t, watching(t, "80.81.192.0/21:\n  description: LAN\n  neverAnnounce: true\n"))
+	w.announce("80.81.192.0/21", stranger, 1)
+	w.expect("high squatting AS6200 open")
+}
+
+// Users' reports: one notice when a prefix is lost, and one when it is back.
+func TestVisibilityLoss(t *testing.T) {
+	w := settled(t, watching(t, ""))
+	w.withdraw(block, 1, 2, 3, 4, 5)
+	w.expect("medium visibility-loss AS0 open")
+	w.withdraw(block)
+	w.expect("high visibility-loss AS0 open")
+	w.after(time.Hour)
+	w.announce(block, victim)
+	if i := w.expect("high visibility-loss AS0 ended")[0]; i.LastSeen.Sub(i.FirstSeen) != time.Hour || i.Peers != 8 || i.Victims[0] != 5100 {
+		t.Errorf("got %+v", i)
+	}
+}
+
+// A user's report: peers withdraw one after another over hours, and each is back in minutes.
+func TestScatteredWithdrawalsAreNoLossAndCanBeExplained(t *testing.T) {
+	w := settled(t, watching(t, ""))
+	for _, peer := range everyone[:6] {
+		w.withdraw(block, peer)
+		w.after(3 * time.Minute)
+		w.announce(block, victim, peer)
+		w.after(80 * time.Minute)
+	}
+	w.expect()
+	if e := w.explain(block)[0]; !strings.Contains(e.Reason, "8 of the usual 8 peers") {
+		t.Errorf("got %+v", e)
+	}
+}
+
+// A user's report: the prefix is lost through one of two upstreams.
+func TestARequiredUpstream(t *testing.T) {
+	w := newWorld(t, watching(t, "  requiredUpstreams: [3100, 4200]\n"))
+	w.dump(everyone[:4], block, victim)
+	w.dump(everyone[4:], block, "1000 2000 4200 5100")
+	w.after(time.Hour)
+	w.expect()
+	w.announce(block, victim)
+	if i := w.expect("medium visibility-loss AS0 open")[0]; !strings.Contains(i.Summary, "AS4200") {
+		t.Errorf("summary: %s", i.Summary)
+	}
+}
+
+func TestAWatchedPrefixMissingFromTheFirstRIB(t *testing.T) {
+	w := newWorld(t, watching(t, ""))
+	w.rib("61.20.0.0/16", stranger)
+	w.expect("low visibility-loss AS0 open")
+}
