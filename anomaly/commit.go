@@ -121,8 +121,8 @@ func (d *Detector) describe(g *group, best *finding, evidence dossier) Incident 
 		incident.Peers = max(incident.Peers, f.peak)
 	}
 	incident.Summary = evidence[0].Text
-	if others := incident.PrefixCount - 1; others > 0 {
-		incident.Summary += fmt.Sprintf(" The incident has %s more.", output.Plural(others, "prefix"))
+	if incident.PrefixCount > 1 {
+		incident.Summary += fmt.Sprintf(" The incident has %s in all.", output.Plural(incident.PrefixCount, "prefix"))
 	}
 	return incident
 }

@@ -60,6 +60,8 @@ type charge struct {
 	harmless bool
 	// watchedOnly says that the charge comes from the watchlist, and so holds even for a standing route.
 	watchedOnly bool
+	// routine says that this may have been going on all along, and so adds nothing to the size of an event.
+	routine bool
 	// since and peak describe routes that are no longer in the table.
 	since instant
 	peak  int
@@ -78,7 +80,7 @@ type finding struct {
 	carriers    int  // routes in the table that the claim matches
 	peak        int  // peers, where they are not known one by one
 	settled     bool // it has become normal, or was accepted
-	habitual    bool // its suspect has leaked along the same links before
+	routine     bool // as in its charge
 	lead        *lead
 	dirty       bool // to be told
 }
@@ -145,7 +147,7 @@ func (d *Detector) raise(s *sighting, c charge) bool {
 	d.raised++
 	f := &finding{
 		number: d.raised, row: s.row, claim: c.claim, shown: s.origin, cover: c.space.prefix,
-		first: d.now, last: d.now, peak: c.peak, habitual: c.evidence.has(habitual),
+		first: d.now, last: d.now, peak: c.peak, routine: c.routine,
 	}
 	if !c.harmless || c.kind == VisibilityLoss {
 		f.victims = slices.DeleteFunc(slices.Clone(c.space.owners), func(asn bgp.ASN) bool { return asn == c.suspect })

@@ -130,6 +130,7 @@ func (d *Detector) chargeLeak(s *sighting, l leak) charge {
 	if d.trusts(l.habit()) {
 		c.evidence.add(habitual, "%v has long passed other routes from %v to %v.", l.by, l.from, l.to)
 	}
+	c.routine = c.evidence.has(habitual) || s.replaces == 0 && !d.learned && !d.hasRIB(s.row)
 	d.weighFreshness(s, &c)
 	return c
 }

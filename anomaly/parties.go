@@ -38,7 +38,7 @@ func (d *Detector) tieBetween(s *sighting, suspect, victim bgp.ASN, victimUpstre
 		tie.add(providerOfVictim, "%v carries the routes of %v, and may announce on its behalf.", suspect, victim)
 	case d.trusts(unordered(sharingSpace, suspect, victim)):
 		tie.add(sharedBefore, "%v and %v already share other address space.", suspect, victim)
-	case slices.Contains(victimUpstreams, s.upstream()) && !graph.isLarge(s.upstream()):
+	case len(s.hops) > 2 && slices.Contains(victimUpstreams, s.upstream()) && !graph.isLarge(s.upstream()):
 		tie.add(sameUpstream, "Both origins are reached through %v, which would hardly carry a hijack of its own customer.", s.upstream())
 	case graph.isBelow(suspect, victim):
 		tie.add(inVictimsCone, "%v is a customer of a customer of %v.", suspect, victim)

@@ -67,7 +67,8 @@ func (d *Detector) learnsPathsFrom(s *sighting) bool {
 // learnsLinksAtFirstSight reports whether s's prefix is itself only just being learned.
 func (d *Detector) learnsLinksAtFirstSight(s *sighting) bool {
 	p := d.pair(s.pair)
-	return p.standing == firstSight && s.replaces == 0 && d.now.since(p.first) < freshSpan || s.verdict.Outcome == watch.Excepted
+	firstOfPeer := s.replaces == 0 || d.originatorOf(s.replaces) != s.originator
+	return p.standing == firstSight && firstOfPeer && d.now.since(p.first) < freshSpan || s.verdict.Outcome == watch.Excepted
 }
 
 func (d *Detector) learnPath(s *sighting, leak leak, leaked bool) {
@@ -149,7 +150,8 @@ func (d *Detector) chargeNewLink(s *sighting, i int) charge {
 func (d *Detector) findSlipInPath(s *sighting, i int) (actor bgp.ASN, explanation string) {
 	for odd := max(i, 1); odd <= i+1 && odd+1 < len(s.hops); odd++ {
 		before, asn, after := s.hops[odd-1], s.hops[odd], s.hops[odd+1]
-		if before == after || asn <= maxPrependCount && after > maxPrependCount && d.knowsLink(before, after) || d.isMistypedFor(asn, after, after) {
+		lookalike := asn <= maxPrependCount && after > maxPrependCount || d.isMistypedFor(asn, after, after)
+		if before == after && (lookalike || odd+2 == len(s.hops)) || lookalike && d.knowsLink(before, after) {
 			return after, asn.String() + " stands among the prepends of " + after.String() + " in the path to " + s.prefix.String() + "."
 		}
 	}

@@ -91,7 +91,7 @@ func codeFinding(c *codec.Codec, f *finding) {
 	codeInstants(c, &f.first, &f.last)
 	codec.Number(c, &f.peak)
 	open, hasLead := f.carriers > 0, f.lead != nil
-	c.Flags(&open, &f.settled, &hasLead, &f.habitual)
+	c.Flags(&open, &f.settled, &hasLead, &f.routine)
 	if c.Reading() && open {
 		f.carriers = 1 // until they are counted
 	}

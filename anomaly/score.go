@@ -117,7 +117,7 @@ func (d *Detector) weighSize(g *group, evidence *dossier) {
 		return
 	}
 	all := busiest(g.findings)
-	unusual := busiest(slices.DeleteFunc(slices.Clone(g.findings), func(f *finding) bool { return f.habitual }))
+	unusual := busiest(slices.DeleteFunc(slices.Clone(g.findings), func(f *finding) bool { return f.routine }))
 	add := func(c clue, b burst) {
 		evidence.add(c, "It touched %s of %s within %s.", output.Plural(b.prefixes, "prefix"), output.Plural(b.victims, "AS"), output.Duration(burstSpan.duration()))
 	}

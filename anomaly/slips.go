@@ -72,10 +72,15 @@ func (d *Detector) isMistypedPrepend(s *sighting, space estate) bool {
 	if !d.isMistypedFor(s.origin, upstream, upstream) {
 		return false
 	}
-	typed, meant := []byte(s.origin.String()), []byte(upstream.String())
-	slices.Sort(typed)
-	slices.Sort(meant)
-	return len(typed) != len(meant) || bytes.Equal(typed, meant) || space.ownedBy(upstream) || isPrepended(s.path, upstream)
+	return !differInOneDigit(s.origin, upstream) || space.ownedBy(upstream) || isPrepended(s.path, upstream)
+}
+
+// differInOneDigit tells, of two ASNs one keystroke apart, a changed digit from one added, left out or swapped.
+func differInOneDigit(a, b bgp.ASN) bool {
+	x, y := []byte(a.String()), []byte(b.String())
+	slices.Sort(x)
+	slices.Sort(y)
+	return len(x) == len(y) && !bytes.Equal(x, y)
 }
 
 // isMistypedFor reports whether origin, reached through upstream, looks like a slip for meant.

@@ -6,11 +6,11 @@ import (
 	"database/sql"
 	"net/netip"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/database"
+	"github.com/bgpscope/bgpscope/internal/prefixtext"
 )
 
 func writeOrigins(ctx context.Context, tx *sql.Tx, changes *anomaly.Changes) error {
@@ -47,7 +47,7 @@ func (s *Store) History(ctx context.Context, prefix netip.Prefix, scope Scope) (
 		FROM origins WHERE prefix IN (SELECT value FROM json_each(?))`
 	args := []any{toJSON(withCovers(prefix, scope))}
 	if scope&Covered != 0 {
-		stem := textStem(prefix)
+		stem := prefixtext.Stem(prefix)
 		query, args = query+` OR prefix >= ? AND prefix < ?`, append(args, stem, stem+"~")
 	}
 	err = database.Each(ctx, s.db, query, args, func(rows *sql.Rows) error {
@@ -70,23 +70,6 @@ func withCovers(p netip.Prefix, scope Scope) []netip.Prefix {
 		prefixes = append(prefixes, netip.PrefixFrom(p.Addr(), bits).Masked())
 	}
 	return prefixes
-}
-
-// textStem returns text with which every prefix inside p starts.
-func textStem(p netip.Prefix) string {
-	separator, bitsPerGroup := ".", 8
-	if p.Addr().Is6() {
-		separator, bitsPerGroup = ":", 16
-	}
-	var stem strings.Builder
-	for i, group := range strings.Split(p.Addr().String(), separator) {
-		// The last group has no separator after it, and a zero in IPv6 may be left out.
-		if (i+1)*bitsPerGroup > min(p.Bits(), p.Addr().BitLen()-1) || p.Addr().Is6() && (group == "" || group == "0") {
-			break
-		}
-		stem.WriteString(group + separator)
-	}
-	return stem.String()
 }
 
 // minRetention keeps ended incidents for longer than a detector may still reopen them.

@@ -79,7 +79,11 @@ func fixtureFiles(t *testing.T) []string {
 }
 
 func TestOneCallOrManyOnRealUpdates(t *testing.T) {
-	files := testenv.SharedGlob(t, "data/routeviews-2008/updates.20080224.*")[70:86]
+	if testing.Short() {
+		t.Skip("reads real updates")
+	}
+	// The first file shows who owned the space, and the rest the YouTube hijack.
+	files := append(testenv.SharedGlob(t, "data/routeviews-2008/updates.20080224.1318*"), testenv.SharedGlob(t, "data/routeviews-2008/updates.20080224.*")[73:84]...)
 	once, split := newTestDB(t), newTestDB(t)
 	once.options.References.Relationships = testenv.Shared(t, "data/as-rel/20080201.as-rel.txt.bz2")
 	split.options = once.options
