@@ -11,7 +11,7 @@ import (
 // A class is the solution for all prefixes whose contenders have one key.
 type class struct {
 	choices  []choice // by router
-	stranded []int    // the live routers that have no route
+	stranded []int    // the live routers that have no route, or one below the best rank
 	stable   bool
 	cycle    []Move
 	hazards  *Hazards // once asked for
@@ -61,7 +61,7 @@ func (s *Solver) newClass() *class {
 	c := &class{choices: make([]choice, len(s.net.Routers))}
 	c.stable, c.cycle = s.settle()
 	for router := range c.choices {
-		if c.choices[router] = s.finalChoice(router); c.choices[router].entry == NoRoute && !s.net.Routers[router].Down {
+		if c.choices[router] = s.finalChoice(router); s.isStranded(router, int(c.choices[router].entry)) {
 			c.stranded = append(c.stranded, router)
 		}
 	}

@@ -48,14 +48,25 @@ func (s *Solver) admitFavourites() {
 	s.admit(func(e *Entry) bool { return own || e.rank == best || s.sendsAll(e.Router) })
 }
 
-// admitFallbacks adds the best-ranked entries that could reach a router which
-// the contenders left without a route. It reports whether there were any.
+// isStranded reports whether a router with that choice could still gain from an entry that is no contender.
+func (s *Solver) isStranded(router, entry int) bool {
+	if entry == NoRoute {
+		return !s.net.Routers[router].Down
+	}
+	return slices.ContainsFunc(s.entries[:s.contenders], func(e Entry) bool { return e.rank < s.entries[entry].rank })
+}
+
+// admitFallbacks adds the best-ranked entries that could reach a router which the
+// contenders left with no route, or with none of a better rank. It reports whether there were any.
 func (s *Solver) admitFallbacks() bool {
 	if len(s.class.stranded) == 0 {
 		return false
 	}
 	helps := func(e *Entry) bool {
-		return slices.ContainsFunc(s.class.stranded, func(router int) bool { return s.Reaches(e.Router, router) })
+		return slices.ContainsFunc(s.class.stranded, func(router int) bool {
+			chosen := s.Chosen(router)
+			return (chosen == NoRoute || e.rank <= s.entries[chosen].rank) && s.Reaches(e.Router, router)
+		})
 	}
 	best, before := rank(math.MaxUint64), s.contenders
 	for i := before; i < len(s.entries); i++ {
