@@ -17,9 +17,12 @@ func newRouteCommand() *cobra.Command {
 		Short:   "Show the routes to an address, and why the best one wins",
 		Long: `Route finds the most specific prefix that covers an address and has routes, and
 chooses among them as a router with a session to every peer in the files would.
-It gives the step at which each other route lost, and the values that were compared.`,
+It gives the step at which each other route lost, and the values that were compared.
+With --network it shows what each of your routers chooses, the way that packets take
+to the exit, and the policy terms that touched each route.`,
 		Example: `  bgpscope route 208.65.153.238 fixtures/youtube-2008 --at 2008-02-24T19:00
-  bgpscope route 8.8.8.0/24 rib.bz2 --local-as 3333 --relationships as-rel.txt.bz2`,
+  bgpscope route 8.8.8.0/24 rib.bz2 --local-as 3333 --relationships as-rel.txt.bz2
+  bgpscope route 208.65.152.1 fixtures/youtube-2008 --network fixtures/youtube-2008.network.yml`,
 		Args: cobra.MinimumNArgs(2),
 	}
 	setup := selectionFlags(cmd)
@@ -28,16 +31,12 @@ It gives the step at which each other route lost, and the values that were compa
 		if err != nil {
 			return usageErrorf("%w", err)
 		}
-		return setup.run(args[1:], func(router *selection.Router, source snapshot.Source) error {
-			routes, err := source.LongestMatch(cmd.Context(), asked)
-			if err != nil {
-				return err
-			}
-			if len(routes) == 0 {
+		return setup.run(args[1:], func(chooser selection.Chooser, source snapshot.Source) error {
+			found, err := chooser.PrintRoute(cmd.Context(), source, asked, setup.format, cmd.OutOrStdout())
+			if err == nil && !found {
 				warnf(cmd, "no route covers %s%s", args[0], setup.when())
-				return nil
 			}
-			return router.Explain(routes).Print(cmd.OutOrStdout(), setup.format, asked)
+			return err
 		})
 	}
 	return cmd

@@ -1,82 +1,103 @@
 package main
 
 import (
-	"cmp"
-	"time"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
-	"github.com/bgpscope/bgpscope/decision"
-	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/model"
 	"github.com/bgpscope/bgpscope/internal/selection"
 	"github.com/bgpscope/bgpscope/internal/snapshot"
 )
 
-// A selectionSetup is what route and best share: the router that they play, and where its routes come from.
+// A selectionSetup is what route and best share: the router or network that they play.
 type selectionSetup struct {
-	*fileFeed
-	config selection.Config
-	files  selection.Files
-	rpki   rpkiOptions
-	at     time.Time
-	format output.Format
+	*routingSetup
+	costs, router, exportTo string
 }
 
 func selectionFlags(cmd *cobra.Command) *selectionSetup {
-	s := &selectionSetup{fileFeed: feedFlags(cmd)}
-	flags, c := cmd.Flags(), &s.config
-	timeFlag(cmd, &s.at, "at", "use the routes as they were at this time (default: the end of the files)")
-	asnFlag(cmd, &c.LocalAS, "local-as", "our AS: its peers are iBGP, and paths that hold it are rejected")
-	flags.StringVar(&s.files.Costs, "igp-costs", "", "`FILE` with lines of ADDRESS|PREFIX COST; other next hops are unreachable")
-	flags.StringVar(&s.files.Relationships, "relationships", "", "CAIDA AS relationship `FILE`; with --local-as, roles set LOCAL_PREF")
-	asnFlag(cmd, &c.ExportTo, "export-to", "show what this neighbour is sent")
-	enumFlag(cmd, &c.Profile, "profile", "whose rules to follow (default rfc)", decision.Profiles()...)
-	flags.BoolVar(&c.AlwaysCompareMED, "always-compare-med", false, "compare MED between routes from different ASes too")
-	flags.BoolVar(&c.MissingMEDAsWorst, "missing-med-as-worst", false, "rank a route without MED last, not first")
-	flags.BoolVar(&c.IgnorePathLength, "ignore-path-length", false, "skip the AS path step")
-	flags.BoolVar(&c.DeterministicMED, "deterministic-med", false, "with --profile: the router does not compare MEDs in order of arrival")
-	flags.BoolVar(&c.CompareRouterID, "compare-router-id", false, "with --profile: the router does not keep the older eBGP route")
-	s.rpki.addFlags(cmd)
-	formatFlag(cmd, &s.format)
+	s := &selectionSetup{routingSetup: routingFlags(cmd)}
+	flags := cmd.Flags()
+	asnFlag(cmd, &s.selection.LocalAS, "local-as", "our AS: its peers are iBGP, paths that hold it are rejected, and --relationships sets LOCAL_PREF")
+	flags.StringVar(&s.costs, "igp-costs", "", "`FILE` with lines of ADDRESS|PREFIX COST; other next hops are unreachable")
+	flags.StringVar(&s.exportTo, "export-to", "", "show what the neighbour with this `ASN` (or, with --network, name) is sent")
+	flags.StringVar(&s.router, "router", "", "with --network: show only the router with this `NAME`")
 	return s
 }
 
-// run sets up the router and the routes of the named files, and ends the command with the outcome of work.
-func (s *selectionSetup) run(names []string, work func(*selection.Router, snapshot.Source) error) error {
-	router, err := s.router()
+// run sets up the chooser and the routes of the named files, and ends the command with the outcome of work.
+func (s *selectionSetup) run(names []string, work func(selection.Chooser, snapshot.Source) error) error {
+	newChooser := s.loneRouter
+	if s.network != "" {
+		newChooser = s.networkView
+	}
+	chooser, err := newChooser()
 	if err != nil {
 		return err
 	}
-	files, err := s.find(names)
+	source, err := s.source(names)
 	if err != nil {
 		return err
 	}
-	s.rpki.checkAge(s.cmd, cmp.Or(s.at, files[len(files)-1].Start))
-	err = work(router, snapshot.Source{Files: files, At: s.at, Options: s.options()})
-	warnAll(s.cmd, router.Warnings())
+	err = work(chooser, source)
+	warnAll(s.cmd, chooser.Warnings())
 	return s.status(err)
 }
 
-func (s *selectionSetup) router() (*selection.Router, error) {
-	if s.config.ExportTo != 0 && (s.config.LocalAS == 0 || s.files.Relationships == "") {
-		return nil, usageErrorf("--export-to needs --local-as and --relationships, which say what that neighbour is to us")
+func (s *selectionSetup) loneRouter() (_ selection.Chooser, err error) {
+	config := selection.Config{Options: s.selection, ASPADirection: s.aspaDirection()}
+	switch {
+	case s.router != "":
+		return nil, usageErrorf("--router needs --network, which says what routers there are")
+	case s.exportTo != "" && (config.LocalAS == 0 || s.relationships == ""):
+		return nil, usageErrorf("--export-to needs --local-as and --relationships, or --network, to say what that neighbour is to us")
+	case s.exportTo != "":
+		if config.ExportTo, err = bgp.ParseASN(s.exportTo); err != nil {
+			return nil, usageErrorf("--export-to: %w", err)
+		}
 	}
-	warnings, err := s.config.Load(s.files)
+	warnings, err := config.Load(selection.Files{Costs: s.costs, Relationships: s.relationships})
 	if err != nil {
 		return nil, err
 	}
 	warnAll(s.cmd, warnings)
-	if s.cmd.Flags().Changed("aspa-direction") {
-		s.config.ASPADirection = &s.rpki.direction
+	if config.Names, err = s.loadNames(); err != nil {
+		return nil, err
 	}
-	s.config.RPKI, err = s.rpki.load(s.cmd, nil)
-	return selection.NewRouter(s.config), err
+	config.RPKI, err = s.rpki.load(s.cmd, nil)
+	return selection.NewRouter(config), err
 }
 
-// when ends a message with the time asked for, if any.
-func (s *selectionSetup) when() string {
-	if s.at.IsZero() {
-		return ""
+func (s *selectionSetup) networkView() (selection.Chooser, error) {
+	if s.selection.LocalAS != 0 || s.costs != "" {
+		return nil, usageErrorf("--local-as and --igp-costs do not go with --network, whose file gives the AS and the costs")
 	}
-	return " at " + output.Time(s.at)
+	m, err := s.loadModel()
+	if err != nil {
+		return nil, err
+	}
+	view, err := s.narrow(m)
+	if err != nil {
+		return nil, usageErrorf("%w", err)
+	}
+	view.ASPADirection = s.aspaDirection()
+	view.Names, err = s.loadNames()
+	return view, err
+}
+
+func (s *selectionSetup) narrow(m *model.Model) (*selection.NetworkView, error) {
+	view := selection.NewNetworkView(m)
+	if s.router != "" {
+		if err := view.Focus(s.router); err != nil {
+			return nil, fmt.Errorf("--router: %w", err)
+		}
+	}
+	if s.exportTo != "" {
+		if err := view.ExportTo(s.exportTo); err != nil {
+			return nil, fmt.Errorf("--export-to: %w", err)
+		}
+	}
+	return view, nil
 }

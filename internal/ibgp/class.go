@@ -14,7 +14,10 @@ type class struct {
 	stranded []int    // the live routers that have no route, or one below the best rank
 	stable   bool
 	cycle    []Move
-	hazards  *Hazards // once asked for
+
+	// Once asked for.
+	hazards *Hazards
+	egress  []int32
 }
 
 // choice is small, since a class holds one for each router.

@@ -21,9 +21,8 @@ type Journey struct {
 
 // Forward follows a packet from a router, taking the first of equal next hops.
 // Each router on the way sends it to its own choice of exit, unless the network has tunnels.
-// The journey's routers are appended to buffer.
-func (s *Solver) Forward(buffer []int, from int) Journey {
-	j := Journey{Routers: append(buffer, from), Fate: Dropped, Entry: NoRoute}
+func (s *Solver) Forward(from int) Journey {
+	j := Journey{Routers: []int{from}, Fate: Dropped, Entry: NoRoute}
 	for at := from; ; {
 		entry := s.Chosen(at)
 		if s.net.Tunnels {
@@ -43,6 +42,18 @@ func (s *Solver) Forward(buffer []int, from int) Journey {
 			return j
 		}
 	}
+}
+
+// Egress returns the Entry of a packet's journey, which is worked out once for each class.
+func (s *Solver) Egress(from int) int {
+	if s.class.egress == nil {
+		s.class.egress = make([]int32, len(s.net.Routers))
+		for router := range s.class.egress {
+			s.class.egress[router] = int32(s.Forward(router).Entry)
+		}
+		s.classes.bytes += 4 * len(s.class.egress)
+	}
+	return int(s.class.egress[from])
 }
 
 func (s *Solver) nextHops(at, entry int) []int {

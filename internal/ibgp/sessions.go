@@ -122,3 +122,6 @@ func (s *sessions) Sessions() (count int) {
 
 // DownSessions returns the pairs of live routers whose session the IGP cannot carry.
 func (s *sessions) DownSessions() [][2]int { return s.down }
+
+// Cost returns the IGP's cost from one router to another.
+func (s *sessions) Cost(from, to int) igp.Cost { return s.paths.Cost(from, to) }

@@ -40,29 +40,33 @@ func (m *Model) Intakes() []Intake { return m.intakes }
 // namedAtMost bounds the lists within a warning.
 const namedAtMost = 5
 
-// Unsettled returns a warning if the routers failed to settle on any prefix so far.
-func (m *Model) Unsettled() []string {
-	if len(m.unstable) == 0 {
-		return nil
-	}
-	return []string{fmt.Sprintf("the routers never settle on %s (%s), so their choices are those of one moment; bgpscope check shows the cycle and its cure",
-		output.Plural(len(m.unstable), "prefix"), output.List(m.unstable, namedAtMost))}
-}
-
-// Warnings returns what the user should know after a whole table has been through the model.
+// Warnings returns what the user should know about the prefixes solved so far.
 func (m *Model) Warnings() (warnings []string) {
 	if down := m.DownSessions(); len(down) > 0 {
 		ends := m.RouterNames(down[0][:])
-		warnings = append(warnings, fmt.Sprintf("%s down for want of an IGP path, such as between %s and %s",
+		warnings = append(warnings, fmt.Sprintf("the IGP has no path for %s, such as that of %s and %s",
 			output.Plural(len(down), "iBGP session"), ends[0], ends[1]))
 	}
+	if len(m.unstable) > 0 {
+		warnings = append(warnings, fmt.Sprintf(
+			"the routers never settle on %s (%s), so their choices are those of one moment; bgpscope check shows the cycle and its cure",
+			output.Plural(len(m.unstable), "prefix"), output.List(m.unstable, namedAtMost)))
+	}
+	return append(warnings, m.FeedWarnings()...)
+}
+
+// FeedWarnings names the neighbours that do not fit the peers of the table, if a whole one was run.
+func (m *Model) FeedWarnings() (warnings []string) {
 	peers := slices.SortedFunc(maps.Keys(m.feeds), bgp.Peer.Compare)
+	if !m.ranTable || len(peers) == 0 {
+		return nil
+	}
 	for i := range m.Network.Neighbors {
-		if neighbor := &m.Network.Neighbors[i]; !m.Network.Routers[neighbor.Router].Down && len(peers) > 0 {
+		if neighbor := &m.Network.Neighbors[i]; !m.Network.Routers[neighbor.Router].Down {
 			warnings = append(warnings, m.neighborWarnings(neighbor, m.intakes[i], peers)...)
 		}
 	}
-	return append(warnings, m.Unsettled()...)
+	return warnings
 }
 
 func (m *Model) neighborWarnings(neighbor *network.Neighbor, intake Intake, peers []bgp.Peer) (warnings []string) {

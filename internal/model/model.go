@@ -35,6 +35,7 @@ type Model struct {
 	sessions int                  // numbers given out to feeds and originations
 	intakes  []Intake             // by neighbour
 	unstable []netip.Prefix
+	ranTable bool
 
 	imported []bgp.Route // that the entries point to
 	entries  []ibgp.Entry

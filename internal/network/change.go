@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/decision"
 	"github.com/bgpscope/bgpscope/internal/igp"
 	"github.com/bgpscope/bgpscope/internal/input"
 	"github.com/bgpscope/bgpscope/policy"
@@ -87,6 +88,16 @@ func (n *Network) Clone() *Network {
 	clone := *n
 	clone.Routers, clone.Neighbors = slices.Clone(n.Routers), slices.Clone(n.Neighbors)
 	return &clone
+}
+
+// WithProfile returns the network with every router following one vendor's rules.
+func (n *Network) WithProfile(profile decision.Profile) *Network {
+	changed := n.Clone()
+	changed.Selection.Profile = profile
+	for i := range changed.Routers {
+		changed.Routers[i].Profile = profile
+	}
+	return changed
 }
 
 func (n *Network) dropNeighbor(name string) error {

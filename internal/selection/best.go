@@ -3,12 +3,10 @@ package selection
 import (
 	"context"
 	"io"
-	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/output"
 	"github.com/bgpscope/bgpscope/internal/snapshot"
-	"github.com/bgpscope/bgpscope/internal/spool"
 	"github.com/bgpscope/bgpscope/policy"
 )
 
@@ -22,28 +20,25 @@ type Layout struct {
 // PrintBest decides every prefix of source and prints the winners, but none
 // that is kept from the neighbour ExportTo. It returns the number of prefixes.
 func (r *Router) PrintBest(ctx context.Context, source snapshot.Source, layout Layout, out io.Writer) (int, error) {
-	report := bestReport{router: r, Layout: layout}
-	report.restart()
-	defer func() { report.held.Close() }()
+	report := bestReport{router: r, Layout: layout, rows: output.NewHeld(layout.Format, r.bestColumns()...)}
+	defer report.rows.Close()
 	if err := source.Each(ctx, snapshot.Handler{Routes: report.add, Restart: report.restart}); err != nil {
 		return 0, err
 	}
-	return report.summary.prefixes, report.print(out)
+	return report.summary.prefixes, printBest(out, layout, report.rows, report.summary.rows(), report.summary.text(r))
 }
 
 // bestReport holds its rows back until the end, since the last bytes of a file can overturn the first.
 type bestReport struct {
 	Layout
 	router  *Router
-	held    spool.Spool
-	rows    *output.Writer[BestRow]
+	rows    *output.Held[BestRow]
 	summary summary
 }
 
 func (b *bestReport) restart() {
-	b.held.Close()
-	b.held, b.summary = spool.Spool{}, summary{}
-	b.rows = output.NewWriter(&b.held, b.Format, b.router.bestColumns()...)
+	b.rows.Reset()
+	b.summary = summary{}
 }
 
 func (b *bestReport) add(routes []bgp.Route) error {
@@ -54,32 +49,21 @@ func (b *bestReport) add(routes []bgp.Route) error {
 	}
 	row := b.router.bestRow()
 	withheld := row.Export != "" && row.Export != policy.Accept.String()
-	b.summary.addWinner(&row, withheld)
+	b.summary.addWinner(&row.Outcome, withheld)
 	if withheld || b.SummaryOnly {
 		return nil
 	}
 	return b.rows.Write(row)
 }
 
-func (b *bestReport) print(out io.Writer) error {
-	if b.Format == output.FormatTable {
-		return b.printRows(out, b.summary.text(b.router))
+func printBest[T any](out io.Writer, layout Layout, rows *output.Held[T], steps []summaryRow, footer string) error {
+	switch {
+	case layout.Format == output.FormatTable:
+		return rows.Print(out, footer)
+	case layout.SummaryOnly:
+		return output.WriteAll(out, layout.Format, steps)
 	}
-	if b.SummaryOnly {
-		return output.WriteAll(out, b.Format, b.summary.rows())
-	}
-	return b.printRows(out, "")
-}
-
-func (b *bestReport) printRows(out io.Writer, footer string) error {
-	if err := b.rows.Close(); err != nil {
-		return err
-	}
-	if footer != "" && b.rows.Count() > 0 {
-		footer = "\n" + footer
-	}
-	_, err := io.Copy(out, io.MultiReader(b.held.Reader(), strings.NewReader(footer)))
-	return err
+	return rows.Print(out, "")
 }
 
 // bestColumns ends with the path, whose length varies most.
@@ -91,7 +75,7 @@ func (r *Router) bestColumns() (columns []output.Column[BestRow]) {
 	}
 	add(true, "PREFIX", func(b BestRow) string { return b.Prefix.String() })
 	add(true, "PEER", func(b BestRow) string { return b.peerCell() })
-	add(true, "PEER AS", func(b BestRow) string { return number(bgp.Some(b.PeerASN)) })
+	add(true, "PEER AS", func(b BestRow) string { return asCell(r.Names, b.PeerASN) })
 	add(r.usesRoles(), "ROLE", func(b BestRow) string { return b.Role })
 	add(true, "ROUTES", func(b BestRow) string { return output.Count(b.Routes) })
 	add(true, "DECIDED BY", func(b BestRow) string { return b.decidedByCell() })

@@ -4,13 +4,12 @@ import (
 	"fmt"
 	"io"
 	"net/netip"
-	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/decision"
 	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/registry"
 )
 
 // Explanation is one prefix's contest, told in full.
@@ -19,6 +18,8 @@ type Explanation struct {
 	Candidates []CandidateRow // the winner first, if there is one
 	Steps      []StepReport   // as far as they were needed
 	Notes      []string       // sentences on what else the reader should know
+
+	names *registry.Names
 }
 
 // StepReport says what one step did.
@@ -31,7 +32,7 @@ type StepReport struct {
 // Explain decides among the routes to one prefix, of which there must be some, and tells how.
 func (r *Router) Explain(routes []bgp.Route) *Explanation {
 	r.Decide(routes)
-	return &Explanation{routes[0].Prefix, r.candidateRows(), r.stepReports(), r.notes()}
+	return &Explanation{routes[0].Prefix, r.candidateRows(), r.stepReports(), r.notes(), r.Names}
 }
 
 func (r *Router) stepReports() (reports []StepReport) {
@@ -44,7 +45,7 @@ func (r *Router) stepReports() (reports []StepReport) {
 	for step := decision.NextHop; step <= last; step++ {
 		skipped := step == decision.LocalOrigin || step == decision.ASPath && r.IgnorePathLength
 		if removed[step] > 0 || !skipped {
-			reports = append(reports, StepReport{step, r.rule(step), removed[step]})
+			reports = append(reports, StepReport{step, rule(r.Options, step), removed[step]})
 		}
 	}
 	return reports
@@ -55,19 +56,12 @@ func (e *Explanation) Print(out io.Writer, format output.Format, asked netip.Pre
 	if format != output.FormatTable {
 		return output.WriteAll(out, format, e.Candidates)
 	}
-	sections := []string{e.heading(asked), e.routeTable().String(), e.stepTable().String()}
-	for _, note := range e.Notes {
-		sections = append(sections, note+"\n")
-	}
-	_, err := io.WriteString(out, strings.Join(slices.DeleteFunc(sections, func(s string) bool { return s == "" }), "\n"))
+	routes := output.Filled(e.Candidates, e.columns()...)
+	_, err := io.WriteString(out, output.Sections(e.heading(asked), routes.String(), stepTable(e.Steps).String(), output.Sections(e.Notes...)))
 	return err
 }
 
 func (e *Explanation) heading(asked netip.Prefix) string {
-	subject := e.Prefix.String()
-	if asked != e.Prefix {
-		subject += ", the longest match for " + addressOrPrefix(asked) + ","
-	}
 	verdict := "None can be used."
 	switch first := e.Candidates[0]; {
 	case first.DecidedBy == decision.OnlyRoute:
@@ -75,51 +69,45 @@ func (e *Explanation) heading(asked netip.Prefix) string {
 	case first.Best:
 		verdict = fmt.Sprintf("The best is from %s (%s), decided by %s.", first.PeerIP, first.PeerASN, first.DecidedBy)
 	}
-	return fmt.Sprintf("%s has %s.\n%s\n", subject, output.Plural(len(e.Candidates), "route"), verdict)
+	return fmt.Sprintf("%s has %s.\n%s\n", subject(e.Prefix, asked), output.Plural(len(e.Candidates), "route"), verdict)
 }
 
-func addressOrPrefix(p netip.Prefix) string {
-	if p.IsSingleIP() {
-		return p.Addr().String()
+func subject(found, asked netip.Prefix) string {
+	switch {
+	case found == asked:
+		return found.String()
+	case asked.IsSingleIP():
+		return fmt.Sprintf("%s, the longest match for %s,", found, asked.Addr())
 	}
-	return p.String()
+	return fmt.Sprintf("%s, the longest match for %s,", found, asked)
 }
 
-var candidateColumns = []output.Column[*CandidateRow]{
-	{Header: "PEER", Cell: func(c *CandidateRow) string { return c.peerCell() }},
-	{Header: "PEER AS", Cell: func(c *CandidateRow) string { return number(bgp.Some(c.PeerASN)) }},
-	{Header: "ROLE", Cell: func(c *CandidateRow) string { return c.Role }},
-	{Header: "PATH", Cell: func(c *CandidateRow) string { return c.Path.String() }},
-	{Header: "LOCAL_PREF", Cell: func(c *CandidateRow) string { return number(c.LocalPref) }},
-	{Header: "MED", Cell: (*CandidateRow).medCell},
-	{Header: "IGP", Cell: func(c *CandidateRow) string { return number(c.IGPCost) }},
-	{Header: "ROV", Cell: func(c *CandidateRow) string { return c.ROV }},
-	{Header: "ASPA", Cell: func(c *CandidateRow) string { return c.ASPA }},
-	{Header: "OUTCOME", Cell: (*CandidateRow).outcomeCell},
-}
-
-// routeTable leaves out the columns that no route fills.
-func (e *Explanation) routeTable() *output.Table {
-	var headers []string
-	cells := make([][]string, len(e.Candidates))
-	for _, column := range candidateColumns {
-		if slices.ContainsFunc(e.Candidates, func(c CandidateRow) bool { return column.Cell(&c) != "" }) {
-			headers = append(headers, column.Header)
-			for i := range cells {
-				cells[i] = append(cells[i], orDash(column.Cell(&e.Candidates[i])))
-			}
-		}
+func (e *Explanation) columns() []output.Column[CandidateRow] {
+	return []output.Column[CandidateRow]{
+		{Header: "PEER", Cell: func(c CandidateRow) string { return c.peerCell() }},
+		{Header: "PEER AS", Cell: func(c CandidateRow) string { return asCell(e.names, c.PeerASN) }},
+		{Header: "ROLE", Cell: func(c CandidateRow) string { return c.Role }},
+		{Header: "PATH", Cell: func(c CandidateRow) string { return c.Path.String() }},
+		{Header: "LOCAL_PREF", Cell: func(c CandidateRow) string { return number(c.LocalPref) }},
+		{Header: "MED", Cell: func(c CandidateRow) string { return c.medCell() }},
+		{Header: "IGP", Cell: func(c CandidateRow) string { return number(c.IGPCost) }},
+		{Header: "ROV", Cell: func(c CandidateRow) string { return c.ROV }},
+		{Header: "ASPA", Cell: func(c CandidateRow) string { return c.ASPA }},
+		{Header: "OUTCOME", Cell: func(c CandidateRow) string { return c.outcomeCell() }},
 	}
-	table := output.NewTable(headers...)
-	for _, row := range cells {
-		table.Add(row...)
-	}
-	return table
 }
 
-func (e *Explanation) stepTable() *output.Table {
+// asCell is the bare number, unless there are names.
+func asCell(names *registry.Names, asn bgp.ASN) string {
+	if names == nil {
+		return number(bgp.Some(asn))
+	}
+	return names.Label(asn)
+}
+
+func stepTable(steps []StepReport) *output.Table {
 	table := output.NewTable("STEP", "RULE", "RESULT")
-	for _, s := range e.Steps {
+	for _, s := range steps {
 		result := "removes " + output.Plural(s.Removed, "route")
 		if s.Removed == 0 {
 			result = "removes none"

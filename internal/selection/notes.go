@@ -22,16 +22,23 @@ func (r *Router) exportNotes() []string {
 	if best == nil || r.ExportTo == 0 {
 		return nil
 	}
-	why := "only our own and our customers' routes go to a neighbour that does not pay us"
-	switch verdict := r.exports(best); verdict {
-	case policy.Accept:
-		return []string{fmt.Sprintf("%s is sent the path %s.", r.ExportTo, r.exportedPath(best))}
-	case policy.Loop:
-		why = "the path already holds it"
-	case policy.NoExport, policy.NoAdvertise:
-		why = fmt.Sprintf("the route carries the community %s", verdict)
+	if why := whyWithheld(r.exports(best)); why != "" {
+		return []string{fmt.Sprintf("%s is sent nothing: %s.", r.ExportTo, why)}
 	}
-	return []string{fmt.Sprintf("%s is sent nothing: %s.", r.ExportTo, why)}
+	return []string{fmt.Sprintf("%s is sent the path %s.", r.ExportTo, r.exportedPath(best))}
+}
+
+// whyWithheld is empty for a route that is sent.
+func whyWithheld(verdict policy.Verdict) string {
+	switch verdict {
+	case policy.Accept:
+		return ""
+	case policy.Loop:
+		return "the path already holds it"
+	case policy.NoTransit:
+		return "only our own and our customers' routes go to a neighbour that does not pay us"
+	}
+	return fmt.Sprintf("the route carries the community %s", verdict)
 }
 
 func (r *Router) valleyNotes() (notes []string) {
@@ -74,7 +81,7 @@ func (r *Router) arrivalCaveats(profile decision.Profile) (caveats []string) {
 	other.Select(r.choice.Candidates)
 	var older, pairwise []string
 	for _, rival := range other.Rivals() {
-		if session := describeSession(r.choice.Candidates[rival.Index].Route); rival.Older {
+		if session := r.describe(r.choice.Candidates[rival.Index].Route); rival.Older {
 			older = append(older, session)
 		} else {
 			pairwise = append(pairwise, session)
@@ -93,7 +100,7 @@ func (r *Router) vendorNotes() (notes []string) {
 	for _, dissent := range r.selector.Dissents() {
 		theirs := "no route"
 		if dissent.Winner >= 0 {
-			theirs = "the route from " + describeSession(r.choice.Candidates[dissent.Winner].Route)
+			theirs = "the route from " + r.describe(r.choice.Candidates[dissent.Winner].Route)
 		}
 		notes = append(notes, fmt.Sprintf("The %s profile would choose %s.", dissent.Profile, theirs))
 	}

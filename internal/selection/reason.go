@@ -26,8 +26,8 @@ var rules = map[decision.Step]string{
 	decision.PeerAddress: "the lowest peer address wins",
 }
 
-func (r *Router) rule(step decision.Step) string {
-	if step == decision.MED && r.AlwaysCompareMED {
+func rule(options decision.Options, step decision.Step) string {
+	if step == decision.MED && options.AlwaysCompareMED {
 		return "the lowest MED wins"
 	}
 	return rules[step]
@@ -54,7 +54,7 @@ func (r *Router) whyLost(i int) string {
 	case decision.Origin:
 		return fmt.Sprintf("ORIGIN %s ranks below %s", ours.Origin, theirs.Origin)
 	case decision.MED:
-		return fmt.Sprintf("MED %s is higher than %s from %s", r.describeMED(ours), r.describeMED(theirs), describeSession(theirs))
+		return fmt.Sprintf("MED %s is higher than %s from %s", r.describeMED(ours), r.describeMED(theirs), r.describe(theirs))
 	case decision.EBGP:
 		return fmt.Sprintf("%s ranks below %s", sourceNames[loser.Source], sourceNames[better.Source])
 	case decision.IGPCost:

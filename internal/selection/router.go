@@ -1,5 +1,5 @@
-// Package selection plays one router that has a session to every peer in a
-// dump: it imports each prefix's routes, chooses among them, and explains why.
+// Package selection shows which route wins, and why: at one [Router] that has a
+// session to every peer in a dump, or at each router of a network ([NetworkView]).
 package selection
 
 import (
@@ -9,6 +9,7 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/decision"
 	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/registry"
 	"github.com/bgpscope/bgpscope/internal/rpki"
 	"github.com/bgpscope/bgpscope/policy"
 )
@@ -22,6 +23,7 @@ type Config struct {
 	ExportTo         bgp.ASN               // the neighbour to judge exports to, or 0
 	RPKI             *rpki.Data            // to show each route's validity, which selection ignores
 	ASPADirection    *rpki.Direction       // nil to go by each neighbour's role
+	Names            *registry.Names       // for tables; may be nil
 }
 
 // Router decides one prefix at a time. It is not safe for concurrent use.
@@ -31,6 +33,7 @@ type Router struct {
 	choice   Choice
 	hops     []bgp.ASN
 	roles    map[bgp.ASN]policy.Role // of the neighbours met so far
+	describe func(*bgp.Route) string // names a route within a sentence
 }
 
 // Choice is what a Router made of one prefix's routes.
@@ -50,7 +53,7 @@ func (c *Choice) Best() *bgp.Route {
 
 // NewRouter returns a router with the given configuration.
 func NewRouter(c Config) *Router {
-	return &Router{Config: c, selector: decision.Selector{Options: c.Options}, roles: map[bgp.ASN]policy.Role{}}
+	return &Router{Config: c, selector: decision.Selector{Options: c.Options}, roles: map[bgp.ASN]policy.Role{}, describe: describeSession}
 }
 
 // Decide chooses among the routes to one prefix, whose LOCAL_PREF it may

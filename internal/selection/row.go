@@ -60,36 +60,38 @@ type CandidateRow struct {
 // lostAtImport is the LostAt of a route that never entered the contest.
 const lostAtImport = "import"
 
-func (r *Router) routeRow(c decision.Candidate) RouteRow {
-	route := c.Route
-	row := RouteRow{
+func plainRow(route *bgp.Route) RouteRow {
+	return RouteRow{
 		Prefix: route.Prefix, PeerIP: route.Peer.Addr, PeerASN: route.Peer.ASN, PathID: route.PathID,
 		Path: route.Path, NextHop: route.NextHop, LocalPref: route.LocalPref, MED: route.MED,
 	}
+}
+
+func (r *Router) routeRow(c decision.Candidate) RouteRow {
+	route, row, role := c.Route, plainRow(c.Route), policy.Unknown
 	if r.Costs != nil && !c.Unreachable {
 		row.IGPCost = bgp.Some(c.IGPCost)
 	}
 	if r.usesRoles() {
-		row.Role = r.learnedFrom(route).String()
+		role = r.learnedFrom(route)
+		row.Role = role.String()
 	}
 	if valley, _ := r.valley(route); valley.Certain() {
 		row.Valley = bgp.Some(valley.AS)
 	}
 	if r.RPKI != nil {
-		row.ROV, row.ASPA = r.RPKI.ValidateRoute(route).String(), r.RPKI.Verify(route.Path, r.direction(route)).State.String()
+		row.ROV, row.ASPA = r.RPKI.ValidateRoute(route).String(), r.RPKI.Verify(route.Path, aspaDirection(r.ASPADirection, role)).State.String()
 	}
 	return row
 }
 
-// direction takes a route for a provider's, as a full feed is, unless its role says otherwise.
-func (r *Router) direction(route *bgp.Route) rpki.Direction {
-	if r.ASPADirection != nil {
-		return *r.ASPADirection
-	}
-	if r.usesRoles() {
-		if role := r.learnedFrom(route); role == policy.Customer || role == policy.Peer {
-			return rpki.Upstream
-		}
+// aspaDirection takes a route for a provider's, as a full feed is, unless the user or its role says otherwise.
+func aspaDirection(given *rpki.Direction, role policy.Role) rpki.Direction {
+	switch {
+	case given != nil:
+		return *given
+	case role == policy.Customer || role == policy.Peer:
+		return rpki.Upstream
 	}
 	return rpki.Downstream
 }

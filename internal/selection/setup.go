@@ -21,17 +21,28 @@ func (c *Config) Load(files Files) (warnings []string, err error) {
 	if files.Relationships == "" {
 		return nil, nil
 	}
-	graph, err := asgraph.Load(files.Relationships)
+	c.Relationships, warnings, err = LoadRelationships(files.Relationships)
 	if err != nil {
 		return nil, err
 	}
-	if _, known := graph.Node(c.LocalAS); c.LocalAS != 0 && !known {
+	if _, known := (*asgraph.Graph)(c.Relationships).Node(c.LocalAS); c.LocalAS != 0 && !known {
 		return nil, input.Place{File: files.Relationships}.Errorf(
 			"has no link of %s; check the local AS, or add a line for each of its neighbours", c.LocalAS)
 	}
-	c.Relationships = (*policy.Relationships)(graph)
-	for _, warning := range graph.Warnings() {
-		warnings = append(warnings, files.Relationships+": "+warning)
-	}
 	return warnings, nil
+}
+
+// LoadRelationships reads a relationship file and returns its warnings too. No path gives nil.
+func LoadRelationships(path string) (_ *policy.Relationships, warnings []string, _ error) {
+	if path == "" {
+		return nil, nil, nil
+	}
+	graph, err := asgraph.Load(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, warning := range graph.Warnings() {
+		warnings = append(warnings, path+": "+warning)
+	}
+	return (*policy.Relationships)(graph), warnings, nil
 }

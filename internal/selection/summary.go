@@ -28,7 +28,7 @@ func (s *summary) addContest(c *Choice) {
 	s.looped += len(c.Looped)
 }
 
-func (s *summary) addWinner(row *BestRow, withheld bool) {
+func (s *summary) addWinner(row *Outcome, withheld bool) {
 	s.winners++
 	s.decidedBy[row.DecidedBy]++
 	if withheld {
@@ -51,15 +51,16 @@ func (s *summary) rows() (rows []summaryRow) {
 	return rows
 }
 
-func (s *summary) text(r *Router) string {
-	table := output.NewTable("DECIDED BY", "PREFIXES", "SHARE", "RULE").AlignRight(1, 2)
+func (s *summary) stepTable(options decision.Options, counted string) *output.Table {
+	table := output.NewTable("DECIDED BY", counted, "SHARE", "RULE").AlignRight(1, 2)
 	for _, row := range s.rows() {
-		table.Add(row.Step.String(), output.Count(row.Prefixes), output.Share(row.Share), r.rule(row.Step))
+		table.Add(row.Step.String(), output.Count(row.Prefixes), output.Share(row.Share), rule(options, row.Step))
 	}
+	return table
+}
+
+func (s *summary) text(r *Router) string {
 	var text strings.Builder
-	if table.Len() > 0 {
-		text.WriteString(table.String() + "\n")
-	}
 	fmt.Fprintf(&text, "%s, %s.\n", output.Plural(s.prefixes, "prefix"), output.Plural(s.routes, "route"))
 	tell := func(n int, noun, what string) {
 		if n > 0 {
@@ -73,5 +74,5 @@ func (s *summary) text(r *Router) string {
 	if r.ExportTo != 0 {
 		fmt.Fprintf(&text, "Sent to %s: %s; withheld: %s.\n", r.ExportTo, output.Plural(s.winners-s.withheld, "prefix"), output.Count(s.withheld))
 	}
-	return text.String()
+	return output.Sections(s.stepTable(r.Options, "PREFIXES").String(), text.String())
 }

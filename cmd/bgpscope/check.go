@@ -1,0 +1,52 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bgpscope/bgpscope/internal/audit"
+	"github.com/bgpscope/bgpscope/internal/input"
+	"github.com/bgpscope/bgpscope/internal/model"
+	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/lpm"
+)
+
+func init() { register(newCheckCommand) }
+
+func newCheckCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "check [FILE...]",
+		GroupID: groupWhatIf,
+		Short:   "Find oscillation, loops, hidden routes and leaks in your network",
+		Long: `Check runs your network on the routes in the files, and looks for broken iBGP,
+oscillation, several stable states, forwarding loops, black holes, routes that
+reflectors hide, and exports that leak. It exits 4 if it finds any. Without files
+it checks the network file, the sessions and your own prefixes.`,
+		Example: `  bgpscope check fixtures/youtube-2008 --network fixtures/youtube-2008.network.yml
+  bgpscope check rib.bz2 --network network.yml --ignore hidden-route`,
+	}
+	setup, printer := routingFlags(cmd), audit.Printer{}
+	listFlag(cmd, &printer.Ignore, "ignore", "KIND", "kinds of finding to leave out: "+output.List(audit.Kinds(), len(audit.Kinds())),
+		func(s string) (audit.Kind, error) { return input.Choose(s, audit.Kinds()...) })
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		m, err := setup.loadModel()
+		if err != nil {
+			return err
+		}
+		var table model.Table = model.RIB{RIB: lpm.NewRIB()}
+		if len(args) > 0 {
+			if table, err = setup.source(args); err != nil {
+				return err
+			}
+		}
+		printer.Format = setup.format
+		findings, err := printer.Print(cmd.Context(), m, table, cmd.OutOrStdout())
+		warnAll(cmd, m.FeedWarnings())
+		if findings > 0 {
+			err = errors.Join(err, findingsErrorf("%s in %s", output.Plural(findings, "finding"), setup.network))
+		}
+		return setup.status(err)
+	}
+	return cmd
+}
