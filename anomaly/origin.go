@@ -81,10 +81,8 @@ func (d *Detector) harmlessStanding(s *sighting, space estate) standing {
 		}
 		return firstSight
 	}
-	for p := range d.pairsOf(space.row) {
-		if p.holder == s.holder && p.trusted() {
-			return ownSpecific
-		}
+	if d.isTrustedOn(space.row, s.holder) {
+		return ownSpecific
 	}
 	return onTrial
 }

@@ -158,6 +158,13 @@ func TestVictimInPathDoesNotClear(t *testing.T) {
 	w.expectEvidence(w.expect("medium more-specific AS7300 open")[0], victimInPath)
 }
 
+func TestASuspectCannotAnnounceItsOwnExcuse(t *testing.T) {
+	w := settled(t, references(t))
+	w.announce("45.0.0.0/10", stranger)
+	w.announce(part, stranger)
+	w.expect("medium more-specific AS6200 open")
+}
+
 func TestAMoveIsNotAFight(t *testing.T) {
 	w := settled(t, references(t))
 	w.announce(block, stranger)

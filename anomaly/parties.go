@@ -74,13 +74,10 @@ func (d *Detector) upstreamsOf(s *sighting, space estate) (upstreams []bgp.ASN) 
 	return upstreams
 }
 
-// nearbyLimit bounds the walk over a large block's more-specifics.
-const nearbyLimit = 256
-
 // weighSpace adds what the use of the surrounding addresses says.
 func (d *Detector) weighSpace(s *sighting, c *charge) {
 	for outer := range d.estatesOver(c.space.prefix) {
-		if outer.ownedBy(c.suspect) {
+		if d.isTrustedOn(outer.row, c.suspect) {
 			c.evidence.add(holdsCover, "%v already originates %v, which contains the prefix.", c.suspect, outer.prefix)
 			return
 		}
@@ -104,11 +101,11 @@ func (d *Detector) weighSpace(s *sighting, c *charge) {
 	}
 }
 
-// neighboringEstate finds a prefix that asn owns within a block sixteen times the size of s's.
+// neighboringEstate finds a prefix that asn is trusted with, within a block sixteen times the size of s's.
 func (d *Detector) neighboringEstate(s *sighting, asn bgp.ASN) (estate, bool) {
 	block, _ := s.prefix.Addr().Prefix(s.prefix.Bits() - 4)
 	for e := range d.estatesUnder(block) {
-		if e.ownedBy(asn) {
+		if d.isTrustedOn(e.row, asn) {
 			return e, true
 		}
 	}

@@ -39,7 +39,7 @@ func (d *Detector) judgeDeparture(c routes.Change, id pairID) {
 		p.holder, s.prefix, output.Duration(d.now.since(p.first).duration()))
 	if d.refs.delegations.SameHolder(p.holder, s.prefix, d.now.time()) {
 		charge.evidence.add(sameHolder, "The registry lists %v and %v under one holder.", p.holder, s.prefix)
-	} else if own, found := d.neighboringEstate(s, p.holder); found && own.prefix != s.prefix {
+	} else if own, found := d.neighboringEstate(s, p.holder); found {
 		charge.evidence.add(holdsNeighbor, "%v already originates %v, close by.", p.holder, own.prefix)
 	}
 	d.weighValidity(s, &charge)
