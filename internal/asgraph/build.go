@@ -55,9 +55,23 @@ func (g *Graph) fill(links []Link) {
 		add(slot(a, l.Relation), b)
 		add(slot(b, l.Relation.Reverse()), a)
 	}
-	for i := 1; i < len(g.starts); i++ {
-		slices.Sort(g.neighbors[g.starts[i-1]:g.starts[i]])
+	g.sortNeighbors()
+}
+
+// sortNeighbors needs no comparisons: each link is listed at both ends, so
+// writing every node, in order, into its neighbours' lists sorts them all.
+func (g *Graph) sortNeighbors() {
+	sorted, next := make([]Node, len(g.neighbors)), slices.Clone(g.starts)
+	for a := range Node(g.Len()) {
+		for r := Customer; r <= Provider; r++ {
+			reverse := r.Reverse()
+			for _, b := range g.Neighbors(a, r) {
+				at := slot(b, reverse)
+				sorted[next[at]], next[at] = a, next[at]+1
+			}
+		}
 	}
+	g.neighbors = sorted
 }
 
 func (g *Graph) ends(l Link) (a, b Node) {

@@ -13,6 +13,7 @@ type Routes struct {
 	announcements []Announcement
 	best          []route  // by node
 	byLength      [][]Node // the ASes that may have a route to pass on
+	transit       []uint8  // by node: 1 if it has customers; the others pass nothing on
 	habits        habitState
 	scratch       []Node
 
@@ -23,7 +24,10 @@ type Routes struct {
 
 // NewRoutes returns a table in which no AS has a route.
 func (m Model) NewRoutes() *Routes {
-	r := &Routes{model: m, best: make([]route, m.Graph.Len())}
+	r := &Routes{model: m, best: make([]route, m.Graph.Len()), transit: make([]uint8, m.Graph.Len())}
+	for n := range r.transit {
+		r.transit[n] = uint8(min(len(m.Graph.Customers(Node(n))), 1))
+	}
 	r.reset()
 	return r
 }
@@ -101,23 +105,22 @@ func (r *Routes) export(from Node, held route, to asgraph.Relation) {
 	}
 }
 
-// offerToAll is the loop in which nearly all the time goes.
+// offerToAll is the loop in which nearly all the time goes. Whether an offer
+// wins is unpredictable, so it is written without a branch on that.
 func (r *Routes) offerToAll(neighbors []Node, offered route) {
 	queue := r.queue(offered.length())
-	best, queued := r.best, *queue
+	best, end := r.best, len(*queue)
+	queued := slices.Grow(*queue, len(neighbors))[:end+len(neighbors)]
 	for _, n := range neighbors {
-		if held := best[n]; offered < held {
-			best[n] = offered
-			if !offered.ties(held) {
-				queued = append(queued, n)
-			}
-		}
+		held := best[n]
+		best[n], queued[end] = min(held, offered), n
+		end += offered.outranks(held) & int(r.transit[n])
 	}
-	*queue = queued
+	*queue = queued[:end]
 }
 
 func (r *Routes) take(n Node, offered route) {
-	if !offered.ties(r.best[n]) {
+	if offered.outranks(r.best[n])&int(r.transit[n]) != 0 {
 		queue := r.queue(offered.length())
 		*queue = append(*queue, n)
 	}

@@ -39,6 +39,9 @@ func (r route) source() int                { return int(r & (1<<sourceBits - 1))
 // ties reports whether only the neighbour tells two routes apart.
 func (r route) ties(other route) bool { return r>>tieShift == other>>tieShift }
 
+// outranks returns 1 if r is better by more than the neighbour, and otherwise 0.
+func (r route) outranks(other route) int { return int((r>>tieShift - other>>tieShift) >> 63) }
+
 // passedOn returns the route of the AS from as a neighbour holds it, to which from is relation.
 func (r route) passedOn(from Node, relation asgraph.Relation) route {
 	return newRoute(relation, r.length()+1, r.losesTies(), from, r.source())
