@@ -4,16 +4,20 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/internal/alerts"
+	"github.com/bgpscope/bgpscope/internal/impact"
+	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/store"
 )
 
 func newAlertsShowCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "show ID",
-		Short:   "Show an incident's evidence, and the paths before and during it",
-		Example: `  bgpscope alerts show 1`,
-		Args:    cobra.ExactArgs(1),
+		Use:   "show ID",
+		Short: "Show an incident's evidence, its reach, and the paths before and during it",
+		Example: `  bgpscope alerts show 1
+  bgpscope alerts show 1 --relationships fixtures/youtube-2008.as-rel.txt --network fixtures/youtube-2008.network.yml`,
+		Args: cobra.ExactArgs(1),
 	}
+	loadReferences := impactFlags(cmd)
 	onDatabase(cmd, func(db *store.Store, printer alerts.Printer, args []string) error {
 		ids, err := parseIncidentIDs(args)
 		if err != nil {
@@ -23,7 +27,41 @@ func newAlertsShowCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return printer.Show(incident)
+		refs, err := loadReferences()
+		if err != nil {
+			return err
+		}
+		did, err := impact.Assess(incident, refs)
+		if err != nil {
+			return err
+		}
+		if did.Reach == nil && (refs.Graph != nil || refs.Network != nil) {
+			warnf(cmd, "incident %d has no bad route, so there is nothing to simulate", incident.ID)
+		}
+		return printer.Show(incident, did)
 	})
 	return cmd
+}
+
+// impactFlags adds --relationships, --network and --rpki, and returns the function that loads them.
+func impactFlags(cmd *cobra.Command) (load func() (impact.References, error)) {
+	var relationships string
+	var validation rpkiOptions
+	relationshipsFlag(cmd, &relationships)
+	networkFile := cmd.Flags().String("network", "", "a `FILE` that describes our network, to say what its routers would have chosen")
+	validation.addFileFlag(cmd)
+	return func() (refs impact.References, err error) {
+		if relationships != "" {
+			if refs.Graph, err = loadGraph(cmd, relationships); err != nil {
+				return refs, err
+			}
+		}
+		if *networkFile != "" {
+			if refs.Network, err = network.Load(*networkFile); err != nil {
+				return refs, err
+			}
+		}
+		refs.RPKI, err = validation.load(cmd, nil)
+		return refs, err
+	}
 }

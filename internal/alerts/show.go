@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/impact"
 	"github.com/bgpscope/bgpscope/internal/output"
 )
 
@@ -16,15 +17,27 @@ const (
 	shownPaths    = 5
 )
 
-// Show prints one incident with its evidence and paths.
-func (p Printer) Show(i anomaly.Incident) error {
+type shownIncident struct {
+	anomaly.Incident
+	impact.Impact
+}
+
+// Show prints one incident with its evidence, impact and paths.
+func (p Printer) Show(i anomaly.Incident, did impact.Impact) error {
 	if p.Format != output.FormatTable {
-		return output.WriteAll(p.Out, p.Format, []anomaly.Incident{i})
+		return output.WriteAll(p.Out, p.Format, []shownIncident{{i, did}})
 	}
 	var b strings.Builder
 	fmt.Fprintf(&b, "Incident %d: %s, %s (score %d)\n%s\n", i.ID, i.Kind, i.Severity, i.Score, output.Safe(i.Summary))
 	section(&b, "", p.facts(i))
 	section(&b, "Evidence", evidence(i))
+	if did.Reach != nil {
+		section(&b, "Reach", lines(did.Reach.Sentences()...))
+	}
+	if did.Routers != nil {
+		section(&b, "Our routers", lines(did.Routers.Sentence()))
+		section(&b, "", choices(did.Routers.Choices))
+	}
 	section(&b, "Prefixes", p.prefixes(i))
 	if i.Story != nil {
 		section(&b, "Paths before", paths(i.Story.Before))
@@ -71,6 +84,26 @@ func evidence(i anomaly.Incident) *output.Table {
 	t := output.NewTable().AlignRight(0)
 	for _, e := range i.Evidence {
 		t.Add(fmt.Sprintf("%+d", e.Weight), e.Name, e.Text)
+	}
+	return t
+}
+
+func lines(sentences ...string) *output.Table {
+	t := output.NewTable()
+	for _, sentence := range sentences {
+		t.Add(sentence)
+	}
+	return t
+}
+
+func choices(routers []impact.Choice) *output.Table {
+	t := output.NewTable("ROUTER", "BAD ROUTE", "AT STEP", "EXIT", "PATH")
+	for _, c := range routers {
+		outcome := "loses"
+		if c.Bad {
+			outcome = "wins"
+		}
+		t.Add(c.Router, outcome, c.Step, cmp.Or(c.Exit, "-"), cmp.Or(c.Path.String(), "-"))
 	}
 	return t
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/asgraph"
 	"github.com/bgpscope/bgpscope/internal/internet"
 )
@@ -26,6 +27,7 @@ const (
 type Defenses struct {
 	ROV, ASPA, Filter Adopters
 	Order             Order
+	Immune            []bgp.ASN // known to have kept the route out, by whatever means
 }
 
 // Adopters returns the field for a defence.
@@ -35,20 +37,21 @@ func (d *Defenses) Adopters(defense Defense) *Adopters {
 
 // A guard is the defences as they stand between a bad route to the victim's addresses and each AS.
 type guard struct {
-	graph             *asgraph.Graph
-	victim            internet.Node
-	rov, aspa, filter nodeSet
-	aboveVictim       nodeSet // the ASes with the victim in their cone
+	graph                  *asgraph.Graph
+	victim                 internet.Node
+	refusing, aspa, filter nodeSet
+	aboveVictim            nodeSet // the ASes with the victim in their cone
 }
 
 func (d Defenses) guard(m internet.Model, victim internet.Node, rpkiInvalid bool) (*guard, error) {
-	rov, errROV := d.ROV.in(m, d.Order)
+	refusers := Adopters{ASNs: d.Immune}
+	if rpkiInvalid {
+		refusers = refusers.Union(d.ROV)
+	}
+	refusing, errROV := refusers.in(m, d.Order)
 	aspa, errASPA := d.ASPA.in(m, d.Order)
 	filter, errFilter := d.Filter.in(m, d.Order)
-	g := &guard{graph: m.Graph, victim: victim, aspa: aspa, filter: filter}
-	if rpkiInvalid {
-		g.rov = rov
-	}
+	g := &guard{graph: m.Graph, victim: victim, refusing: refusing, aspa: aspa, filter: filter}
 	if filter != nil {
 		g.aboveVictim = upstreams(m.Graph, victim)
 	}
@@ -67,7 +70,7 @@ func upstreams(g *asgraph.Graph, n internet.Node) nodeSet {
 
 func (g *guard) passes(o internet.Offer) bool {
 	switch {
-	case o.To == g.victim, g.rov.has(o.To): // an AS takes no route to its own addresses
+	case o.To == g.victim, g.refusing.has(o.To): // an AS takes no route to its own addresses
 		return false
 	case g.filter.has(o.To) && o.Relation == asgraph.Customer && !g.aboveVictim.has(o.From):
 		return false

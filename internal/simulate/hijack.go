@@ -92,6 +92,20 @@ func (h Hijack) Run(m internet.Model) (*Capture, error) {
 	return c.run(m), nil
 }
 
+// Squat is Run for addresses that nobody else announces. It reads only Attacker, Via and Defenses.Immune.
+func (h Hijack) Squat(m internet.Model) (*Capture, error) {
+	parties, err := m.Nodes(h.Attacker)
+	if err != nil {
+		return nil, err
+	}
+	alone := Hijack{Attacker: h.Attacker, Via: h.Via, Defenses: Defenses{Immune: h.Defenses.Immune}}
+	bad, err := alone.announcement(m, parties[0], parties[0])
+	if err != nil {
+		return nil, err
+	}
+	return contest{prefixes: [][]internet.Announcement{{bad}}, parties: parties}.run(m), nil
+}
+
 func (h Hijack) check() error {
 	switch {
 	case h.Victim == h.Attacker:
