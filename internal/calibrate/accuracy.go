@@ -45,11 +45,10 @@ type Trial struct {
 
 // Run holds out a fifth of the pairs, learns from the rest, and predicts the commonest path of each.
 func (t Trial) Run(ctx context.Context, g *asgraph.Graph, pairs []Pair) (Score, error) {
-	training, heldOut := split(pairs, t.Seed)
+	h, heldOut := t.train(g, pairs)
 	if len(heldOut) == 0 {
 		return Score{}, ErrTooFewPairs
 	}
-	h := learn(g, training)
 	graders, err := internet.EachOrigin(ctx, t.sample(heldOut), t.Workers, func() *grader { return newGrader(g, h) }, (*grader).grade)
 	var plain, calibrated marks
 	for _, g := range graders {
@@ -62,16 +61,17 @@ func (t Trial) Run(ctx context.Context, g *asgraph.Graph, pairs []Pair) (Score, 
 	return s, err
 }
 
-// split looks at nothing but the number of pairs, and keeps their order.
-func split(pairs []Pair, seed uint64) (training, heldOut []Pair) {
-	for i, rank := range rand.New(rand.NewPCG(seed, 0)).Perm(len(pairs)) {
+// train chooses whom to hold out by nothing but the number of pairs, and keeps their order.
+func (t Trial) train(g *asgraph.Graph, pairs []Pair) (h *habits, heldOut []Pair) {
+	var training []Pair
+	for i, rank := range rand.New(rand.NewPCG(t.Seed, 0)).Perm(len(pairs)) {
 		if rank < len(pairs)/5 {
 			heldOut = append(heldOut, pairs[i])
 		} else {
 			training = append(training, pairs[i])
 		}
 	}
-	return training, heldOut
+	return learn(g, training), heldOut
 }
 
 // sample groups the pairs by origin, and keeps as many origins as the limit allows.

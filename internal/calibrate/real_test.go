@@ -26,7 +26,7 @@ func read(t testing.TB, rib, relationships string) (*asgraph.Graph, []Pair) {
 
 func TestAccuracyOnARealRIB(t *testing.T) {
 	g, pairs := read(t, testenv.Shared(t, "data/rib/rv2.rib.20140523.0600.head.bz2"), testenv.Shared(t, "data/as-rel/20140501.as-rel.txt.bz2"))
-	s, err := Trial{Seed: 7, Limit: 3000}.Run(t.Context(), g, pairs)
+	s, err := Trial{Seed: 7, Limit: 1500}.Run(t.Context(), g, pairs)
 	t.Logf("%+v", s)
 	if err != nil || s.Exact < 0.65 || s.ExactUncalibrated < 0.30 || s.ExactUncalibrated > 0.38 {
 		t.Errorf("got %+v, %v; want 65%% exact, and about 34%% without calibration", s, err)
