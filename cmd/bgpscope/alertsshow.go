@@ -49,7 +49,8 @@ func impactFlags(cmd *cobra.Command) (load func() (impact.References, error)) {
 	var validation rpkiOptions
 	relationshipsFlag(cmd, &relationships)
 	networkFile := cmd.Flags().String("network", "", "a `FILE` that describes our network, to say what its routers would have chosen")
-	validation.addFileFlag(cmd)
+	validation.addFlags(cmd)
+	cmd.Flag("aspa-direction").Hidden = true // the role of each neighbour says that
 	return func() (refs impact.References, err error) {
 		if relationships != "" {
 			if refs.Graph, err = loadGraph(cmd, relationships); err != nil {
