@@ -25,7 +25,7 @@ type Delivery struct {
 func (d Delivery) String() string {
 	switch {
 	case d.Err != nil:
-		return fmt.Sprintf("%v: not delivered", d.Destination)
+		return fmt.Sprintf("%v: %s left for another try", d.Destination, output.Plural(d.Waiting, "message"))
 	case d.Incidents+d.Gaps > 0:
 		return fmt.Sprintf("%v: told of %s and %s", d.Destination, output.Plural(d.Incidents, "incident"), output.Plural(d.Gaps, "gap"))
 	case d.Sent > 0:
@@ -67,9 +67,7 @@ func (o *Outbox) deliverTo(ctx context.Context, to Destination, renew bool) Deli
 		return d
 	}
 	d.retryAfter = asFailure(err).retryAfter
-	if d.Err = fmt.Errorf("%v: %w", to, to.secrets.redact(err)); d.Waiting > 0 {
-		d.Err = fmt.Errorf("%w (%s kept for another try)", d.Err, output.Plural(d.Waiting, "message"))
-	}
+	d.Err = fmt.Errorf("%v: %w", to, to.secrets.redact(err))
 	return d
 }
 

@@ -14,6 +14,7 @@ const (
 	firstBackoff   = time.Second
 	maxWaiting     = 3 * time.Minute // for one message in one run
 	attemptTimeout = 30 * time.Second
+	attemptGrace   = 2 * time.Second
 )
 
 // An outlook says what may come of trying again.
@@ -54,9 +55,7 @@ var usualPatience = patience{attempts: 5, sleep: httpclient.Sleep}
 func (p patience) retry(ctx context.Context, attempt func(context.Context) error) error {
 	var waited time.Duration
 	for n := 1; ; n++ {
-		limited, cancel := context.WithTimeout(ctx, attemptTimeout)
-		err := attempt(limited)
-		cancel()
+		err := try(ctx, attempt)
 		if err == nil || ctx.Err() != nil {
 			return err
 		}
@@ -74,4 +73,16 @@ func (p patience) retry(ctx context.Context, attempt func(context.Context) error
 			return err
 		}
 	}
+}
+
+// try lets an attempt outlive an interrupt for a moment, since one that is cut
+// off may have arrived, and would be sent again.
+func try(ctx context.Context, attempt func(context.Context) error) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	limited, cancel := context.WithTimeout(context.WithoutCancel(ctx), attemptTimeout)
+	defer cancel()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(attemptGrace, cancel) })()
+	return attempt(limited)
 }

@@ -91,7 +91,7 @@ func (r *rig) incident(id int64, severity anomaly.Severity, state anomaly.State,
 	i := anomaly.Incident{
 		ID: id, Kind: anomaly.MoreSpecific, Severity: severity, Score: 10 * int(severity), State: state, Summary: "AS17557 announces a part of AS36561's prefix.",
 		Suspect: 17557, Victims: []bgp.ASN{36561}, FirstSeen: epoch.Add(-time.Hour), LastSeen: r.now, Peers: 42, PrefixCount: 1,
-		Prefixes: []anomaly.Affected{{Prefix: netip.MustParsePrefix("208.65.153.0/24"), Origin: 17557, State: state, FirstSeen: epoch, LastSeen: r.now}},
+		Prefixes: []anomaly.Affected{{Prefix: netip.MustParsePrefix("208.65.153.0/24"), Origin: 17557, Victims: []bgp.ASN{36561}, State: state, FirstSeen: epoch, LastSeen: r.now}},
 		Evidence: []anomaly.Evidence{{Name: "conflict", Weight: 30, Text: "The origin is new."}},
 	}
 	if groups != nil {

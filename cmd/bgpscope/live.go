@@ -1,0 +1,60 @@
+package main
+
+import (
+	"errors"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/job"
+	"github.com/bgpscope/bgpscope/internal/live"
+	"github.com/bgpscope/bgpscope/internal/output"
+)
+
+func init() { register(newLiveCommand) }
+
+func newLiveCommand() *cobra.Command {
+	var format output.Format
+	cmd := onJob(func(cmd *cobra.Command, j *job.Job) error { return runLive(cmd, j, format) }, &cobra.Command{
+		Use:     "live",
+		GroupID: groupAlert,
+		Short:   "Watch your prefixes on RIS Live, and notify within seconds",
+		Long: `Follow the job's watchlist on RIPE's RIS Live until interrupted, with the detectors
+and destinations of nightly. Incidents are printed as they begin, end or change
+severity. A lost or silent connection is made again, and a long break is told as a gap.
+
+It keeps its database locked, so give it another one than nightly's.`,
+		Example: "  bgpscope live --config live.yaml",
+	})
+	formatFlag(cmd, &format)
+	return cmd
+}
+
+func runLive(cmd *cobra.Command, j *job.Job, format output.Format) (err error) {
+	rows := output.NewWriter(cmd.OutOrStdout(), format, liveColumns()...)
+	options := live.Options{DB: j.DB, Notify: j.Notify, Heartbeat: j.Heartbeat, Metrics: j.Metrics}
+	options.Warn = func(text string) { warnf(cmd, "%s", text) }
+	options.Show = func(i anomaly.Incident) error { return errors.Join(rows.Write(i), rows.Flush()) }
+	if options.URL, err = live.ParseURL(j.RISLive); err != nil {
+		return err
+	}
+	if options.References, err = j.References(cmd.Context(), options.Warn); err != nil {
+		return err
+	}
+	if err = live.Run(cmd.Context(), options); errors.Is(err, live.ErrNothingWatched) {
+		return j.Place.Wrap(err)
+	}
+	return errors.Join(err, rows.Close())
+}
+
+func liveColumns() []output.Column[anomaly.Incident] {
+	type incident = anomaly.Incident
+	return []output.Column[incident]{
+		{Header: "LAST SEEN", Cell: func(i incident) string { return output.Time(i.LastSeen) }},
+		{Header: "INCIDENT", Right: true, Cell: func(i incident) string { return strconv.FormatInt(i.ID, 10) }},
+		{Header: "SEVERITY", Cell: func(i incident) string { return i.Severity.String() }},
+		{Header: "STATE", Cell: func(i incident) string { return string(i.State) }},
+		{Header: "SUMMARY", Cell: func(i incident) string { return i.Summary }},
+	}
+}

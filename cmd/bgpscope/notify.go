@@ -1,0 +1,97 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bgpscope/bgpscope/internal/job"
+	"github.com/bgpscope/bgpscope/internal/notify"
+	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/watch"
+)
+
+func init() { register(newNotifyCommand) }
+
+func newNotifyCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "notify",
+		GroupID: groupAlert,
+		Short:   "Try the destinations of a job file",
+		Long: `nightly and live tell the destinations under notify in the job file: webhooks,
+Slack, e-mail, Alertmanager and syslog. These commands look after them.`,
+		Example: "  bgpscope notify test --config bgpscope.yaml",
+	}
+	cmd.AddCommand(newNotifyTestCommand(), newNotifyDiscardCommand())
+	return cmd
+}
+
+func newNotifyTestCommand() *cobra.Command {
+	return onJob(testDestinations, &cobra.Command{
+		Use:   "test",
+		Short: "Send a test alert to each destination",
+		Long: `Send each destination a made-up incident of high severity. It takes the way of a
+real one, through an outbox, but the job's database is not touched.`,
+		Example: "  bgpscope notify test --config bgpscope.yaml",
+	})
+}
+
+func newNotifyDiscardCommand() *cobra.Command {
+	return onJob(discardMessages, &cobra.Command{
+		Use:   "discard",
+		Short: "Give up on the messages that could not be delivered",
+		Long: `Delete the messages that wait for another try, for all destinations. Use it when a
+destination refuses one for good. The incidents stay, and 'bgpscope alerts' lists them.`,
+		Example: "  bgpscope notify discard --config bgpscope.yaml",
+	})
+}
+
+// onJob gives cmd the flag --config, and work to do on that job.
+func onJob(work func(*cobra.Command, *job.Job) error, cmd *cobra.Command) *cobra.Command {
+	load := configFlag(cmd)
+	cmd.Args = cobra.NoArgs
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		j, err := load()
+		if err != nil {
+			return err
+		}
+		return work(cmd, j)
+	}
+	return cmd
+}
+
+func testDestinations(cmd *cobra.Command, j *job.Job) error {
+	if len(j.Notify) == 0 {
+		return j.Place.Errorf("has no destination; add one under notify")
+	}
+	// A watchlist that is a URL is not fetched for this, so its groups cannot be checked.
+	if local := j.LocalReferences().Watch; len(local) == len(j.Watch) {
+		watched, err := watch.Load(local...)
+		if err != nil {
+			return err
+		}
+		warnAll(cmd, j.Notify.Warnings(watched))
+	}
+	deliveries, err := notify.Try(cmd.Context(), j.Notify)
+	if err != nil {
+		return err
+	}
+	table := output.NewTable("DESTINATION", "RESULT", "TAKES")
+	for _, d := range deliveries {
+		result := "sent"
+		if d.Err != nil {
+			result, err = "failed", errors.Join(err, d.Err)
+		}
+		table.Add(d.Destination.String(), result, d.Destination.Takes())
+	}
+	return errors.Join(table.Print(cmd.OutOrStdout()), err)
+}
+
+func discardMessages(cmd *cobra.Command, j *job.Job) error {
+	discarded, err := notify.Discard(cmd.Context(), j.DB)
+	if err == nil {
+		fmt.Fprintf(cmd.OutOrStdout(), "Discarded %s.\n", output.Plural(discarded, "message"))
+	}
+	return err
+}
