@@ -18,8 +18,13 @@ type rpkiOptions struct {
 }
 
 func (o *rpkiOptions) addFlags(cmd *cobra.Command) {
-	cmd.Flags().StringArrayVar(&o.files, "rpki", nil, "a validator's export (JSON or CSV) or a SLURM `FILE`; may be repeated")
+	o.addFileFlag(cmd)
 	enumFlag(cmd, &o.direction, "aspa-direction", "verify paths as if they came from a provider (downstream) or not", rpki.Downstream, rpki.Upstream)
+}
+
+// addFileFlag adds --rpki alone, for a command that verifies no paths.
+func (o *rpkiOptions) addFileFlag(cmd *cobra.Command) {
+	cmd.Flags().StringArrayVar(&o.files, "rpki", nil, "a validator's export (JSON or CSV) or a SLURM `FILE`; may be repeated")
 }
 
 // load reads the files and warns of missing trust anchors, against the counts

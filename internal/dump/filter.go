@@ -85,7 +85,8 @@ func ParsePeer(s string) (Peer, error) {
 	return Peer{}, fmt.Errorf("%s is not a peer; write its address or its AS, such as 192.0.2.1 or AS64500", input.Quote(s))
 }
 
-func (p Peer) matches(peer bgp.Peer) bool {
+// Matches reports whether p stands for peer.
+func (p Peer) Matches(peer bgp.Peer) bool {
 	return p.Addr == peer.Addr || !p.Addr.IsValid() && p.ASN == peer.ASN
 }
 
@@ -131,7 +132,7 @@ func (f *Filter) keepsPrefix(route netip.Prefix) bool {
 func (f *Filter) keeps(e *mrt.Event) bool {
 	return f.keepsTime(e.Time) &&
 		(len(f.Kinds) == 0 || slices.Contains(f.Kinds, e.Kind)) &&
-		emptyOrAny(f.Peers, func(p Peer) bool { return p.matches(e.Peer) }) &&
+		emptyOrAny(f.Peers, func(p Peer) bool { return p.Matches(e.Peer) }) &&
 		(!f.asksForPrefix() || e.Prefix.IsValid()) &&
 		(!f.asksForAttrs() || e.HasRoute() && f.keepsAttrs(e))
 }
