@@ -1,0 +1,69 @@
+package main
+
+import (
+	"net/netip"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/churn"
+	"github.com/bgpscope/bgpscope/internal/output"
+)
+
+func init() { register(newChurnCommand) }
+
+func newChurnCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "churn FILE...",
+		GroupID: groupAnalyze,
+		Short:   "Measure updates, session resets, convergence and flap damping",
+		Long: `Measure how routes change: updates over time; the noisiest prefixes, origins and
+peers; session resets, apart from real change; convergence time and path exploration;
+each prefix's availability; and the routes that flap damping would suppress.
+Give one collector's updates, and the RIB dump before them if you have it.`,
+		Example: `  bgpscope churn fixtures/youtube-2008
+  bgpscope churn fixtures/youtube-2008 --prefix 208.65.152.0/22 --show events
+  bgpscope churn cache/route-views2 --show timeline --interval 5m --format csv`,
+		Args: cobra.MinimumNArgs(1),
+	}
+	var (
+		opts   = churn.Options{Gap: churn.DefaultGap}
+		within []netip.Prefix
+		format output.Format
+	)
+	enumFlag(cmd, &opts.Only, "show", "print one table, in full", churn.Sections()...)
+	valueFlag(cmd, &opts.Top, "top", "N", "lines in each ranking; 0 for all (default 10, and all with --show)", parseCount)
+	spanFlag(cmd, &opts.Interval, "interval", "the length of a row of the timeline, in whole minutes (default: to fit a screen)")
+	spanFlag(cmd, &opts.Gap, "gap", "a longer silence ends a prefix's event")
+	listFlag(cmd, &within, "prefix", "PREFIX", "only these prefixes and those inside them", bgp.ParsePrefix)
+	formatFlag(cmd, &format)
+	loadNames := namesFlag(cmd)
+	in := feedFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if opts.Interval%time.Minute != 0 || opts.Gap < time.Second {
+			return usageErrorf("--interval takes whole minutes, such as 5m or 1h, and --gap at least 1s")
+		}
+		if opts.Keep = inside(within); opts.Only == "" && !cmd.Flags().Changed("top") {
+			opts.Top = 10
+		}
+		names, err := loadNames()
+		if err != nil {
+			return err
+		}
+		files, err := in.find(args)
+		if err != nil {
+			return err
+		}
+		warnWithoutRIB(cmd, files, "a route is known only from its first update, and availability counts only the peers heard from")
+		report, err := churn.Measure(cmd.Context(), files, in.options(), opts)
+		if err != nil {
+			return err
+		}
+		if report.Updates == 0 {
+			warnf(cmd, "no updates were found; churn needs update files, and --prefix must match some of them")
+		}
+		return in.status(report.Print(cmd.OutOrStdout(), format, opts.Only, names))
+	}
+	return cmd
+}
