@@ -18,14 +18,14 @@ import (
 )
 
 // equalsSQLite scans and loads the same files, and asks both about each prefix in each scope.
-func (b bench) equalsSQLite(t *testing.T, files []*feed.File, scopes []store.Scope, prefixes ...string) {
+func (r rig) equalsSQLite(t *testing.T, files []*feed.File, scopes []store.Scope, prefixes ...string) {
 	scanner, err := scan.Open(t.Context(), filepath.Join(t.TempDir(), "db"), scan.Options{Learn: true, Warn: func(string) {}})
 	must(t, err)
 	defer scanner.Close()
 	_, err = scanner.Files(t.Context(), files, feed.Options{})
 	must(t, err)
-	b.load(t, files[len(files)/2:]...) // the order of loading must not matter
-	b.load(t, files...)
+	r.load(t, files[len(files)/2:]...) // the order of loading must not matter
+	r.load(t, files...)
 
 	compared := 0
 	for _, text := range prefixes {
@@ -33,7 +33,7 @@ func (b bench) equalsSQLite(t *testing.T, files []*feed.File, scopes []store.Sco
 			prefix := netip.MustParsePrefix(text)
 			want, err := scanner.Store.History(t.Context(), prefix, scope)
 			must(t, err)
-			got, err := History(t.Context(), b.Servers[0], b.Table, prefix, scope)
+			got, err := History(t.Context(), r.Servers[0], r.Table, prefix, scope)
 			must(t, err)
 			if diff := cmp.Diff(want, got, cmpopts.EquateComparable(prefix)); diff != "" {
 				t.Errorf("%v in scope %d (-SQLite +ClickHouse):\n%.3000s", prefix, scope, diff)
@@ -51,16 +51,16 @@ var (
 	covered    = []store.Scope{store.Covered}
 )
 
-func testFixtureHistory(t *testing.T, b bench) {
-	b.equalsSQLite(t, fixtures(t), everyScope, "208.65.153.0/24", "208.65.153.238/32", "0.0.0.0/0")
-	b.onOneServer().equalsSQLite(t, fixtures(t), covered, "0.0.0.0/0", "::/0")
+func testFixtureHistory(t *testing.T, r rig) {
+	r.equalsSQLite(t, fixtures(t), everyScope, "208.65.153.0/24", "208.65.153.238/32", "0.0.0.0/0")
+	r.onOneServer().equalsSQLite(t, fixtures(t), covered, "0.0.0.0/0", "::/0")
 }
 
-func testRealHistory(t *testing.T, b bench) {
-	b.equalsSQLite(t, find(t, testenv.SharedGlob(t, "data/routeviews-2008/updates.20080224.18[35]*")...), covered, "0.0.0.0/0")
+func testRealHistory(t *testing.T, r rig) {
+	r.equalsSQLite(t, find(t, testenv.SharedGlob(t, "data/routeviews-2008/updates.20080224.18[35]*")...), covered, "0.0.0.0/0")
 }
 
-func testRandomHistory(t *testing.T, b bench) {
+func testRandomHistory(t *testing.T, r rig) {
 	story := randomStory{Rand: rand.New(rand.NewPCG(1, 2)), now: 1_200_000_000}
 	var names []string
 	for i := range 12 {
@@ -70,7 +70,7 @@ func testRandomHistory(t *testing.T, b bench) {
 		}
 		names = append(names, testenv.File(t, "file", write()))
 	}
-	b.equalsSQLite(t, find(t, names...), everyScope, "0.0.0.0/0", "::/0", "11.8.0.0/14", "2a00:0:0:8::/61")
+	r.equalsSQLite(t, find(t, names...), everyScope, "0.0.0.0/0", "::/0", "11.8.0.0/14", "2a00:0:0:8::/61")
 }
 
 // A randomStory has few peers and prefixes, so that routes are often replaced, withdrawn and lost, also within a second.

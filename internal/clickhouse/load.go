@@ -195,14 +195,22 @@ func (l *loader) endFile(f *feed.File, outcome feed.Outcome) error {
 
 func (l *loader) sendAll(ctx context.Context, full <-chan *batch, empty chan<- *batch) error {
 	for b := range full {
-		for i, rows := range []*encoder{&b.events, &b.resets, &b.files} {
-			if err := l.send(ctx, []table{l.schema.events, l.schema.resets, l.schema.files}[i], rows); err != nil {
-				return fmt.Errorf("%w; run the same command again once that is mended, and nothing will count twice", err)
-			}
+		if err := l.sendBatch(ctx, b); err != nil {
+			return fmt.Errorf("%w; run the same command again once that is mended, and nothing will count twice", err)
 		}
 		empty <- b
 	}
 	return nil
+}
+
+func (l *loader) sendBatch(ctx context.Context, b *batch) error {
+	if err := l.send(ctx, l.schema.events, &b.events); err != nil {
+		return err
+	}
+	if err := l.send(ctx, l.schema.resets, &b.resets); err != nil {
+		return err
+	}
+	return l.send(ctx, l.schema.files, &b.files)
 }
 
 // send inserts and empties rows. It uses gzip, which is all that old servers read.

@@ -16,11 +16,10 @@ type Summary struct {
 
 // Print writes the summary as one row.
 func (s Summary) Print(out io.Writer, format output.Format) error {
-	type column = output.Column[Summary]
 	return output.WriteAll(out, format, []Summary{s},
-		column{Header: "FILES", Right: true, Cell: func(s Summary) string { return output.Count(s.Files) }},
-		column{Header: "SKIPPED", Right: true, Cell: func(s Summary) string { return output.Count(s.Skipped) }},
-		column{Header: "ROWS", Right: true, Cell: func(s Summary) string { return output.Count(s.Rows) }},
-		column{Header: "SIZE", Right: true, Cell: func(s Summary) string { return output.Size(s.Bytes) }},
+		output.CountColumn("FILES", func(s Summary) int { return s.Files }),
+		output.CountColumn("SKIPPED", func(s Summary) int { return s.Skipped }),
+		output.CountColumn("ROWS", func(s Summary) int64 { return s.Rows }),
+		output.NumberColumn("SIZE", func(s Summary) string { return output.Size(s.Bytes) }),
 	)
 }

@@ -17,34 +17,34 @@ import (
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
-// A bench is a load onto the cluster, for a test to vary.
-type bench struct {
+// A rig is a load onto the cluster, for a test to vary.
+type rig struct {
 	Load
 	shards [2]*shard
 }
 
-func (b bench) onOneServer() bench {
-	b.Servers, b.Cluster, b.Table = b.Servers[:1], Cluster{}, b.Table.with("_alone")
-	return b
+func (r rig) onOneServer() rig {
+	r.Servers, r.Cluster, r.Table = r.Servers[:1], Cluster{}, r.Table.with("_alone")
+	return r
 }
 
 // withoutMerges makes the tables and stops their merges, which would hide rows that count twice.
-func (b bench) withoutMerges(t *testing.T) bench {
-	b.load(t)
-	rows := b.Table.with("_raw")
-	if b.Cluster != (Cluster{}) {
+func (r rig) withoutMerges(t *testing.T) rig {
+	r.load(t)
+	rows := r.Table.with("_raw")
+	if r.Cluster != (Cluster{}) {
 		rows = rows.with(localSuffix)
 	}
-	for _, s := range b.shards[:len(b.Servers)] {
+	for _, s := range r.shards[:len(r.Servers)] {
 		s.ask(t, "SYSTEM STOP MERGES %v", rows)
 	}
-	b.batchBytes = 64 << 10
-	return b
+	r.batchBytes = 64 << 10
+	return r
 }
 
 // through sends the load through a proxy, which calls after when the server has stored the third batch of events.
-func (b bench) through(t *testing.T, after func(answer *http.Response)) bench {
-	target, err := url.Parse(b.Servers[0].url)
+func (r rig) through(t *testing.T, after func(answer *http.Response)) rig {
+	target, err := url.Parse(r.Servers[0].url)
 	must(t, err)
 	var batches atomic.Int32
 	proxy := httputil.NewSingleHostReverseProxy(target)
@@ -56,19 +56,19 @@ func (b bench) through(t *testing.T, after func(answer *http.Response)) bench {
 	}
 	front := httptest.NewServer(proxy)
 	t.Cleanup(front.Close)
-	b.Servers = append([]Server{{front.URL}}, b.Servers[1:]...)
-	return b
+	r.Servers = append([]Server{{front.URL}}, r.Servers[1:]...)
+	return r
 }
 
-func (b bench) load(t *testing.T, files ...*feed.File) export.Summary {
+func (r rig) load(t *testing.T, files ...*feed.File) export.Summary {
 	t.Helper()
-	summary, err := b.Run(t.Context(), files, feed.Options{})
+	summary, err := r.Run(t.Context(), files, feed.Options{})
 	must(t, err)
 	return summary
 }
 
 // holdsOnce checks that the table has the events of files and no more.
-func (b bench) holdsOnce(t *testing.T, files []*feed.File) {
+func (r rig) holdsOnce(t *testing.T, files []*feed.File) {
 	t.Helper()
 	var rows, times, hops int64
 	_, err := feed.Read(t.Context(), files, feed.Options{}, feed.Handler{Event: func(e *mrt.Event) error {
@@ -82,16 +82,16 @@ func (b bench) holdsOnce(t *testing.T, files []*feed.File) {
 	}})
 	must(t, err)
 	want := fmt.Sprintf("%d\t%d\t%d", rows, times, hops)
-	if got := b.shards[0].ask(t, "SELECT count(), sum(toUInt32(time)), sum(length(path)) FROM %v", b.Table); got != want {
+	if got := r.shards[0].ask(t, "SELECT count(), sum(toUInt32(time)), sum(length(path)) FROM %v", r.Table); got != want {
 		t.Errorf("rows, sum of times and of path lengths: %s, want %s", got, want)
 	}
 }
 
 // hidesRepeats is holdsOnce for a test that is meant to store rows twice.
-func (b bench) hidesRepeats(t *testing.T, files []*feed.File) {
+func (r rig) hidesRepeats(t *testing.T, files []*feed.File) {
 	t.Helper()
-	b.holdsOnce(t, files)
-	if b.shards[0].ask(t, "SELECT count() FROM %v_raw", b.Table) == b.shards[0].ask(t, "SELECT count() FROM %v", b.Table) {
+	r.holdsOnce(t, files)
+	if r.shards[0].ask(t, "SELECT count() FROM %v_raw", r.Table) == r.shards[0].ask(t, "SELECT count() FROM %v", r.Table) {
 		t.Error("no row was sent twice, so this test shows nothing")
 	}
 }
