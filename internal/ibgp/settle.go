@@ -118,12 +118,9 @@ func (s *Solver) otherHistories() iter.Seq[struct{}] {
 
 func (s *Solver) convergeAfter(first int) bool {
 	s.restart()
-	s.load(0)
-	for _, e := range s.entries[:s.contenders] {
-		s.scopes = append(s.scopes, scopeOf(e.Route))
+	for _, router := range s.speakers {
+		s.local[router] = slices.DeleteFunc(s.local[router], func(entry int) bool { return entry != first })
 	}
-	home := s.entries[first].Router
-	s.local[home] = append(s.local[home], first)
 	s.converge(s.speakers)
 	s.load(s.contenders)
 	return s.converge(s.speakers)

@@ -171,7 +171,7 @@ func (x *explainer) refused(router int) (rows []NetworkCandidate) {
 func (x *explainer) whyRefused(a *model.Admission) string {
 	switch a.Refusal {
 	case model.NotSent:
-		return fmt.Sprintf("our %s has it from no customer of its own, so would not send it", a.Neighbor.Role)
+		return fmt.Sprintf("a %s sends only its own and its customers' routes", a.Neighbor.Role)
 	case model.Loop:
 		return fmt.Sprintf("the path already holds our own %s", x.model.Network.ASN)
 	case model.Invalid:

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bgpscope/bgpscope/decision"
 	"github.com/bgpscope/bgpscope/internal/ibgp"
 	"github.com/bgpscope/bgpscope/internal/output"
 	"github.com/bgpscope/bgpscope/internal/routemap"
@@ -54,7 +55,11 @@ func (e *NetworkExplanation) overview() string {
 func (e *NetworkExplanation) contest(router *RouterExplanation) string {
 	verdict := router.Router + " has no usable route."
 	if best := router.Best(); best != nil {
-		verdict = fmt.Sprintf("%s chooses %s, decided by %s.\nForwarding: %s.", router.Router, best.Exit, best.DecidedBy, best.forwardingCell())
+		how := "decided by " + best.DecidedBy.String()
+		if best.DecidedBy == decision.OnlyRoute {
+			how = "the only route that it hears"
+		}
+		verdict = fmt.Sprintf("%s chooses %s, %s.\nForwarding: %s.", router.Router, best.Exit, how, best.forwardingCell())
 	}
 	unheard := slices.DeleteFunc(slices.Clone(e.Border), func(b NetworkCandidate) bool {
 		return slices.ContainsFunc(router.Candidates, func(c NetworkCandidate) bool {

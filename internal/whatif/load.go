@@ -108,16 +108,21 @@ func (c *comparison) weigh(uses []NeighborUse) *TrafficChange {
 	return &s.TrafficChange
 }
 
-// route leaves out a flow that enters at a router which is not compared.
+// route counts a flow that enters at a router which is not compared as left out.
 func (c *comparison) route(f flow, s *scales) {
-	matches := c.loads.matches[f.target]
+	matches, share := c.loads.matches[f.target], f.mbps
+	if f.router == "" {
+		share /= float64(len(c.routers))
+	}
+	entered := false
 	for i, router := range c.routers {
-		switch ends := func() [2]outlet { return [2]outlet{longest(matches, before, i), longest(matches, after, i)} }; f.router {
-		case "":
-			s.add(ends(), f.mbps/float64(len(c.routers)))
-		case router.name:
-			s.add(ends(), f.mbps)
+		if f.router == "" || f.router == router.name {
+			entered = true
+			s.add([2]outlet{longest(matches, before, i), longest(matches, after, i)}, share)
 		}
+	}
+	if !entered {
+		s.LeftOut += f.mbps
 	}
 }
 

@@ -102,6 +102,9 @@ func (t *TrafficChange) sentences() []string {
 	if stranded := t.Undelivered.Before - t.Gained; math.Round(10*stranded) > 0 {
 		lines = append(lines, fmt.Sprintf("With no route either before or after: %s Mbit/s.", amount(stranded, 1)))
 	}
+	if t.LeftOut > 0 {
+		lines = append(lines, fmt.Sprintf("Left out, since the router at which it enters is not compared: %s Mbit/s.", amount(t.LeftOut, 1)))
+	}
 	if t.Bill != (Pair[float64]{}) {
 		sign := "+"
 		if math.Round(100*(t.Bill.After-t.Bill.Before)) < 0 {

@@ -85,6 +85,7 @@ type TrafficChange struct {
 	Moved       float64       `json:"moved_mbps"` // that leaves by another neighbour
 	Lost        float64       `json:"lost_mbps"`
 	Gained      float64       `json:"gained_mbps"`
+	LeftOut     float64       `json:"left_out_mbps,omitzero"` // besides the total: it enters at routers that are not compared
 	Undelivered Pair[float64] `json:"undelivered_mbps"`
 	Bill        Pair[float64] `json:"bill,omitzero"`
 }
