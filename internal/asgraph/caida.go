@@ -73,7 +73,8 @@ func (f *caidaFile) readLine(line []byte) error {
 
 func (f *caidaFile) add(link Link) {
 	if len(f.links) == cap(f.links) {
-		f.links = slices.Grow(f.links, len(f.links)) // append's gentler growth copies five times as much
+		// Fresh pages cost nothing until they are used, whereas append would copy often and clear all of its room.
+		f.links = append(make([]Link, 0, min(8*len(f.links)+2048, 2*len(f.links)+1<<20)), f.links...)
 	}
 	f.links = append(f.links, link)
 }

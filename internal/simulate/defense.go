@@ -68,6 +68,8 @@ func upstreams(g *asgraph.Graph, n internet.Node) nodeSet {
 	return above
 }
 
+func (g *guard) isIdle() bool { return g.refusing == nil && g.aspa == nil && g.filter == nil }
+
 func (g *guard) passes(o internet.Offer) bool {
 	switch {
 	case o.To == g.victim, g.refusing.has(o.To): // an AS takes no route to its own addresses

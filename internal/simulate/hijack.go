@@ -126,6 +126,9 @@ func (h Hijack) announcement(m internet.Model, victim, attacker internet.Node) (
 	bad := internet.Announcement{Origin: attacker, Filter: func(o internet.Offer) bool {
 		return (o.From != attacker || len(told) == 0 || slices.Contains(told, o.To)) && guard.passes(o)
 	}}
+	if len(told) == 0 && guard.isIdle() && !h.Type.isMoreSpecific() {
+		bad.Filter = nil // which is faster; the victim prefers its own route anyway
+	}
 	if h.Type.isForged() {
 		bad.Tail = []internet.Node{victim}
 	}
