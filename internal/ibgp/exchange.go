@@ -163,11 +163,13 @@ func (s *Solver) announce(router, winner int) bool {
 // the same routers only the most direct is kept: the others could never win,
 // and their number can grow exponentially.
 func (s *Solver) addPath(o offer) {
-	twin := slices.IndexFunc(s.next, func(other offer) bool { return other.entry == o.entry && other.trail.learned == o.trail.learned })
+	twin := slices.IndexFunc(s.next, func(other offer) bool {
+		return other.entry == o.entry && other.trail.learned == o.trail.learned && other.trail.crossesOnly(o.trail.members)
+	})
 	switch {
 	case twin < 0:
 		s.next = append(s.next, o)
-	case twin > 0 && o.trail.hops < s.next[twin].trail.hops:
+	case twin > 0 && o.trail.hops < s.next[twin].trail.hops && o.trail.crossesOnly(s.next[twin].trail.members):
 		s.next[twin] = o
 	}
 }

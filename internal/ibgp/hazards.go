@@ -37,7 +37,7 @@ func (s *Solver) examine(h *Hazards) {
 	if !s.net.Tunnels {
 		h.Loop, h.BlackHole = s.findLoop(), s.findBlackHole()
 	}
-	if s.contenders < 2 {
+	if s.contenders < 2 && s.net.Routers[0].Member == 0 { // in a confederation even one route can settle in two ways
 		return
 	}
 	if slices.Contains(s.relays, true) {

@@ -107,6 +107,13 @@ func (s *Solver) otherHistories() iter.Seq[struct{}] {
 				return
 			}
 		}
+		for _, early := range s.earlySpeakers() {
+			s.restart()
+			s.converge(early)
+			if s.converge(s.speakers) && !yield(struct{}{}) {
+				return
+			}
+		}
 		random := rand.New(rand.NewPCG(1, 1))
 		for range randomOrders {
 			if s.convergeAtRandom(random) && !yield(struct{}{}) {
@@ -114,6 +121,17 @@ func (s *Solver) otherHistories() iter.Seq[struct{}] {
 			}
 		}
 	}
+}
+
+// earlySpeakers returns the speakers without each relay of a confederation in turn. Member ASes
+// add nothing to a path's length, so two relays can each prefer the other's route, and the later one yields.
+func (s *Solver) earlySpeakers() (lists [][]int) {
+	for i, late := range s.speakers {
+		if s.relays[late] && s.net.Routers[late].Member != 0 {
+			lists = append(lists, slices.Concat(s.speakers[:i], s.speakers[i+1:]))
+		}
+	}
+	return lists
 }
 
 func (s *Solver) convergeAfter(first int) bool {
@@ -144,15 +162,27 @@ func (s *Solver) Holds(chosen func(router int) int) bool {
 	defer func(contenders int) { s.contenders = contenders }(s.contenders)
 	s.contenders = len(s.entries)
 	s.restart()
+	return slices.ContainsFunc(append([][]int{nil}, s.earlySpeakers()...), func(early []int) bool {
+		s.restart()
+		s.force(early, chosen)
+		s.force(s.speakers, chosen)
+		return s.restsAt(chosen)
+	})
+}
+
+func (s *Solver) force(routers []int, chosen func(router int) int) {
 	for range maxRounds {
 		changed := false
-		for _, router := range s.speakers {
+		for _, router := range routers {
 			changed = s.forceTurn(router, chosen(router)) || changed
 		}
 		if !changed {
 			break
 		}
 	}
+}
+
+func (s *Solver) restsAt(chosen func(router int) int) bool {
 	for router := range s.offers {
 		if int(s.finalChoice(router).entry) != chosen(router) {
 			return false

@@ -68,6 +68,11 @@ func (s *sessions) send(t *trail, to int) *trail {
 	return next
 }
 
+// crossesOnly reports whether the trail has been through no member AS but those, and so is barred from no other.
+func (t *trail) crossesOnly(members []bgp.ASN) bool {
+	return !slices.ContainsFunc(t.members, func(member bgp.ASN) bool { return !slices.Contains(members, member) })
+}
+
 // routers lists the trail from its exit on.
 func (t *trail) routers() []int {
 	list := make([]int, t.hops+1)
