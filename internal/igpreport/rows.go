@@ -32,15 +32,15 @@ func (r Request) routeRow(u igp.Update) routeRow {
 
 func routeColumns() []output.Column[routeRow] {
 	return []output.Column[routeRow]{
-		{Header: "ROUTER", Cell: func(row routeRow) string { return row.Router }},
-		{Header: "DESTINATION", Cell: func(row routeRow) string { return row.Destination }},
-		{Header: "COST", Right: true, Cell: func(row routeRow) string { return cmp.Or(row.Cost, new(igp.Unreachable)).String() }},
-		{Header: "NEXT HOPS", Cell: func(row routeRow) string {
+		output.TextColumn("ROUTER", func(row routeRow) string { return row.Router }),
+		output.TextColumn("DESTINATION", func(row routeRow) string { return row.Destination }),
+		output.NumberColumn("COST", func(row routeRow) string { return cmp.Or(row.Cost, new(igp.Unreachable)).String() }),
+		output.TextColumn("NEXT HOPS", func(row routeRow) string {
 			if row.InterArea {
 				return strings.Join(row.NextHops, " ") + " (inter-area)"
 			}
 			return cmp.Or(strings.Join(row.NextHops, " "), "-")
-		}},
+		}),
 	}
 }
 
