@@ -64,7 +64,8 @@ func (c *Cache) Discard(f File) error {
 
 type cached struct {
 	File
-	size int64
+	size      int64
+	abandoned bool // a partial file that nobody has resumed
 }
 
 // Trim deletes the files of the oldest data until the cache is within its limit,
@@ -74,12 +75,15 @@ func (c *Cache) Trim(needed func(File) bool) (size int64, err error) {
 	for _, folder := range []string{filepath.Join("*", "[12]???.??"), filepath.Join(partialDir, "*")} {
 		files = append(files, c.inventory(folder)...)
 	}
-	slices.SortFunc(files, func(a, b cached) int { return cmp.Or(a.Start.Compare(b.Start), cmp.Compare(a.Collector, b.Collector)) })
+	rank := map[bool]int{true: 0, false: 1}
+	slices.SortFunc(files, func(a, b cached) int {
+		return cmp.Or(rank[a.abandoned]-rank[b.abandoned], a.Start.Compare(b.Start), cmp.Compare(a.Collector, b.Collector))
+	})
 	for _, f := range files {
 		size += f.size
 	}
 	for _, f := range files {
-		if (size > c.Limit || c.isAbandoned(f.File)) && !needed(f.File) {
+		if (size > c.Limit || f.abandoned) && !needed(f.File) {
 			if err := c.Discard(f.File); err != nil {
 				return size, err
 			}
@@ -102,15 +106,10 @@ func (c *Cache) inventory(folders string) (files []cached) {
 		f, ok := parseFile(Collector(owner), filepath.Base(name))
 		info, err := os.Lstat(path)
 		if ok && err == nil && info.Mode().IsRegular() && (path == c.Path(f) || path == c.partialPath(f)) {
-			files = append(files, cached{f, info.Size()})
+			files = append(files, cached{f, info.Size(), path != c.Path(f) && time.Since(info.ModTime()) > partialLife})
 		}
 	}
 	return files
-}
-
-func (c *Cache) isAbandoned(f File) bool {
-	info, err := os.Stat(c.partialPath(f))
-	return err == nil && time.Since(info.ModTime()) > partialLife
 }
 
 // isLocal reports whether err is this machine's fault rather than an archive's.

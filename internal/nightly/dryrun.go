@@ -26,6 +26,9 @@ func DryRun(ctx context.Context, out io.Writer, j *job.Job, options Options) err
 	for _, warning := range references.Warnings(time.Time{}, nil) {
 		options.Warn(warning)
 	}
+	if local := j.LocalReferences().Watch; len(local) == len(j.Watch) {
+		warnOfGroups(j, local, options.Warn)
+	}
 	s, err := peekStanding(ctx, j.DB)
 	if err != nil {
 		return err
@@ -64,7 +67,7 @@ func describeJob(table *output.Table, j *job.Job) {
 		table.Add(reference.Key, reference.String())
 	}
 	for _, destination := range j.Notify {
-		table.Add("notify", destination.String())
+		table.Add("notify", destination.String()+": "+destination.Takes())
 	}
 	if len(j.Notify) == 0 {
 		table.Add("notify", "nobody; incidents are only kept in the database")

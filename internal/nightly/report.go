@@ -15,6 +15,7 @@ import (
 // Report is what a run has done.
 type Report struct {
 	Rows       []Row
+	Failed     bool // before its last night was done
 	Gaps       int
 	Changed    []int64 // the incidents that began or changed
 	Deliveries []notify.Delivery
@@ -81,9 +82,9 @@ func (r *Report) Print(out io.Writer, format output.Format) error {
 	if err := output.WriteAll(out, format, r.Rows, rowColumns...); err != nil || format != output.FormatTable {
 		return err
 	}
-	var lines []string
+	lines := []string{r.verdict()}
 	if len(r.Rows) > 0 {
-		lines = append(lines, "", r.verdict())
+		lines = []string{"", r.verdict()}
 	}
 	for _, delivery := range r.Deliveries {
 		lines = append(lines, output.Safe(delivery.String()))
@@ -101,6 +102,10 @@ func (r *Report) verdict() string {
 		found = output.Plural(len(r.Changed), "incident") + " began or changed ('bgpscope alerts' lists them)"
 	}
 	switch {
+	case r.Failed:
+		return "The run failed before its end; the next one goes on from here."
+	case len(r.Rows) == 0:
+		return "The database is up to date."
 	case r.filesByStatus()[string(coverage.OK)] == 0 && len(r.Changed) == 0:
 		return "NO DATA: nothing could be searched for incidents."
 	case r.Gaps > 0:

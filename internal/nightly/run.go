@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/bgpscope/bgpscope/internal/archive"
@@ -15,6 +16,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/notify"
 	"github.com/bgpscope/bgpscope/internal/output"
 	"github.com/bgpscope/bgpscope/internal/scan"
+	"github.com/bgpscope/bgpscope/internal/watch"
 	"github.com/bgpscope/bgpscope/store"
 )
 
@@ -32,12 +34,14 @@ type run struct {
 	job    *job.Job
 	report *Report
 
+	locks   *locks
 	db      *database.DB
 	store   *store.Store
 	outbox  *notify.Outbox
 	cache   *archive.Cache
 	client  *archive.Client
 	scanner *scan.Scanner
+	closers []func() error
 }
 
 // Run does the job. Gaps in the data are no error: the report counts them. With
@@ -46,31 +50,48 @@ func Run(ctx context.Context, j *job.Job, options Options) (*Report, error) {
 	if err := demandCollectors(j); err != nil {
 		return nil, err
 	}
-	unlock, err := lockJob(j.DB)
-	if err != nil {
-		return nil, err
-	}
-	defer unlock()
 	r := &run{Options: options, job: j, report: new(Report), cache: j.ArchiveCache(), client: j.NewClient()}
-	defer r.client.Close()
+	defer r.close()
 	start := r.Now()
-	if r.db, err = database.Open(ctx, j.DB, database.Create); err != nil {
+	if err := r.open(ctx); err != nil {
 		return nil, err
 	}
-	defer r.db.Close()
-	if r.store, err = store.Open(ctx, j.DB, store.ReadWrite); err != nil {
-		return nil, err
-	}
-	defer r.store.Close()
-	if r.outbox, err = notify.Open(ctx, j.DB, j.Notify, notify.Options{Warn: r.Warn}); err != nil {
-		return nil, err
-	}
-	defer r.outbox.Close()
-	err = r.work(ctx)
+	err := r.work(ctx)
+	r.report.Failed = err != nil
 	if ctx.Err() != nil || errors.Is(err, store.ErrBusy) {
 		return r.report, errors.Join(err, ctx.Err())
 	}
 	return r.report, r.conclude(ctx, start, err)
+}
+
+// open takes the locks first, so that a second job leaves before it has loaded or asked for anything.
+func (r *run) open(ctx context.Context) (err error) {
+	if r.locks, err = lockDatabase(r.job.DB); err != nil {
+		return err
+	}
+	r.onClose(func() error { r.locks.release(); return nil })
+	if r.db, err = database.Open(ctx, r.job.DB, database.Create); err != nil {
+		return err
+	}
+	r.onClose(r.db.Close)
+	if r.store, err = store.Open(ctx, r.job.DB, store.ReadWrite); err != nil {
+		return err
+	}
+	r.onClose(r.store.Close)
+	if r.outbox, err = notify.Open(ctx, r.job.DB, r.job.Notify, notify.Options{Warn: r.Warn}); err != nil {
+		return err
+	}
+	r.onClose(r.outbox.Close)
+	return nil
+}
+
+func (r *run) onClose(release func() error) { r.closers = append(r.closers, release) }
+
+func (r *run) close() {
+	r.client.Close()
+	for _, release := range slices.Backward(r.closers) {
+		_ = release() // all that matters has been committed
+	}
 }
 
 func demandCollectors(j *job.Job) error {
@@ -93,12 +114,23 @@ func (r *run) work(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if r.scanner, err = scan.Open(ctx, r.job.DB, scan.Options{References: references, Warn: r.Warn}); err != nil {
+	if r.scanner, err = r.locks.openScanner(ctx, scan.Options{References: references, Warn: r.Warn}); err != nil {
 		return err
 	}
-	defer r.scanner.Close()
-	defer func() { r.report.Changed = r.scanner.Changed() }()
-	return r.doNights(ctx, p.nights)
+	r.onClose(r.scanner.Close) // only the holder of its lock may deliver
+	warnOfGroups(r.job, references.Watch, r.Warn)
+	err = r.doNights(ctx, p.nights)
+	r.report.Changed = r.scanner.Changed()
+	return err
+}
+
+// warnOfGroups says where the destinations and the watchlists, which have been found sound, miss each other.
+func warnOfGroups(j *job.Job, watchlists []string, warn func(string)) {
+	if list, err := watch.Load(watchlists...); err == nil {
+		for _, warning := range j.Notify.Warnings(list) {
+			warn(warning)
+		}
+	}
 }
 
 // commitTo records the plan's nights, so that none is forgotten if this run fails, and tells of those that it skips.
@@ -148,16 +180,14 @@ func (r *run) conclude(ctx context.Context, start time.Time, err error) error {
 	if err = errors.Join(err, undelivered); err == nil {
 		err = r.prune(ctx)
 	}
-	if r.job.Metrics != "" {
-		summary := notify.Run{Start: start, End: r.Now(), Failed: err != nil, Files: r.report.filesByStatus(), Gaps: r.report.Gaps}
-		err = errors.Join(err, r.outbox.WriteMetrics(ctx, r.job.Metrics, summary))
+	summary := notify.Run{Start: start, End: r.Now(), Failed: err != nil, Files: r.report.filesByStatus(), Gaps: r.report.Gaps}
+	if err = errors.Join(err, r.outbox.WriteMetrics(ctx, r.job.Metrics, summary)); err != nil {
+		return err
 	}
-	if err == nil && r.job.Heartbeat.IsSet() {
-		if err := r.job.Heartbeat.Ping(ctx); err != nil {
-			r.Warn(err.Error()) // its monitor is about to say so
-		}
+	if err := r.job.Heartbeat.Ping(ctx); err != nil {
+		r.Warn(err.Error()) // no failure of the run: its monitor is about to say so
 	}
-	return err
+	return nil
 }
 
 // prune counts back from the newest data, so that a replay of old days keeps its findings.
