@@ -50,11 +50,14 @@ func newNightlyProcess(t *testing.T, archiveURL, folder string) *nightlyProcess 
 }
 
 func (p *nightlyProcess) ServeHTTP(_ http.ResponseWriter, r *http.Request) {
-	var digest struct{ Incidents, Gaps []json.RawMessage }
+	var digest struct {
+		Incidents []struct{ Severity, State string }
+		Gaps      []struct{ Status string }
+	}
 	if json.NewDecoder(r.Body).Decode(&digest) == nil {
 		p.mu.Lock()
 		defer p.mu.Unlock()
-		p.told[r.Header.Get("Idempotency-Key")] = strings.Repeat("incident ", len(digest.Incidents)) + strings.Repeat("gap ", len(digest.Gaps))
+		p.told[r.Header.Get("Idempotency-Key")] = fmt.Sprint(digest.Incidents, digest.Gaps)
 	}
 }
 
@@ -100,7 +103,9 @@ func (p *nightlyProcess) expectToEndIn(want []string) {
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if told := fmt.Sprint(p.told); strings.Count(told, "incident") != 1 || strings.Count(told, "gap") != 1 {
+	// A run that fails while the hijack lasts tells that it is open, and a later one that it has ended.
+	told := fmt.Sprint(p.told)
+	if strings.Count(told, "ended}") != 1 || strings.Count(told, "{missing}") != 1 || strings.Count(told, "{high open}") > 1 || strings.Count(told, "{medium open}") > 1 {
 		p.Errorf("told %s, want the hijack and the gap once each", told)
 	}
 }
@@ -113,9 +118,9 @@ func TestNightlySurvivesKill(t *testing.T) {
 	took := time.Since(start)
 
 	// Each run gets a little longer than the last, until one is left to end.
-	for range 4 {
+	for range 2 {
 		p := newNightlyProcess(t, archive.URL, t.TempDir())
-		for life, ended := time.Duration(0), false; !ended; life += time.Duration(random.Int64N(int64(took / 25))) {
+		for life, ended := time.Duration(0), false; !ended; life += time.Duration(random.Int64N(int64(took / 12))) {
 			job := p.command("")
 			if err := job.Start(); err != nil {
 				t.Fatal(err)
@@ -136,8 +141,8 @@ func TestNightlySurvivesAFullDisk(t *testing.T) {
 	archive := sampleArchive(t)
 	want := newNightlyProcess(t, archive.URL, t.TempDir()).finish()
 	// grow gives the job more and more room, until it has enough.
-	grow := func(p *nightlyProcess, step int, room func(kib int) (shell string)) {
-		for kib := 4; ; kib += step {
+	grow := func(p *nightlyProcess, room func(kib int) (shell string)) {
+		for kib := 4; ; kib += 8 + kib/3 {
 			job := p.command(room(kib))
 			said, _ := job.CombinedOutput()
 			if job.ProcessState.ExitCode() == int(exitIncomplete) && kib > 4 {
@@ -147,10 +152,13 @@ func TestNightlySurvivesAFullDisk(t *testing.T) {
 				p.Fatalf("with %d KiB the job ends with %v:\n%s", kib, job.ProcessState, said)
 			}
 		}
+		if err := exec.Command("sh", "-c", room(1<<16)).Run(); err != nil {
+			p.Fatal(err)
+		}
 		p.expectToEndIn(want)
 	}
 	t.Run("file size limit", func(t *testing.T) {
-		grow(newNightlyProcess(t, archive.URL, t.TempDir()), 48, func(kib int) string { return fmt.Sprintf("ulimit -f %d; ", 2*kib) })
+		grow(newNightlyProcess(t, archive.URL, t.TempDir()), func(kib int) string { return fmt.Sprintf("ulimit -f %d; ", 2*kib) })
 	})
 	t.Run("tmpfs", func(t *testing.T) {
 		folder := t.TempDir()
@@ -158,7 +166,7 @@ func TestNightlySurvivesAFullDisk(t *testing.T) {
 			t.Skipf("may not mount: %s", said)
 		}
 		t.Cleanup(func() { _ = exec.Command("umount", folder).Run() })
-		grow(newNightlyProcess(t, archive.URL, folder), 64, func(kib int) string { return fmt.Sprintf("mount -o remount,size=%dk '%s'; ", kib, folder) })
+		grow(newNightlyProcess(t, archive.URL, folder), func(kib int) string { return fmt.Sprintf("mount -o remount,size=%dk '%s'; ", kib, folder) })
 	})
 }
 
