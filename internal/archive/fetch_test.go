@@ -185,6 +185,7 @@ func TestAFewAtOnce(t *testing.T) {
 	client := newClient(t, server, patient)
 	files, _ := client.List(t.Context(), "route-views2", Updates, days("2008-02-24", 1))
 	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
 	var open atomic.Int32
 	for _, f := range files {
 		server.Fail(f.url.Path, archivetest.After(0, func(r *http.Request) {
