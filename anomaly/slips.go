@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"slices"
 	"strconv"
+	"sync"
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/asgraph"
@@ -141,9 +142,9 @@ func lookalikes(p netip.Prefix) func(yield func(netip.Prefix) bool) {
 	return func(yield func(netip.Prefix) bool) {
 		address := p.Addr().AsSlice()
 		for i := range (p.Bits() + 7) / 8 {
-			original, alternatives := address[i], decimalSlips[address[i]]
+			original, alternatives := address[i], decimalSlips()[address[i]]
 			if p.Addr().Is6() {
-				alternatives = hexSlips[original]
+				alternatives = hexSlips()[original]
 			}
 			for _, address[i] = range alternatives {
 				other, _ := netip.AddrFromSlice(address)
@@ -157,9 +158,13 @@ func lookalikes(p netip.Prefix) func(yield func(netip.Prefix) bool) {
 }
 
 // The bytes that are one keystroke from each byte, as IPv4 and IPv6 write them.
-var decimalSlips, hexSlips = slipsIn("%d"), slipsIn("%02x")
+var (
+	decimalSlips = sync.OnceValue(func() *[256][]byte { return slipsIn("%d") })
+	hexSlips     = sync.OnceValue(func() *[256][]byte { return slipsIn("%02x") })
+)
 
-func slipsIn(format string) (slips [256][]byte) {
+func slipsIn(format string) *[256][]byte {
+	slips := new([256][]byte)
 	var texts [256]string
 	for n := range texts {
 		texts[n] = fmt.Sprintf(format, n)
