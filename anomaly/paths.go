@@ -68,7 +68,13 @@ func (d *Detector) learnsPathsFrom(s *sighting) bool {
 func (d *Detector) learnsLinksAtFirstSight(s *sighting) bool {
 	p := d.pair(s.pair)
 	firstOfPeer := s.replaces == 0 || d.originatorOf(s.replaces) != s.originator
-	return p.standing == firstSight && firstOfPeer && d.now.since(p.first) < freshSpan || s.verdict.Outcome == watch.Excepted
+	unknown := p.standing == firstSight || p.standing == vouched && d.knowsNothingOf(s)
+	return unknown && firstOfPeer && d.now.since(p.first) < freshSpan || s.verdict.Outcome == watch.Excepted
+}
+
+// knowsNothingOf reports whether there is no table, graph or covering route that could tell the origin's real upstreams.
+func (d *Detector) knowsNothingOf(s *sighting) bool {
+	return !d.hasRIB(s.row) && !d.refs.graph.knows(s.holder) && d.victimSpace(s).prefix == s.prefix
 }
 
 func (d *Detector) learnPath(s *sighting, leak leak, leaked bool) {

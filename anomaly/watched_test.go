@@ -24,6 +24,16 @@ func TestAStrangerInWatchedSpaceIsHigh(t *testing.T) {
 	}
 }
 
+func TestAWatchedPrefixsFirstUpstreamsAreLearned(t *testing.T) {
+	refs := watching(t, "")
+	refs.graph = graph{}
+	w := newWorld(t, refs)
+	w.announce(block, victim)
+	w.expect()
+	w.announce(part, stranger+" 5100")
+	w.expect("medium forged-origin AS6200 open")
+}
+
 // A user's report: the bad route is already in the table, and no update comes.
 func TestTheWatchlistJudgesStandingRoutes(t *testing.T) {
 	w := settled(t, watching(t, ""), part, stranger)

@@ -7,19 +7,15 @@ import (
 	"net"
 	"net/http"
 	"net/url"
-	"runtime/debug"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/bgpscope/bgpscope/internal/version"
 )
 
 // UserAgent names the program and its version.
-func UserAgent() string {
-	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") {
-		return "bgpscope/" + info.Main.Version[1:]
-	}
-	return "bgpscope/devel"
-}
+func UserAgent() string { return "bgpscope/" + version.String() }
 
 // RetryAfter returns the wait that a response asks for (RFC 9110 section 10.2.3), or zero.
 func RetryAfter(header http.Header, now time.Time) time.Duration {

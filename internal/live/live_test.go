@@ -245,7 +245,7 @@ func TestRecordedMessagesAndACleanStop(t *testing.T) {
 	stop()
 	w.await(1, "stopped after 1,000 messages")
 	w.await(1, "told: AS37650 196.50.70.0/24 new")
-	equal(t, "incidents of the rightful origin", strings.Count(w.read(), "shown: AS37006"), 0)
+	equal(t, "incidents told", strings.Count(w.read(), "told:"), 1)
 	history, err := w.database().History(t.Context(), netip.MustParsePrefix("2c0f:fe30::/32"), 0)
 	if err != nil || len(history) != 1 || history[0].ASN != 37006 {
 		t.Errorf("history %v, error %v", history, err)
