@@ -1,0 +1,75 @@
+package main
+
+import (
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/web"
+)
+
+func init() { register(newReportCommand) }
+
+func newReportCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "report",
+		GroupID: groupAlert,
+		Short:   "Write a night's incidents as one HTML file",
+		Long: `Report writes what serve shows of one day in UTC as a single HTML file that loads
+nothing: the nights with data, the ranked incidents, and the pages of the gravest.`,
+		Example: `  bgpscope report > night.html
+  bgpscope report --date 2008-02-24 --min-severity medium --output night.html`,
+		Args: cobra.NoArgs,
+	}
+	var day time.Time
+	var floor anomaly.Severity
+	openSite := siteFlags(cmd)
+	timeFlag(cmd, &day, "date", "the day to report on (default: the last that has data)")
+	severityFlag(cmd, &floor, "min-severity", "only incidents of this severity or more")
+	path := cmd.Flags().StringP("output", "o", "", "the `FILE` to write (default: standard output)")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		site, err := openSite()
+		if err != nil {
+			return err
+		}
+		defer site.Close()
+		page, err := site.Report(cmd.Context(), day, floor)
+		if err != nil {
+			return err
+		}
+		if *path != "" && *path != "-" {
+			return os.WriteFile(*path, page, 0o666)
+		}
+		_, err = cmd.OutOrStdout().Write(page)
+		return err
+	}
+	return cmd
+}
+
+// siteFlags adds the flags that serve and report share, and returns the function that opens the site.
+func siteFlags(cmd *cobra.Command) (open func() (*web.Site, error)) {
+	var files web.Files
+	var validation rpkiOptions
+	db, loadNames := dbFlag(cmd), namesFlag(cmd)
+	cmd.Flags().StringVar(&files.Orgs, "orgs", "", "CAIDA's as-org2info `FILE`, for the names of ASes")
+	cmd.Flags().StringVar(&files.Relationships, "relationships", "", "CAIDA AS relationship `FILE`, to simulate hijacks and estimate their reach")
+	cmd.Flags().StringVar(&files.Network, "network", "", "your network `FILE`, to see what its routers choose")
+	validation.addFileFlag(cmd)
+	return func() (*web.Site, error) {
+		sources := web.Sources{DB: *db}
+		warnings, err := sources.Load(files)
+		if err != nil {
+			return nil, err
+		}
+		warnAll(cmd, warnings)
+		if sources.Names, err = loadNames(); err != nil {
+			return nil, err
+		}
+		if sources.RPKI, err = validation.load(cmd, nil); err != nil {
+			return nil, err
+		}
+		return web.Open(cmd.Context(), sources)
+	}
+}

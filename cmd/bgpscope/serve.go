@@ -1,0 +1,92 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bgpscope/bgpscope/internal/snapshot"
+	"github.com/bgpscope/bgpscope/internal/web"
+)
+
+func init() { register(newServeCommand) }
+
+const tokenVariable = "BGPSCOPE_TOKEN"
+
+func newServeCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "serve [FILE...]",
+		GroupID: groupAlert,
+		Short:   "Show the incidents, prefixes and ASes in a browser, and as JSON",
+		Long: `Serve shows the database as web pages and under /api/v1. It only reads, and may
+run while the nightly job writes. Routes in FILE... add each prefix's candidates
+and each AS's profile, --relationships a form that simulates hijacks, and routes
+with --network a form that asks what if.
+
+An address other than loopback needs a token, from --token-file or $` + tokenVariable + `.`,
+		Example: `  bgpscope serve
+  bgpscope serve fixtures/youtube-2008 --relationships fixtures/youtube-2008.as-rel.txt
+  bgpscope serve --listen :8179 --host bgp.example.net --token-file token.txt`,
+	}
+	openSite, listen, in := siteFlags(cmd), listenFlags(cmd), feedFlags(cmd)
+	var at time.Time
+	timeFlag(cmd, &at, "at", "use the routes as they were at this time (default: the end of the files)")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		listener, access, err := listen()
+		if err != nil {
+			return err
+		}
+		defer listener.Close()
+		site, err := openSite()
+		if err != nil {
+			return err
+		}
+		defer site.Close()
+		if len(args) > 0 {
+			files, err := in.find(args)
+			if err != nil {
+				return err
+			}
+			if site.RIB, err = (snapshot.Source{Files: files, At: at, Options: in.options()}).Table(cmd.Context()); err != nil {
+				return err
+			}
+		}
+		fmt.Fprintf(cmd.ErrOrStderr(), "Serving %s at http://%s/\n", site.DB, listener.Addr())
+		return in.status(site.Serve(cmd.Context(), listener, access))
+	}
+	return cmd
+}
+
+// listenFlags adds the flags that say where to listen and whom to admit, and returns the function that listens.
+func listenFlags(cmd *cobra.Command) (listen func() (net.Listener, web.Access, error)) {
+	var access web.Access
+	where := cmd.Flags().String("listen", "127.0.0.1:8179", "the `HOST:PORT` to listen on")
+	tokenFile := cmd.Flags().String("token-file", "", "a `FILE` with the token that every request must carry")
+	cmd.Flags().StringSliceVar(&access.Hosts, "host", nil, "a `NAME` by which the server is reached, besides localhost and addresses")
+	return func() (_ net.Listener, _ web.Access, err error) {
+		if access.Token = os.Getenv(tokenVariable); *tokenFile != "" {
+			if access.Token, err = web.ReadToken(*tokenFile); err != nil {
+				return nil, access, err
+			}
+		}
+		address, err := net.ResolveTCPAddr("tcp", *where)
+		if err != nil {
+			return nil, access, usageErrorf("--listen: %w; write HOST:PORT, such as 127.0.0.1:8179", err)
+		}
+		if err := access.Check(address); errors.Is(err, web.ErrNeedsToken) {
+			return nil, access, usageErrorf("--listen %s: %w; give --token-file or set %s", *where, err, tokenVariable)
+		} else if err != nil {
+			return nil, access, usageErrorf("%w", err)
+		}
+		access.Hosts = append(access.Hosts, *where)
+		listener, err := net.ListenTCP("tcp", address)
+		if err != nil {
+			return nil, access, fmt.Errorf("%w; choose another address with --listen", err)
+		}
+		return listener, access, nil
+	}
+}

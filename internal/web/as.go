@@ -1,0 +1,110 @@
+package web
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"net/url"
+	"strconv"
+	"sync"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/asgraph"
+	"github.com/bgpscope/bgpscope/internal/asprofile"
+	"github.com/bgpscope/bgpscope/store"
+)
+
+// An asView is an AS's incidents and, with a RIB, its profile with one page of its prefixes.
+type asView struct {
+	ASN     bgp.ASN            `json:"asn"`
+	Name    string             `json:"name,omitempty"`
+	Profile *asprofile.Profile `json:"profile,omitempty"`
+	Missing string             `json:"no_profile,omitempty"` // why there is none
+	Page    paging             `json:"page,omitzero"`
+	Related *incidentList      `json:"related"`
+}
+
+func (s *Site) as(r *http.Request) (*asView, error) {
+	p := paramsOf(r)
+	page := p.paging()
+	if err := p.done(); err != nil {
+		return nil, err
+	}
+	asn, err := bgp.ParseASN(r.PathValue("asn"))
+	if err != nil {
+		return nil, badRequest(err)
+	}
+	if asn == 0 {
+		return nil, refuse(http.StatusNotFound, "AS0 stands for no network (RFC 7607)")
+	}
+	v := &asView{ASN: asn, Name: s.Name(asn)}
+	if v.Related, err = s.related(r, store.Query{ASN: asn}, url.Values{"asn": {number(asn)}}); err != nil {
+		return nil, err
+	}
+	return v, v.addProfile(r.Context(), s, page)
+}
+
+func (v *asView) addProfile(ctx context.Context, s *Site, page paging) error {
+	if s.RIB == nil {
+		v.Missing = "a profile needs routes; give MRT files to bgpscope serve"
+		return nil
+	}
+	profile, err := s.profile(ctx, v.ASN)
+	if errors.Is(err, asprofile.ErrNotSeen) {
+		v.Missing = err.Error()
+		return nil
+	} else if err != nil {
+		return err
+	}
+	paged := *profile
+	paged.Prefixes, v.Page = pageOf(profile.Prefixes, page)
+	v.Profile = &paged
+	return nil
+}
+
+const maxProfiles = 64
+
+// A profileCache spares a walk of the whole RIB, which never changes.
+type profileCache struct {
+	mu       sync.Mutex
+	byASN    map[bgp.ASN]*asprofile.Profile
+	inferred *asgraph.Graph
+}
+
+func (c *profileCache) get(asn bgp.ASN) (*asprofile.Profile, *asgraph.Graph) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.byASN[asn], c.inferred
+}
+
+func (c *profileCache) put(asn bgp.ASN, profile *asprofile.Profile, graph *asgraph.Graph) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.byASN == nil || len(c.byASN) >= maxProfiles {
+		c.byASN = map[bgp.ASN]*asprofile.Profile{}
+	}
+	c.byASN[asn], c.inferred = profile, graph
+}
+
+func (s *Site) profile(ctx context.Context, asn bgp.ASN) (*asprofile.Profile, error) {
+	profile, graph := s.profiles.get(asn)
+	if profile != nil {
+		return profile, nil
+	}
+	return simulated(s, func() (_ *asprofile.Profile, err error) {
+		if s.Graph != nil {
+			graph = s.Graph
+		} else if graph == nil {
+			if graph, err = asprofile.InferGraph(ctx, s.RIB); err != nil {
+				return nil, err
+			}
+		}
+		if profile, err = asprofile.FromRIB(ctx, s.RIB, asn, asprofile.References{Graph: graph, RPKI: s.RPKI, Names: s.Names}); err == nil {
+			profile.Inferred = s.Graph == nil
+		}
+		s.profiles.put(asn, profile, graph)
+		return profile, err
+	})
+}
+
+func number(asn bgp.ASN) string { return strconv.FormatUint(uint64(asn), 10) }

@@ -1,0 +1,204 @@
+package web
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/coverage"
+	"github.com/bgpscope/bgpscope/internal/database"
+	"github.com/bgpscope/bgpscope/internal/output"
+)
+
+const (
+	stripNights = 28
+	// quietSpell is the longest pause between scanned files that is not a gap. A RIS file spans 5 minutes, and one of RouteViews 15.
+	quietSpell = 10 * time.Minute
+)
+
+// An extent is how much of a night's data there is.
+type extent string
+
+const (
+	complete extent = "complete"
+	partial  extent = "partial"
+	absent   extent = "none"
+)
+
+// A night is one day in UTC.
+type night struct {
+	Day        time.Time        `json:"day"`
+	Data       extent           `json:"data"`
+	Detail     string           `json:"detail"`
+	Baseline   bool             `json:"baseline,omitzero"` // it was only learned from, and so can have no incidents
+	High       int              `json:"high_incidents"`    // that began on it
+	Collectors []coverage.Night `json:"collectors,omitempty"`
+
+	scanned time.Duration
+	files   int
+}
+
+// End returns the next midnight.
+func (n night) End() time.Time { return n.Day.Add(coverage.Day) }
+
+// A strip is consecutive nights, the oldest first.
+type strip struct {
+	Nights []night   `json:"nights"`
+	Latest time.Time `json:"latest_event,omitzero"`
+}
+
+func (s *Site) nights(r *http.Request) (*strip, error) {
+	var until time.Time
+	p := paramsOf(r)
+	param(p, "until", &until, parseTime)
+	if err := p.done(); err != nil {
+		return nil, err
+	}
+	return s.stripAround(r.Context(), until)
+}
+
+// stripAround returns the newest nights or, if until is not among those, the ones that end a little after it.
+func (s *Site) stripAround(ctx context.Context, until time.Time) (_ *strip, err error) {
+	st := &strip{Nights: []night{}}
+	if st.Latest, err = s.store.Latest(ctx); err != nil {
+		return nil, err
+	}
+	first, last, err := s.knownDays(ctx)
+	if err != nil || first.IsZero() {
+		return st, err
+	}
+	const span = (stripNights - 1) * coverage.Day
+	if until.After(first) && !until.After(last.Add(-span)) {
+		last = until.UTC().Add(span / 2).Truncate(coverage.Day)
+	}
+	for day := last; !day.Before(first) && len(st.Nights) < stripNights; day = day.Add(-coverage.Day) {
+		st.Nights = append(st.Nights, night{Day: day})
+	}
+	slices.Reverse(st.Nights)
+	for _, add := range []func(context.Context, *database.DB) error{st.addFiles, st.addCollectors, st.addIncidents} {
+		if err := add(ctx, s.db); err != nil {
+			return nil, s.db.Explain(err)
+		}
+	}
+	for i := range st.Nights {
+		st.Nights[i].judge()
+	}
+	return st, nil
+}
+
+// knownDays returns the first and last day of the data, or zeros. Where a nightly
+// job has been at work lately the last is yesterday, so that its silence shows.
+func (s *Site) knownDays(ctx context.Context) (first, last time.Time, _ error) {
+	var from, through, lastJob sql.NullInt64
+	err := s.db.QueryRowContext(ctx, `SELECT min(first), max(last), (SELECT max(day) FROM nights) FROM (
+		SELECT min(first_event) AS first, max(last_event) AS last FROM files UNION ALL SELECT min(day), max(day) FROM nights
+		UNION ALL SELECT value, value FROM facts WHERE name = 'latest' AND value > 0)`).Scan(&from, &through, &lastJob)
+	if err != nil || !from.Valid {
+		return first, last, s.db.Explain(err)
+	}
+	first, last = dayOf(from.Int64), dayOf(through.Int64)
+	yesterday := dayOf(time.Now().Unix()).Add(-coverage.Day)
+	if lastJob.Valid && last.Before(yesterday) && yesterday.Sub(last) < stripNights*coverage.Day {
+		last = yesterday
+	}
+	return first, last, nil
+}
+
+func dayOf(seconds int64) time.Time { return time.Unix(seconds, 0).UTC().Truncate(coverage.Day) }
+
+func (st *strip) bounds() []any {
+	return []any{st.Nights[0].Day.Unix(), st.Nights[len(st.Nights)-1].End().Unix()}
+}
+
+func (st *strip) find(day time.Time) *night {
+	if i := slices.IndexFunc(st.Nights, func(n night) bool { return n.Day.Equal(day) }); i >= 0 {
+		return &st.Nights[i]
+	}
+	return new(night)
+}
+
+// addFiles measures how much of each night the scanned files span.
+func (st *strip) addFiles(ctx context.Context, db *database.DB) error {
+	var reached time.Time
+	const query = `SELECT first_event, last_event, learned FROM files WHERE last_event >= ? AND first_event < ? ORDER BY first_event`
+	return database.Each(ctx, db, query, st.bounds(), func(rows *sql.Rows) error {
+		var first, last int64
+		var learned bool
+		err := rows.Scan(&first, &last, &learned)
+		from, until := time.Unix(first, 0), time.Unix(last, 0)
+		for i := range st.Nights {
+			st.Nights[i].addFile(from, until, reached, learned)
+		}
+		if until.After(reached) {
+			reached = until
+		}
+		return err
+	})
+}
+
+// addFile takes the span of a file, and how far those before it have reached.
+func (n *night) addFile(from, until, reached time.Time, learned bool) {
+	if from.Before(n.End()) && !until.Before(n.Day) {
+		n.Baseline = learned && (n.files == 0 || n.Baseline)
+		n.files++
+	}
+	if from.Sub(reached) <= quietSpell {
+		from = reached
+	}
+	n.scanned += max(min(until.Sub(n.Day), coverage.Day)-max(from.Sub(n.Day), 0), 0)
+}
+
+func (st *strip) addCollectors(ctx context.Context, db *database.DB) error {
+	recorded, err := coverage.Nights(ctx, db, st.Nights[0].Day)
+	for _, c := range recorded {
+		n := st.find(c.Day)
+		n.Collectors = append(n.Collectors, c)
+	}
+	return err
+}
+
+func (st *strip) addIncidents(ctx context.Context, db *database.DB) error {
+	const query = `SELECT min(first_seen), count(*) FROM incidents WHERE first_seen >= ? AND first_seen < ? AND severity = ? GROUP BY first_seen / 86400`
+	return database.Each(ctx, db, query, append(st.bounds(), int(anomaly.High)), func(rows *sql.Rows) error {
+		var first int64
+		var count int
+		err := rows.Scan(&first, &count)
+		st.find(dayOf(first)).High = count
+		return err
+	})
+}
+
+// judge goes by the nightly job's record where there is one, since only that knows which files there should be.
+func (n *night) judge() {
+	switch {
+	case n.files == 0 && !slices.ContainsFunc(n.Collectors, coverage.Night.HasData):
+		n.Data, n.Detail = absent, "no data"
+	case len(n.Collectors) > 0:
+		n.judgeCollectors()
+	case n.scanned >= coverage.Day-quietSpell:
+		n.Data, n.Detail = complete, "the whole day, in "+output.Plural(n.files, "file")
+	default:
+		n.Data, n.Detail = partial, fmt.Sprintf("%s of the day, in %s", output.Duration(n.scanned.Round(time.Second)), output.Plural(n.files, "file"))
+	}
+}
+
+func (n *night) judgeCollectors() {
+	var details []string
+	n.Data = complete
+	for _, c := range n.Collectors {
+		detail := fmt.Sprintf("%s: %s", c.Collector, output.Plural(c.OK+c.Empty, "file"))
+		switch {
+		case !c.Finished:
+			n.Data, detail = partial, detail+", not finished"
+		case c.HasGaps():
+			n.Data, detail = partial, fmt.Sprintf("%s, %d missing, %d damaged", detail, c.Missing, c.Damaged)
+		}
+		details = append(details, detail)
+	}
+	n.Detail = strings.Join(details, "; ")
+}

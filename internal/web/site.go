@@ -1,0 +1,73 @@
+// Package web shows a database, and any routes loaded beside it, as pages and
+// as JSON. Each view is one Go value, which a template or the JSON encoder
+// writes out. Nothing here writes to the database, and no page has a script.
+package web
+
+import (
+	"context"
+	"errors"
+	"net/http"
+
+	"github.com/bgpscope/bgpscope/internal/database"
+	"github.com/bgpscope/bgpscope/store"
+)
+
+// Site is the views of some sources. It is safe for concurrent use.
+type Site struct {
+	Sources
+	store *store.Store
+	db    *database.DB
+
+	pages       *renderer
+	simulations slots
+	profiles    profileCache
+	answers     tally
+}
+
+// Open opens the database for reading.
+func Open(ctx context.Context, sources Sources) (_ *Site, err error) {
+	s := &Site{Sources: sources, simulations: make(slots, maxSimulations)}
+	s.pages = newRenderer(s, serverLinks)
+	if s.store, err = store.Open(ctx, s.DB, store.ReadOnly); err != nil {
+		return nil, err
+	}
+	if s.db, err = database.Open(ctx, s.DB, database.ReadOnly); err != nil {
+		return nil, errors.Join(err, s.store.Close())
+	}
+	return s, nil
+}
+
+// Close closes the database.
+func (s *Site) Close() error { return errors.Join(s.store.Close(), s.db.Close()) }
+
+const apiRoot = "/api/v1"
+
+// Handler returns the site, for those whom access lets in.
+func (s *Site) Handler(access Access) http.Handler {
+	mux := http.NewServeMux()
+	mux.Handle("GET /{$}", page(s, "incidents", s.front))
+	mux.Handle("GET "+apiRoot+"/incidents", api(s, s.incidents))
+	mux.Handle("GET "+apiRoot+"/nights", api(s, s.nights))
+	both(s, mux, "/incidents/{id}", "incident", s.incident)
+	both(s, mux, "/prefixes/{prefix...}", "prefix", s.prefix)
+	both(s, mux, "/as/{asn}", "as", s.as)
+	mux.Handle("GET /simulate/hijack", page(s, "hijack", formOf(s.hijack)))
+	mux.Handle("GET "+apiRoot+"/simulate/hijack", api(s, s.hijack))
+	mux.Handle("GET /whatif", page(s, "whatif", formOf(s.whatIf)))
+	mux.Handle("GET "+apiRoot+"/whatif", api(s, s.whatIf))
+	mux.HandleFunc("GET /search", s.search)
+	mux.HandleFunc("GET /metrics", s.metrics)
+	mux.HandleFunc("GET "+healthPath, s.health)
+	mux.HandleFunc("GET /", func(w http.ResponseWriter, r *http.Request) {
+		s.fail(w, r, refuse(http.StatusNotFound, "there is no such page"))
+	})
+	return s.answers.count(s.guard(access, mux))
+}
+
+// A view answers one kind of request.
+type view[T any] func(*http.Request) (T, error)
+
+func both[T any](s *Site, mux *http.ServeMux, pattern, template string, v view[T]) {
+	mux.Handle("GET "+pattern, page(s, template, v))
+	mux.Handle("GET "+apiRoot+pattern, api(s, v))
+}

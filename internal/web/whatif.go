@@ -1,0 +1,101 @@
+package web
+
+import (
+	"fmt"
+	"html/template"
+	"net/http"
+	"strings"
+
+	"github.com/bgpscope/bgpscope/internal/chart"
+	"github.com/bgpscope/bgpscope/internal/model"
+	"github.com/bgpscope/bgpscope/internal/network"
+	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/whatif"
+	"github.com/bgpscope/bgpscope/policy"
+)
+
+// A whatIfView is what some changes move, with one page of the choices that change.
+type whatIfView struct {
+	Summary  *whatif.Summary `json:"summary"`
+	Changes  []whatif.Row    `json:"changes"`
+	Page     paging          `json:"page"`
+	Warnings []string        `json:"warnings,omitempty"`
+}
+
+func (s *Site) relationships() *policy.Relationships { return (*policy.Relationships)(s.Graph) }
+
+// changes reads parameters that are named as the flags of the whatif command.
+func (p *params) changes() (changes []network.Change) {
+	for _, kind := range network.ChangeKinds() {
+		if kind.Syntax() == "" {
+			var on bool
+			if param(p, string(kind), &on, parseSwitch); on {
+				changes = append(changes, network.Change{Kind: kind})
+			}
+			continue
+		}
+		for _, value := range p.all(string(kind)) {
+			if value = strings.TrimSpace(value); value != "" {
+				changes = append(changes, network.Change{Kind: kind, Value: value})
+			}
+		}
+	}
+	return changes
+}
+
+func (s *Site) whatIf(r *http.Request) (*whatIfView, error) {
+	if s.Network == nil || s.RIB == nil {
+		return nil, refuse(http.StatusNotFound, "asking what if needs a network and routes; start bgpscope serve with --network and MRT files")
+	}
+	p := paramsOf(r)
+	q := whatif.Question{Before: s.Network, References: model.References{Relationships: s.relationships(), RPKI: s.RPKI}}
+	changes, page := p.changes(), p.paging()
+	param(p, "router", &q.Router, func(name string) (string, error) { return name, nil })
+	err := p.done()
+	if err != nil {
+		return nil, err
+	}
+	if len(changes) == 0 {
+		return nil, refuse(http.StatusBadRequest, "give at least one change")
+	}
+	if q.After, err = s.Network.With(changes...); err != nil {
+		return nil, badRequest(err)
+	}
+	q.Limit = page.Offset + page.Limit
+	return simulated(s, func() (*whatIfView, error) {
+		rows := &rowsFrom{offset: page.Offset}
+		summary, err := whatif.Run(r.Context(), q, model.RIB{RIB: s.RIB}, rows)
+		if err != nil {
+			return nil, badRequest(err)
+		}
+		return &whatIfView{summary, append([]whatif.Row{}, rows.kept...), page.of(summary.Changes), summary.Warnings}, nil
+	})
+}
+
+// rowsFrom keeps the rows from an offset on.
+type rowsFrom struct {
+	offset, seen int
+	kept         whatif.RowList
+}
+
+func (r *rowsFrom) Reset() { r.seen, r.kept = 0, nil }
+
+func (r *rowsFrom) Write(row whatif.Row) error {
+	if r.seen++; r.seen <= r.offset {
+		return nil
+	}
+	return r.kept.Write(row)
+}
+
+// Picture draws how many prefixes go by each neighbour, before and after.
+func (v *whatIfView) Picture() template.HTML {
+	var rows []chart.BarRow
+	all := float64(max(v.Summary.Prefixes, 1))
+	for _, n := range v.Summary.Neighbors {
+		rows = append(rows, chart.BarRow{
+			Title: n.Name, Detail: fmt.Sprintf("%v · %s → %s", n.ASN, output.Count(n.Prefixes.Before), output.Plural(n.Prefixes.After, "prefix")),
+			Bars: []chart.Bar{{To: float64(n.Prefixes.Before) / all, Role: chart.Bystander}, {To: float64(n.Prefixes.After) / all, Role: chart.Victim}},
+		})
+	}
+	return chart.Bars("Prefixes by neighbour, before and after", rows)
+}
