@@ -61,7 +61,7 @@ func (a Access) Check(address *net.TCPAddr) error {
 func (a Access) knowsHost(header string) bool {
 	host := hostOf(header)
 	_, err := netip.ParseAddr(host)
-	return err == nil || host == "localhost" || slices.ContainsFunc(a.Hosts, func(h string) bool { return hostOf(h) == host })
+	return err == nil || host == "localhost" || host != "" && slices.ContainsFunc(a.Hosts, func(h string) bool { return hostOf(h) == host })
 }
 
 func hostOf(authority string) string {
@@ -116,11 +116,11 @@ func (s *Site) guard(access Access, next http.Handler) http.HandlerFunc {
 		}
 		ctx, cancel := context.WithTimeout(r.Context(), answerTimeout)
 		defer cancel()
-		err := access.screen(w, r)
-		if err == nil {
-			err = requests.await(ctx)
+		if err := access.screen(w, r); err != nil {
+			turnAway(w, r, asRefusal(err))
+			return
 		}
-		if err != nil {
+		if err := requests.await(ctx); err != nil {
 			s.fail(w, r, err)
 			return
 		}
@@ -143,6 +143,8 @@ func (s slots) await(ctx context.Context) error {
 
 func (s slots) release() { <-s }
 
+var errBusy = refuse(http.StatusTooManyRequests, "%d simulations are running already; try again in a moment", maxSimulations)
+
 // simulated runs work unless too much else is being simulated.
 func simulated[T any](s *Site, work func() (T, error)) (none T, _ error) {
 	select {
@@ -150,6 +152,6 @@ func simulated[T any](s *Site, work func() (T, error)) (none T, _ error) {
 		defer s.simulations.release()
 		return work()
 	default:
-		return none, refuse(http.StatusTooManyRequests, "%d simulations are running already; try again in a moment", maxSimulations)
+		return none, errBusy
 	}
 }

@@ -50,7 +50,7 @@ func (v *asView) addProfile(ctx context.Context, s *Site, page paging) error {
 		return nil
 	}
 	profile, err := s.profile(ctx, v.ASN)
-	if errors.Is(err, asprofile.ErrNotSeen) {
+	if errors.Is(err, asprofile.ErrNotSeen) || errors.Is(err, errBusy) {
 		v.Missing = err.Error()
 		return nil
 	} else if err != nil {

@@ -77,7 +77,7 @@ const relatedIncidents = 20
 // related returns the gravest incidents that q chooses, each with one prefix. filter says the same as q.
 func (s *Site) related(r *http.Request, q store.Query, filter url.Values) (*incidentList, error) {
 	list := url.URL{Path: "/", RawQuery: filter.Encode()}
-	if strings.HasPrefix(r.URL.Path, apiRoot) {
+	if isAPI(r) {
 		list.Path = apiRoot + "/incidents"
 	}
 	q.MaxPrefixes = 1

@@ -14,10 +14,10 @@ const healthPath = "/healthz"
 // health needs no token, and so gives no detail.
 func (s *Site) health(w http.ResponseWriter, r *http.Request) {
 	if _, err := s.store.Latest(r.Context()); err != nil {
-		write(w, http.StatusServiceUnavailable, "text/plain; charset=utf-8", []byte("the database cannot be read\n"))
+		write(w, http.StatusServiceUnavailable, plainText, []byte("the database cannot be read\n"))
 		return
 	}
-	write(w, http.StatusOK, "text/plain; charset=utf-8", []byte("ok\n"))
+	write(w, http.StatusOK, plainText, []byte("ok\n"))
 }
 
 func (s *Site) metrics(w http.ResponseWriter, r *http.Request) {

@@ -10,6 +10,8 @@ import (
 	"strings"
 )
 
+const plainText = "text/plain; charset=utf-8"
+
 // A refusal is an error with an HTTP status.
 type refusal struct {
 	Status int    `json:"-"`
@@ -76,15 +78,19 @@ func api[T any](s *Site, v view[T]) http.HandlerFunc {
 
 func (s *Site) fail(w http.ResponseWriter, r *http.Request, err error) {
 	reason := asRefusal(err)
-	if strings.HasPrefix(r.URL.Path, "/api/") {
-		err = writeJSON(w, reason.Status, reason)
-	} else {
-		err = s.writePage(w, reason.Status, "error", reason)
-	}
-	if err != nil {
-		http.Error(w, reason.Reason, reason.Status)
+	if isAPI(r) || s.writePage(w, reason.Status, "error", reason) != nil {
+		turnAway(w, r, reason)
 	}
 }
+
+// turnAway gives the reason and nothing of the site.
+func turnAway(w http.ResponseWriter, r *http.Request, reason *refusal) {
+	if !isAPI(r) || writeJSON(w, reason.Status, reason) != nil {
+		write(w, reason.Status, plainText, []byte(sentence(reason.Reason)+"\n"))
+	}
+}
+
+func isAPI(r *http.Request) bool { return strings.HasPrefix(r.URL.Path, "/api/") }
 
 func (s *Site) writePage(w http.ResponseWriter, status int, template string, data any) error {
 	body, err := s.pages.render(template, data)

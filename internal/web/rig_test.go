@@ -1,0 +1,112 @@
+package web
+
+import (
+	"encoding/json"
+	"net/http"
+	"net/http/httptest"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/database"
+	"github.com/bgpscope/bgpscope/internal/feed"
+	"github.com/bgpscope/bgpscope/internal/registry"
+	"github.com/bgpscope/bgpscope/internal/scan"
+	"github.com/bgpscope/bgpscope/internal/snapshot"
+	"github.com/bgpscope/bgpscope/internal/testenv"
+)
+
+const (
+	watchlist = "208.65.152.0/22:\n  description: \"<b>video</b> & more\"\n  asn: 36561\n  ignoreMorespecifics: false\n"
+	asNames   = "17557 PKTELECOM - Pakistan Telecom, PK\n36561 You<i>Tube, US\n"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func fixture(suffix string) string {
+	return filepath.Join(testenv.Root(), "fixtures", "youtube-2008"+suffix)
+}
+
+// A rig is a site that requests are handed to.
+type rig struct {
+	*Site
+	tb      testing.TB
+	handler http.Handler
+}
+
+func openRig(tb testing.TB, sources Sources) *rig {
+	site := must(Open(tb.Context(), sources))
+	tb.Cleanup(func() { site.Close() })
+	return &rig{site, tb, site.Handler(Access{})}
+}
+
+// sampleRig has scanned the fixture, and has every source.
+func sampleRig(tb testing.TB) *rig {
+	sources := Sources{DB: filepath.Join(tb.TempDir(), "sample.db")}
+	files := must(feed.Find([]string{fixture("")}, feed.Options{}))
+	feed.SortByTime(files)
+	scanner := must(scan.Open(tb.Context(), sources.DB, scan.Options{References: anomaly.ReferenceFiles{
+		Relationships: fixture(".as-rel.txt"), Watch: []string{testenv.File(tb, "watch.yml", watchlist)},
+	}}))
+	defer scanner.Close()
+	must(scanner.Files(tb.Context(), files, feed.Options{}))
+	must(sources.Load(Files{Relationships: fixture(".as-rel.txt"), Network: fixture(".network.yml")}))
+	sources.Names = must(registry.LoadNames(testenv.File(tb, "names.txt", asNames)))
+	sources.RIB = must(snapshot.Source{Files: files}.Table(tb.Context()))
+	return openRig(tb, sources)
+}
+
+// madeRig has only a database, which the statements fill. The writer stays open.
+func madeRig(tb testing.TB, statements string) (*rig, *database.DB) {
+	db := must(database.Open(tb.Context(), filepath.Join(tb.TempDir(), "made.db"), database.Create))
+	tb.Cleanup(func() { db.Close() })
+	must(db.ExecContext(tb.Context(), statements))
+	return openRig(tb, Sources{DB: db.Path}), db
+}
+
+func (r *rig) do(request *http.Request) *httptest.ResponseRecorder {
+	response := httptest.NewRecorder()
+	r.handler.ServeHTTP(response, request)
+	return response
+}
+
+func request(method, target string) *http.Request {
+	return httptest.NewRequest(method, "http://localhost"+target, nil)
+}
+
+// expect returns the answer to a GET, which must have a status and hold some texts.
+func (r *rig) expect(target string, status int, texts ...string) string {
+	r.tb.Helper()
+	response := r.do(request(http.MethodGet, target))
+	body := response.Body.String()
+	if response.Code != status {
+		r.tb.Fatalf("%s: status %d, want %d\n%s", target, response.Code, status, withoutStyle(body))
+	}
+	expectTexts(r.tb, target, body, texts...)
+	return body
+}
+
+func expectTexts(tb testing.TB, name, body string, texts ...string) {
+	tb.Helper()
+	for _, text := range texts {
+		if !strings.Contains(body, text) {
+			tb.Errorf("%s lacks %q\n%s", name, text, withoutStyle(body))
+		}
+	}
+}
+
+func withoutStyle(page string) string { return strings.Replace(page, styleSheet, "", 1) }
+
+func decode[T any](r *rig, target string) (value T) {
+	r.tb.Helper()
+	if err := json.Unmarshal([]byte(r.expect(target, http.StatusOK)), &value); err != nil {
+		r.tb.Fatalf("%s: %v", target, err)
+	}
+	return value
+}
