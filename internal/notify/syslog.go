@@ -5,7 +5,9 @@ import (
 	"cmp"
 	"context"
 	"crypto/tls"
+	"errors"
 	"fmt"
+	"io"
 	"net"
 	"os"
 	"slices"
@@ -20,6 +22,7 @@ const (
 	syslogLineBytes = 1024 // RFC 3164's limit, which every receiver takes
 	syslogBatch     = 100  // lines to a message, and so the most that a retry repeats
 	datagramPause   = time.Millisecond
+	goodbyeTimeout  = 2 * time.Second
 )
 
 // The facility and severities of RFC 5424 section 6.2.1.
@@ -102,7 +105,7 @@ func (s *syslog) send(ctx context.Context, m message) error {
 			line = fmt.Appendf(nil, "%d %s", len(line), line) // RFC 6587 section 3.4.1
 		}
 		if _, err := conn.Write(line); err != nil {
-			return err
+			return cmp.Or(awaitGoodbye(conn), err)
 		}
 		if s.network == "udp" {
 			if err := awaitRefusal(conn); err != nil {
@@ -110,7 +113,23 @@ func (s *syslog) send(ctx context.Context, m message) error {
 			}
 		}
 	}
-	return nil
+	return awaitGoodbye(conn)
+}
+
+// awaitGoodbye closes TLS as RFC 5425 section 4.4 asks. In TLS 1.3 a receiver turns
+// a client away only after the handshake, so the writes alone prove nothing.
+func awaitGoodbye(link net.Conn) error {
+	conn, secured := link.(*tls.Conn)
+	if !secured {
+		return nil
+	}
+	_ = conn.CloseWrite() // a refusal shows in the reading
+	_ = conn.SetReadDeadline(time.Now().Add(goodbyeTimeout))
+	_, err := io.Copy(io.Discard, conn)
+	if alert, ok := errors.AsType[*net.OpError](err); ok && alert.Op == "remote error" {
+		return &failure{error: fmt.Errorf("%w; let the receiver take clients without a certificate", err), outlook: lasting}
+	}
+	return nil // receivers also hang up without a word, or not at all
 }
 
 // awaitRefusal gives a closed port a moment to say so. It also paces a burst, which a receiver would drop.

@@ -2,9 +2,12 @@ package notify
 
 import (
 	"bufio"
+	"crypto/tls"
+	"crypto/x509"
 	"fmt"
 	"io"
 	"net"
+	"net/http/httptest"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -14,10 +17,19 @@ import (
 	"unicode/utf8"
 )
 
-func TestSyslogOverTCP(t *testing.T) {
+// streamRig sends to a receiver of counted lines, over TLS if config is set.
+func streamRig(t *testing.T, config *tls.Config) (*rig, <-chan string) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
-	defer listener.Close()
+	scheme, roots := "tcp", x509.NewCertPool()
+	if config != nil {
+		certified := httptest.NewTLSServer(nil)
+		certified.Close()
+		roots.AddCert(certified.Certificate())
+		config.Certificates = certified.TLS.Certificates
+		scheme, listener = "tls", tls.NewListener(listener, config)
+	}
+	t.Cleanup(func() { listener.Close() })
 	lines := make(chan string, 3000)
 	go func() {
 		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
@@ -31,7 +43,39 @@ func TestSyslogOverTCP(t *testing.T) {
 			conn.Close()
 		}
 	}()
-	r := newRig(t, `- syslog: tcp://%s`, listener.Addr())
+	r := newRig(t, `- syslog: %s://%s`, scheme, listener.Addr())
+	if config != nil {
+		r.destinations[0].channel.(*syslog).tls.RootCAs = roots
+	}
+	return r, lines
+}
+
+func TestSyslogOverTCPAndTLS(t *testing.T) {
+	for name, config := range map[string]*tls.Config{"tcp": nil, "tls": {}} {
+		t.Run(name, func(t *testing.T) { testSyslogOfABadNight(t, config) })
+	}
+}
+
+func TestSyslogOverTLSLosesNothingToARefusal(t *testing.T) {
+	r, _ := streamRig(t, &tls.Config{ClientAuth: tls.RequireAnyClientCert, MinVersion: tls.VersionTLS13})
+	r.set(1, high, open)
+	wantError(t, r.tryDelivery(), "certificate required")
+
+	r, lines := streamRig(t, &tls.Config{})
+	config := r.destinations[0].channel.(*syslog).tls
+	trusted := config.RootCAs
+	config.RootCAs = x509.NewCertPool()
+	r.set(1, high, open)
+	wantError(t, r.tryDelivery(), "SSL_CERT_FILE")
+	config.RootCAs = trusted
+	r.deliver()
+	if line := <-lines; !strings.Contains(line, "incident 1: new") {
+		t.Errorf("line %q", line)
+	}
+}
+
+func testSyslogOfABadNight(t *testing.T, config *tls.Config) {
+	r, lines := streamRig(t, config)
 	r.badNight()
 	r.deliver()
 	header, counts := regexp.MustCompile(`^<(\d+)>1 \d{4}-\d\d-\d\dT[\d:]{8}Z \S+ bgpscope - (\w+) - `), map[string]int{}
