@@ -42,6 +42,7 @@ func runLive(cmd *cobra.Command, j *job.Job, format output.Format) (err error) {
 	if options.References, err = j.References(cmd.Context(), options.Warn); err != nil {
 		return err
 	}
+	options.Report = job.Reporter(options.References)
 	if err = live.Run(cmd.Context(), options); errors.Is(err, live.ErrNothingWatched) {
 		return j.Place.Wrap(err)
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/job"
 	"github.com/bgpscope/bgpscope/internal/notify"
 	"github.com/bgpscope/bgpscope/internal/output"
@@ -73,7 +74,9 @@ func testDestinations(cmd *cobra.Command, j *job.Job) error {
 		}
 		warnAll(cmd, j.Notify.Warnings(watched))
 	}
-	deliveries, err := notify.Try(cmd.Context(), j.Notify)
+	deliveries, err := notify.Try(cmd.Context(), j.Notify, notify.Options{
+		Warn: func(text string) { warnf(cmd, "%s", text) }, Report: job.Reporter(anomaly.ReferenceFiles{}),
+	})
 	if err != nil {
 		return err
 	}

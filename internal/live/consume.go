@@ -32,7 +32,7 @@ func (m *monitor) resume(ctx context.Context) error {
 		}
 	}
 	m.heardAt = time.Now()
-	m.heard, err = m.scanner.Store.Latest(ctx)
+	m.heard, err = m.bookmark.load(ctx)
 	return err
 }
 
@@ -90,6 +90,9 @@ func (m *monitor) observe(e *mrt.Event) {
 
 func (m *monitor) commit(ctx context.Context) error {
 	if err := m.scanner.Commit(ctx); err != nil {
+		return err
+	}
+	if err := m.bookmark.save(ctx, m.heard); err != nil {
 		return err
 	}
 	m.committedEvents, m.committedAt = m.events, time.Now()

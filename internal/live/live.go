@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/database"
 	"github.com/bgpscope/bgpscope/internal/httpclient"
 	"github.com/bgpscope/bgpscope/internal/notify"
 	"github.com/bgpscope/bgpscope/internal/output"
@@ -23,6 +24,7 @@ type Options struct {
 	DB         string
 	References anomaly.ReferenceFiles
 	Notify     notify.Destinations
+	Report     notify.Reporter
 	Heartbeat  notify.Heartbeat
 	Metrics    string // a file, or ""
 	// Show is given an incident that begins, ends or changes severity, once that is stored.
@@ -72,10 +74,14 @@ func run(ctx context.Context, options Options, p pace) error {
 		return err
 	}
 	defer m.scanner.Close()
-	if m.outbox, err = notify.Open(storing, options.DB, options.Notify, notify.Options{Warn: m.log.print}); err != nil {
+	if m.outbox, err = notify.Open(storing, options.DB, options.Notify, notify.Options{Warn: m.log.print, Report: options.Report}); err != nil {
 		return err
 	}
 	defer m.outbox.Close()
+	if m.bookmark.db, err = database.Open(storing, options.DB, database.ReadWrite); err != nil {
+		return err
+	}
+	defer m.bookmark.db.Close()
 	for _, warning := range options.Notify.Warnings(list) {
 		m.log.print(warning)
 	}
@@ -97,6 +103,7 @@ type monitor struct {
 	interest *interest
 	scanner  *scan.Scanner
 	outbox   *notify.Outbox
+	bookmark bookmark
 	decoder  decoder
 	shown    map[int64]standing
 

@@ -223,6 +223,21 @@ func TestAWatchedASIsFollowedAcrossRestarts(t *testing.T) {
 	w.await(1, "told: gap until 15:00: messages come again")
 }
 
+func TestAQuietNetworkIsNoGapAfterARestart(t *testing.T) {
+	w := newWorld(t, youtube)
+	keepalive := func(after time.Duration) string { return frame(noon.Add(after), 1, `"type":"KEEPALIVE"`) }
+	for i, frames := range [][]string{
+		{frame(noon, 1, withdraw, "208.65.153.0/24"), keepalive(50 * time.Minute), keepalive(100 * time.Minute)},
+		{keepalive(101 * time.Minute)},
+	} {
+		stop := w.start(quickPace)
+		w.send(<-w.conns, append(frames, "the end")...)
+		w.await(i+1, "the end")
+		stop()
+	}
+	equal(t, "gaps", strings.Count(w.read(), "gap"), 0)
+}
+
 func TestASilentStreamIsLeftAndToldOnce(t *testing.T) {
 	w, impatient := newWorld(t, youtube), quickPace
 	impatient.silence, impatient.outage = 30*time.Millisecond, 50*time.Millisecond

@@ -26,6 +26,8 @@ func (n night) String() string { return n.From.Format(time.DateOnly) }
 type plan struct {
 	nights  []night
 	skipped *archive.Period // missed nights beyond the catch-up
+	// postponed are the nights that a date leaps over. Unless they are on record, the next run would start after them.
+	postponed []night
 }
 
 // A standing is where a database stands.
@@ -43,11 +45,15 @@ func loadStanding(ctx context.Context, db *database.DB, incidents *store.Store) 
 }
 
 func makePlan(j *job.Job, s standing, date, now time.Time) (p plan) {
-	if !date.IsZero() {
-		return plan{nights: []night{{Period: Published(DayOf(date), now), collectors: j.Collectors}}}
-	}
 	today := DayOf(now).From
 	next, earliest := s.nextDay(today), today.Add(-j.CatchUp.Truncate(day))
+	if !date.IsZero() {
+		p.nights = []night{{Period: Published(DayOf(date), now), collectors: j.Collectors}}
+		for due := slices.MaxFunc([]time.Time{next, earliest}, time.Time.Compare); len(s.nights) > 0 && due.Before(date); due = due.Add(day) {
+			p.postponed = append(p.postponed, night{Period: DayOf(due), collectors: j.Collectors})
+		}
+		return p
+	}
 	byDay := s.unsettled(j, next)
 	if next.Before(earliest) {
 		p.skipped, next = &archive.Period{From: next, Until: earliest}, earliest

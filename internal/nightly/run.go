@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/archive"
 	"github.com/bgpscope/bgpscope/internal/coverage"
 	"github.com/bgpscope/bgpscope/internal/database"
@@ -34,14 +35,15 @@ type run struct {
 	job    *job.Job
 	report *Report
 
-	locks   *locks
-	db      *database.DB
-	store   *store.Store
-	outbox  *notify.Outbox
-	cache   *archive.Cache
-	client  *archive.Client
-	scanner *scan.Scanner
-	closers []func() error
+	locks    *locks
+	db       *database.DB
+	store    *store.Store
+	outbox   *notify.Outbox
+	cache    *archive.Cache
+	client   *archive.Client
+	scanner  *scan.Scanner
+	reporter notify.Reporter // knows the references once they have been found sound
+	closers  []func() error
 }
 
 // Run does the job. Gaps in the data are no error: the report counts them. With
@@ -78,7 +80,9 @@ func (r *run) open(ctx context.Context) (err error) {
 		return err
 	}
 	r.onClose(r.store.Close)
-	if r.outbox, err = notify.Open(ctx, r.job.DB, r.job.Notify, notify.Options{Warn: r.Warn}); err != nil {
+	r.reporter = job.Reporter(anomaly.ReferenceFiles{})
+	report := func(ctx context.Context, path string, ids []int64) ([]byte, error) { return r.reporter(ctx, path, ids) }
+	if r.outbox, err = notify.Open(ctx, r.job.DB, r.job.Notify, notify.Options{Warn: r.Warn, Report: report}); err != nil {
 		return err
 	}
 	r.onClose(r.outbox.Close)
@@ -118,6 +122,7 @@ func (r *run) work(ctx context.Context) error {
 		return err
 	}
 	r.onClose(r.scanner.Close) // only the holder of its lock may deliver
+	r.reporter = job.Reporter(references)
 	warnOfGroups(r.job, references.Watch, r.Warn)
 	err = r.doNights(ctx, p.nights)
 	r.report.Changed = r.scanner.Changed()
@@ -147,7 +152,10 @@ func (r *run) commitTo(ctx context.Context, p plan) error {
 			return err
 		}
 	}
-	for _, n := range p.nights {
+	if len(p.postponed) > 0 {
+		r.Warn(fmt.Sprintf("the database lacks %s from %s on; the next run without --date catches up", output.Plural(len(p.postponed), "night"), p.postponed[0]))
+	}
+	for _, n := range slices.Concat(p.postponed, p.nights) {
 		if err := coverage.Begin(ctx, r.db, n.From, n.collectors); err != nil {
 			return err
 		}

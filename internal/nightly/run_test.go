@@ -305,3 +305,48 @@ func TestADryRunChangesNothing(t *testing.T) {
 	r.now = r.now.Add(day)
 	expect("night 2008-02-24: another try at the gaps of route-views2 night 2008-02-25: the first RIB and the updates of route-views2")
 }
+
+func TestADateLeavesNoNightBehind(t *testing.T) {
+	r := newRig(t, rv, "")
+	for i := range 5 {
+		r.putQuietDay(rv, sampleDay.AddDate(0, 0, i))
+	}
+	r.run("02-24 ok 0 96 0 0")
+	r.now = r.now.Add(4 * day)
+	r.runDate(sampleDay.Add(3*day), "02-27 ok 0 96 0 0")
+	if said := strings.Join(r.warnings, "\n"); !strings.Contains(said, "lacks 2 nights from 2008-02-25 on") {
+		t.Errorf("the warnings are %s", said)
+	}
+	r.run("02-25 ok 0 96 0 0", "02-26 ok 0 96 0 0", "02-28 ok 0 96 0 0")
+	r.run()
+}
+
+// Collectors' files overlap in time, so the one that is read later may hold the earlier event.
+func TestTheFirstSightingCountsInWhateverFile(t *testing.T) {
+	r := newRig(t, rv+", rrc00", "")
+	r.archive.PutSample(t, rv)
+	r.putQuietDay("rrc00", sampleDay)
+	early := time.Date(2008, 2, 24, 18, 47, 56, 0, time.UTC)
+	r.archive.Put(archivetest.Path("rrc00", "updates.20080224.1845.gz"), archivetest.Gzip(fmt.Appendf(nil,
+		"BGP4MP|%d|A|198.51.100.9|3333|208.65.153.0/24|3333 3491 17557|IGP|198.51.100.9|0|0||NAG||\n", early.Unix())))
+	r.run("02-24 ok 13 83 0 0", "02-24 ok 1 287 0 0")
+	incidents, err := r.openStore().Incidents(t.Context(), store.Query{ASN: 17557})
+	if err != nil || len(incidents) != 1 || !incidents[0].FirstSeen.Equal(early) {
+		t.Errorf("the hijack is %+v, %v", incidents, err)
+	}
+}
+
+func TestQuirksOfTheArchives(t *testing.T) {
+	const collector = "amsix.ams" // a name of RouteViews'
+	r := newRig(t, collector, "")
+	r.putQuietDay(collector, sampleDay)
+	folder := "/" + collector + "/bgpdata/2008.02/UPDATES/"
+	r.archive.Take(folder + "updates.20080224.0100.gz")
+	r.archive.Put(folder+"updates.20080224.0100.bz2", []byte("BZh9\x17\x72\x45\x38\x50\x90\x00\x00\x00\x00")) // an empty stream
+	r.archive.Put(folder+"updates.19700101.0000.bz2", []byte("a clock was wrong"))
+	badChecksum := archivetest.Gzip([]byte("BGP4MP|1203818400|W|192.0.2.1|1|10.0.0.0/8\n"))
+	badChecksum[len(badChecksum)-5]++
+	r.archive.Put(folder+"updates.20080224.0200.gz", badChecksum)
+	r.run("02-24 ok 0 95 0 1")
+	r.expectTold("[updates damaged 02-24T02:00+15]")
+}

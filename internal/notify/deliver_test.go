@@ -137,7 +137,7 @@ func TestTry(t *testing.T) {
 	broken.queue(status(503))
 	list, err := parse("- {webhook: '" + hook.URL + "', groups: noc, min-severity: high}\n- slack: " + broken.URL)
 	must(t, err)
-	deliveries, err := Try(t.Context(), list)
+	deliveries, err := Try(t.Context(), list, Options{})
 	must(t, err)
 	must(t, deliveries[0].Err)
 	equal(t, "failure", deliveries[1].Err.Error(), "slack at job.yaml:2: the server answers 503 Service Unavailable")

@@ -103,7 +103,7 @@ func (o *Outbox) attachReport(ctx context.Context, to Destination, d *digest) {
 	for _, n := range d.notices[:min(len(d.notices), emailNotices)] {
 		ids = append(ids, n.ID)
 	}
-	report, err := o.options.Report(ctx, o.incidents, ids)
+	report, err := o.options.Report(ctx, o.path, ids)
 	if err == nil && len(report) > maxAttachment {
 		err = fmt.Errorf("it is larger than %d MiB", maxAttachment>>20)
 	}

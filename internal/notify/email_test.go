@@ -21,8 +21,6 @@ import (
 
 	"github.com/emersion/go-sasl"
 	"github.com/emersion/go-smtp"
-
-	"github.com/bgpscope/bgpscope/store"
 )
 
 // A mailServer takes mail only from a client that has logged in over TLS, unless it has no TLS.
@@ -126,7 +124,7 @@ func TestEmailOfABadNight(t *testing.T) {
 	server := newMailServer(t, startTLS)
 	server.refusals = []int{451}
 	r := mailRig(t, server, login)
-	r.options.Report = func(_ context.Context, _ *store.Store, ids []int64) ([]byte, error) {
+	r.options.Report = func(_ context.Context, _ string, ids []int64) ([]byte, error) {
 		return fmt.Append(nil, "<p>", len(ids)), nil
 	}
 	r.badNight()
@@ -156,7 +154,7 @@ func TestEmailOfABadNight(t *testing.T) {
 func TestEmailGoesWithoutAReportThatFails(t *testing.T) {
 	server := newMailServer(t, noEncryption)
 	r := mailRig(t, server, ", tls: none")
-	r.options.Report = func(context.Context, *store.Store, []int64) ([]byte, error) { return nil, errors.New("no room") }
+	r.options.Report = func(context.Context, string, []int64) ([]byte, error) { return nil, errors.New("no room") }
 	r.set(1, high, open)
 	r.deliver()
 	equal(t, "messages", len(server.messages), 1)

@@ -34,13 +34,17 @@ const (
 type Options struct {
 	// Warn is told what an operator should know, by one goroutine at a time.
 	Warn func(string)
-	// Report, if set, returns an HTML page about some incidents, which is attached to an e-mail digest.
-	Report func(ctx context.Context, db *store.Store, ids []int64) ([]byte, error)
+	// Report, if set, makes the attachment of an e-mail digest.
+	Report Reporter
 }
+
+// A Reporter returns an HTML page about some incidents of the database at path.
+type Reporter func(ctx context.Context, path string, ids []int64) ([]byte, error)
 
 // An Outbox delivers what a database holds for some destinations. Only the
 // process that has the database's scanning lock may deliver from it.
 type Outbox struct {
+	path         string
 	db           *database.DB
 	incidents    *store.Store
 	destinations Destinations
@@ -57,7 +61,7 @@ func Open(ctx context.Context, path string, destinations Destinations, options O
 	if err != nil {
 		return nil, err
 	}
-	o := &Outbox{db: db, destinations: destinations, options: options, patience: usualPatience}
+	o := &Outbox{path: path, db: db, destinations: destinations, options: options, patience: usualPatience}
 	if err = o.enrolAll(ctx); err == nil {
 		o.incidents, err = store.Open(ctx, path, store.ReadOnly)
 	}

@@ -20,14 +20,14 @@ func (d *digest) isTest() bool { return len(d.notices) == 1 && d.notices[0].ID =
 
 // Try tells each destination of a made-up incident. That takes the way of a real
 // one, through a database and its outbox, but in a temporary folder.
-func Try(ctx context.Context, destinations Destinations) ([]Delivery, error) {
+func Try(ctx context.Context, destinations Destinations, options Options) ([]Delivery, error) {
 	dir, err := os.MkdirTemp("", "bgpscope-notify-")
 	if err != nil {
 		return nil, err
 	}
 	defer os.RemoveAll(dir)
 	path := filepath.Join(dir, "test.db")
-	o, err := Open(ctx, path, destinations, Options{})
+	o, err := Open(ctx, path, destinations, options)
 	if err != nil {
 		return nil, err
 	}
