@@ -23,8 +23,8 @@ func newDumpCommand() *cobra.Command {
 		GroupID: groupAnalyze,
 		Short:   "Print the routes in MRT files, filtered",
 		Long: `Print the routes, withdrawals and state changes in MRT files, in the order given.
-The default output is that of "bgpdump -m"; with --rpki or --messages, which it
-has no room for, it is a table. --format mrt cuts a smaller MRT file.
+The default output is that of "bgpdump -m"; with --rpki, --names or --messages,
+which it has no room for, it is a table. --format mrt cuts a smaller MRT file.
 
 An event must pass every filter, and any one value of a filter that has several.
 A withdrawal has no path, so --origin, --path and --community leave it out.`,
@@ -42,7 +42,7 @@ A withdrawal has no path, so --origin, --path and --community leave it out.`,
 	verdicts.addFlags(cmd)
 	listFlag(cmd, &job.ROV, "rov", "STATE", "only routes whose origin is valid, invalid or not-found", oneOf(rpki.Valid, rpki.Invalid, rpki.NotFound))
 	listFlag(cmd, &job.ASPA, "aspa", "STATE", "only routes whose path is valid, invalid or unknown", oneOf(rpki.PathValid, rpki.PathInvalid, rpki.PathUnknown))
-	in := feedFlags(cmd)
+	in, loadNames := feedFlags(cmd), namesFlag(cmd)
 	in.printsAsItReads = true
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		if err := settleDumpFlags(cmd, &job); err != nil {
@@ -50,6 +50,9 @@ A withdrawal has no path, so --origin, --path and --community leave it out.`,
 		}
 		job.Direction = verdicts.direction
 		if job.RPKI, err = verdicts.load(cmd, nil); err != nil {
+			return err
+		}
+		if job.Names, err = loadNames(); err != nil {
 			return err
 		}
 		files, err := feed.List(args, in.options())
@@ -94,7 +97,7 @@ func oneOf[T fmt.Stringer](choices ...T) func(string) (T, error) {
 func settleDumpFlags(cmd *cobra.Command, job *dump.Job) error {
 	given, f := cmd.Flags().Changed, &job.Filter
 	job.Messages = job.Messages || slices.Contains(f.Kinds, mrt.Message)
-	if !given("format") && (job.Messages || given("rpki")) {
+	if !given("format") && (job.Messages || given("rpki") || given("names")) {
 		job.Format = output.FormatTable
 	}
 	switch filtersByRPKI := given("rov") || given("aspa"); {

@@ -24,8 +24,12 @@ and damage by kind. The counts are over all the files together.`,
 	}
 	var format output.Format
 	formatFlag(cmd, &format)
-	in := feedFlags(cmd)
+	in, loadNames := feedFlags(cmd), namesFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		names, err := loadNames()
+		if err != nil {
+			return err
+		}
 		files, err := feed.List(args, in.options())
 		if err != nil {
 			return err
@@ -34,7 +38,7 @@ and damage by kind. The counts are over all the files together.`,
 		if err != nil {
 			return err
 		}
-		return in.status(report.Print(cmd.OutOrStdout(), format))
+		return in.status(report.Print(cmd.OutOrStdout(), format, names))
 	}
 	return cmd
 }

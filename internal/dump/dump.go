@@ -14,6 +14,7 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/feed"
 	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/registry"
 	"github.com/bgpscope/bgpscope/internal/rpki"
 	"github.com/bgpscope/bgpscope/mrt"
 )
@@ -28,7 +29,8 @@ const (
 type Job struct {
 	Filter   Filter
 	Format   output.Format
-	Messages bool // show the BGP messages that carry no routes
+	Messages bool            // show the BGP messages that carry no routes
+	Names    *registry.Names // for the table
 
 	// RPKI, if set, judges each route. ROV and ASPA, if set, keep the routes with one of those verdicts.
 	RPKI      *rpki.Data

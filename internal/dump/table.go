@@ -12,7 +12,7 @@ func (j *Job) columns() []output.Column[*row] {
 		{Header: "TIME", Cell: func(r *row) string { return output.Time(r.Time) }},
 		{Header: "TYPE", Cell: (*row).typeCell},
 		{Header: "PEER", Cell: func(r *row) string { return r.PeerIP.String() }},
-		{Header: "PEER AS", Cell: func(r *row) string { return r.PeerASN.String() }},
+		{Header: "PEER AS", Cell: func(r *row) string { return j.Names.Label(r.PeerASN) }},
 		{Header: "PREFIX", Cell: (*row).prefixCell},
 	}
 	if j.RPKI != nil {
@@ -20,7 +20,17 @@ func (j *Job) columns() []output.Column[*row] {
 			output.Column[*row]{Header: "ROV", Cell: func(r *row) string { return r.ROV }},
 			output.Column[*row]{Header: "ASPA", Cell: func(r *row) string { return r.ASPA }})
 	}
+	if j.Names != nil {
+		columns = append(columns, output.Column[*row]{Header: "ORIGIN", Cell: j.originCell})
+	}
 	return append(columns, output.Column[*row]{Header: "PATH OR EVENT", Cell: (*row).lastCell})
+}
+
+func (j *Job) originCell(r *row) string {
+	if r.OriginASN == nil {
+		return ""
+	}
+	return j.Names.Label(*r.OriginASN)
 }
 
 func (r *row) typeCell() string {

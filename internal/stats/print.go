@@ -8,16 +8,17 @@ import (
 	"strings"
 
 	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/registry"
 )
 
 // Print writes the report: as one row, or for people as a few short tables.
-func (r *Report) Print(out io.Writer, format output.Format) error {
+func (r *Report) Print(out io.Writer, format output.Format, names *registry.Names) error {
 	if format != output.FormatTable {
 		return output.WriteAll(out, format, []*Report{r})
 	}
 	var sections []string
 	for _, table := range []*output.Table{
-		r.totals(), r.peerTable(), r.messageTable(),
+		r.totals(), r.peerTable(names), r.messageTable(),
 		lengthTable("IPV4 LENGTH", r.IPv4Lengths, r.IPv4Prefixes), lengthTable("IPV6 LENGTH", r.IPv6Lengths, r.IPv6Prefixes),
 		r.UnusualPaths.table(), r.damageTable(),
 	} {
@@ -63,7 +64,7 @@ type peerColumn struct {
 }
 
 // peerTable leaves out the columns in which nothing was counted.
-func (r *Report) peerTable() *output.Table {
+func (r *Report) peerTable(names *registry.Names) *output.Table {
 	columns := slices.DeleteFunc([]peerColumn{
 		{"IPV4 TABLE", func(p Peer) int64 { return p.IPv4Table }},
 		{"IPV6 TABLE", func(p Peer) int64 { return p.IPv6Table }},
@@ -79,7 +80,7 @@ func (r *Report) peerTable() *output.Table {
 	}
 	t := output.NewTable(headers...).AlignRight(numbers...)
 	for _, peer := range r.PeerList {
-		cells := []string{peer.IP.String(), peer.ASN.String()}
+		cells := []string{peer.IP.String(), names.Label(peer.ASN)}
 		for _, column := range columns {
 			cells = append(cells, output.Count(column.count(peer)))
 		}
