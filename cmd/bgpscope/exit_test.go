@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"strings"
 	"testing"
 
@@ -43,6 +44,22 @@ func TestExitStatus(t *testing.T) {
 		if status, stderr := runProbe(t.Context(), probeReturning(c.err)); status != c.status || stderr != c.stderr {
 			t.Errorf("%v: status %d, stderr %q; want %d, %q", c.err, status, stderr, c.status, c.stderr)
 		}
+	}
+}
+
+func TestInterruptionWhileStdinIsSilent(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	silent, keyboard := io.Pipe()
+	defer keyboard.Close()
+	go func() {
+		_, _ = keyboard.Write([]byte("#")) // returns once the command is reading
+		cancel()
+	}()
+	root := newRootCommand()
+	root.SetIn(silent)
+	root.SetErr(io.Discard)
+	if status := execute(ctx, root, []string{"best", "-"}); status != exitFailed {
+		t.Errorf("status %d", status)
 	}
 }
 

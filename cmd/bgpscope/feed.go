@@ -63,9 +63,20 @@ func (f *fileFeed) options() feed.Options {
 
 // find returns the routing data that names stand for, in time order.
 func (f *fileFeed) find(names []string) ([]*feed.File, error) {
-	files, err := feed.Find(names, f.options())
-	feed.SortByTime(files)
-	return files, err
+	var files []*feed.File
+	done := make(chan error, 1)
+	go func() { // since nothing interrupts a read from a silent pipe or terminal
+		var err error
+		files, err = feed.Find(names, f.options())
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		feed.SortByTime(files)
+		return files, err
+	case <-f.cmd.Context().Done():
+		return nil, f.cmd.Context().Err()
+	}
 }
 
 // status ends a command: with err if there is one, and with exit status 3 if routes were lost.
