@@ -111,6 +111,8 @@ var fieldCases = []struct {
 	{"attribute longer than its entry (libparsebgp 49)", rib(2, prefixA, entry(0, igp, unhex("5008 5031 00")), entry(0, usual)), entryA, counts{mrt.BadAttributes: 1}},
 	{"type 5 (bgpkit-parser 316)", record(5, 1, u16(64501), ip("192.0.2.1"), u16(1), ip("192.0.2.9"), sized(prefixB), sized(join(igp, path2(64501, 64502), nextHop)), prefixA),
 		"BGP|1700000000|W|192.0.2.1|64501|203.0.113.0/24\nBGP|1700000000|A|192.0.2.1|64501|198.51.100.0/24" + asUsual, nil},
+	{"TABLE_DUMP record of several entries (bgpkit-parser 316)", record(12, 1, u32(0), bytes.Repeat(join(ip("198.51.100.0"), []byte{24, 1}, u32(1), ip("192.0.2.1"), u16(64501), sized(path2(64501))), 2)),
+		"TABLE_DUMP|1700000000|B|192.0.2.1|64501|198.51.100.0/24|64501|INCOMPLETE|255.255.255.255" + bare, counts{mrt.BadRecord: 1}},
 	{"torn header (bgpkit-parser 317)", join(announce4(usual, prefixA), announce4(usual, prefixA)[:10], announce4(usual, prefixB)), lineA + lineB, counts{mrt.LostFraming: 1}},
 	{"torn record", join(announce4(usual, prefixA)[:50], announce4(usual, prefixB), announce4(usual, prefixA)), lineB + lineA, counts{mrt.LostFraming: 1}},
 	{"state change of eight bytes, to state 7 (bgpkit-parser 325)", record(16, 0, u16(64501), u16(1), u16(6), u16(7)), "BGP4MP|1700000000|STATE|0.0.0.0|64501|6|7\n", nil},

@@ -109,3 +109,15 @@ func BenchmarkMatch(b *testing.B) {
 		})
 	}
 }
+
+func FuzzCompile(f *testing.F) {
+	f.Add("_AS3356_174$", "1 3356 174")
+	f.Add(`^[0-9]+_\(`, "1 (2 3) {4,5}")
+	f.Fuzz(func(t *testing.T, source, text string) {
+		e, err := Compile(source)
+		path, pathErr := bgp.ParsePath(text)
+		if err == nil && pathErr == nil && e.Match(path) != e.matchText(path) {
+			t.Errorf("%s on %q: the run says %v", e, path, e.Match(path))
+		}
+	})
+}
