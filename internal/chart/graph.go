@@ -101,9 +101,10 @@ func (d *drawing) drawFlow(b *branch, fromX, fromY, toX, toY float64) {
 }
 
 func (d *drawing) drawBox(b *branch, x, y float64) {
-	width, letters, name, role := columnWidth-6.0, 12, d.Name(b.asn), d.Roles[b.asn]
+	width, name, role := columnWidth-6.0, d.Name(b.asn), d.Roles[b.asn]
+	roleX := x + 36 // beside the line that leaves the box
 	if b.depth == 0 {
-		width, letters = 2*columnWidth-6, 27
+		width, roleX = width+columnWidth, x
 	}
 	if role == "" {
 		role = Bystander
@@ -113,10 +114,10 @@ func (d *drawing) drawBox(b *branch, x, y float64) {
 	if name == "" {
 		d.add(`<text x="%v" y="%v">%v</text>`, x, y+22.5, b.asn)
 	} else {
-		d.add(`<text x="%v" y="%v">%v</text><text class="name" x="%[1]v" y="%[4]v">%v</text>`, x, y+15.5, b.asn, y+29, shorten(name, letters))
+		d.add(`<text x="%v" y="%v">%v</text><text class="name" x="%[1]v" y="%[4]v">%v</text>`, x, y+15.5, b.asn, y+29, shorten(name, width-4))
 	}
 	if role != Bystander {
-		d.add(`<text class="role" x="%v" y="%v">%v</text>`, x, y+boxHeight+15, role)
+		d.add(`<text class="role" x="%v" y="%v">%v</text>`, roleX, y+boxHeight+15, role)
 	}
 	d.add(`</g>`)
 }

@@ -7,6 +7,7 @@ import (
 	"html"
 	"html/template"
 	"strings"
+	"unicode"
 )
 
 // Role is the part that something plays in a picture, and its class.
@@ -46,9 +47,29 @@ func (c *canvas) close() template.HTML {
 	return template.HTML(c.markup.String())
 }
 
-func shorten(s string, limit int) string {
-	if runes := []rune(s); len(runes) > limit {
-		return strings.TrimSpace(string(runes[:limit-1])) + "…"
+// shorten cuts s to a width in pixels at a font size of 10. The reader's font is unknown, so the letters' widths are generous guesses.
+func shorten(s string, width float64) string {
+	const ellipsis = 8
+	fits, used := 0, 0.0
+	for i, r := range s {
+		if used+ellipsis <= width {
+			fits = i
+		}
+		if used += letterWidth(r); used > width {
+			return strings.TrimRight(s[:fits], " ,.") + "…"
+		}
 	}
 	return s
+}
+
+func letterWidth(r rune) float64 {
+	switch {
+	case strings.ContainsRune(" ,.-'Iijlrtf", r):
+		return 3.6
+	case strings.ContainsRune("MWmw", r) || r > unicode.MaxLatin1:
+		return 9.6
+	case unicode.IsUpper(r):
+		return 7.2
+	}
+	return 6.2
 }

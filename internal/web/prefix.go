@@ -50,6 +50,8 @@ func (s *Site) prefix(r *http.Request) (*prefixView, error) {
 	if err != nil {
 		return nil, err
 	}
+	// A default route covers everything, and so says nothing of this prefix.
+	history = slices.DeleteFunc(history, func(o anomaly.Origin) bool { return o.Prefix.Bits() == 0 && o.Prefix != prefix })
 	v.History, v.Page = pageOf(history, page)
 	v.addContest(s)
 	subject := nearest(prefix, history)

@@ -95,7 +95,7 @@ var wordFuncs = template.FuncMap{
 func sentence(words string) string {
 	first, size := utf8.DecodeRuneInString(words)
 	text := string(unicode.ToUpper(first)) + words[size:]
-	if strings.HasSuffix(text, ".") || strings.HasSuffix(text, "?") {
+	if strings.HasSuffix(text, ".") || strings.HasSuffix(strings.TrimSuffix(text, ")"), "?") {
 		return text
 	}
 	return text + "."

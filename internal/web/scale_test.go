@@ -8,7 +8,7 @@ import (
 	"github.com/bgpscope/bgpscope/anomaly"
 )
 
-// crowd returns the statements that make n incidents over a year, of which the first has n prefixes and n/10 victims.
+// crowd returns the statements that make n incidents over a year, of which the first has n prefixes and n/10+1 victims.
 func crowd(n int) string {
 	return fmt.Sprintf(`
 		CREATE TEMP TABLE n AS WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < %d)
@@ -29,7 +29,7 @@ func TestLargeAnswersAreCut(t *testing.T) {
 	if last := decode[anomaly.Incident](r, apiRoot+"/incidents/1?offset=1150"); len(last.Prefixes) != 50 {
 		t.Errorf("the last page has %d prefixes", len(last.Prefixes))
 	}
-	r.expect("/incidents/1", 200, "1 to 100 of 1,200", "addresses of 120 networks")
+	r.expect("/incidents/1", 200, "1 to 100 of 1,200", "addresses of 121 networks")
 	r.expect("/?offset=5000", 200, "Past the end of 1,200", "offset=1100")
 }
 
