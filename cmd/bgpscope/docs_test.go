@@ -2,6 +2,8 @@ package main
 
 import (
 	"bytes"
+	"database/sql"
+	"fmt"
 	"io"
 	"os"
 	"os/exec"
@@ -13,6 +15,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/bgpscope/bgpscope/internal/database"
 	"github.com/bgpscope/bgpscope/internal/testenv"
 )
 
@@ -85,14 +88,32 @@ func runExample(t *testing.T, folder, command, want string) {
 	t.Errorf("$ %s\nprints:\n%s%s\nthe manual has:\n%s", command, &stderr, &stdout, want)
 }
 
+func TestManualQueries(t *testing.T) {
+	folder := t.TempDir()
+	runExample(t, folder, fmt.Sprintf("bgpscope scan %q", filepath.Join(testenv.Root(), "fixtures", "youtube-2008")), "...")
+	db, err := database.Open(t.Context(), filepath.Join(folder, "bgpscope.db"), database.ReadOnly)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer db.Close()
+	for query := range strings.SplitSeq(strings.Join(fenced(manual(t)[filepath.Join(testenv.Root(), "docs", "database.md")], "sql"), "\n"), "\n\n") {
+		rows := 0
+		if err := database.Each(t.Context(), db, query, nil, func(*sql.Rows) error { rows++; return nil }); err != nil || rows == 0 {
+			t.Errorf("%s\ngives %d rows (%v)", query, rows, err)
+		}
+	}
+}
+
 func TestManualLinks(t *testing.T) {
-	for name, page := range manual(t) {
+	pages := manual(t)
+	readme := pages[filepath.Join(testenv.Root(), "README.md")]
+	for name, page := range pages {
 		for _, link := range regexp.MustCompile(`\]\(([^)#:]+)(#[^)]*)?\)`).FindAllStringSubmatch(page, -1) {
 			if _, err := os.Stat(filepath.Join(filepath.Dir(name), link[1])); err != nil {
 				t.Errorf("%s: %v", filepath.Base(name), err)
 			}
 		}
-		if readme := manual(t)[filepath.Join(testenv.Root(), "README.md")]; filepath.Base(name) != "README.md" && !strings.Contains(readme, "docs/"+filepath.Base(name)) {
+		if filepath.Base(name) != "README.md" && !strings.Contains(readme, "docs/"+filepath.Base(name)) {
 			t.Errorf("the README does not list %s", filepath.Base(name))
 		}
 	}
