@@ -66,6 +66,19 @@ func TestLeakBetweenTheCliqueIsIgnored(t *testing.T) {
 	}
 }
 
+// AS100 is the only vantage point that sees these stubs. A few would be its customers; a crowd is an exchange point.
+func TestAWidePeerersNeighboursAreNotTakenForItsCustomers(t *testing.T) {
+	for stubs, want := range map[int]asgraph.Relation{3: customer, widePeering: peer} {
+		texts := slices.Clone(smallWorld)
+		for i := range stubs {
+			texts = append(texts, bgp.NewPath(100, bgp.ASN(1000+i)).String())
+		}
+		if got := graphOf(t, pathsOf(texts...)).Relation(100, 1000); got != want {
+			t.Errorf("one of %d stubs is a %s, want a %s", stubs, got, want)
+		}
+	}
+}
+
 func TestRanking(t *testing.T) {
 	got := map[bgp.ASN]Standing{}
 	for _, s := range Ranking(graphOf(t, pathsOf(smallWorld...)), nil) {
@@ -144,8 +157,9 @@ func TestAgreesWithCAIDA(t *testing.T) {
 		agreement, peers float64
 		routeServer      bgp.ASN
 	}{
-		{"data/routeviews-2008/updates.20080222.*", "20080201", .97, .85, 6695}, // DE-CIX
+		{"data/routeviews-2008/updates.20080222.*", "20080201", .97, .85, 4635}, // HKIX
 		{"data/rib/rv2.rib.20140523.*", "20140501", .96, .95, 0},
+		{"data/rib/jinx.rib.20140501.*", "20140501", .965, .85, 0}, // one full feed
 	} {
 		truth, err := asgraph.Load(testenv.Shared(t, "data/as-rel/"+c.truth+".as-rel.txt.bz2"))
 		if err != nil {

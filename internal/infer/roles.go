@@ -17,9 +17,13 @@ const (
 	// strayPaths is how many paths a leak or a poisoned route may explain, against what size suggests.
 	strayPaths = 2
 	// strayShare, as one in so many, is the same for a link that carries very many paths.
-	strayShare = 100
+	strayShare = 50
 	// An AS that links fewer than smallTransit neighbours, and has smallRatio times fewer, is too small to peer with the clique.
 	smallTransit, smallRatio = 8, 32
+	// An AS without a provider buys from a neighbour whose transit degree is more than orphanRatio times its own.
+	orphanRatio = 8
+	// widePeering is how many unexplained links to smaller ASes mark an AS that peers with all comers.
+	widePeering = 32
 )
 
 // label gives every link a role. An honest path climbs to providers, crosses at most one
@@ -31,6 +35,7 @@ func (t *topology) label() {
 	t.spread()
 	t.splitSummits()
 	t.spread()
+	t.finishDescents()
 	t.adoptSmall()
 	for a := range t.open() {
 		a.set(peer)
@@ -77,7 +82,7 @@ func (t *topology) spreadDown() (changed bool) {
 func (a *arc) descending() (paths int32) {
 	for _, trip := range a.before {
 		switch {
-		case trip.in.role != customer && trip.in.role != peer:
+		case !trip.pastSummit():
 		case a.to.rank > a.from.rank:
 			paths += trip.paths
 		default:
@@ -86,6 +91,8 @@ func (a *arc) descending() (paths int32) {
 	}
 	return paths
 }
+
+func (t triplet) pastSummit() bool { return t.in.role == customer || t.in.role == peer }
 
 // spreadUp makes a provider of what precedes a peering, a provider or the clique.
 func (t *topology) spreadUp() (changed bool) {
@@ -120,15 +127,45 @@ func (t *topology) splitSummits() {
 	}
 }
 
-// adoptSmall settles by size what no path has settled. A stub must buy from someone, and the clique does not peer with small ASes.
-func (t *topology) adoptSmall() {
+// finishDescents believes even a lone path on its way down, if it leads to a small AS and nothing speaks against it.
+func (t *topology) finishDescents() {
 	for a := range t.open() {
-		n := a.from
-		orphan := n.transit == 0 && len(n.providers) == 0 && a.to.rank < n.rank
-		if orphan || a.to.tier1 && n.transit < smallTransit && len(n.arcs)*smallRatio < a.to.transit {
+		if a.back.paths == 0 && a.to.transit < smallTransit && slices.ContainsFunc(a.before, triplet.pastSummit) {
+			a.sell()
+		}
+	}
+}
+
+// adoptSmall settles by size what no path has settled. An AS must buy from someone, and the clique does not
+// peer with small ASes. But the providers of a wide peerer's neighbour may well be hidden by that very peering.
+func (t *topology) adoptSmall() {
+	wide := t.widePeerers()
+	for a := range t.open() {
+		n, large := a.from, a.to
+		orphan := len(n.providers) == 0 && large.rank < n.rank && (n.transit == 0 || n.transit*orphanRatio < large.transit)
+		if orphan && !wide[large] || large.tier1 && n.transit < smallTransit && len(n.arcs)*smallRatio < large.transit {
 			a.back.sell()
 		}
 	}
+}
+
+// widePeerers returns the ASes outside the clique that have many open links to smaller ASes, and fewer customers.
+func (t *topology) widePeerers() map[*network]bool {
+	wide := map[*network]bool{}
+	for _, n := range t.ranked {
+		open, customers := 0, 0
+		for _, a := range n.arcs {
+			if a.role == customer {
+				customers++
+			} else if a.role == unknown && a.to.rank > n.rank {
+				open++
+			}
+		}
+		if !n.tier1 && open >= widePeering && open > customers {
+			wide[n] = true
+		}
+	}
+	return wide
 }
 
 // sell makes a.to a customer of a.from, unless the link has a role or it would close a cycle of providers.

@@ -9,13 +9,26 @@ import (
 // findRouteServers returns the route servers of exchange points that put their ASN in the path,
 // which RFC 7947 section 2.2.2.1 advises against. The others leave no trace and need none.
 func (t *topology) findRouteServers(clique []bgp.ASN) (servers []bgp.ASN) {
+	typical := t.typicalOriginations()
 	for _, n := range t.ranked {
-		if !slices.Contains(clique, n.asn) && t.servesRoutes(n, clique) {
+		// A network's own prefixes reach every vantage point. A route server has none, or none that travel.
+		silent := 4*n.originated < typical
+		if silent && !slices.Contains(clique, n.asn) && t.servesRoutes(n, clique) {
 			servers = append(servers, n.asn)
 		}
 	}
 	slices.Sort(servers)
 	return servers
+}
+
+// typicalOriginations returns how many paths end at the median AS.
+func (t *topology) typicalOriginations() int {
+	counts := make([]int, len(t.ranked))
+	for i, n := range t.ranked {
+		counts[i] = n.originated
+	}
+	slices.Sort(counts)
+	return counts[len(counts)/2]
 }
 
 // A crossing counts what stands on either side of an AS in the paths.
@@ -48,7 +61,7 @@ func (t *topology) crossing(n *network) (c crossing) {
 	return c
 }
 
-// servesRoutes reports whether n stands between ASes that have no need of it, and is little of a network itself.
+// servesRoutes reports whether n stands between ASes that have no need of it, as a route server does.
 func (t *topology) servesRoutes(n *network, clique []bgp.ASN) bool {
 	upstreams := 0
 	for _, a := range n.arcs {
@@ -59,5 +72,5 @@ func (t *topology) servesRoutes(n *network, clique []bgp.ASN) bool {
 	c := t.crossing(n)
 	bypassed := c.larger >= 3 && c.captive*8 <= c.behind && c.direct*8 >= c.pairs
 	local := c.pairs <= 2*c.behind // what is learned at an exchange reaches few vantage points
-	return c.behind >= 5 && bypassed && local && upstreams <= 1 && !n.vantage && n.originated <= c.behind/2
+	return c.behind >= 6 && bypassed && local && upstreams <= 2 && !n.vantage
 }

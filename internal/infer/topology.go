@@ -11,13 +11,11 @@ import (
 
 // An arc is a link in the direction of a path: from was told routes by to.
 type arc struct {
-	from, to   *network
-	back       *arc             // the same link the other way round, which may be in no path
-	role       asgraph.Relation // what to is to from
-	why        string
-	next, prev int
-	paths      int32     // how many paths hold the arc
-	before     []triplet // what precedes it in them
+	from, to *network
+	back     *arc             // the same link the other way round, which may be in no path
+	role     asgraph.Relation // what to is to from
+	paths    int32            // how many paths hold the arc
+	before   []triplet        // what precedes it in them
 }
 
 // A triplet is two arcs in a row, as the second of them knows it: in.to passed the routes of one neighbour on to in.from.
