@@ -28,7 +28,7 @@ const (
 
 // Candidate is a route, after import policy, as one router sees it.
 type Candidate struct {
-	Route       *bgp.Route
+	Route       *bgp.Route // never nil
 	Source      Source
 	IGPCost     uint32 // to the next hop
 	Unreachable bool   // the IGP has no way to the next hop

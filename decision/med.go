@@ -79,6 +79,8 @@ func (s *Selector) medScope(c *Candidate) (neighbor, member bgp.Optional[bgp.ASN
 		neighbor = bgp.Some(asn)
 	case s.Profile == FRR && path.Len() > 0:
 		// FRR compares no MED for a path that starts with a set.
+	case s.Profile == Cisco && path.Len() == 0 && !path.IsZero():
+		// IOS compares paths that never left the confederation only with "bgp bestpath med confed".
 	case c.Source == External && s.Profile != BIRD && s.Profile != FRR:
 		neighbor = bgp.Some(c.Route.Peer.ASN)
 	default:

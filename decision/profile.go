@@ -9,7 +9,7 @@ import (
 type Profile uint8
 
 // The profiles. FRR and BIRD follow their source code, Cisco (IOS) and Junos
-// published summaries of their behaviour.
+// their makers' descriptions of path selection.
 const (
 	RFC Profile = iota
 	Cisco
@@ -22,7 +22,7 @@ const (
 type habits struct {
 	name                      string
 	keepsUnreachable          bool // an unreachable route ranks last, and so wins if all are
-	localFirst, localAfterMED bool // where the router's own routes win
+	localFirst                bool // the router's own routes win by weight or route preference
 	confederationOverInternal bool
 	pairwiseMED               bool // routes are compared two at a time, as they arrived
 	keepsOlder                bool // the older eBGP route wins before router IDs count (RFC 5004)
@@ -31,7 +31,7 @@ type habits struct {
 var profiles = [...]habits{
 	RFC:   {name: "rfc"},
 	Cisco: {name: "cisco", localFirst: true, pairwiseMED: true, keepsOlder: true},
-	Junos: {name: "junos", localAfterMED: true, keepsOlder: true},
+	Junos: {name: "junos", localFirst: true, keepsOlder: true},
 	FRR:   {name: "frr", localFirst: true, confederationOverInternal: true, pairwiseMED: true, keepsOlder: true},
 	BIRD:  {name: "bird", keepsUnreachable: true, localFirst: true, pairwiseMED: true},
 }

@@ -32,9 +32,6 @@ func (s *Selector) Select(candidates []Candidate) Result {
 
 	// 5. Lowest MED among the routes from each neighbouring AS (c).
 	s.keepLowestMEDs()
-	if vendor.localAfterMED {
-		s.keepLowest(LocalOrigin, rankLocal)
-	}
 
 	// 6. eBGP over iBGP (d).
 	s.keepLowest(EBGP, rankExternal)

@@ -114,14 +114,14 @@ func TestProfiles(t *testing.T) {
 	sets := []string{"{1,2}; ibgp med=9", "{3,4}; ibgp med=1"}
 	externalSets := []string{"{1,2}; as=1 med=9", "{3,4}; as=3 med=1"}
 	members := []string{"(8) 1; confed med=9", "(8) 2; confed med=1"}
+	inside := []string{"(8); confed med=9", "(9); confed med=1"}
 	confed := []string{"1; ibgp", "(8) 1; confed"}
 	runCases(t, []selectCase{
 		{"rfc own route", Options{}, own, "*local-pref local-pref"},
 		{"cisco own route", Options{Profile: Cisco}, own, "local-origin *local-origin"},
 		{"frr own route", Options{Profile: FRR}, own, "local-origin *local-origin"},
 		{"bird own route", Options{Profile: BIRD}, own, "local-origin *local-origin"},
-		{"junos own route", Options{Profile: Junos}, own, "*local-pref local-pref"},
-		{"junos own route in a tie", Options{Profile: Junos}, []string{"; ibgp", "; local"}, "local-origin *local-origin"},
+		{"junos own route", Options{Profile: Junos}, own, "local-origin *local-origin"},
 		{"bird ranks the unreachable last", Options{Profile: BIRD}, []string{"1; unreachable", "1 2"}, "next-hop *next-hop"},
 		{"bird keeps the unreachable", Options{Profile: BIRD}, []string{"1 2; unreachable", "1; unreachable"}, "as-path *as-path"},
 		{"rfc leading set", Options{}, sets, "med *med"},
@@ -130,6 +130,8 @@ func TestProfiles(t *testing.T) {
 		{"bird leading set over eBGP", Options{Profile: BIRD}, externalSets, "med *med"},
 		{"rfc member AS", Options{}, members, "*router-id router-id"},
 		{"frr member AS", Options{Profile: FRR}, members, "med *med"},
+		{"rfc path within the confederation", Options{}, inside, "med *med"},
+		{"cisco path within the confederation", Options{Profile: Cisco}, inside, "*router-id router-id"},
 		{"rfc confederation peer", Options{}, confed, "*router-id router-id"},
 		{"frr confederation peer", Options{Profile: FRR}, confed, "ebgp *ebgp"},
 	})

@@ -2,7 +2,8 @@ package decision
 
 import "strconv"
 
-// Step is a step of route selection. The zero Step is none.
+// Step is a step of route selection. The zero Step is none. A later step is
+// greater, but the numbers are not fixed: store the name.
 type Step uint8
 
 // The steps, in the order in which they run.
