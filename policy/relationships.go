@@ -26,5 +26,7 @@ func (r *Relationships) Role(asn, neighbor bgp.ASN) Role {
 	case r == nil:
 		return Unknown
 	}
-	return Role((*asgraph.Graph)(r).Relation(asn, neighbor))
+	return roles[(*asgraph.Graph)(r).Relation(asn, neighbor)]
 }
+
+var roles = [...]Role{asgraph.Unknown: Unknown, asgraph.Customer: Customer, asgraph.Peer: Peer, asgraph.Provider: Provider}

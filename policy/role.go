@@ -7,8 +7,6 @@ package policy
 import (
 	"fmt"
 	"strings"
-
-	"github.com/bgpscope/bgpscope/internal/asgraph"
 )
 
 // Role is what a neighbour is to an AS.
@@ -16,12 +14,11 @@ type Role uint8
 
 // The roles of a neighbour.
 const (
-	Unknown  = Role(asgraph.Unknown)
-	Customer = Role(asgraph.Customer)
-	Peer     = Role(asgraph.Peer)
-	Provider = Role(asgraph.Provider)
-	// Self is the AS itself: the source of its own routes, or an iBGP neighbour.
-	Self = Provider + 1
+	Unknown  Role = iota // nothing says
+	Customer             // it pays us for transit
+	Peer                 // we exchange our own and our customers' routes
+	Provider             // we pay it for transit
+	Self                 // the AS itself: the source of its own routes, or an iBGP neighbour
 )
 
 // ParseRole reads "customer", "peer" or "provider", in either case.
@@ -36,17 +33,11 @@ func ParseRole(s string) (Role, error) {
 
 // String returns "customer", "peer", "provider", "self" or "unknown".
 func (r Role) String() string {
-	switch r {
-	case Customer, Peer, Provider:
-		return asgraph.Relation(r).String()
-	case Self:
-		return "self"
+	if r > Self {
+		r = Unknown
 	}
-	return "unknown"
+	return [...]string{"unknown", "customer", "peer", "provider", "self"}[r]
 }
-
-// MarshalText implements [encoding.TextMarshaler].
-func (r Role) MarshalText() ([]byte, error) { return []byte(r.String()), nil }
 
 // LocalPref returns the LOCAL_PREF of a route from a neighbour in this role:
 // 300 for a customer, 200 for a peer, and otherwise the default of 100.
@@ -61,4 +52,4 @@ func (r Role) LocalPref() uint32 {
 }
 
 // reverse returns what we are to a neighbour in another AS.
-func (r Role) reverse() Role { return Role(asgraph.Relation(r).Reverse()) }
+func (r Role) reverse() Role { return [...]Role{Unknown, Provider, Peer, Customer, Self}[r] }

@@ -22,9 +22,6 @@ func (v Verdict) String() string {
 	return [...]string{"accept", "loop", "no-transit", "no-export", "no-advertise"}[v]
 }
 
-// MarshalText implements [encoding.TextMarshaler].
-func (v Verdict) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
-
 // Import judges a route that the AS local receives from a neighbour. It rejects
 // a path that holds local (RFC 4271 section 9.1.2), and sets the LOCAL_PREF of
 // any other by the neighbour's role. A route from [Self] keeps the one it has.

@@ -3,6 +3,7 @@ package asgraph
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -118,8 +119,8 @@ func parseLink(text string) (Link, error) {
 	}
 	a, errA := input.ParseASNCell(fields[0])
 	b, errB := input.ParseASNCell(fields[1])
-	if errA != nil || errB != nil {
-		return Link{}, fmt.Errorf("%.40q does not start with two AS numbers", text)
+	if err := cmp.Or(errA, errB); err != nil {
+		return Link{}, fmt.Errorf("%.40q does not start with two AS numbers (%.120s)", text, err)
 	}
 	switch code := strings.TrimSpace(fields[2]); code {
 	case "-1":

@@ -34,6 +34,7 @@ func TestReadErrors(t *testing.T) {
 		"1|2|0\n1|3":               `rel.txt:2: "1|3" is not an AS relationship`,
 		"1|2|2":                    `rel.txt:1: "2" is not a kind of relationship`,
 		"1|2|-10":                  `"-10" is not a kind`,
+		"64500.0|2|0":              `"64500.0" is ambiguous`,
 		"1|4294967296|0":           "does not start with two AS numbers",
 		"18446744073709551617|2|0": "does not start with two AS numbers",
 		strings.Repeat("x", 2<<20): "is not a list of AS relationships",

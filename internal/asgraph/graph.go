@@ -41,7 +41,7 @@ type Node = int32
 // Graph is a set of links in flat arrays. It never changes and is safe for
 // concurrent use. The slices that it returns are its own, and must not be written to.
 type Graph struct {
-	index
+	index index // not embedded, or policy.Relationships would export its methods
 	// Node n's customers, peers and providers stand in turn in neighbors, at
 	// starts[3n], starts[3n+1] and starts[3n+2].
 	starts    []int32
@@ -50,6 +50,15 @@ type Graph struct {
 	conflicts    []Conflict
 	clique, ixps []bgp.ASN
 }
+
+// Len returns the number of ASes.
+func (g *Graph) Len() int { return len(g.index.asns) }
+
+// ASN returns the AS at node n.
+func (g *Graph) ASN(n Node) bgp.ASN { return g.index.asns[n] }
+
+// Node returns the node of an AS, if it has any link.
+func (g *Graph) Node(asn bgp.ASN) (Node, bool) { return g.index.find(asn) }
 
 // Links returns the number of links.
 func (g *Graph) Links() int { return len(g.neighbors) / 2 }

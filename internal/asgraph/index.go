@@ -50,14 +50,7 @@ func (x *index) mark(asn bgp.ASN) {
 	}
 }
 
-// Len returns the number of ASes.
-func (x *index) Len() int { return len(x.asns) }
-
-// ASN returns the AS at node n.
-func (x *index) ASN(n Node) bgp.ASN { return x.asns[n] }
-
-// Node returns the node of an AS, if it has any link.
-func (x *index) Node(asn bgp.ASN) (Node, bool) {
+func (x *index) find(asn bgp.ASN) (Node, bool) {
 	if uint(asn) < uint(len(x.direct)) {
 		n := x.direct[asn]
 		return n - 1, n != 0

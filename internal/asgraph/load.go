@@ -1,7 +1,9 @@
 package asgraph
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 
 	"github.com/bgpscope/bgpscope/internal/input"
 )
@@ -9,10 +11,15 @@ import (
 // CAIDA's file of 2025 unpacks to 11 MB.
 var fileFormat = input.Format{Name: "relationship file", MaxBytes: 256 << 20, Lossy: true}
 
+// HowToMake ends a message to a user who lacks a relationship file.
+const HowToMake = "'bgpscope infer FILE... > as-rel.txt' makes one from MRT files"
+
 // Load reads a file in CAIDA's serial-1 or serial-2 format, compressed or not.
 func Load(path string) (*Graph, error) {
 	text, err := input.OpenText(path, fileFormat)
-	if err != nil {
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%w; %s", err, HowToMake)
+	} else if err != nil {
 		return nil, err
 	}
 	defer text.Close()
