@@ -2,8 +2,12 @@ package watch
 
 import (
 	"fmt"
+	"net/netip"
+	"slices"
 	"strings"
 	"testing"
+
+	"github.com/bgpscope/bgpscope/bgp"
 )
 
 func TestEveryShapeGivesTheSameRules(t *testing.T) {
@@ -36,7 +40,7 @@ func TestSpellingsOfOnePrefixAreAlternatives(t *testing.T) {
 
 var warned = map[string]string{
 	"prefix,asn\n10.0.0.0/8,\"64,500\"":                                                        "read as AS64, AS500",
-	"prefix,asn\n10.0.0.0/8,64500.0":                                                           "a spreadsheet",
+	"prefix,asn\n10.0.0.0/8,64.500":                                                            "a spreadsheet",
 	"10.0.0.1/8 1":                                                                             "host bits",
 	"0.0.0.0/0 1":                                                                              "the whole Internet",
 	"Title\n10.0.0.0/8 1 2":                                                                    "read as a description",
@@ -67,6 +71,8 @@ var refused = map[string]string{
 	"options:\n":                               "no rules",
 	"10.0.0.0/8":                               ":1: 10.0.0.0/8 has no origin",
 	"10.0.0.0/8 1\n10.0.0.0/33 1":              `:2: "10.0.0.0/33" is not a prefix`,
+	"prefix,asn\n10.0.0.0/8,64500.0":           `:2: "64500.0" is ambiguous`,
+	"10.0.0.0/8 64500.0":                       `:1: "64500.0" is ambiguous`,
 	"10.0.0.0/8 1 2x":                          "not an AS number",
 	"10.0.0.0/8 1 11.0.0.0/8":                  "two prefixes",
 	"10.0.0.0/8 1\n11.0.0.0 1":                 "has no length",
@@ -86,6 +92,27 @@ func TestFaultsAreNamed(t *testing.T) {
 	for text, want := range refused {
 		if _, err := load(t, text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
+		}
+	}
+}
+
+func TestTheSurveyOfALargeASIsReadBack(t *testing.T) {
+	const prefixes = 12_000
+	survey := NewSurvey(64500)
+	for n := range prefixes {
+		survey.Add(netip.PrefixFrom(netip.AddrFrom4([4]byte{10, byte(n >> 8), byte(n)}), 24), bgp.NewPath(64496, 64510, 64500))
+	}
+	text, err := survey.Watchlist()
+	if err != nil {
+		t.Fatal(err)
+	}
+	rules, lines := slices.Collect(mustLoad(t, text).Rules()), strings.Split(text, "\n")
+	if len(rules) != prefixes+1 {
+		t.Fatalf("%d rules", len(rules))
+	}
+	for _, rule := range rules[:prefixes] {
+		if line := lines[rule.Line-1]; !strings.Contains(line, rule.Subject()) {
+			t.Fatalf("%v is placed at %q", rule.Prefix, line)
 		}
 	}
 }

@@ -27,8 +27,8 @@ var table = input.Table{Columns: []input.Column{
 
 var (
 	spacedASN = regexp.MustCompile(`(?i)\bAS +(\d)`)
-	// reformatted is what a spreadsheet makes of 64500: "64,500", "64.500" or "64500.0".
-	reformatted = regexp.MustCompile(`^(\d{1,3}([,. ]\d{3})+|\d+\.0)$`)
+	// reformatted is what a spreadsheet makes of 64500: "64,500" or "64.500".
+	reformatted = regexp.MustCompile(`^\d{1,3}([,. ]\d{3})+$`)
 	likeASN     = regexp.MustCompile(`(?i)^(AS)?\d`)
 )
 
@@ -42,7 +42,7 @@ func words(text string) []string {
 func parseASNs(words []string) ([]bgp.ASN, error) {
 	asns := make([]bgp.ASN, len(words))
 	for i, word := range words {
-		asn, err := bgp.ParseASN(word)
+		asn, err := input.ParseASNCell(word)
 		if err != nil {
 			return nil, err
 		}

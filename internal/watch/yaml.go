@@ -1,9 +1,11 @@
 package watch
 
 import (
+	"bytes"
 	"cmp"
 	"net/netip"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -13,6 +15,42 @@ import (
 
 // readYAML reads BGPalerter's prefixes.yml, in which every key but "options" is a prefix.
 func (l *List) readYAML(content []byte, name string) error {
+	for _, part := range splitYAML(content) {
+		if err := l.readYAMLPart(part, name); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// prefixesPerPart keeps well below the YAML reader's limit on a mapping, which takes it quadratic time.
+const prefixesPerPart = 2000
+
+var (
+	topLevelPrefix = regexp.MustCompile(`(?m)^["']?[[:xdigit:]:.]+/\d+["']?[ \t]*:`)
+	// indivisible finds an alias, whose anchor may be in another part, or braces around the whole.
+	indivisible = regexp.MustCompile(`(?m)^[^#\n]*[:,\[-][ \t]*\*\w|^\{`)
+)
+
+// splitYAML cuts a long list into parts that each are YAML, and keep their line numbers.
+func splitYAML(content []byte) (parts [][]byte) {
+	keys := topLevelPrefix.FindAllIndex(content, -1)
+	if len(keys) <= prefixesPerPart || indivisible.Match(content) {
+		return [][]byte{content}
+	}
+	start, newline := 0, []byte{'\n'}
+	for next := prefixesPerPart; start < len(content); next += prefixesPerPart {
+		end := len(content)
+		if next < len(keys) {
+			end = keys[next][0]
+		}
+		parts = append(parts, append(bytes.Repeat(newline, bytes.Count(content[:start], newline)), content[start:end]...))
+		start = end
+	}
+	return parts
+}
+
+func (l *List) readYAMLPart(content []byte, name string) error {
 	var entries input.Entries[*input.Node]
 	if err := input.DecodeYAML(content, name, &entries); err != nil {
 		return err
