@@ -128,6 +128,11 @@ func onIncidents(cmd *cobra.Command, change func(*store.Store, int64) error, fin
 			return err
 		}
 		return withStore(cmd, *path, store.ReadWrite, func(db *store.Store) error {
+			for _, id := range ids { // so that a mistyped ID changes nothing
+				if _, err := db.Incident(cmd.Context(), id); err != nil {
+					return err
+				}
+			}
 			for _, id := range ids {
 				if err := change(db, id); err != nil {
 					return err

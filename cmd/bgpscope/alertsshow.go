@@ -62,7 +62,7 @@ func impactFlags(cmd *cobra.Command) (load func() (impact.References, error)) {
 				return refs, err
 			}
 		}
-		refs.RPKI, err = validation.load(cmd, nil)
+		refs.RPKI, err = validation.load(cmd)
 		return refs, err
 	}
 }

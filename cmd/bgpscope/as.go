@@ -49,7 +49,7 @@ it depends on; its prepending; its RPKI coverage; and what it could aggregate.`,
 		if refs.Names, err = loadNames(); err != nil {
 			return err
 		}
-		if refs.RPKI, err = roas.load(cmd, nil); err != nil {
+		if refs.RPKI, err = roas.load(cmd); err != nil {
 			return err
 		}
 		if *relationships != "" {

@@ -49,7 +49,7 @@ A withdrawal has no path, so --origin, --path and --community leave it out.`,
 			return err
 		}
 		job.Direction = verdicts.direction
-		if job.RPKI, err = verdicts.load(cmd, nil); err != nil {
+		if job.RPKI, err = verdicts.load(cmd); err != nil {
 			return err
 		}
 		if job.Names, err = loadNames(); err != nil {

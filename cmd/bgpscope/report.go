@@ -67,7 +67,7 @@ func siteFlags(cmd *cobra.Command) (open func() (*web.Site, error)) {
 		if sources.Names, err = loadNames(); err != nil {
 			return nil, err
 		}
-		if sources.RPKI, err = validation.load(cmd, nil); err != nil {
+		if sources.RPKI, err = validation.load(cmd); err != nil {
 			return nil, err
 		}
 		return web.Open(cmd.Context(), sources)

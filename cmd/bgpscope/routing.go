@@ -84,7 +84,7 @@ func (s *routingSetup) loadReferences() (refs model.References, err error) {
 		return refs, err
 	}
 	warnAll(s.cmd, warnings)
-	refs.RPKI, err = s.rpki.load(s.cmd, nil)
+	refs.RPKI, err = s.rpki.load(s.cmd)
 	return refs, err
 }
 

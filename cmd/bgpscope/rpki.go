@@ -27,16 +27,15 @@ func (o *rpkiOptions) addFileFlag(cmd *cobra.Command) {
 	cmd.Flags().StringArrayVar(&o.files, "rpki", nil, "a validator's export (JSON or CSV) or a SLURM `FILE`; may be repeated")
 }
 
-// load reads the files and warns of missing trust anchors, against the counts
-// of an earlier run if there are any. Without --rpki it returns nil.
-func (o *rpkiOptions) load(cmd *cobra.Command, previous map[string]int) (_ *rpki.Data, err error) {
+// load reads the files and warns of missing trust anchors. Without --rpki it returns nil.
+func (o *rpkiOptions) load(cmd *cobra.Command) (_ *rpki.Data, err error) {
 	if len(o.files) == 0 && cmd.Flags().Changed("aspa-direction") {
 		return nil, usageErrorf("--aspa-direction needs --rpki")
 	}
 	if o.data, err = rpki.Load(o.files...); err != nil {
 		return nil, err
 	}
-	warnAll(cmd, o.data.AnchorWarnings(previous))
+	warnAll(cmd, o.data.AnchorWarnings(nil))
 	return o.data, nil
 }
 

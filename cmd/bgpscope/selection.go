@@ -66,7 +66,7 @@ func (s *selectionSetup) loneRouter() (_ selection.Chooser, err error) {
 	if config.Names, err = s.loadNames(); err != nil {
 		return nil, err
 	}
-	config.RPKI, err = s.rpki.load(s.cmd, nil)
+	config.RPKI, err = s.rpki.load(s.cmd)
 	return selection.NewRouter(config), err
 }
 
