@@ -95,6 +95,13 @@ func (g *group) addListedRule(rule Rule) bool {
 	return true
 }
 
+// admits reports whether a finding raised now belongs to g. A mass event that is
+// over stays over, or one stray route would make it seem to go on.
+func (g *group) admits(now instant) bool {
+	pause := max(now.since(g.joined), g.joined.since(now))
+	return !g.accepted && pause <= joinSpan && (pause <= hour || len(g.findings) < massPrefixes || g.isOpen())
+}
+
 // file puts a new finding into its incident, which it opens if need be.
 func (d *Detector) file(f *finding, c charge) {
 	key := groupKey{kind: c.kind, suspect: c.suspect}
@@ -102,7 +109,7 @@ func (d *Detector) file(f *finding, c charge) {
 		key.victim = f.victims[0]
 	}
 	g := d.joinable[key]
-	if g == nil || g.accepted || max(d.now.since(g.joined), g.joined.since(d.now)) > joinSpan {
+	if g == nil || !g.admits(d.now) {
 		g = &group{groupKey: key}
 		d.groups, d.joinable[key] = append(d.groups, g), g
 	}
@@ -187,7 +194,7 @@ func (d *Detector) foldMassEvents() {
 		}
 		for _, kind := range kinds[:2] {
 			into := d.joinable[groupKey{kind: kind, suspect: g.suspect}]
-			if into == nil || into == g || into.id == 0 && len(into.findings) < len(g.findings) || g.joined.since(into.joined) > joinSpan {
+			if into == nil || into == g || into.accepted || into.id == 0 && len(into.findings) < len(g.findings) || g.joined.since(into.joined) > joinSpan {
 				continue
 			}
 			if len(victimsOf(g)) > 0 && len(victimsOf(g, into)) >= massVictims {

@@ -1,7 +1,6 @@
 package anomaly
 
 import (
-	"fmt"
 	"iter"
 	"slices"
 	"time"
@@ -122,9 +121,18 @@ func (d *Detector) describe(g *group, best *finding, evidence dossier) Incident 
 	}
 	incident.Summary = evidence[0].Text
 	if incident.PrefixCount > 1 {
-		incident.Summary += fmt.Sprintf(" The incident has %s in all.", output.Plural(incident.PrefixCount, "prefix"))
+		incident.Summary += g.describeSize(incident.PrefixCount)
 	}
 	return incident
+}
+
+func (g *group) describeSize(prefixes int) string {
+	text := " The incident has " + output.Plural(prefixes, "prefix") + " in all"
+	open := &group{findings: slices.DeleteFunc(slices.Clone(g.findings), func(f *finding) bool { return f.carriers == 0 })}
+	if n := open.prefixCount(); n > 0 && n < prefixes {
+		return text + ", and goes on for " + output.Count(n) + "."
+	}
+	return text + "."
 }
 
 func stateOf(open bool) State {

@@ -11,8 +11,9 @@ import (
 // Detector turns events into incidents. Give it each file's events in order and
 // then call [Detector.Commit]. It is not safe for concurrent use.
 type Detector struct {
-	refs     *References
-	learning bool
+	refs            *References
+	learning        bool
+	restoredAnchors map[string]int // as anchorsToSave returned them in the run before
 
 	prefixes lpm.Trie[routes.Row]
 	table    *routes.Table

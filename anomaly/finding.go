@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/output"
 	"github.com/bgpscope/bgpscope/internal/routes"
 	"github.com/bgpscope/bgpscope/internal/rpki"
 )
@@ -93,10 +94,13 @@ func (d *Detector) claims(f *finding, r *route) bool {
 		return r.originator == f.originator
 	case f.test == byHops:
 		return f.hops.within(r.hops)
-	case f.test == byInvalidity:
-		return r.originator == f.originator && (d.refs.rpki == nil || d.refs.rpki.ValidateOrigin(d.table.Prefix(f.row), r.origin) == rpki.Invalid)
+	// A run without the file that raised a finding must neither end nor reopen it.
+	case f.test == byInvalidity && d.refs.rpki == nil:
+		return f.carriers > 0 && r.originator == f.originator
 	case f.test == byRule && d.refs.watch == nil:
-		return slices.Contains(r.hops, f.hops[0]) // a run without the watchlist must not end the incident
+		return f.carriers > 0 && r.path.Contains(f.hops[0])
+	case f.test == byInvalidity:
+		return r.originator == f.originator && d.refs.rpki.ValidateOrigin(d.table.Prefix(f.row), r.origin) == rpki.Invalid
 	case f.test == byRule:
 		verdict := d.refs.watch.Judge(d.table.Prefix(f.row), r.path)
 		return verdict.Violation() && verdict.Suspect == f.hops[0]
@@ -104,10 +108,11 @@ func (d *Detector) claims(f *finding, r *route) bool {
 	return false
 }
 
+// findingOf returns the row's finding of a claim, or nil. One that is settled can never speak again, and does not count.
 func (d *Detector) findingOf(row routes.Row, c claim) *finding {
 	if d.rows[row].flags&rowFollowed != 0 {
 		for _, f := range d.findings[row] {
-			if f.claim == c {
+			if f.claim == c && !f.settled {
 				return f
 			}
 		}
@@ -130,7 +135,7 @@ func (d *Detector) raiseOnce(s *sighting, about claim, accuse func() charge) {
 		c := accuse()
 		c.claim = about
 		d.raise(s, c)
-	} else if s.verdict.Violation() && !f.settled && f.incident.addRule(s.verdict.Rule) {
+	} else if s.verdict.Violation() && f.incident.addRule(s.verdict.Rule) {
 		// The finding is older than the rule.
 		c := accuse()
 		d.weighWatch(s, &c)
@@ -139,11 +144,15 @@ func (d *Detector) raiseOnce(s *sighting, about claim, accuse func() charge) {
 	}
 }
 
-// raise makes a finding of a charge, unless s only shows what its peer has long had.
+// raise makes a finding of a charge, unless s only shows what its peer has long had, or an operator has accepted it.
 func (d *Detector) raise(s *sighting, c charge) bool {
 	if !c.watchedOnly && c.since == 0 && d.isCatchingUp(s) {
 		return false
 	}
+	if (c.test == byHops || c.test == byRule) && d.trusts(pardon(c.suspect, s.origin)) {
+		return false
+	}
+	d.weighGap(s, &c)
 	d.raised++
 	f := &finding{
 		number: d.raised, row: s.row, claim: c.claim, shown: s.origin, cover: c.space.prefix,
@@ -164,6 +173,17 @@ func (d *Detector) raise(s *sighting, c charge) bool {
 	d.gatherCarriers(f, s)
 	d.changed(f)
 	return true
+}
+
+// weighGap allows for a dump that comes long after its peer's last word, and shows weeks of changes as one moment's.
+func (d *Detector) weighGap(s *sighting, c *charge) {
+	if !d.fromRIB || c.watchedOnly {
+		return
+	}
+	if gap := d.now.since(d.peers[s.peer].floor); gap >= probationSpan {
+		c.routine = true
+		c.evidence.add(longGap, "The data has a gap of %s before it, so the route may have stood for long.", output.Duration(gap.duration()))
+	}
 }
 
 func (d *Detector) weighWatch(s *sighting, c *charge) {

@@ -51,7 +51,7 @@ func (d *Detector) considerLead(f *finding, s *sighting, c charge) {
 	}
 	for _, row := range rows {
 		for peer, r := range d.routesBefore(s, row) {
-			if row != f.row || !d.claims(f, r) {
+			if row != f.row && f.test != byHops || !d.claims(f, r) {
 				f.lead.before = d.sample(f.lead.before, row, peer, r.path)
 			}
 		}

@@ -63,7 +63,7 @@ func (d *Detector) findLeak(r *route) (leak, bool) {
 	last := len(r.hops) - 1
 	received, descending := d.refs.graph.exportRelation(r.hops[last-1], r.hops[last]), false
 	for i := last - 1; i > 0; i-- {
-		l := leak{to: r.hops[i-1], by: r.hops[i], from: r.hops[i+1]}
+		l := leakAt(r, i, 0)
 		sent := d.refs.graph.exportRelation(l.by, l.to)
 		descending = descending || received > asgraph.Customer
 		l.signs = d.valleySigns(l, received, sent, descending)
@@ -79,6 +79,68 @@ func (d *Detector) findLeak(r *route) (leak, bool) {
 		received = sent.Reverse()
 	}
 	return leak{}, false
+}
+
+// inferLeak is findLeak without relationships. Trusted paths show who is large, and
+// whose routes each AS carries. A route that newly descends to a small AS must not
+// climb to a large one again, and the smallest AS on its way is the likeliest leaker.
+func (d *Detector) inferLeak(r *route) (leak, bool) {
+	marked := markedHop(r)
+	for i := len(r.hops) - 2; i > 0; i-- {
+		if d.carries(r.hops[i], r.hops[i+1]) {
+			continue
+		}
+		signs := byCone
+		if i < marked {
+			signs = byOTC
+		} else if !d.overshadows(r.hops[i+1], r.hops[i]) {
+			continue
+		}
+		for bottom, j := i, i-1; j >= 0; j-- {
+			if d.overshadows(r.hops[j], r.hops[bottom]) {
+				l := leakAt(r, bottom, signs)
+				return l, l.to != l.from
+			}
+			if d.neighbors[r.hops[j]] < d.neighbors[r.hops[bottom]] {
+				bottom = j
+			}
+		}
+	}
+	return leak{}, false
+}
+
+func leakAt(r *route, i int, signs leakSigns) leak {
+	return leak{to: r.hops[i-1], by: r.hops[i], from: r.hops[i+1], signs: signs}
+}
+
+// findOngoingLeak returns the large leak that r's path takes part in. Where a link's
+// relationship is unknown, the same routes would otherwise accuse another AS on their way.
+func (d *Detector) findOngoingLeak(r *route) (leak, bool) {
+	for i := len(r.hops) - 2; i > 0; i-- {
+		g := d.joinable[groupKey{kind: RouteLeak, suspect: r.hops[i]}]
+		if g == nil || g.accepted || len(g.findings) < massPrefixes || d.now.since(g.joined) > convergenceSpan {
+			continue
+		}
+		l := leakAt(r, i, byCone)
+		if g.findings[len(g.findings)-1].hops[0] == l.to && d.refs.graph.relation(l.by, l.from) != asgraph.Customer {
+			return l, true
+		}
+	}
+	return leak{}, false
+}
+
+// settleLeak makes a habit of the leak that f is about.
+func (d *Detector) settleLeak(f *finding) {
+	l := leak{to: f.hops[0], by: f.hops[1], from: f.hops[2]}
+	d.trustLeak(l, f.shown)
+	for _, e := range d.table.Entries(f.row) {
+		if r := d.peek(e.Value); f.hops.within(r.hops) {
+			d.trustLeak(l, r.holder)
+		}
+	}
+	if !d.refs.graph.loaded() {
+		d.trustCarrying(l.by, l.from, d.now)
+	}
 }
 
 // markedHop returns the index of the AS that the route's OTC attribute names, or
@@ -122,7 +184,7 @@ func (d *Detector) chargeLeak(s *sighting, l leak) charge {
 	switch {
 	case d.refs.orgs.Siblings(l.by, l.from) || d.refs.orgs.Siblings(l.by, l.to):
 		c.evidence.add(siblings, "%v and one of the two belong to one organisation, which may share routes freely.", l.by)
-	case graph.isLarge(l.by):
+	case d.isLarge(l.by):
 		c.evidence.add(giantLeaker, "%v is a large network, whose relationships are often mixed or mislabelled.", l.by)
 	case graph.dwarfs(l.from, l.by) && graph.dwarfs(l.to, l.by):
 		c.evidence.add(betweenGiants, "%v is far smaller than both, and cannot carry the traffic between them.", l.by)

@@ -188,3 +188,59 @@ func TestHistory(t *testing.T) {
 		t.Errorf("a change of path rewrote %+v", o)
 	}
 }
+
+func TestAcceptingWhatEndedLongAgo(t *testing.T) {
+	for name, route := range map[string][2]string{"origin": {part, stranger}, "leak": {"61.20.0.0/16", leaked}, "link": {block, stranger + " 5100"}} {
+		t.Run(name, func(t *testing.T) {
+			w := settled(t, references(t), "70.0.0.0/16", victim)
+			w.announce(route[0], route[1])
+			w.after(time.Hour)
+			w.withdraw(route[0])
+			w.idle(time.Hour)
+			w.idle(3 * oneDay)
+			w.idle(3 * oneDay)
+			w.accept(w.incidents()[0])
+			w.announce(route[0], route[1])
+			if incidents := w.incidents(); len(incidents) != 1 || incidents[0].State != Ended {
+				t.Errorf("got %+v", incidents)
+			}
+		})
+	}
+}
+
+func TestAPeerThatLeavesWithoutAWordKeepsNothingOpen(t *testing.T) {
+	w := settled(t, nil)
+	w.announce(part, stranger)
+	w.after(oneDay)
+	w.withdraw(part, everyone[:7]...)
+	for range 6 {
+		w.idle(oneDay)
+	}
+	w.expect("medium more-specific AS6200 open")
+	for range 3 {
+		w.idle(oneDay)
+	}
+	w.expect("medium more-specific AS6200 ended")
+}
+
+func TestACollectorSurvivesAGapThatAnotherEndsFirst(t *testing.T) {
+	w := newWorld(t, nil)
+	for range 3 {
+		w.dump(everyone[:4], block, victim)
+		if e := w.explain(block)[0]; e.Peers != 8 && !w.now.Equal(start) {
+			t.Fatalf("%d peers are left", e.Peers)
+		}
+		w.dump(everyone[4:], block, victim)
+		w.after(30 * oneDay)
+	}
+}
+
+func TestADumpAfterAGapShowsNoSuddenEvent(t *testing.T) {
+	w := settled(t, nil)
+	w.after(30 * oneDay)
+	w.rib(block, victim, part, stranger, "45.10.8.0/25", victim)
+	i := w.expect("medium more-specific AS6200 open")[0]
+	if w.expectEvidence(i, longGap); dossier(i.Evidence).has(ownerAnswers) {
+		t.Errorf("the order of a dump was taken for an answer: %v", i.Evidence)
+	}
+}

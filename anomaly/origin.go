@@ -133,7 +133,8 @@ func (d *Detector) weighRoute(s *sighting, c *charge) {
 func (d *Detector) noteAnswer(s *sighting) {
 	for _, row := range d.prefixes.Covering(s.prefix) {
 		for _, f := range d.findings[row] {
-			if f.lead != nil && f.carriers > 0 && f.claim.test == byOriginator && slices.Contains(f.victims, s.holder) {
+			sameDump := d.fromRIB && f.first >= d.dumpStart // it does not say which came first
+			if f.lead != nil && f.carriers > 0 && f.test == byOriginator && !sameDump && slices.Contains(f.victims, s.holder) {
 				d.recordAnswer(f, s)
 			}
 		}

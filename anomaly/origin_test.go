@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -239,4 +240,62 @@ func TestSquatting(t *testing.T) {
 	if n := len(w.incidents()); n != 3 {
 		t.Errorf("a route that lasted half a day made incident %d", n)
 	}
+}
+
+func peersUpTo(n int) (peers []int) {
+	for peer := range n {
+		peers = append(peers, peer+1)
+	}
+	return peers
+}
+
+func TestABackupOriginIsNoFight(t *testing.T) {
+	for followers, want := range map[int]string{40: "low origin-change AS6200 ended", 30: "medium origin-change AS6200 ended"} {
+		w := newWorld(t, nil)
+		w.dump(peersUpTo(40), block, victim)
+		w.after(3 * time.Hour)
+		w.announce(block, stranger, peersUpTo(followers)...)
+		w.after(10 * time.Minute)
+		w.announce(block, victim, peersUpTo(40)...)
+		w.expect(want)
+	}
+}
+
+func TestALocalHijackCountsAmongManyPeers(t *testing.T) {
+	for followers, want := range map[int]string{8: "medium more-specific AS6200 open", 3: "low more-specific AS6200 open"} {
+		w := newWorld(t, nil)
+		w.dump(peersUpTo(250), block, victim)
+		w.after(3 * time.Hour)
+		w.announce(part, stranger, peersUpTo(followers)...)
+		w.expect(want)
+	}
+}
+
+func TestPartialFeedsAreNoAudience(t *testing.T) {
+	w := newWorld(t, nil)
+	w.dump(peersUpTo(20), "61.20.0.0/16", stranger)
+	for n := range 50 {
+		w.dump([]int{1}, fmt.Sprintf("45.%d.0.0/16", n), victim)
+	}
+	w.after(3 * time.Hour)
+	w.announce(part, stranger, 1)
+	w.expect("medium more-specific AS6200 open")
+}
+
+func TestAMassEventThatIsOverStaysOver(t *testing.T) {
+	w := settled(t, nil)
+	for n := range massPrefixes {
+		w.announce(fmt.Sprintf("45.10.%d.0/24", n), stranger)
+	}
+	w.after(10 * time.Minute)
+	for n := 1; n < massPrefixes; n++ {
+		w.withdraw(fmt.Sprintf("45.10.%d.0/24", n))
+	}
+	if i := w.expect("medium more-specific AS6200 open")[0]; !strings.HasSuffix(i.Summary, "100 prefixes in all, and goes on for 1.") {
+		t.Errorf("summary: %s", i.Summary)
+	}
+	w.withdraw("45.10.0.0/24")
+	w.after(3 * time.Hour)
+	w.announce("45.10.200.0/24", stranger)
+	w.expect("medium more-specific AS6200 ended", "medium more-specific AS6200 open")
 }

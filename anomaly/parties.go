@@ -152,7 +152,7 @@ func (d *Detector) weighHistory(s *sighting, c *charge) {
 	}
 }
 
-// isHandful reports whether so few of the audience saw a route that it may be their own affair.
-func isHandful(peers, audience int) bool {
-	return peers*8 <= audience && (peers <= 3 || peers*25 <= audience)
+// isHandful reports whether so few networks of the audience saw a route that it may be their own affair.
+func isHandful(networks, audience int) bool {
+	return networks*8 <= audience && (networks <= 3 || networks*100 <= audience)
 }

@@ -21,6 +21,9 @@ func (d *Detector) judgePath(s *sighting) (sound bool) {
 		d.learnPath(s, leak, leaked)
 		return true
 	}
+	if !leaked && !d.refs.graph.loaded() {
+		leak, leaked = d.inferLeak(s.route)
+	}
 	leaked = leaked && !d.isHabit(s, leak)
 	newLink := d.firstNewLink(s)
 	if newLink < 0 && !leaked {
@@ -37,21 +40,31 @@ func (d *Detector) judgePath(s *sighting) (sound bool) {
 	if d.isUnderFinding(s) {
 		return false
 	}
+	d.raisePath(s, newLink, leak, leaked)
+	return false
+}
+
+// raisePath raises the graver of a path's new link, if its index is not -1, and its leak.
+func (d *Detector) raisePath(s *sighting, newLink int, leak leak, leaked bool) {
+	forged := newLink >= 0 && d.mayBeForged(s, newLink)
+	if !forged && !leaked {
+		return
+	}
+	if ongoing, found := d.findOngoingLeak(s.route); found && (!leaked || ongoing.by != leak.by) {
+		leak, leaked, forged = ongoing, true, false
+	}
 	var charges []charge
-	if newLink >= 0 && d.mayBeForged(s, newLink) {
+	if forged {
 		charges = append(charges, d.chargeNewLink(s, newLink))
 	}
 	if leaked {
 		charges = append(charges, d.chargeLeak(s, leak))
 	}
-	if len(charges) > 0 {
-		gravest := slices.MaxFunc(charges, func(a, b charge) int { return a.evidence.score() - b.evidence.score() })
-		if len(charges) > 1 && gravest.evidence.has(freshSpecific) {
-			gravest.evidence.add(twiceWrong, "The path has both a valley and a link that was not known before.")
-		}
-		d.raiseOnce(s, gravest.claim, func() charge { return gravest })
+	gravest := slices.MaxFunc(charges, func(a, b charge) int { return a.evidence.score() - b.evidence.score() })
+	if len(charges) > 1 && gravest.evidence.has(freshSpecific) {
+		gravest.evidence.add(twiceWrong, "The path has both a valley and a link that was not known before.")
 	}
-	return false
+	d.raiseOnce(s, gravest.claim, func() charge { return gravest })
 }
 
 // learnsPathsFrom reports whether s's path is normal by definition. Every peer
@@ -78,12 +91,21 @@ func (d *Detector) knowsNothingOf(s *sighting) bool {
 }
 
 func (d *Detector) learnPath(s *sighting, leak leak, leaked bool) {
-	for i := 1; i < len(s.hops); i++ {
-		d.trust(unordered(adjacent, s.hops[i-1], s.hops[i]), d.now)
+	for i := range len(s.hops) - 1 {
+		if i == 0 { // what a peer tells a collector, it need not carry for anybody
+			d.trust(unordered(adjacent, s.hops[0], s.hops[1]), d.now)
+		} else {
+			d.trustCarrying(s.hops[i], s.hops[i+1], d.now)
+		}
 	}
 	if leaked {
 		d.trustLeak(leak, s.holder)
 	}
+}
+
+// isLarge reports whether asn is a large transit provider, by the graph or else by the trusted paths.
+func (d *Detector) isLarge(asn bgp.ASN) bool {
+	return d.refs.graph.isLarge(asn) || !d.refs.graph.loaded() && d.neighbors[asn] >= largeCustomers
 }
 
 func (d *Detector) knowsLink(a, b bgp.ASN) bool {
@@ -117,12 +139,19 @@ func (d *Detector) isFreshSpecific(s *sighting) bool {
 	return s.verdict.Rule == nil || s.verdict.Rule.Prefix != s.prefix
 }
 
+// isNewlyRouted reports whether s has just brought space into the table that had no trusted owner.
+func (d *Detector) isNewlyRouted(s *sighting) bool {
+	p := d.pair(s.pair)
+	return p.standing == onTrial && d.now.since(p.first) < freshSpan
+}
+
 // mayBeForged reports whether a new link after hop i is near enough to the origin to win traffic.
 func (d *Detector) mayBeForged(s *sighting, i int) bool {
-	if !d.pair(s.pair).trusted() {
-		return false // there is no owner to pose as
-	}
 	beyond := len(s.hops) - 2 - i // links between this one and the origin
+	if !d.pair(s.pair).trusted() {
+		// The space has no owner to pose as, but a known network's number can still be borrowed.
+		return beyond == 0 && i > 0 && d.isNewlyRouted(s) && d.refs.graph.knows(s.holder)
+	}
 	return beyond == 0 || i > 0 && (beyond == 1 || d.isFreshSpecific(s))
 }
 
@@ -148,6 +177,9 @@ func (d *Detector) chargeNewLink(s *sighting, i int) charge {
 	c := charge{kind: ForgedOrigin, suspect: left, claim: throughHops(left, right), space: d.victimSpace(s)}
 	c.evidence.add(newLink, "The path to %v of %v has a link from %v to %v that was not known before.", s.prefix, s.holder, left, right)
 	d.weighLink(&c, left, right, i > 0)
+	if d.isNewlyRouted(s) {
+		c.evidence.add(unroutedSpace, "%v had not been routed until then.", s.prefix)
+	}
 	d.weighFreshness(s, &c)
 	return c
 }
@@ -178,6 +210,8 @@ func (d *Detector) weighLink(c *charge, left, right bgp.ASN, passedOn bool) {
 	switch {
 	case d.refs.orgs.Siblings(left, right):
 		c.evidence.add(siblings, "%v and %v belong to one organisation.", left, right)
+	case !graph.loaded() && d.isLarge(left):
+		c.evidence.add(bigUpstream, "%v has %s neighbours, and gains new ones every day.", left, output.Count(d.neighbors[left]))
 	case graph.isLarge(left):
 		c.evidence.add(bigUpstream, "%v has %s customers, and gains new ones every day.", left, output.Count(graph.customers(left)))
 	case !graph.knows(right) || !passedOn:

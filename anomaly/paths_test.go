@@ -149,10 +149,65 @@ func TestAChangeOfROAsRevalidates(t *testing.T) {
 	w.expect("low rpki-invalid AS5100 open")
 	w.use(references(t, "rpki.json", roas(block+" 16 5100")))
 	w.expect("low rpki-invalid AS5100 ended")
+	w.use(references(t))
+	w.expect("low rpki-invalid AS5100 ended")
 }
 
 func TestAnInvalidHijackIsOneIncident(t *testing.T) {
 	w := settled(t, references(t, "rpki.json", roas(block+" 24 5100")))
 	w.announce(part, stranger)
 	w.expectEvidence(w.expect("high more-specific AS6200 open")[0], rpkiInvalid)
+}
+
+func TestAForgedLinkCompetesAndABackupReplaces(t *testing.T) {
+	w := settled(t, references(t))
+	w.announce(block, stranger+" 5100", 1, 2, 3, 4)
+	w.expectEvidence(w.expect("medium forged-origin AS6200 open")[0], contested)
+
+	w = settled(t, references(t))
+	w.announce(block, stranger+" 5100")
+	w.expect("low forged-origin AS6200 open")
+}
+
+func TestAForgedOriginInUnroutedSpace(t *testing.T) {
+	w := settled(t, references(t))
+	w.announce("80.0.0.0/16", stranger+" 5100")
+	w.announce("81.0.0.0/16", stranger+" 7777") // a network that is new altogether
+	w.expectEvidence(w.expect("medium forged-origin AS6200 open")[0], unroutedSpace)
+}
+
+func TestALeakWithoutRelationships(t *testing.T) {
+	table := []string{"63.0.0.0/16", "1000 8400", "64.0.0.0/16", "1000 2000 8400", "65.0.0.0/16", "1000 3100 8400"}
+	for n := range 40 {
+		table = append(table, fmt.Sprintf("50.%d.0.0/16", n), fmt.Sprint("1000 ", 20000+n), fmt.Sprintf("51.%d.0.0/16", n), fmt.Sprint("1000 2000 ", 21000+n))
+	}
+	w := settled(t, nil, table...)
+	w.announce("61.20.0.0/16", leaked)
+	w.expect("low route-leak AS8400 open")
+
+	// Two small networks may be anything to each other, unless the route says so.
+	w = settled(t, nil, table...)
+	w.announce(block, "1000 8400 3100 5100")
+	w.expect()
+	w.send(mrt.Announce, block, bgp.Attrs{Path: bgp.MustParsePath("1000 8400 3100 5100"), OTC: bgp.Some[bgp.ASN](3100)}, nil)
+	w.expectEvidence(w.expect("low route-leak AS8400 open")[0], onlyToCustomer)
+
+	w = settled(t, nil, append(table, "62.0.0.0/16", leaked)...)
+	w.announce("61.20.0.0/16", leaked)
+	w.expect()
+}
+
+func TestALargeLeakAccusesNobodyElseOnItsWay(t *testing.T) {
+	var table []string
+	for n := range massPrefixes {
+		table = append(table, fmt.Sprintf("50.%d.0.0/16", n), stranger)
+	}
+	w := settled(t, references(t), table...)
+	for n := range massPrefixes {
+		w.announce(fmt.Sprintf("50.%d.0.0/16", n), leaked)
+	}
+	w.announce(block, "1000 8400 7300 5100") // links that only the leak brings to light
+	if i := w.expect("low route-leak AS8400 open")[0]; i.PrefixCount != massPrefixes+1 {
+		t.Errorf("%d prefixes", i.PrefixCount)
+	}
 }

@@ -24,6 +24,9 @@ const (
 	firstDumpLag = hour
 )
 
+// silenceSpan is how long a peer may send nothing and be in no dump before it counts as gone.
+const silenceSpan = 7 * day
+
 type peerState struct {
 	heard  instant // its latest event; for a dump, the start
 	floor  instant // heard, as of the last commit
@@ -148,15 +151,40 @@ func (d *Detector) endDump(whole bool) {
 	d.dumpStart = 0
 }
 
+// dropSilentPeers ends the sessions of peers that have left without a word, whose
+// routes would keep incidents open for ever. Silence counts up to the previous
+// review only: after a gap in the data, other collectors' files may be yet to come.
+func (d *Detector) dropSilentPeers() {
+	for id := range routes.PeerID(len(d.peers)) {
+		if peer := &d.peers[id]; peer.heard != 0 && d.lastReview.since(peer.heard) > silenceSpan {
+			d.table.DropPeer(id)
+			*peer = peerState{floor: peer.floor}
+		}
+	}
+}
+
 // audience returns how many peers could have seen a route of the row's family.
+// One whose dump has little but its own routes could not.
 func (d *Detector) audience(row routes.Row) (n int) {
-	family := d.table.Family(row)
-	for id := range d.peers {
-		if d.table.RoutesOf(routes.PeerID(id), family) > 0 {
+	family, largest := d.table.Family(row), 0
+	for id := range routes.PeerID(len(d.peers)) {
+		largest = max(largest, d.table.RoutesOf(id, family))
+	}
+	for id := range routes.PeerID(len(d.peers)) {
+		if size := d.table.RoutesOf(id, family); size > 0 && (!d.peers[id].hasRIB[family] || size >= largest/10) {
 			n++
 		}
 	}
 	return n
+}
+
+// networksOf returns how many ASes the peers belong to.
+func (d *Detector) networksOf(peers peerSet) int {
+	networks := map[bgp.ASN]bool{}
+	for id := range peers.all {
+		networks[d.table.Peer(id).ASN] = true
+	}
+	return len(networks)
 }
 
 // peerSet is a bit for each peer.

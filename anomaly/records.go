@@ -35,7 +35,12 @@ func codePrecedent(c *codec.Codec, key *precedent, t *tenure) {
 		codec.Number(c, &key.asns[i])
 	}
 	codeInstants(c, &t.first, &t.last)
-	c.Flags(&t.trusted)
+	c.Flags(&t.trusted, &t.carries[0], &t.carries[1])
+}
+
+func codeAnchor(c *codec.Codec, name *string, payloads *int) {
+	codec.String(c, name)
+	codec.Number(c, payloads)
 }
 
 func codeOriginator(c *codec.Codec, o *originator) {

@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"os"
-	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -73,21 +72,4 @@ func (r *References) loadWatchlist(paths []string) (err error) {
 	}
 	r.watchlist = binary.BigEndian.Uint64(hash.Sum(nil)) | 1
 	return nil
-}
-
-// TrustAnchors returns the number of RPKI payloads under each trust anchor.
-func (r *References) TrustAnchors() map[string]int { return r.rpki.TrustAnchors() }
-
-// Warnings says what is doubtful in the files: rules that cannot be honoured, an
-// RPKI export that is far from dataTime, unless that is zero, or one that has
-// lost a trust anchor since an earlier [References.TrustAnchors], which may be nil.
-func (r *References) Warnings(dataTime time.Time, earlierAnchors map[string]int) []string {
-	warnings := append(r.rpki.AnchorWarnings(earlierAnchors), r.watch.Warnings()...)
-	if !dataTime.IsZero() {
-		warnings = append(warnings, r.rpki.AgeWarnings(dataTime)...)
-	}
-	if r.graph.loaded() {
-		warnings = append(warnings, r.graph.Warnings()...)
-	}
-	return warnings
 }

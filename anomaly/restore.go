@@ -60,8 +60,20 @@ func (d *Detector) restoreRecord(c *codec.Codec, tag uint64) {
 		d.restoreGroup(c)
 	case tagRow:
 		d.restoreRow(c)
+	case tagAnchors:
+		d.restoreAnchors(c)
 	default:
 		c.Require(false)
+	}
+}
+
+func (d *Detector) restoreAnchors(c *codec.Codec) {
+	d.restoredAnchors = map[string]int{}
+	for range c.Count(0) {
+		var name string
+		var payloads int
+		codeAnchor(c, &name, &payloads)
+		d.restoredAnchors[name] = payloads
 	}
 }
 
@@ -118,6 +130,7 @@ func (d *Detector) restoreRow(c *codec.Codec) {
 func (d *Detector) finishRestoring() {
 	d.restorer = restorer{}
 	d.adoptRows()
+	d.reindex()
 	d.now = d.latest
 	for row := range routes.Row(len(d.rows)) {
 		d.countRoutes(row)

@@ -48,22 +48,36 @@ func (d *Detector) weighCourse(f *finding) dossier {
 	if f.test == byOriginator && len(f.victims) > 0 {
 		d.weighContest(f, &evidence, excusable)
 	}
-	if ended && lasted >= convergenceSpan && lasted <= shortLife && len(f.victims) > 0 && (f.test == byOriginator || evidence.has(freshSpecific)) {
+	d.weighRivalry(f, &evidence)
+	takesTraffic := f.test == byOriginator && !evidence.has(standIn) || evidence.has(freshSpecific)
+	if ended && lasted >= convergenceSpan && lasted <= shortLife && len(f.victims) > 0 && takesTraffic {
 		evidence.add(soonWithdrawn, "The route was taken back after %s.", output.Duration(lasted.duration()))
 	}
 	return evidence
 }
 
+// weighRivalry tells an implausible link that competes with the usual routes from a backup that replaces them.
+func (d *Detector) weighRivalry(f *finding, evidence *dossier) {
+	implausible := evidence.has(stubTransit) || evidence.has(smallCarriesBig)
+	if !implausible || evidence.has(freshSpecific) || !f.lead.switched {
+		return
+	}
+	if usual := f.lead.followingOf(d.table.Prefix(f.row), f.shown); usual.stayed() {
+		evidence.add(contested, "Some peers left their routes for it, while others kept the usual ones.")
+	}
+}
+
 func (d *Detector) weighSpread(f *finding, evidence *dossier, excusable bool) {
 	l := f.lead
-	seen := max(l.peers.len(), f.peak)
+	peers := l.peers
 	if len(f.incident.findings) > maxLeads {
-		seen = max(seen, f.incident.peers.len()) // the lead stands for prefixes that have none
+		peers = f.incident.peers // the lead stands for prefixes that have none
 	}
+	seen := max(peers.len(), f.peak)
 	switch audience := max(l.audience, seen); {
 	case 2*seen >= audience && seen > 1:
 		evidence.add(widelySeen, "%d of %d peers saw it.", seen, audience)
-	case isHandful(seen, audience) && excusable:
+	case isHandful(max(d.networksOf(peers), f.peak), audience) && excusable:
 		evidence.add(barelySeen, "Only %d of %d peers saw it.", seen, audience)
 	}
 	if !l.oldPeer && seen <= 2 && excusable {
@@ -78,10 +92,12 @@ func (d *Detector) weighContest(f *finding, evidence *dossier, excusable bool) {
 		evidence.add(ownerAnswers, "%s answered by announcing %v.", victims, l.answer)
 	}
 	switch gone := d.absenceOfVictims(f); {
-	case gone == 0:
-		evidence.add(ownerStays, "%s still announces %v.", victims, f.cover)
 	case gone >= moveSpan && excusable && !l.answer.IsValid():
 		evidence.add(ownerLeft, "No peer has had %v from %s for a while, as when a prefix moves.", f.cover, victims)
+	case excusable && !l.answer.IsValid() && d.stoodIn(f):
+		evidence.add(standIn, "The routes of %s vanished from nearly every peer, as when a backup takes over.", victims)
+	case gone == 0:
+		evidence.add(ownerStays, "%s still announces %v.", victims, f.cover)
 	}
 	if !excusable {
 		return
@@ -92,6 +108,20 @@ func (d *Detector) weighContest(f *finding, evidence *dossier, excusable bool) {
 	if !l.switched && !evidence.has(widelySeen) && f.cover == d.table.Prefix(f.row) && !d.hasRIB(f.row) && !evidence.has(maybeOld) {
 		evidence.add(maybeOld, "No peer was seen to change origins, so both may be older than the data.")
 	}
+}
+
+// stoodIn reports whether the owners of f's very prefix, whom many peers usually hear, fell silent.
+func (d *Detector) stoodIn(f *finding) bool {
+	if f.cover != d.table.Prefix(f.row) {
+		return false
+	}
+	var widest following
+	for _, victim := range f.victims {
+		if owner := f.lead.followingOf(f.cover, victim); owner.most > widest.most {
+			widest = owner
+		}
+	}
+	return widest.most >= max(stragglerShare, f.lead.audience/2) && !widest.stayed()
 }
 
 // absenceOfVictims returns how long the victims' prefix has been without their routes, or 0 if it has some.
@@ -123,7 +153,7 @@ func (d *Detector) weighSize(g *group, evidence *dossier) {
 	}
 	// One bad link or leak naturally touches everything behind it, so those take more.
 	switch onPath := g.kind == RouteLeak || g.kind == ForgedOrigin; {
-	case all.victims >= 10*massVictims && all.prefixes >= 10*massPrefixes && (unusual.prefixes >= 10*massPrefixes || evidence.has(widelySeen)):
+	case all.victims >= 10*massVictims && all.prefixes >= 10*massPrefixes && (unusual.prefixes >= 10*massPrefixes || evidence.has(widelySeen) && !evidence.has(longGap)):
 		add(hugeEvent, all)
 	case unusual.victims >= massVictims && (!onPath || unusual.prefixes >= massPrefixes && unusual.victims >= 5*massVictims):
 		add(massEvent, unusual)

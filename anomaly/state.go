@@ -22,6 +22,7 @@ const (
 	tagPrecedent            // one precedent
 	tagGroup                // one incident, before any of its findings
 	tagRow                  // the pairs, vigils and findings of one prefix
+	tagAnchors              // the size of each RPKI trust anchor
 )
 
 const (
@@ -74,6 +75,7 @@ func (d *Detector) save() (pieces [][]byte, whole bool) {
 	head.Flags(&whole)
 	saver.Sources(head, whole)
 	d.codeHead(head)
+	saveAnchors(w.record(tagAnchors), d.anchorsToSave())
 	d.savePrecedents(w, whole)
 	for _, g := range d.groups {
 		if whole || g.dirty {
@@ -95,6 +97,13 @@ func (d *Detector) save() (pieces [][]byte, whole bool) {
 	}
 	d.dirtyRows, d.saveWhole = nil, false
 	return w.pieces, whole
+}
+
+func saveAnchors(c *codec.Codec, anchors map[string]int) {
+	c.Count(len(anchors))
+	for _, name := range slices.Sorted(maps.Keys(anchors)) {
+		codeAnchor(c, &name, new(anchors[name]))
+	}
 }
 
 func (d *Detector) savePrecedents(w *pieceWriter, whole bool) {

@@ -81,6 +81,27 @@ func (t *timeline) points() []Point {
 	return points
 }
 
+// following is the range of a series.
+type following struct{ fewest, most int }
+
+// stragglerShare says that one peer in so many may keep a route that its origin has withdrawn.
+const stragglerShare = 16
+
+func (f following) stayed() bool { return f.fewest*stragglerShare > f.most }
+
+// followingOf returns how many peers had origin's unsuspected routes to prefix.
+func (t *timeline) followingOf(prefix netip.Prefix, origin bgp.ASN) (f following) {
+	for _, s := range t.series {
+		if s.seriesKey == (seriesKey{prefix: prefix, origin: origin}) && len(s.steps) > 0 {
+			f.fewest = slices.MinFunc(s.steps, byPeers).peers
+			f.most = slices.MaxFunc(s.steps, byPeers).peers
+		}
+	}
+	return f
+}
+
+func byPeers(a, b step) int { return a.peers - b.peers }
+
 func (d *Detector) startTracing(f *finding, row routes.Row) {
 	if prefix := d.table.Prefix(row); len(f.lead.rows) < maxTracedRows && !slices.Contains(f.lead.rows, prefix) {
 		f.lead.rows = append(f.lead.rows, prefix)

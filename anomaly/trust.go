@@ -1,10 +1,6 @@
 package anomaly
 
 import (
-	"net/netip"
-	"slices"
-
-	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/routes"
 )
 
@@ -16,6 +12,7 @@ func (d *Detector) review() {
 	if d.now.since(d.lastReview) < day {
 		return
 	}
+	d.dropSilentPeers()
 	d.lastReview = d.now
 	d.reviewPairs()
 	d.reviewPrecedents()
@@ -60,9 +57,9 @@ func (d *Detector) reviewPrecedents() {
 		}
 	}
 	contested := d.contestedLinks()
-	clear(d.recentLinks[:])
 	for key, t := range d.known {
 		switch {
+		case key.kind == pardoned:
 		case t.last < d.now && !t.trusted || d.now.since(t.last) > trustSpan:
 			delete(d.known, key)
 		case !t.trusted && t.last.since(t.first) >= probationSpan && !contested[key]:
@@ -70,6 +67,7 @@ func (d *Detector) reviewPrecedents() {
 			d.known[key] = t
 		}
 	}
+	d.reindex()
 }
 
 // contestedLinks returns the links in the paths of open incidents of medium or high severity.
@@ -134,7 +132,7 @@ func (d *Detector) makeNormal(f *finding, how standing) {
 		if f.hops[2] == 0 {
 			d.trust(unordered(adjacent, f.hops[0], f.hops[1]), d.now)
 		} else {
-			d.trustLeak(leak{to: f.hops[0], by: f.hops[1], from: f.hops[2]}, f.shown)
+			d.settleLeak(f)
 		}
 	case byAbsence:
 		for _, v := range d.vigils[f.row] {
@@ -157,32 +155,5 @@ func (d *Detector) approve(row routes.Row, p *pair, how standing) {
 	d.touch(row)
 	if f := d.findingOf(row, claim{originator: p.originator}); f != nil {
 		d.settle(f, how)
-	}
-}
-
-// Accept makes the routes of an incident normal from now on, and ends it.
-func (d *Detector) Accept(incident Incident) {
-	d.begin()
-	d.acceptedIDs = append(d.acceptedIDs, incident.ID)
-	if i := slices.IndexFunc(d.groups, func(g *group) bool { return g.id == incident.ID }); i >= 0 {
-		g := d.groups[i]
-		for _, f := range g.findings {
-			d.settle(f, approved)
-		}
-		g.accepted, g.dirty = true, true
-		return
-	}
-	// The incident ended long ago, and only its origins can still be told.
-	for _, a := range incident.Prefixes {
-		d.acceptOrigin(a.Prefix, a.Origin)
-	}
-}
-
-func (d *Detector) acceptOrigin(prefix netip.Prefix, origin bgp.ASN) {
-	row := d.row(prefix)
-	for p := range d.pairsOf(row) {
-		if p.origin == origin {
-			d.approve(row, p, approved)
-		}
 	}
 }

@@ -1,6 +1,7 @@
 package anomaly
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
@@ -44,6 +45,23 @@ func (d *Detector) postVigils() {
 			v.rule = rule
 			d.raiseUsual(row, v, d.peersReaching(row, upstream))
 		}
+	}
+}
+
+// dismissVigils ends the vigils that the watchlist no longer asks for, and their outages.
+func (d *Detector) dismissVigils() {
+	for _, row := range slices.Sorted(maps.Keys(d.vigils)) {
+		vigils := d.vigils[row]
+		for _, v := range vigils {
+			if f := d.findingOf(row, v.claim()); v.rule == nil && f != nil {
+				d.settle(f, vouched)
+			}
+		}
+		if d.vigils[row] = slices.DeleteFunc(vigils, func(v *vigil) bool { return v.rule == nil }); len(d.vigils[row]) == 0 {
+			delete(d.vigils, row)
+		}
+		d.unfollow(row)
+		d.touch(row)
 	}
 }
 

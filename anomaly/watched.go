@@ -13,7 +13,7 @@ func (d *Detector) crossesWatchedAS(r *route) bool {
 
 // raiseViolation raises a route that breaks a watchlist rule, whatever history says of it.
 func (d *Detector) raiseViolation(s *sighting) {
-	if d.pair(s.pair).standing == approved && s.verdict.Suspect == s.holder {
+	if d.pair(s.pair).standing == approved && (s.verdict.Suspect == s.holder || s.verdict.Suspect == s.origin) {
 		return
 	}
 	switch s.verdict.Outcome {
@@ -91,6 +91,7 @@ func (d *Detector) rejudgeByWatchlist() {
 		return
 	}
 	d.watchlist = d.refs.watchlist
+	d.dismissVigils()
 	for row := range routes.Row(len(d.rows)) {
 		if d.rows[row].flags&rowWatched == 0 && !d.refs.watchesASes {
 			continue
@@ -108,7 +109,7 @@ func (d *Detector) rejudgeRoute(s *sighting) {
 		d.raiseViolation(s)
 	case s.verdict.Allowed() && p.standing == flagged:
 		d.approve(s.row, p, vouched)
-	case wantsROV(s) && d.validate(s.row, p) == rovFailed:
+	case wantsROV(s) && p.standing != approved && d.validate(s.row, p) == rovFailed:
 		d.raiseInvalid(s)
 	}
 }

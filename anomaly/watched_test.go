@@ -29,6 +29,7 @@ func TestAWatchedPrefixsFirstUpstreamsAreLearned(t *testing.T) {
 	refs.graph = graph{}
 	w := newWorld(t, refs)
 	w.announce(block, victim)
+	w.announce("61.20.0.0/16", stranger)
 	w.expect()
 	w.announce(part, stranger+" 5100")
 	w.expect("medium forged-origin AS6200 open")
@@ -146,4 +147,67 @@ func TestAWatchedPrefixMissingFromTheFirstRIB(t *testing.T) {
 	w := newWorld(t, watching(t, ""))
 	w.rib("61.20.0.0/16", stranger)
 	w.expect("low visibility-loss AS0 open")
+}
+
+const forbiddenHop = "  path: {match: '4200'}\n"
+
+func TestARunWithoutTheWatchlistNeitherEndsNorReopens(t *testing.T) {
+	w := settled(t, watching(t, forbiddenHop))
+	w.announce(block, "1000 2000 4200 5100")
+	w.use(references(t))
+	w.expect("medium route-leak AS5100 open")
+	w.use(watching(t, forbiddenHop))
+	w.announce(block, victim)
+	w.use(references(t))
+	w.expect("medium route-leak AS5100 ended")
+}
+
+func TestAnAcceptedViolationStaysQuiet(t *testing.T) {
+	for name, c := range map[string]struct{ rules, path string }{
+		"path rule":      {forbiddenHop, "1000 2000 4200 5100"},
+		"upstream":       {"  upstreams: [3100]\n", "1000 2000 4200 5100"},
+		"stranger":       {"", stranger},
+		"private origin": {"", stranger + " 65000"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := settled(t, watching(t, c.rules), "70.0.0.0/16", "1000 2000 4200 5100")
+			w.announce(block, c.path)
+			w.accept(w.incidents()[0])
+			for range 3 {
+				w.idle(2 * oneDay)
+				w.announce(block, victim)
+				w.announce(block, c.path)
+			}
+			if incidents := w.incidents(); len(incidents) != 1 || incidents[0].State != Ended {
+				t.Errorf("got %+v", incidents)
+			}
+		})
+	}
+}
+
+func TestAnAcceptedOutageHidesNoOther(t *testing.T) {
+	w := settled(t, watching(t, ""))
+	w.withdraw(block, 1, 2, 3, 4, 5)
+	w.accept(w.incidents()[0])
+	w.after(time.Hour)
+	w.withdraw(block)
+	w.expect("info visibility-loss AS0 ended", "high visibility-loss AS0 open")
+}
+
+func TestTheWatchlistOverridesWhatHasJustBecomeNormal(t *testing.T) {
+	w := settled(t, references(t))
+	w.announce(part, victim+" 9500")
+	w.idle(49 * time.Hour)
+	w.expect("info more-specific AS9500 ended")
+	w.use(watching(t, ""))
+	w.expect("info more-specific AS9500 ended", "high more-specific AS9500 open")
+}
+
+func TestAnOutageEndsWhenItsPrefixLeavesTheWatchlist(t *testing.T) {
+	w := settled(t, watching(t, ""))
+	w.withdraw(block)
+	w.after(time.Hour)
+	w.idle(time.Hour)
+	w.use(references(t, "watch.yml", "61.20.0.0/16: {asn: 6200}\n"))
+	w.expect("high visibility-loss AS0 ended")
 }

@@ -57,6 +57,7 @@ var (
 	multiOrigin    = clue{"multi-origin", -15}
 	weakOwner      = clue{"weak-owner", -20}
 	maybeOld       = clue{"maybe-old", -15}
+	longGap        = clue{"long-gap", -15}
 	mistyped       = clue{"mistyped", 0} // explains the event, and does not lessen its harm
 
 	// What the route looks like.
@@ -64,6 +65,7 @@ var (
 	tooLong         = clue{"too-long", -10} // most networks filter it
 	hiddenOrigin    = clue{"hidden-origin", -15}
 	freshSpecific   = clue{"with-more-specific", 25} // draws traffic that the link alone would not
+	unroutedSpace   = clue{"unrouted-space", 15}     // its holder would hardly notice
 	twiceWrong      = clue{"twice-wrong", 10}
 	stubTransit     = clue{"stub-carries-transit", 15}
 	smallCarriesBig = clue{"small-carries-big", 15}
@@ -84,6 +86,8 @@ var (
 
 	// How it went on.
 	ownerStays    = clue{"owner-stays", 10}
+	contested     = clue{"contested", 15} // a forged link competes with the real ones; a backup replaces them
+	standIn       = clue{"stand-in", -5}  // no route of equal length wins everywhere against one that is still announced
 	ownerLeft     = clue{"owner-left", -25}
 	ownerAnswers  = clue{"owner-answers", 25}
 	soonWithdrawn = clue{"soon-withdrawn", 10} // an arrangement lasts; a hijack or a mistake is undone

@@ -6,6 +6,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"net/netip"
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
@@ -33,11 +34,20 @@ func (s *Store) Resume(ctx context.Context, d *anomaly.Detector) error {
 	} else if !locked {
 		return fmt.Errorf("%s: %w", s.db.Path, ErrBusy)
 	}
-	return s.Recall(ctx, d)
+	return s.recall(ctx, d)
 }
 
-// Recall is [Store.Resume] for a detector that is only to be asked questions. It takes no lock.
-func (s *Store) Recall(ctx context.Context, d *anomaly.Detector) error {
+// Explain is [anomaly.Detector.Explain] as of the last commit. It reads all of the
+// detector's memory, which takes seconds for a full table.
+func (s *Store) Explain(ctx context.Context, prefix netip.Prefix) ([]anomaly.Explanation, error) {
+	d := anomaly.NewDetector(nil)
+	if err := s.recall(ctx, d); err != nil {
+		return nil, err
+	}
+	return d.Explain(prefix), nil
+}
+
+func (s *Store) recall(ctx context.Context, d *anomaly.Detector) error {
 	return s.db.Explain(database.Each(ctx, s.db, `SELECT piece FROM detector_state ORDER BY position`, nil, func(rows *sql.Rows) error {
 		var piece sql.RawBytes
 		if err := rows.Scan(&piece); err != nil {

@@ -20,11 +20,10 @@ type reasoning struct {
 
 // Why prints what the detector made of each origin of a prefix and of its covers.
 func (p Printer) Why(ctx context.Context, db *store.Store, prefix netip.Prefix) error {
-	detector := anomaly.NewDetector(nil)
-	if err := db.Recall(ctx, detector); err != nil {
+	explanations, err := db.Explain(ctx, prefix)
+	if err != nil {
 		return err
 	}
-	explanations := detector.Explain(prefix)
 	asked := prefix
 	if prefix.IsSingleIP() && len(explanations) > 0 {
 		asked = explanations[0].Prefix

@@ -23,7 +23,7 @@ func DryRun(ctx context.Context, out io.Writer, j *job.Job, options Options) err
 	if err != nil {
 		return err
 	}
-	for _, warning := range references.Warnings(time.Time{}, nil) {
+	for _, warning := range anomaly.NewDetector(references).Warnings(time.Time{}) {
 		options.Warn(warning)
 	}
 	if local := j.LocalReferences().Watch; len(local) == len(j.Watch) {

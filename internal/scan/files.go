@@ -32,9 +32,7 @@ func (s *Scanner) Files(ctx context.Context, files []*feed.File, options feed.Op
 	if err != nil || len(fresh) == 0 {
 		return run.results, err
 	}
-	if err := s.checkReferences(ctx, fresh[len(fresh)-1].Start); err != nil {
-		return nil, err
-	}
+	s.checkReferences(fresh[len(fresh)-1].Start)
 	if err := s.applyAcceptances(ctx); err != nil {
 		return nil, err
 	}

@@ -9,6 +9,7 @@ import (
 	"os"
 	"runtime/debug"
 	"slices"
+	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/mrt"
@@ -29,14 +30,13 @@ type Options struct {
 type Scanner struct {
 	Store *store.Store
 
-	path       string
-	options    Options
-	references *anomaly.References
-	detector   *anomaly.Detector
-	writer     *writer
-	accepted   map[int64]bool // given to the detector, though perhaps not yet stored
-	changed    map[int64]bool
-	checked    bool // the references have been held against the data's time
+	path     string
+	options  Options
+	detector *anomaly.Detector
+	writer   *writer
+	accepted map[int64]bool // given to the detector, though perhaps not yet stored
+	changed  map[int64]bool
+	checked  bool // the references have been held against the data's time
 }
 
 // Open loads the references and resumes the database at path, which it makes if
@@ -48,7 +48,7 @@ func Open(ctx context.Context, path string, options Options) (*Scanner, error) {
 		return nil, err
 	}
 	s := &Scanner{
-		path: path, options: options, references: references, detector: anomaly.NewDetector(references),
+		path: path, options: options, detector: anomaly.NewDetector(references),
 		accepted: map[int64]bool{}, changed: map[int64]bool{},
 	}
 	s.detector.Learn(options.Learn)
@@ -88,9 +88,7 @@ func (s *Scanner) Commit(ctx context.Context) error {
 		return err
 	}
 	if changes.Events > 0 {
-		if err := s.checkReferences(ctx, changes.Latest); err != nil {
-			return err
-		}
+		s.checkReferences(changes.Latest)
 	}
 	return s.writer.wait()
 }
@@ -128,6 +126,17 @@ func (s *Scanner) Changed() []int64 {
 	slices.Sort(ids)
 	clear(s.changed)
 	return ids
+}
+
+// checkReferences warns, once, of what is doubtful in the reference files.
+func (s *Scanner) checkReferences(dataTime time.Time) {
+	if s.checked {
+		return
+	}
+	s.checked = true
+	for _, warning := range s.detector.Warnings(dataTime) {
+		s.warnf("%s", warning)
+	}
 }
 
 func (s *Scanner) warnf(format string, args ...any) {
