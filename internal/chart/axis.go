@@ -23,12 +23,12 @@ func (a axis) x(t time.Time) float64 {
 // step returns a round distance between ticks, and the layout of their labels.
 func (a axis) step() (step time.Duration, layout string) {
 	least := a.until.Sub(a.from) / maxTicks
-	for _, minutes := range []time.Duration{1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720} {
-		if minutes*time.Minute >= least {
-			return minutes * time.Minute, "15:04"
+	for _, minutes := range []int{1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720} {
+		if step = time.Duration(minutes) * time.Minute; step >= least {
+			return step, "15:04"
 		}
 	}
-	if step = (least/day + 1) * day; step > 30*day {
+	if step = least.Truncate(day) + day; step > 30*day {
 		return step, "Jan 2006"
 	}
 	return step, "2 Jan"

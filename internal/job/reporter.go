@@ -22,6 +22,6 @@ func Reporter(references anomaly.ReferenceFiles) notify.Reporter {
 			return nil, err
 		}
 		sources.DB = path
-		return web.Digest(sources)(ctx, nil, ids)
+		return web.Digest(ctx, sources, ids)
 	}
 }

@@ -188,7 +188,7 @@ func TestReportStandsAlone(t *testing.T) {
 	later := must(r.Report(t.Context(), time.Date(2008, 2, 26, 5, 0, 0, 0, time.UTC), anomaly.Info))
 	expectTexts(t, "a later report", string(later), "There is no data for this night", "No incidents")
 
-	digest := string(must(Digest(Sources{DB: r.DB})(t.Context(), nil, []int64{2})))
+	digest := string(must(Digest(t.Context(), Sources{DB: r.DB}, []int64{2})))
 	if !strings.Contains(digest, `id="incident-2"`) || strings.Contains(digest, "AS17557") {
 		t.Errorf("the digest should tell of incident 2 alone\n%s", withoutStyle(digest))
 	}

@@ -49,20 +49,18 @@ func (s *Site) Report(ctx context.Context, day time.Time, floor anomaly.Severity
 	return s.writeReport(ctx, r, q)
 }
 
-// Digest returns the function that reports on the incidents of an e-mail digest.
-func Digest(sources Sources) func(context.Context, *store.Store, []int64) ([]byte, error) {
-	return func(ctx context.Context, _ *store.Store, ids []int64) ([]byte, error) {
-		s, err := Open(ctx, sources)
-		if err != nil {
-			return nil, err
-		}
-		defer s.Close()
-		r := report{Title: "The incidents of this digest"}
-		if r.Strip, err = s.stripAround(ctx, time.Time{}); err != nil {
-			return nil, err
-		}
-		return s.writeReport(ctx, r, store.Query{IDs: append([]int64{}, ids...)})
+// Digest returns the report on the incidents of an e-mail digest.
+func Digest(ctx context.Context, sources Sources, ids []int64) ([]byte, error) {
+	s, err := Open(ctx, sources)
+	if err != nil {
+		return nil, err
 	}
+	defer s.Close()
+	r := report{Title: "The incidents of this digest"}
+	if r.Strip, err = s.stripAround(ctx, time.Time{}); err != nil {
+		return nil, err
+	}
+	return s.writeReport(ctx, r, store.Query{IDs: append([]int64{}, ids...)})
 }
 
 func (s *Site) writeReport(ctx context.Context, r report, q store.Query) (_ []byte, err error) {

@@ -38,7 +38,7 @@ func TestAnswersWhileTheJobWrites(t *testing.T) {
 	tx := must(writer.BeginTx(t.Context(), nil))
 	must(tx.ExecContext(t.Context(), `DELETE FROM incidents WHERE id = 2`))
 	r.expect("/", 200, "3 incidents")
-	expectTexts(t, "the digest", string(must(Digest(r.Sources)(t.Context(), nil, []int64{2}))), "1 incident")
+	expectTexts(t, "the digest", string(must(Digest(t.Context(), r.Sources, []int64{2}))), "1 incident")
 	if err := tx.Commit(); err != nil {
 		t.Fatal(err)
 	}
