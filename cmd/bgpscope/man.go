@@ -2,9 +2,11 @@ package main
 
 import (
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/cobra/doc"
+	"github.com/spf13/pflag"
 
 	"github.com/bgpscope/bgpscope/internal/version"
 )
@@ -22,7 +24,29 @@ func newManCommand() *cobra.Command {
 				return err
 			}
 			cmd.Root().DisableAutoGenTag = true
+			wordForMan(cmd.Root())
 			return doc.GenManTree(cmd.Root(), &doc.GenManHeader{Section: "1", Source: "bgpscope " + version.String(), Manual: "bgpscope manual"}, args[0])
 		},
+	}
+}
+
+var markdownEscaper = strings.NewReplacer(`\`, `\\`, "_", `\_`, "*", `\*`, "<", `\<`, "[", `\[`)
+
+// wordForMan suits the help of cmd and all below it to cobra's man pages, which
+// read it as Markdown and put a flag's default where the name of its value belongs.
+func wordForMan(cmd *cobra.Command) {
+	cmd.Long = markdownEscaper.Replace(cmd.Long)
+	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
+		valueName, usage := pflag.UnquoteUsage(flag)
+		if valueName != "" {
+			if flag.DefValue != "" && flag.DefValue != "0" && flag.DefValue != "[]" {
+				usage += " (default " + flag.DefValue + ")"
+			}
+			flag.DefValue = valueName
+		}
+		flag.Usage = markdownEscaper.Replace(usage)
+	})
+	for _, sub := range cmd.Commands() {
+		wordForMan(sub)
 	}
 }
