@@ -78,7 +78,7 @@ func dumpFilterFlags(cmd *cobra.Command, f *dump.Filter) {
 	listFlag(cmd, &f.Communities, "community", "COMMUNITY", "only routes with one of these, such as 64500:1, 64500:1:2 or no-export", dump.ParseCommunity)
 	listFlag(cmd, &f.Kinds, "type", "TYPE", "only these events: rib, announce, withdraw, state, message", oneOf(mrt.RIB, mrt.Announce, mrt.Withdraw, mrt.StateChange, mrt.Message))
 	timeFlag(cmd, &f.Since, "since", "only events at or after this time")
-	timeFlag(cmd, &f.Until, "until", "only events at or before this time")
+	timeFlag(cmd, &f.Until, "until", "only events before this time")
 }
 
 // oneOf returns a parser of the choices, each spelled as it prints.
@@ -105,8 +105,8 @@ func settleDumpFlags(cmd *cobra.Command, job *dump.Job) error {
 		return usageErrorf("--match needs --prefix")
 	case filtersByRPKI && !given("rpki"):
 		return usageErrorf("--rov and --aspa need --rpki")
-	case !f.Until.IsZero() && f.Since.After(f.Until):
-		return usageErrorf("--since is after --until")
+	case !f.Until.IsZero() && !f.Since.Before(f.Until):
+		return usageErrorf("--since must be before --until, which is left out")
 	case job.Format == dump.FormatBGPDump && job.Messages:
 		return usageErrorf("bgpdump's format has no line for a message; use --format table, jsonl, csv or mrt")
 	case job.Format == dump.FormatMRT && isTerminal(cmd.OutOrStdout()):

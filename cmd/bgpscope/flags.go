@@ -33,8 +33,10 @@ func prefixFlag(cmd *cobra.Command, prefix *netip.Prefix, name, usage string) {
 
 // timeFlag takes a date, RFC 3339, Unix seconds, or a span back from now.
 func timeFlag(cmd *cobra.Command, t *time.Time, name, usage string) {
-	valueFlag(cmd, t, name, "TIME", usage, func(s string) (time.Time, error) { return input.ParseTime(s, time.Now()) })
+	valueFlag(cmd, t, name, "TIME", usage, parseTime)
 }
+
+func parseTime(s string) (time.Time, error) { return input.ParseTime(s, time.Now()) }
 
 // spanFlag takes a length of time, in units up to days, weeks and years.
 func spanFlag(cmd *cobra.Command, span *time.Duration, name, usage string) {

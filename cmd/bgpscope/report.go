@@ -26,7 +26,7 @@ nothing: the nights with data, the ranked incidents, and the pages of the graves
 	var day time.Time
 	var floor anomaly.Severity
 	openSite := siteFlags(cmd)
-	timeFlag(cmd, &day, "date", "the day to report on (default: the last that has data)")
+	valueFlag(cmd, &day, "date", "DAY", "the day to report on, in UTC (default: the last that has data)", parseTime)
 	severityFlag(cmd, &floor, "min-severity", "only incidents of this severity or more")
 	path := cmd.Flags().StringP("output", "o", "", "the `FILE` to write (default: standard output)")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {

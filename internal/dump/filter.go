@@ -18,7 +18,7 @@ import (
 // withdrawal has no path, and a state change no prefix.
 type Filter struct {
 	Kinds        []mrt.Kind
-	Since, Until time.Time // both inclusive
+	Since, Until time.Time // Until is left out
 	Peers        []Peer
 
 	Prefixes []Prefix
@@ -138,7 +138,7 @@ func (f *Filter) keeps(e *mrt.Event) bool {
 }
 
 func (f *Filter) keepsTime(t time.Time) bool {
-	return !t.Before(f.Since) && (f.Until.IsZero() || !t.After(f.Until))
+	return !t.Before(f.Since) && (f.Until.IsZero() || t.Before(f.Until))
 }
 
 func (f *Filter) keepsAttrs(e *mrt.Event) bool {
