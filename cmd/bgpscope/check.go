@@ -26,7 +26,8 @@ it checks the network file, the sessions and your own prefixes.`,
 		Example: `  bgpscope check fixtures/youtube-2008 --network fixtures/youtube-2008.network.yml
   bgpscope check rib.bz2 --network network.yml --ignore hidden-route`,
 	}
-	setup, printer := routingFlags(cmd), audit.Printer{}
+	setup, printer := choiceFlags(cmd), audit.Printer{}
+	setup.rpki.addFileFlag(cmd)
 	listFlag(cmd, &printer.Ignore, "ignore", "KIND", "kinds of finding to leave out: "+output.List(audit.Kinds(), len(audit.Kinds())),
 		func(s string) (audit.Kind, error) { return input.Choose(s, audit.Kinds()...) })
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

@@ -70,13 +70,18 @@ More vantage points give a better graph.`,
 
 // refuseToOverwrite catches "--ranking rib.*", where the flag takes the first dump for its value.
 func refuseToOverwrite(path string) error {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || info.Size() == 0 {
-		return nil
-	}
-	if dumps, _ := feed.Find([]string{path}, feed.Options{}); len(dumps) > 0 {
+	if holdsRoutes(path) {
 		return usageErrorf("--ranking would overwrite the routing data in %s; give it a file of its own, or - to print", path)
 	}
 	return nil
+}
+
+func holdsRoutes(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || info.Size() == 0 {
+		return false
+	}
+	dumps, _ := feed.Find([]string{path}, feed.Options{})
+	return len(dumps) > 0
 }
 
 func printToFile(path string, write func(io.Writer) error) error {

@@ -28,16 +28,24 @@ type routingSetup struct {
 }
 
 func routingFlags(cmd *cobra.Command) *routingSetup {
-	s := &routingSetup{fileFeed: feedFlags(cmd), loadNames: namesFlag(cmd)}
+	s := choiceFlags(cmd)
+	s.loadNames = namesFlag(cmd)
+	s.rpki.addFlags(cmd)
+	return s
+}
+
+// choiceFlags is routingFlags without those of RPKI and of how routes are shown.
+func choiceFlags(cmd *cobra.Command) *routingSetup {
+	s := &routingSetup{fileFeed: feedFlags(cmd)}
 	flags := cmd.Flags()
 	timeFlag(cmd, &s.at, "at", "use the routes as they were at this time (default: the end of the files)")
 	flags.StringVar(&s.network, "network", "", "the `FILE` that describes your routers, links and neighbours")
-	flags.StringVar(&s.relationships, "relationships", "", "CAIDA AS relationship `FILE`; with --network, it cuts full feeds to what peers and customers would send")
+	relationshipsFlag(cmd, &s.relationships)
+	cmd.Flag("relationships").Usage += "; with --network, it cuts full feeds to what peers and customers would send"
 	enumFlag(cmd, &s.selection.Profile, "profile", "whose rules to follow (default rfc)", decision.Profiles()...)
 	for _, knob := range selectionKnobs(&s.selection) {
 		flags.BoolVar(knob.value, knob.flag, false, knob.usage)
 	}
-	s.rpki.addFlags(cmd)
 	formatFlag(cmd, &s.format)
 	return s
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/asgraph"
 	"github.com/bgpscope/bgpscope/internal/model"
 	"github.com/bgpscope/bgpscope/internal/selection"
 	"github.com/bgpscope/bgpscope/internal/snapshot"
@@ -52,7 +53,7 @@ func (s *selectionSetup) loneRouter() (_ selection.Chooser, err error) {
 	case s.router != "":
 		return nil, usageErrorf("--router needs --network, which says what routers there are")
 	case s.exportTo != "" && (config.LocalAS == 0 || s.relationships == ""):
-		return nil, usageErrorf("--export-to needs --local-as and --relationships, or --network, to say what that neighbour is to us")
+		return nil, usageErrorf("--export-to needs --local-as and --relationships, or --network, to say what that neighbour is to us; for the relationship file, %s", asgraph.HowToMake)
 	case s.exportTo != "":
 		if config.ExportTo, err = bgp.ParseASN(s.exportTo); err != nil {
 			return nil, usageErrorf("--export-to: %w", err)

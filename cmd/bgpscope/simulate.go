@@ -44,7 +44,14 @@ type simulation struct {
 }
 
 func simulationFlags(cmd *cobra.Command) *simulation {
-	s := &simulation{fileFeed: feedFlags(cmd), loadNames: namesFlag(cmd)}
+	s := modelFlags(cmd)
+	s.loadNames = namesFlag(cmd)
+	return s
+}
+
+// modelFlags is simulationFlags for an answer that names no AS.
+func modelFlags(cmd *cobra.Command) *simulation {
+	s := &simulation{fileFeed: feedFlags(cmd), loadNames: func() (*registry.Names, error) { return nil, nil }}
 	cmd.Args = cobra.ArbitraryArgs
 	relationshipsFlag(cmd, &s.relationships)
 	cmd.Flags().Uint64Var(&s.seed, "seed", 1, "the `NUMBER` that fixes whatever is drawn at random")
@@ -53,7 +60,7 @@ func simulationFlags(cmd *cobra.Command) *simulation {
 }
 
 func relationshipsFlag(cmd *cobra.Command, path *string) {
-	cmd.Flags().StringVar(path, "relationships", "", "AS relationships: a `FILE` from CAIDA, or from 'bgpscope infer'")
+	cmd.Flags().StringVar(path, "relationships", "", "AS relationships: a `FILE` from CAIDA, or from 'bgpscope infer FILE... > as-rel.txt'")
 }
 
 // loadGraph reads AS relationships, and warns of what is odd in them.
@@ -84,7 +91,7 @@ func (s *simulation) require(flags ...string) error {
 		return usageErrorf("give %s", strings.Join(missing, " and "))
 	}
 	if s.relationships == "" {
-		return usageErrorf("give --relationships FILE; 'bgpscope infer RIB > as-rel.txt' makes one from MRT files, and CAIDA's as-rel files work too")
+		return usageErrorf("give --relationships FILE; %s, and CAIDA's as-rel files work too", asgraph.HowToMake)
 	}
 	return nil
 }
@@ -146,8 +153,8 @@ learns from the rest, and compares its predictions with each held-out pair's
 commonest path, prepends collapsed.`,
 		Example: `  bgpscope simulate accuracy fixtures/youtube-2008 --relationships fixtures/youtube-2008.as-rel.txt`,
 	}
-	s := simulationFlags(cmd)
-	cmd.Args, cmd.Flag("names").Hidden = cobra.MinimumNArgs(1), true
+	s := modelFlags(cmd)
+	cmd.Args = cobra.MinimumNArgs(1)
 	var limit int
 	valueFlag(cmd, &limit, "limit", "N", "score only about this many of the held-out pairs (default: all)", parseCount)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

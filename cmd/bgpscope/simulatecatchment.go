@@ -44,7 +44,7 @@ A site is an ASN and then options, parted by commas:
 			case err != nil:
 				return err
 			case *list:
-				return printer.Arrivals(division.ASes())
+				return printer.Arrivals(division)
 			default:
 				return printer.Division(division)
 			}

@@ -54,19 +54,20 @@ and each may be repeated. With --after they are made to that file.`,
 
 // changeFlag adds the flag for one kind of change. All kinds share a list, which keeps their order.
 func changeFlag(cmd *cobra.Command, changes *[]network.Change, kind network.ChangeKind) {
-	add := func(value string) error {
-		*changes = append(*changes, network.Change{Kind: kind, Value: value})
-		return nil
-	}
+	add := func(value string) { *changes = append(*changes, network.Change{Kind: kind, Value: value}) }
 	if kind.Syntax() != "" {
-		valueFlag(cmd, new(string), string(kind), kind.Syntax(), kind.Usage(), func(value string) (string, error) { return "", add(value) })
+		valueFlag(cmd, new(string), string(kind), kind.Syntax(), kind.Usage(), func(value string) (string, error) {
+			add(value)
+			return "", nil
+		})
 		return
 	}
 	cmd.Flags().BoolFunc(string(kind), kind.Usage(), func(value string) error {
-		if on, err := strconv.ParseBool(value); !on {
-			return err
+		on, err := strconv.ParseBool(value)
+		if on {
+			add("")
 		}
-		return add("")
+		return err
 	})
 }
 
@@ -114,6 +115,7 @@ func (o *whatIfOptions) question() (q whatif.Question, err error) {
 	if q.Traffic, err = whatif.LoadTraffic(o.traffic); err != nil {
 		return q, err
 	}
+	q.ASPADirection = o.aspaDirection()
 	q.References, err = o.loadReferences()
 	return q, err
 }

@@ -77,3 +77,14 @@ func TestCuresForOscillation(t *testing.T) {
 		}
 	}
 }
+
+func BenchmarkRun(b *testing.B) {
+	const prefixes = 10_000
+	n, table := nt.Backbone(b, prefixes)
+	for b.Loop() {
+		if checked, err := audit.Run(b.Context(), nt.Model(b, n, model.References{}), table, new(findings)); err != nil || checked != prefixes {
+			b.Fatal(checked, err)
+		}
+	}
+	b.ReportMetric(float64(b.N*prefixes)/b.Elapsed().Seconds(), "prefixes/s")
+}

@@ -36,7 +36,7 @@ func last[T any](s []T) T { return s[len(s)-1] }
 func Read(ctx context.Context, files []*feed.File, opts feed.Options) ([]Pair, error) {
 	var tally Tally
 	_, err := feed.Read(ctx, files, opts, feed.Handler{Event: func(e *mrt.Event) error {
-		if e.HasRoute() {
+		if e.HasRoute() && !e.Multicast {
 			tally.Add(e.Path())
 		}
 		return nil

@@ -62,17 +62,3 @@ func (l Link) withDefaults() Link {
 }
 
 func (l Link) joins(a, b string) bool { return l.A == a && l.B == b || l.A == b && l.B == a }
-
-// RouterNames returns the routers that links join, in the order of their first mention.
-func RouterNames(links []Link) (names []string) {
-	seen := map[string]bool{}
-	for _, l := range links {
-		for _, name := range []string{l.A, l.B} {
-			if !seen[name] {
-				seen[name] = true
-				names = append(names, name)
-			}
-		}
-	}
-	return names
-}

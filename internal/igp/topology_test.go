@@ -29,7 +29,7 @@ func sketch(text string) *Topology {
 		link.Area = Area(must(strconv.Atoi(words[3])))
 		links = append(links, link)
 	}
-	return must(New(slices.Sorted(slices.Values(RouterNames(links))), links))
+	return must(New(slices.Sorted(slices.Values(routerNames(links))), links))
 }
 
 func (t *Topology) describe(route Route) string {
@@ -56,7 +56,7 @@ func randomTopology(random *rand.Rand, areas int) *Topology {
 
 func load(t testing.TB, name string) *Topology {
 	links := must(ReadLinks(testenv.Shared(t, "data/igp/"+name)))
-	return must(New(RouterNames(links), links))
+	return must(New(routerNames(links), links))
 }
 
 const sprint, geant = "rocketfuel-1239.weights.intra", "Geant2012.graph"
@@ -143,4 +143,30 @@ func TestReadLinks(t *testing.T) {
 			t.Errorf("%q: got %q, %v; want %q", content, got, err, want)
 		}
 	}
+}
+
+// routerNames returns the routers that links join, in the order of their first mention.
+func routerNames(links []Link) (names []string) {
+	seen := map[string]bool{}
+	for _, l := range links {
+		for _, name := range []string{l.A, l.B} {
+			if !seen[name] {
+				seen[name] = true
+				names = append(names, name)
+			}
+		}
+	}
+	return names
+}
+
+func FuzzReadLinks(f *testing.F) {
+	for _, text := range []string{"a b 2.5\nb a 3\n", "from,to,cost\nNew York,b,1\n", "NODES 2\nlabel x y\na 0 0\nb 0 0\nEDGES 1\ne 0 1 5 0 0\n"} {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		links, err := ReadLinks(testenv.File(t, "links.txt", text))
+		if err != nil && !strings.Contains(err.Error(), "links.txt") || slices.ContainsFunc(links, func(l Link) bool { return l.Cost <= 0 || l.Reverse <= 0 }) {
+			t.Errorf("got %v, %v", links, err)
+		}
+	})
 }

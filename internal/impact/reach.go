@@ -37,7 +37,7 @@ func reachOf(incident anomaly.Incident, g *asgraph.Graph) *Reach {
 		}
 	}
 	if g == nil {
-		r.Missing = "--relationships FILE extends this to the whole Internet; 'bgpscope infer RIB > as-rel.txt' makes the file"
+		r.Missing = "--relationships FILE extends this to the whole Internet, and " + asgraph.HowToMake
 		return r
 	}
 	estimate, err := replay{incident, r.Peers == len(story.During)}.estimate(g)

@@ -16,6 +16,8 @@ import (
 type naiveInternet struct {
 	graph    *asgraph.Graph
 	refuses  func(as bgp.ASN, path bgp.Path) bool
+	adjust   func(as bgp.ASN, route *bgp.Route) // an import policy, or nil
+	down     asgraph.Link
 	heard    map[bgp.ASN]map[bgp.ASN]*bgp.Route
 	chosen   map[bgp.ASN]*bgp.Route
 	own      map[bgp.ASN]bool
@@ -34,6 +36,11 @@ func runNaive(g *asgraph.Graph, origins map[bgp.ASN]bgp.Path, refuses func(bgp.A
 		n.chosen[as], n.own[as] = &bgp.Route{Attrs: bgp.Attrs{Path: tail}}, true
 		n.tell(as)
 	}
+	n.settle()
+	return n
+}
+
+func (n *naiveInternet) settle() {
 	for len(n.pending) > 0 {
 		round := n.pending
 		n.pending = nil
@@ -42,7 +49,6 @@ func runNaive(g *asgraph.Graph, origins map[bgp.ASN]bgp.Path, refuses func(bgp.A
 			n.choose(as)
 		}
 	}
-	return n
 }
 
 func (n *naiveInternet) choose(as bgp.ASN) {
@@ -82,12 +88,14 @@ func (n *naiveInternet) tell(as bgp.ASN) {
 			delete(n.heard[to], as)
 			n.pending = append(n.pending, to)
 		}
-		if best == nil || policy.Export(&best.Attrs, from, roles.Role(as, to)) != policy.Accept {
+		if best == nil || n.down.Parallels(asgraph.Link{A: as, B: to}) || policy.Export(&best.Attrs, from, roles.Role(as, to)) != policy.Accept {
 			continue
 		}
 		sent := &bgp.Route{Peer: bgp.Peer{Addr: id, ASN: as}, RouterID: id, Attrs: bgp.Attrs{Path: best.Path.Prepend(bgp.Sequence, as)}}
 		if policy.Import(&sent.Attrs, to, roles.Role(to, as)) == policy.Accept && (n.refuses == nil || !n.refuses(to, sent.Path)) {
-			n.heard[to][as], n.pending = sent, append(n.pending, to)
+			if n.heard[to][as], n.pending = sent, append(n.pending, to); n.adjust != nil {
+				n.adjust(to, sent)
+			}
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/asgraph"
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/output"
 	"github.com/bgpscope/bgpscope/policy"
@@ -55,10 +56,13 @@ func (m *Model) Warnings() (warnings []string) {
 	return append(warnings, m.FeedWarnings()...)
 }
 
-// FeedWarnings names the neighbours that do not fit the peers of the table, if a whole one was run.
+// FeedWarnings names the neighbours that do not fit the peers of the table.
 func (m *Model) FeedWarnings() (warnings []string) {
+	if !m.ranTable {
+		return m.uncutWarnings()
+	}
 	peers := slices.SortedFunc(maps.Keys(m.feeds), bgp.Peer.Compare)
-	if !m.ranTable || len(peers) == 0 {
+	if len(peers) == 0 {
 		return nil
 	}
 	for i := range m.Network.Neighbors {
@@ -81,15 +85,38 @@ func (m *Model) neighborWarnings(neighbor *network.Neighbor, intake Intake, peer
 			warn("is %s, but its address is that of the peer %s; check both", neighbor.ASN, peer)
 		}
 	}
-	if m.Relationships == nil && neighbor.Role != policy.Provider && intake.Accepted >= fullFeed {
-		warn("is a %s but brings %s, as a collector's full feed would; --relationships cuts that to what it would send",
-			neighbor.Role, output.Plural(intake.Accepted, "route"))
+	if m.isUncut(neighbor) && intake.Accepted >= min(fullFeed, max(smallTable, m.solved/2)) {
+		warn("is a %s but brings %s, as a collector's full feed would; %s", neighbor.Role, output.Plural(intake.Accepted, "route"), cutFeeds)
 	}
 	return warnings
 }
 
-// fullFeed is more routes than all but the largest networks have customers for.
-const fullFeed = 250_000
+const (
+	// fullFeed is more routes than all but the largest networks have customers for.
+	fullFeed = 250_000
+	// smallTable is too few routes for their share of a table to mean anything.
+	smallTable = 100
+
+	cutFeeds = "--relationships FILE cuts a feed to what you would be sent, and " + asgraph.HowToMake
+)
+
+func (m *Model) isUncut(neighbor *network.Neighbor) bool {
+	return m.Relationships == nil && neighbor.Role != policy.Provider
+}
+
+// uncutWarnings is for single prefixes, which cannot show whether a feed is a full one.
+func (m *Model) uncutWarnings() []string {
+	var names []string
+	for i := range m.Network.Neighbors {
+		if neighbor := &m.Network.Neighbors[i]; m.isUncut(neighbor) && m.intakes[i].Accepted > 0 {
+			names = append(names, neighbor.Name)
+		}
+	}
+	if len(names) == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("peers and customers (%s) are taken to send you all that they send the collector; %s", output.List(names, namedAtMost), cutFeeds)}
+}
 
 func suggestPeers(neighbor *network.Neighbor, peers []bgp.Peer) string {
 	if sameAS := slices.DeleteFunc(slices.Clone(peers), func(p bgp.Peer) bool { return p.ASN != neighbor.ASN }); len(sameAS) > 0 {

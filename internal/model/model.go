@@ -35,6 +35,7 @@ type Model struct {
 	sessions int                  // numbers given out to feeds and originations
 	intakes  []Intake             // by neighbour
 	unstable []netip.Prefix
+	solved   int // prefixes
 	ranTable bool
 
 	imported []bgp.Route // that the entries point to
@@ -65,6 +66,7 @@ func New(n *network.Network, refs References) (*Model, error) {
 // routers settle. It leaves routes as they are; its results view their memory.
 func (m *Model) Solve(prefix netip.Prefix, routes []bgp.Route) {
 	m.imported, m.entries = m.imported[:0], m.entries[:0]
+	m.solved++
 	m.originate(prefix)
 	for i := range routes {
 		for _, f := range m.feedsOf(routes[i].Peer) {
@@ -83,9 +85,10 @@ func (m *Model) originate(prefix netip.Prefix) {
 	for _, own := range m.own[prefix] {
 		id := m.Network.Routers[own.Router].ID
 		m.entries = append(m.entries, ibgp.Entry{Router: own.Router, Session: own.Router})
+		standard, large := own.Communities.Split()
 		m.imported = append(m.imported, bgp.Route{
 			Prefix: prefix, Peer: bgp.Peer{Addr: id, ASN: m.Network.ASN}, RouterID: id,
-			Attrs: bgp.Attrs{Origin: bgp.OriginIGP, NextHop: id, LocalPref: bgp.Some(own.LocalPref), Communities: own.Communities},
+			Attrs: bgp.Attrs{Origin: bgp.OriginIGP, NextHop: id, LocalPref: bgp.Some(own.LocalPref), Communities: standard, LargeCommunities: large},
 		})
 	}
 }

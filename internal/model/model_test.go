@@ -2,10 +2,12 @@ package model_test
 
 import (
 	"fmt"
+	"net/netip"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/model"
 	nt "github.com/bgpscope/bgpscope/internal/networktest"
 	"github.com/bgpscope/bgpscope/policy"
@@ -133,5 +135,59 @@ func TestRelationshipsCutAFullFeed(t *testing.T) {
 	}
 	if got, want := m.Intakes()[0], (model.Intake{Routes: 5, NotSent: 2, Guessed: 1, Accepted: 3}); got != want {
 		t.Errorf("got %+v, want %+v", got, want)
+	}
+}
+
+// github.com/FRRouting/frr/issues/20910
+func TestAPathThatIsOnlyASetLeavesAConfederation(t *testing.T) {
+	m := nt.Model(t, nt.Network(t, "b p 1, b q 1", twoMember+"neighbors: [{asn: 10, router: p}, {asn: 20, router: q, role: customer}]"), model.References{})
+	routes := nt.Routes(t, "10")
+	routes[0].Path = bgp.MustParsePath("{65100}")
+	m.Solve(nt.Prefix, routes)
+	if export, _ := m.Export(&m.Network.Neighbors[1]); !export.Sent() || export.Route.Path.String() != "64500 {65100}" {
+		t.Errorf("got %+v", export)
+	}
+}
+
+// github.com/osrg/gobgp/pull/3598: a copy that came back to its originator would outlive the withdrawal.
+func TestNoRouterHoldsAReflectionOfItsOwnRoute(t *testing.T) {
+	m := nt.Model(t, nt.Network(t, "a b 1, b c 1, c a 1", `
+routers: {a: {clients: b}, b: {clients: c}, c: {clients: a}}
+originate: [{prefix: 198.51.100.0/24, router: a}]`), model.References{})
+	m.Solve(nt.Prefix, nil)
+	tables := m.Tables()
+	if len(tables[0]) != 1 || len(tables[1]) == 0 || len(tables[2]) == 0 {
+		t.Errorf("the routers hold %v", tables)
+	}
+}
+
+type idle struct{}
+
+func (idle) Reset()                   {}
+func (idle) Visit(netip.Prefix) error { return nil }
+
+func TestAFullFeedFromACustomerIsPointedOut(t *testing.T) {
+	n := nt.Network(t, "", "neighbors: [{asn: 10}, {asn: 20, role: customer}, {asn: 30, role: peer}]")
+	var lines []string
+	for i := range 250 {
+		for _, path := range []string{"10 7", "20 7", "30 7"}[:3-min(i/110, 1)] {
+			lines = append(lines, fmt.Sprintf("%s, prefix 10.%d.0.0/16", path, i))
+		}
+	}
+	m := nt.Model(t, n, model.References{})
+	if err := model.Run(t.Context(), nt.Table(nt.Routes(t, lines...)), idle{}, m); err != nil {
+		t.Fatal(err)
+	}
+	if got := m.Warnings(); len(got) != 1 || !strings.Contains(got[0], `"AS20" is a customer but brings 250 routes`) || !strings.Contains(got[0], "bgpscope infer") {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestOwnPrefixesCarryBothKindsOfCommunity(t *testing.T) {
+	m := nt.Model(t, nt.Network(t, "", `neighbors: [{asn: 10}]
+originate: [{prefix: 198.51.100.0/24, communities: ["64500:1", "64500:1:2"]}]`), model.References{})
+	m.Solve(nt.Prefix, nil)
+	if export, _ := m.Export(&m.Network.Neighbors[0]); fmt.Sprint(export.Route.Communities, export.Route.LargeCommunities) != "[64500:1] [64500:1:2]" {
+		t.Errorf("got %+v", export.Route)
 	}
 }

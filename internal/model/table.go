@@ -65,7 +65,7 @@ func (r *run) reset() {
 	r.pending = make(map[netip.Prefix]bool)
 	for _, m := range r.models {
 		clear(m.intakes)
-		m.unstable, m.ranTable = nil, true
+		m.unstable, m.solved, m.ranTable = nil, 0, true
 		for prefix := range m.own {
 			r.pending[prefix] = true
 		}

@@ -37,12 +37,14 @@ const (
 	RejectInvalid ChangeKind = "reject-invalid"
 )
 
+const neighborSyntax = "KEY=VALUE,..."
+
 var edits = map[ChangeKind]struct {
 	syntax, usage string
 	apply         func(n *Network, value string) error
 }{
 	DropNeighbor:  {"NAME", "end the session with a neighbour, or all sessions with an AS", (*Network).dropNeighbor},
-	AddNeighbor:   {"KEY=VALUE,...", "add a neighbour with the keys of the file, as in asn=6939,router=west,role=peer", (*Network).addTypedNeighbor},
+	AddNeighbor:   {neighborSyntax, "add a neighbour with the keys of the file, as in asn=6939,router=west,role=peer", (*Network).addTypedNeighbor},
 	SetRole:       {"NAME=ROLE", "make a neighbour a customer, peer or provider", (*Network).setRole},
 	SetLocalPref:  {"NAME=N", "give a neighbour's routes this LOCAL_PREF, before its policies run", (*Network).setLocalPref},
 	FailLink:      {"A,B", "take down the link between two routers", (*Network).failLink},
@@ -114,7 +116,7 @@ func (n *Network) addTypedNeighbor(value string) error {
 	for _, pair := range splitKeys(value) {
 		key, text, found := strings.Cut(pair, "=")
 		if !found {
-			return errSyntax
+			return fmt.Errorf("write %s, as in asn=6939,router=west,role=peer", neighborSyntax)
 		}
 		key = strings.TrimSpace(key)
 		mapping.Entries = append(mapping.Entries, input.Entry[*input.Node]{Name: key, Value: typedNode(key, strings.TrimSpace(text))})

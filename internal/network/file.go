@@ -7,6 +7,7 @@ import (
 	"github.com/bgpscope/bgpscope/decision"
 	"github.com/bgpscope/bgpscope/internal/igp"
 	"github.com/bgpscope/bgpscope/internal/input"
+	"github.com/bgpscope/bgpscope/internal/routemap"
 	"github.com/bgpscope/bgpscope/policy"
 )
 
@@ -72,10 +73,10 @@ type neighborEntry struct {
 
 type originationEntry struct {
 	Place       input.Place
-	Prefix      netip.Prefix    `yaml:"prefix,required"`
-	Routers     []name          `yaml:"router"`
-	LocalPref   *uint32         `yaml:"local-pref"`
-	Communities []bgp.Community `yaml:"communities"`
+	Prefix      netip.Prefix         `yaml:"prefix,required"`
+	Routers     []name               `yaml:"router"`
+	LocalPref   *uint32              `yaml:"local-pref"`
+	Communities routemap.Communities `yaml:"communities"`
 }
 
 type role policy.Role

@@ -70,7 +70,7 @@ type Origination struct {
 	Prefix      netip.Prefix
 	Router      int
 	LocalPref   uint32
-	Communities []bgp.Community
+	Communities routemap.Communities
 }
 
 // OwnLocalPref puts the AS's own prefixes above a customer's routes to them.

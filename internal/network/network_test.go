@@ -68,3 +68,25 @@ func TestChanges(t *testing.T) {
 		}
 	}
 }
+
+func FuzzParse(f *testing.F) {
+	f.Add(twoRouters+"neighbors: [{asn: 1, router: east, import: p}]\npolicies: {p: [{action: reject}]}", "asn=2,router=west")
+	f.Add("routers: {a: {clients: b, member-as: 1}, b: {member-as: 1}}\noriginate: [{prefix: 10/8, router: a}]", "a,b=2")
+	f.Fuzz(func(t *testing.T, text, value string) {
+		if strings.Contains(text, "-file") {
+			t.Skip("it would read other files")
+		}
+		n, err := Parse([]byte(text), "network.yaml")
+		if err != nil {
+			if !strings.HasPrefix(err.Error(), "network.yaml") {
+				t.Errorf("%v does not name the file", err)
+			}
+			return
+		}
+		for _, kind := range ChangeKinds() {
+			if changed, err := n.With(Change{kind, value}); err == nil && changed.IGP.Len() != len(n.Routers) {
+				t.Errorf("%s leaves %d of %d routers in the IGP", kind, changed.IGP.Len(), len(n.Routers))
+			}
+		}
+	})
+}

@@ -4,6 +4,7 @@ package networktest
 import (
 	"context"
 	"fmt"
+	"math/rand/v2"
 	"net/netip"
 	"strconv"
 	"strings"
@@ -95,4 +96,28 @@ func (t Table) Each(_ context.Context, h snapshot.Handler) error {
 		}
 	}
 	return nil
+}
+
+// Backbone returns a ring of 20 routers, four of them reflectors, with a provider
+// at each, and a table in which every provider has a route to each of so many prefixes.
+func Backbone(t testing.TB, prefixes int) (*network.Network, Table) {
+	t.Helper()
+	const size = 20
+	var links, routers, neighbors string
+	for i := range size {
+		links += fmt.Sprintf("r%d r%d %d, ", i, (i+1)%size, 1+i%7)
+		neighbors += fmt.Sprintf("  - {asn: %d, router: r%d}\n", i+1, i)
+		if routers += fmt.Sprintf("  r%d:\n", i); i%5 == 0 {
+			routers += fmt.Sprintf("    clients: [r%d, r%d, r%d, r%d]\n", i+1, i+2, i+3, i+4)
+		}
+	}
+	var lines []string
+	for p := range prefixes {
+		origin := 100 + p/8 // whose prefixes are routed alike, as in a real table
+		random := rand.New(rand.NewPCG(uint64(origin), 0))
+		for i := range size {
+			lines = append(lines, fmt.Sprintf("%d %s%d, peer %[1]d, prefix 10.%[4]d.%[5]d.0/24", i+1, strings.Repeat("99 ", random.IntN(4)), origin, p/256, p%256))
+		}
+	}
+	return Network(t, links, "routers:\n"+routers+"neighbors:\n"+neighbors), Routes(t, lines...)
 }

@@ -2,8 +2,6 @@ package routemap
 
 import (
 	"fmt"
-	"net/netip"
-	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/input"
@@ -46,9 +44,8 @@ func (t Touch) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
 // Chain is the policies of one session in one direction. The zero Chain accepts
 // every route. A Chain is safe for concurrent use.
 type Chain struct {
-	policies []*routeMap
-	lists    []*prefixList
-	usesRPKI bool
+	policies             []*routeMap
+	usesPrefix, usesRPKI bool
 }
 
 func newChain(policies ...*routeMap) Chain {
@@ -67,11 +64,7 @@ func (c *Chain) note(m *match) {
 		return
 	}
 	c.usesRPKI = c.usesRPKI || m.validities != nil
-	for _, list := range m.prefixes {
-		if !slices.Contains(c.lists, list) {
-			c.lists = append(c.lists, list)
-		}
-	}
+	c.usesPrefix = c.usesPrefix || m.prefixes != nil
 }
 
 // Apply runs the terms in order until one accepts or rejects the route; if none
@@ -88,22 +81,5 @@ func (c Chain) Apply(route *bgp.Route, session Session, trace *[]Touch) (accepte
 	return true
 }
 
-// UsesPrefix reports whether any term looks at the prefix.
-func (c Chain) UsesPrefix() bool { return len(c.lists) > 0 }
-
 // UsesRPKI reports whether any term looks at [Session.RPKI].
 func (c Chain) UsesRPKI() bool { return c.usesRPKI }
-
-// AppendPrefixClass appends a bit for each prefix list, set if the list holds
-// prefix. The chain cannot tell apart two prefixes that give the same bytes.
-func (c Chain) AppendPrefixClass(key []byte, prefix netip.Prefix) []byte {
-	for i, list := range c.lists {
-		if i%8 == 0 {
-			key = append(key, 0)
-		}
-		if list.contains(prefix) {
-			key[len(key)-1] |= 1 << (i % 8)
-		}
-	}
-	return key
-}

@@ -17,9 +17,9 @@ const maxPrepend = 32
 type changes struct {
 	LocalPref   *uint32           `yaml:"local-pref"`
 	MED         *numberOrNone     `yaml:"med"`
-	Communities communities       `yaml:"communities"`
+	Communities Communities       `yaml:"communities"`
 	Remove      communityPatterns `yaml:"remove-communities"`
-	Add         communities       `yaml:"add-communities"`
+	Add         Communities       `yaml:"add-communities"`
 	Prepend     input.At[uint32]  `yaml:"prepend"`
 	PrependAS   input.At[bgp.ASN] `yaml:"prepend-as"`
 }

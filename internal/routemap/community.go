@@ -78,14 +78,18 @@ func (patterns communityPatterns) matchAny(attrs *bgp.Attrs) bool {
 		slices.ContainsFunc(attrs.LargeCommunities, patterns.matchLarge)
 }
 
-// communities is a list in which standard and large communities are mixed.
-type communities struct {
+// Communities is a list in which standard and large communities are mixed.
+type Communities struct {
 	given    bool // even if empty
 	standard []bgp.Community
 	large    []bgp.LargeCommunity
 }
 
-func (c *communities) UnmarshalNode(n *input.Node) error {
+// Split returns the standard communities and the large ones.
+func (c Communities) Split() ([]bgp.Community, []bgp.LargeCommunity) { return c.standard, c.large }
+
+// UnmarshalNode reads one community, or a list of them.
+func (c *Communities) UnmarshalNode(n *input.Node) error {
 	var items []input.At[string]
 	if err := n.Decode(&items); err != nil {
 		return err
@@ -99,7 +103,7 @@ func (c *communities) UnmarshalNode(n *input.Node) error {
 	return nil
 }
 
-func (c *communities) add(text string) error {
+func (c *Communities) add(text string) error {
 	if strings.Count(text, ":") == 2 {
 		large, err := bgp.ParseLargeCommunity(text)
 		c.large = with(c.large, large)
@@ -111,7 +115,7 @@ func (c *communities) add(text string) error {
 }
 
 // String lists the communities in sorted order, or says "none".
-func (c communities) String() string {
+func (c Communities) String() string {
 	words := append(wordsOf(c.standard), wordsOf(c.large)...)
 	slices.Sort(words)
 	return cmp.Or(strings.Join(words, " "), "none")

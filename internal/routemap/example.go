@@ -24,7 +24,7 @@ type exampleAttrs struct {
 	Path        *bgp.Path     `yaml:"path"`
 	LocalPref   *numberOrNone `yaml:"local-pref"`
 	MED         *numberOrNone `yaml:"med"`
-	Communities communities   `yaml:"communities"`
+	Communities Communities   `yaml:"communities"`
 }
 
 type given struct {
@@ -77,7 +77,7 @@ func (e expectation) unmet(route *bgp.Route, accepted bool) string {
 		{"path", e.Path != nil, route.Path, e.Path},
 		{"local-pref", e.LocalPref != nil, numberOrNone{route.LocalPref}, e.LocalPref},
 		{"med", e.MED != nil, numberOrNone{route.MED}, e.MED},
-		{"communities", e.Communities.given, communities{true, route.Communities, route.LargeCommunities}, e.Communities},
+		{"communities", e.Communities.given, Communities{true, route.Communities, route.LargeCommunities}, e.Communities},
 	} {
 		if c.given && fmt.Sprint(c.got) != fmt.Sprint(c.want) {
 			return fmt.Sprintf("%s is %q, not %q", c.key, c.got, c.want)
@@ -87,7 +87,7 @@ func (e expectation) unmet(route *bgp.Route, accepted bool) string {
 }
 
 func (e example) run(name string, chain Chain) error {
-	if chain.UsesPrefix() && !e.Given.Prefix.IsValid() {
+	if chain.usesPrefix && !e.Given.Prefix.IsValid() {
 		return e.Place.Errorf("policy %s looks at the prefix, but this test gives none; add prefix: to given", input.Quote(name))
 	}
 	var trace []Touch

@@ -68,8 +68,8 @@ func TestChainReportsTheTermsThatMatched(t *testing.T) {
 
 func TestChainKnowsWhatItLooksAt(t *testing.T) {
 	for name, want := range map[string][2]bool{"files": {true, false}, "all-keys-any-value": {false, true}, "order": {}} {
-		if chain := chainOf(t, name); [2]bool{chain.UsesPrefix(), chain.UsesRPKI()} != want {
-			t.Errorf("%s: uses prefix %v and RPKI %v, want %v", name, chain.UsesPrefix(), chain.UsesRPKI(), want)
+		if chain := chainOf(t, name); [2]bool{chain.usesPrefix, chain.UsesRPKI()} != want {
+			t.Errorf("%s: uses prefix %v and RPKI %v, want %v", name, chain.usesPrefix, chain.UsesRPKI(), want)
 		}
 	}
 }
@@ -95,11 +95,10 @@ func TestApplyLeavesSharedMemoryAlone(t *testing.T) {
 }
 
 func TestMatchingDoesNotAllocate(t *testing.T) {
-	chain, key := chainOf(t, "bounds", "files", "all-keys-any-value", "communities", "plain"), make([]byte, 0, 8)
+	chain := chainOf(t, "bounds", "files", "all-keys-any-value", "communities", "plain")
 	route := bgp.Route{Prefix: netip.MustParsePrefix("10.9.9.0/24"), Attrs: bgp.Attrs{Path: bgp.NewPath(1, 2), Communities: []bgp.Community{1, 2}}}
 	allocs := testing.AllocsPerRun(100, func() {
 		chain.Apply(&route, Session{Role: policy.Peer}, nil)
-		chain.AppendPrefixClass(key, route.Prefix)
 	})
 	if allocs > 0 || route.MED != bgp.Some[uint32](1) {
 		t.Errorf("%v allocations, and MED %v from the last policy", allocs, route.MED)
@@ -134,32 +133,6 @@ func TestPrefixListEqualsAScan(t *testing.T) {
 				t.Fatalf("%v in %v: want %v", p, ranges, want)
 			}
 		}
-	}
-}
-
-func TestPrefixesOfOneClassFareAlike(t *testing.T) {
-	random := rand.New(rand.NewPCG(2, 2))
-	text := "p:\n"
-	for i := range 12 { // more lists than a byte has bits
-		r := randomRanges(random, 1)[0]
-		text += fmt.Sprintf("- {%s: {prefix: %s le 26}, set: {add-communities: '0:%d'}}\n", []string{"match", "unless"}[i%2], r.prefix, i)
-	}
-	set, err := compile(text, "")
-	if err != nil {
-		t.Fatal(err)
-	}
-	chain, outcomes := newChain(set.policies["p"]), map[string][]bgp.Community{}
-	for range 5000 {
-		route := bgp.Route{Prefix: randomPrefix(random, 28)}
-		class := string(chain.AppendPrefixClass(nil, route.Prefix))
-		chain.Apply(&route, Session{}, nil)
-		if earlier, ok := outcomes[class]; ok && !slices.Equal(earlier, route.Communities) {
-			t.Fatalf("class %x gives both %v and %v", class, earlier, route.Communities)
-		}
-		outcomes[class] = route.Communities
-	}
-	if len(outcomes) < 5 || len(outcomes) > 50 {
-		t.Errorf("%d classes", len(outcomes))
 	}
 }
 
@@ -274,6 +247,24 @@ func BenchmarkLargeList(b *testing.B) {
 		for i := 0; b.Loop(); i++ {
 			if route.Prefix = prefixes[i%len(prefixes)]; chain.Apply(route, Session{}, nil) {
 				b.Fatalf("%v was accepted", route.Prefix)
+			}
+		}
+	})
+}
+
+func FuzzPrefixFile(f *testing.F) {
+	for _, text := range []string{`{"NN": [{"prefix": "10.0.0.0\/8", "exact": false, "less-equal": 24}]}{"NN": []}`, "::/0 ge 49 # long\n10/8\n"} {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		ranges, err := readPrefixFile(testenv.File(t, "list", text))
+		if err != nil {
+			return
+		}
+		list := newPrefixList(ranges)
+		for _, r := range ranges {
+			if inside := netip.PrefixFrom(r.prefix.Addr(), r.longest); !list.contains(inside) {
+				t.Errorf("the list lacks %s", inside)
 			}
 		}
 	})

@@ -118,8 +118,3 @@ func (s *Set) Chain(names []input.At[string]) (Chain, error) {
 	}
 	return newChain(policies...), nil
 }
-
-// UsesRPKI reports whether any policy looks at [Session.RPKI].
-func (s *Set) UsesRPKI() bool {
-	return newChain(slices.Collect(maps.Values(s.all()))...).UsesRPKI()
-}

@@ -7,7 +7,6 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/output"
 	"github.com/bgpscope/bgpscope/internal/snapshot"
-	"github.com/bgpscope/bgpscope/policy"
 )
 
 // Layout is how the winners of a whole table are printed. A table ends with the
@@ -48,15 +47,14 @@ func (b *bestReport) add(routes []bgp.Route) error {
 		return nil
 	}
 	row := b.router.bestRow()
-	withheld := row.Export != "" && row.Export != policy.Accept.String()
-	b.summary.addWinner(&row.Outcome, withheld)
-	if withheld || b.SummaryOnly {
+	b.summary.addWinner(&row.Outcome)
+	if row.withheld() || b.SummaryOnly {
 		return nil
 	}
 	return b.rows.Write(row)
 }
 
-func printBest[T any](out io.Writer, layout Layout, rows *output.Held[T], steps []summaryRow, footer string) error {
+func printBest[T, S any](out io.Writer, layout Layout, rows *output.Held[T], steps []S, footer string) error {
 	switch {
 	case layout.Format == output.FormatTable:
 		return rows.Print(out, footer)
@@ -75,11 +73,11 @@ func (r *Router) bestColumns() (columns []output.Column[BestRow]) {
 	}
 	add(true, "PREFIX", func(b BestRow) string { return b.Prefix.String() })
 	add(true, "PEER", func(b BestRow) string { return b.peerCell() })
-	add(true, "PEER AS", func(b BestRow) string { return asCell(r.Names, b.PeerASN) })
+	add(true, "PEER AS", func(b BestRow) string { return r.Names.Label(b.PeerASN) })
 	add(r.usesRoles(), "ROLE", func(b BestRow) string { return b.Role })
 	add(true, "ROUTES", func(b BestRow) string { return output.Count(b.Routes) })
 	add(true, "DECIDED BY", func(b BestRow) string { return b.decidedByCell() })
-	add(r.Relationships != nil, "VALLEY AT", func(b BestRow) string { return orDash(number(b.Valley)) })
+	add(r.Relationships != nil, "VALLEY AT", func(b BestRow) string { return r.Names.Label(b.Valley.Or(0)) })
 	add(r.RPKI != nil, "ROV", func(b BestRow) string { return b.ROV })
 	add(r.RPKI != nil, "ASPA", func(b BestRow) string { return b.ASPA })
 	add(r.ExportTo == 0, "PATH", func(b BestRow) string { return b.Path.String() })

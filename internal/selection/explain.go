@@ -85,7 +85,7 @@ func subject(found, asked netip.Prefix) string {
 func (e *Explanation) columns() []output.Column[CandidateRow] {
 	return []output.Column[CandidateRow]{
 		{Header: "PEER", Cell: func(c CandidateRow) string { return c.peerCell() }},
-		{Header: "PEER AS", Cell: func(c CandidateRow) string { return asCell(e.names, c.PeerASN) }},
+		{Header: "PEER AS", Cell: func(c CandidateRow) string { return e.names.Label(c.PeerASN) }},
 		{Header: "ROLE", Cell: func(c CandidateRow) string { return c.Role }},
 		{Header: "PATH", Cell: func(c CandidateRow) string { return c.Path.String() }},
 		{Header: "LOCAL_PREF", Cell: func(c CandidateRow) string { return number(c.LocalPref) }},
@@ -95,14 +95,6 @@ func (e *Explanation) columns() []output.Column[CandidateRow] {
 		{Header: "ASPA", Cell: func(c CandidateRow) string { return c.ASPA }},
 		{Header: "OUTCOME", Cell: func(c CandidateRow) string { return c.outcomeCell() }},
 	}
-}
-
-// asCell is the bare number, unless there are names.
-func asCell(names *registry.Names, asn bgp.ASN) string {
-	if names == nil {
-		return number(bgp.Some(asn))
-	}
-	return names.Label(asn)
 }
 
 func stepTable(steps []StepReport) *output.Table {

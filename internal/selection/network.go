@@ -127,15 +127,23 @@ func (v *NetworkView) routeRow(route *bgp.Route, role policy.Role) RouteRow {
 	return row
 }
 
-// exportRow returns what a neighbour is sent, if anything.
-func (v *NetworkView) exportRow(to *network.Neighbor) (row NetworkRow, hasRoute, sent bool) {
+// rejectedOnExport is the Export of a route that the roles allow and an export policy does not.
+const rejectedOnExport = string(model.ByPolicy)
+
+// exportRow returns the choice of a neighbour's router, and what the neighbour is sent of it.
+func (v *NetworkView) exportRow(to *network.Neighbor) (row NetworkRow, hasRoute bool) {
 	export, hasRoute := v.model.Export(to)
-	if row, _ = v.Row(to.Router); !hasRoute || !export.Sent() {
-		return row, hasRoute, false
+	if !hasRoute {
+		return row, false
 	}
-	row.Export, row.ExportedPath = policy.Accept.String(), export.Route.Path
-	row.Sent = Sent{to.Name, export.Route.MED, communities(&export.Route)}
-	return row, true, true
+	row, _ = v.Row(to.Router)
+	row.Export, row.ExportTo = export.Verdict.String(), to.Name
+	if export.Rejected {
+		row.Export = rejectedOnExport
+	} else if export.Sent() {
+		row.ExportedPath, row.ExportedMED, row.ExportedCommunities = export.Route.Path, export.Route.MED, communities(&export.Route)
+	}
+	return row, true
 }
 
 func communities(route *bgp.Route) (all []string) {

@@ -21,7 +21,7 @@ func (v *NetworkView) PrintBest(ctx context.Context, source snapshot.Source, lay
 	if err := model.Run(ctx, source, &report, v.model); err != nil {
 		return 0, err
 	}
-	return report.summary.prefixes, printBest(out, layout, report.rows, report.summary.rows(), report.footer())
+	return report.summary.prefixes, printBest(out, layout, report.rows, report.summary.choiceRows(), report.footer())
 }
 
 type networkReport struct {
@@ -50,7 +50,7 @@ func (r *networkReport) Visit(netip.Prefix) error {
 	}
 	for _, router := range r.routers {
 		if row, hasRoute := r.Row(router); hasRoute {
-			if err := r.add(router, &row, false); err != nil {
+			if err := r.add(router, &row); err != nil {
 				return err
 			}
 		}
@@ -60,8 +60,8 @@ func (r *networkReport) Visit(netip.Prefix) error {
 
 func (r *networkReport) addExports() error {
 	for _, to := range r.exportTo {
-		if row, hasRoute, sent := r.exportRow(to); hasRoute {
-			if err := r.add(to.Router, &row, !sent); err != nil {
+		if row, hasRoute := r.exportRow(to); hasRoute {
+			if err := r.add(to.Router, &row); err != nil {
 				return err
 			}
 		}
@@ -69,10 +69,10 @@ func (r *networkReport) addExports() error {
 	return nil
 }
 
-func (r *networkReport) add(router int, row *NetworkRow, withheld bool) error {
-	r.summary.addWinner(&row.Outcome, withheld)
+func (r *networkReport) add(router int, row *NetworkRow) error {
+	r.summary.addWinner(&row.Outcome)
 	r.chosen[r.model.Choice(router).Neighbor]++
-	if withheld || r.SummaryOnly {
+	if row.withheld() || r.SummaryOnly {
 		return nil
 	}
 	return r.rows.Write(*row)
@@ -106,7 +106,7 @@ func (r *networkReport) neighborTable() *output.Table {
 	}
 	return output.Filled(indexes,
 		output.Column[int]{Header: "NEIGHBOR", Cell: func(i int) string { return neighbors[i].Name }},
-		output.Column[int]{Header: "AS", Cell: func(i int) string { return asCell(r.Names, neighbors[i].ASN) }},
+		output.Column[int]{Header: "AS", Cell: func(i int) string { return r.Names.Label(neighbors[i].ASN) }},
 		output.Column[int]{Header: "ROLE", Cell: func(i int) string { return neighbors[i].Role.String() }},
 		count("IN FILES", func(i int) int { return intakes[i].Routes }),
 		count("NOT SENT", func(i int) int { return intakes[i].NotSent }),

@@ -12,6 +12,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/ibgp"
 	"github.com/bgpscope/bgpscope/internal/igp"
 	"github.com/bgpscope/bgpscope/internal/model"
+	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/output"
 	"github.com/bgpscope/bgpscope/internal/routemap"
 	"github.com/bgpscope/bgpscope/internal/snapshot"
@@ -54,6 +55,7 @@ type NetworkCandidate struct {
 	// For the winner: the routers that a packet crosses, and its end.
 	Forwarding []string  `json:"forwarding,omitempty"`
 	Fate       ibgp.Fate `json:"fate,omitempty"`
+	Sent
 }
 
 // Lookup explains the most specific prefix that covers asked and that a router
@@ -152,8 +154,17 @@ func (x *explainer) candidate(router int, heard ibgp.Heard, row CandidateRow) Ne
 	if c.Best {
 		journey := x.model.Forward(router)
 		c.Forwarding, c.Fate = x.model.RouterNames(journey.Routers), journey.Fate
+		x.addExport(router, &c)
 	}
 	return c
+}
+
+// addExport tells of the first session with the neighbour ExportTo that ends at the router.
+func (x *explainer) addExport(router int, best *NetworkCandidate) {
+	if i := slices.IndexFunc(x.exportTo, func(to *network.Neighbor) bool { return to.Router == router }); i >= 0 {
+		row, _ := x.exportRow(x.exportTo[i])
+		best.Export, best.ExportedPath, best.Sent = row.Export, row.ExportedPath, row.Sent
+	}
 }
 
 func (x *explainer) refused(router int) (rows []NetworkCandidate) {

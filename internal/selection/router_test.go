@@ -103,3 +103,15 @@ func TestAFullFeedFromAPeerIsNoValley(t *testing.T) {
 		t.Errorf("got %q", notes)
 	}
 }
+
+func FuzzLoadCosts(f *testing.F) {
+	for _, text := range []string{"192.0.2.0/24 10\n2001:db8::1 5 # near\n", "next hop;metric\n192.0.2.1;5,0\n", "10/8 -1"} {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		costs, err := LoadCosts(testenv.File(t, "costs.txt", text))
+		if err != nil && !strings.Contains(err.Error(), "costs.txt") || err == nil && costs.table.Len() == 0 {
+			t.Errorf("got %v, %v", costs, err)
+		}
+	})
+}

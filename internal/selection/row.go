@@ -38,6 +38,8 @@ type Outcome struct {
 	DiffersOn      []decision.Profile `json:"differs_on,omitempty"`
 }
 
+func (o *Outcome) withheld() bool { return o.Export != "" && o.Export != policy.Accept.String() }
+
 // BestRow is the winner of one prefix.
 type BestRow struct {
 	RouteRow

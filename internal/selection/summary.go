@@ -17,9 +17,16 @@ type summary struct {
 }
 
 type summaryRow struct {
-	Step     decision.Step `json:"decided_by"`
-	Prefixes int           `json:"prefixes"`
-	Share    float64       `json:"share"` // of the prefixes that have a best route
+	Step  decision.Step `json:"decided_by"`
+	Count int           `json:"prefixes"`
+	Share float64       `json:"share"` // of the prefixes that have a best route
+}
+
+// A choiceSummaryRow is a summaryRow of a network, in which a prefix has a choice at each router.
+type choiceSummaryRow struct {
+	Step  decision.Step `json:"decided_by"`
+	Count int           `json:"choices"`
+	Share float64       `json:"share"`
 }
 
 func (s *summary) addContest(c *Choice) {
@@ -28,10 +35,10 @@ func (s *summary) addContest(c *Choice) {
 	s.looped += len(c.Looped)
 }
 
-func (s *summary) addWinner(row *Outcome, withheld bool) {
+func (s *summary) addWinner(row *Outcome) {
 	s.winners++
 	s.decidedBy[row.DecidedBy]++
-	if withheld {
+	if row.withheld() {
 		s.withheld++
 	}
 	if row.OrderDependent {
@@ -51,10 +58,17 @@ func (s *summary) rows() (rows []summaryRow) {
 	return rows
 }
 
+func (s *summary) choiceRows() (rows []choiceSummaryRow) {
+	for _, row := range s.rows() {
+		rows = append(rows, choiceSummaryRow(row))
+	}
+	return rows
+}
+
 func (s *summary) stepTable(options decision.Options, counted string) *output.Table {
 	table := output.NewTable("DECIDED BY", counted, "SHARE", "RULE").AlignRight(1, 2)
 	for _, row := range s.rows() {
-		table.Add(row.Step.String(), output.Count(row.Prefixes), output.Share(row.Share), rule(options, row.Step))
+		table.Add(row.Step.String(), output.Count(row.Count), output.Share(row.Share), rule(options, row.Step))
 	}
 	return table
 }

@@ -12,6 +12,9 @@ type Traffic struct {
 	flows   []flow
 }
 
+// maxRate, in Mbit/s, is 100 Tbit/s.
+const maxRate = 1e8
+
 type flow struct {
 	target int
 	mbps   float64
@@ -60,6 +63,9 @@ func (t *Traffic) add(row *input.Rows) error {
 	}
 	if mbps < 0 {
 		return row.Place().Errorf("%g Mbit/s is below zero; write the rate sent to %s", mbps, prefix)
+	}
+	if mbps > maxRate {
+		return row.Place().Errorf("%g Mbit/s is more than any network sends to one prefix; if that is bit/s, divide the rates by a million", mbps)
 	}
 	target, known := t.targets.Get(prefix)
 	if !known {

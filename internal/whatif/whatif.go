@@ -8,6 +8,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/internal/model"
 	"github.com/bgpscope/bgpscope/internal/network"
+	"github.com/bgpscope/bgpscope/internal/rpki"
 	"github.com/bgpscope/bgpscope/internal/selection"
 )
 
@@ -15,9 +16,10 @@ import (
 type Question struct {
 	Before, After *network.Network
 	References    model.References
-	Traffic       *Traffic // may be nil
-	Router        string   // if set, only this router's choices count
-	Limit         int      // on the rows; 0 for none
+	Traffic       *Traffic        // may be nil
+	Router        string          // if set, only this router's choices count
+	ASPADirection *rpki.Direction // for the rows; nil to go by each neighbour's role
+	Limit         int             // on the rows; 0 for none
 }
 
 // Change is what happens to one router's choice.
@@ -77,6 +79,7 @@ func Run(ctx context.Context, q Question, table model.Table, rows Rows) (*Summar
 			return nil, err
 		}
 		c.sides[i] = side{Model: m, view: selection.NewNetworkView(m)}
+		c.sides[i].view.ASPADirection = q.ASPADirection
 	}
 	if err := c.pairRouters(); err != nil {
 		return nil, err

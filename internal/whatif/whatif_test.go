@@ -2,13 +2,13 @@ package whatif
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/bgpscope/bgpscope/internal/network"
 	nt "github.com/bgpscope/bgpscope/internal/networktest"
+	"github.com/bgpscope/bgpscope/internal/testenv"
 )
 
 func ask(t *testing.T, traffic string, changes ...network.Change) (*Summary, []string) {
@@ -18,11 +18,7 @@ func ask(t *testing.T, traffic string, changes ...network.Change) (*Summary, []s
 	if q.After, err = q.Before.With(changes...); err != nil {
 		t.Fatal(err)
 	}
-	path := filepath.Join(t.TempDir(), "traffic")
-	if err := os.WriteFile(path, []byte(traffic), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	if q.Traffic, err = LoadTraffic(path); err != nil {
+	if q.Traffic, err = LoadTraffic(testenv.File(t, "traffic", traffic)); err != nil {
 		t.Fatal(err)
 	}
 	// A backup provider draws the traffic for a block that the main one announces only within its aggregate.
@@ -73,4 +69,35 @@ func TestTrafficAtOneRouter(t *testing.T) {
 	if got := s.Traffic; got.Moved != 30 || got.Lost != 7 || got.LeftOut != 2 {
 		t.Errorf("got %+v", got)
 	}
+}
+
+func FuzzLoadTraffic(f *testing.F) {
+	for _, text := range []string{"192.0.2.0/24 150\n2001:db8::/32 2.5 east\n", "prefix;mbps\n10.0.0.0/8;1,5\n", "10/8 NaN"} {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		traffic, err := LoadTraffic(testenv.File(t, "traffic.txt", text))
+		if err != nil {
+			if !strings.Contains(err.Error(), "traffic.txt") {
+				t.Errorf("%v does not name the file", err)
+			}
+		} else if slices.ContainsFunc(traffic.flows, func(f flow) bool { return !(f.mbps >= 0 && f.mbps <= maxRate) }) {
+			t.Errorf("got %v", traffic.flows)
+		}
+	})
+}
+
+func BenchmarkDropNeighbor(b *testing.B) {
+	const prefixes = 10_000
+	n, table := nt.Backbone(b, prefixes)
+	changed, err := n.With(network.Change{Kind: network.DropNeighbor, Value: "AS1"})
+	if err != nil {
+		b.Fatal(err)
+	}
+	for b.Loop() {
+		if s, err := Run(b.Context(), Question{Before: n, After: changed}, table, nil); err != nil || s.Prefixes != prefixes || s.Moved == 0 {
+			b.Fatal(s, err)
+		}
+	}
+	b.ReportMetric(float64(b.N*prefixes)/b.Elapsed().Seconds(), "prefixes/s")
 }

@@ -71,7 +71,7 @@ func (p Printer) Fates(fates []simulate.ASFate) error {
 func (p Printer) fateColumns(header string) []output.Column[simulate.ASFate] {
 	return []output.Column[simulate.ASFate]{
 		{Header: header, Cell: func(f simulate.ASFate) string { return p.label(f.ASN) }},
-		countColumn("CUSTOMERS", func(f simulate.ASFate) int { return f.Customers }),
+		output.CountColumn("CUSTOMERS", func(f simulate.ASFate) int { return f.Customers }),
 		{Header: "FATE", Cell: func(f simulate.ASFate) string { return string(f.Fate) }},
 		{Header: "PACKETS CROSS", Cell: func(f simulate.ASFate) string { return pathCell(f.Path) }},
 	}
@@ -84,7 +84,7 @@ func (p Printer) Sweep(attack simulate.Attack, defense simulate.Defense, points 
 	if p.isTable() {
 		columns := slices.Insert(shareColumns("CAPTURED", func(s simulate.SweepPoint) simulate.Share { return s.Captured }), 0,
 			output.Column[simulate.SweepPoint]{Header: "ADOPTION", Right: true, Cell: func(s simulate.SweepPoint) string { return fmt.Sprintf("%.0f%%", 100*s.Adoption) }})
-		columns = append(columns, countColumn("NO ROUTE", func(s simulate.SweepPoint) int { return s.Unreachable }))
+		columns = append(columns, output.CountColumn("NO ROUTE", func(s simulate.SweepPoint) int { return s.Unreachable }))
 		return p.paragraphs(fmt.Sprintf("%s The defence is %s.", p.heading(attack), defense), tableOf(points, columns...))
 	}
 	rows := make([]captureRow, len(points))

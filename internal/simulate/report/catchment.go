@@ -42,10 +42,14 @@ func (p Printer) siteName(s simulate.SiteShare) string {
 }
 
 // Arrivals prints the site of each AS.
-func (p Printer) Arrivals(ases []simulate.ASSite) error {
-	return output.WriteAll(p.Out, p.Format, ases, []output.Column[simulate.ASSite]{
+func (p Printer) Arrivals(d *simulate.Division) error {
+	labels := make(map[string]string)
+	for _, s := range d.Sites {
+		labels[s.Name] = p.siteName(s)
+	}
+	return output.WriteAll(p.Out, p.Format, d.ASes(), []output.Column[simulate.ASSite]{
 		{Header: "AS", Cell: func(a simulate.ASSite) string { return p.label(a.ASN) }},
-		{Header: "SITE", Cell: func(a simulate.ASSite) string { return a.Site }},
+		{Header: "SITE", Cell: func(a simulate.ASSite) string { return labels[a.Site] }},
 		{Header: "PACKETS CROSS", Cell: func(a simulate.ASSite) string { return a.Path.String() }},
 	}...)
 }

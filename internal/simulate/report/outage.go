@@ -52,9 +52,9 @@ func (p Printer) changeColumns(e *simulate.Effect, header string) []output.Colum
 	}
 	return []output.Column[simulate.ASChanges]{
 		as,
-		countColumn("LOST", func(c simulate.ASChanges) int { return c.Lost }),
-		countColumn("LONGER", func(c simulate.ASChanges) int { return c.Longer }),
-		countColumn("SHORTER", func(c simulate.ASChanges) int { return c.Shorter }),
-		countColumn("GAINED", func(c simulate.ASChanges) int { return c.Gained }),
+		output.CountColumn("LOST", func(c simulate.ASChanges) int { return c.Lost }),
+		output.CountColumn("LONGER", func(c simulate.ASChanges) int { return c.Longer }),
+		output.CountColumn("SHORTER", func(c simulate.ASChanges) int { return c.Shorter }),
+		output.CountColumn("GAINED", func(c simulate.ASChanges) int { return c.Gained }),
 	}
 }

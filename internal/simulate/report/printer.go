@@ -28,17 +28,7 @@ func (p Printer) isTable() bool { return p.Format == output.FormatTable }
 
 // paragraphs prints those that are not empty, with blank lines between them.
 func (p Printer) paragraphs(texts ...string) error {
-	var b strings.Builder
-	for _, text := range texts {
-		if text == "" {
-			continue
-		}
-		if b.Len() > 0 {
-			b.WriteByte('\n')
-		}
-		b.WriteString(strings.TrimSuffix(text, "\n") + "\n")
-	}
-	_, err := io.WriteString(p.Out, b.String())
+	_, err := io.WriteString(p.Out, output.Sections(texts...))
 	return err
 }
 
@@ -51,13 +41,9 @@ func tableOf[T any](rows []T, columns ...output.Column[T]) string {
 
 func (p Printer) label(asn bgp.ASN) string { return output.Safe(p.Names.Label(asn)) }
 
-func countColumn[T any](header string, count func(T) int) output.Column[T] {
-	return output.Column[T]{Header: header, Right: true, Cell: func(row T) string { return output.Count(count(row)) }}
-}
-
 func shareColumns[T any](header string, share func(T) simulate.Share) []output.Column[T] {
 	return []output.Column[T]{
-		countColumn(header, func(row T) int { return share(row).Count }),
+		output.CountColumn(header, func(row T) int { return share(row).Count }),
 		{Header: "SHARE", Right: true, Cell: func(row T) string { return share(row).Percent() }},
 		{Header: "RANGE OVER TIES", Cell: func(row T) string { return share(row).Range() }},
 	}
