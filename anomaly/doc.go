@@ -8,4 +8,7 @@
 //
 // The package has no database, clock or network. Time is the data's time, and
 // the same events give the same incidents however they are split over runs.
+//
+// The names of evidence stay, but a later release may add some, and may change
+// weights and sentences.
 package anomaly

@@ -183,6 +183,7 @@ func TestMisconfigurations(t *testing.T) {
 	for _, c := range []struct{ name, prefix, path, want string }{
 		{"prepend count", block, victim + " 3", "low misconfiguration AS5100 open"},
 		{"prepend count amid the path", block, "1000 3100 5100 3 5100", "low misconfiguration AS5100 open"},
+		{"prepend count in a provider's space", part, stranger + " 4", "medium misconfiguration AS6200 open"},
 		{"mistyped prepend", block, victim + " 51000", "low misconfiguration AS5100 open"},
 		{"mistyped origin", block, "1000 3100 1500", "low misconfiguration AS1500 open"},
 		{"private origin", part, victim + " 65010", "low misconfiguration AS5100 open"},

@@ -24,6 +24,12 @@ func (d *Detector) judgePath(s *sighting) (sound bool) {
 	if !leaked && !d.refs.graph.loaded() {
 		leak, leaked = d.inferLeak(s.route)
 	}
+	if s.verdict.Allowed() && d.refs.watch.ListsUpstream(s.verdict.Rule, s.holder, s.upstream()) {
+		d.trust(unordered(adjacent, s.upstream(), s.holder), d.now)
+	}
+	if leaked && s.verdict.Outcome == watch.Excepted && leak.from == s.holder {
+		d.trustLeak(leak, s.holder) // such as a scrubber that the graph has as a peer
+	}
 	leaked = leaked && !d.isHabit(s, leak)
 	newLink := d.firstNewLink(s)
 	if newLink < 0 && !leaked {
@@ -73,8 +79,15 @@ func (d *Detector) learnsPathsFrom(s *sighting) bool {
 	if s.trusted {
 		return true
 	}
-	newcomer := d.isCatchingUp(s) || s.replaces == 0 && d.peers[s.peer].isNew(d.now) && !d.isFreshSpecific(s)
+	newcomer := d.isCatchingUp(s) || s.replaces == 0 && d.peers[s.peer].isNew(d.now) && !d.isFreshSpecific(s) && !d.hasImplausibleUpstream(s)
 	return newcomer && d.pair(s.pair).owns(d.now) && !d.isUnderFinding(s)
+}
+
+// hasImplausibleUpstream reports whether a known origin is reached through a new link to an AS
+// that carries nobody. A peer that happens to be new must not teach that to all the others.
+func (d *Detector) hasImplausibleUpstream(s *sighting) bool {
+	graph := d.refs.graph
+	return len(s.hops) > 2 && graph.knows(s.holder) && !d.knowsLink(s.upstream(), s.holder) && graph.customers(s.upstream()) == 0
 }
 
 // learnsLinksAtFirstSight reports whether s's prefix is itself only just being learned.

@@ -16,7 +16,7 @@ func TestForgedOrigin(t *testing.T) {
 	w.expectEvidence(w.expect("medium forged-origin AS6200 open")[0], newLink, stubTransit, freshSpecific)
 	w.after(time.Hour)
 	w.withdraw(part)
-	w.expect("medium forged-origin AS6200 ended")
+	w.expect("high forged-origin AS6200 ended")
 }
 
 func TestForgedOriginWithoutRelationships(t *testing.T) {
@@ -210,4 +210,10 @@ func TestALargeLeakAccusesNobodyElseOnItsWay(t *testing.T) {
 	if i := w.expect("low route-leak AS8400 open")[0]; i.PrefixCount != massPrefixes+1 {
 		t.Errorf("%d prefixes", i.PrefixCount)
 	}
+}
+
+func TestANewPeerDoesNotTeachAForgedLink(t *testing.T) {
+	w := settled(t, references(t))
+	w.announce(block, stranger+" 5100", 9, 1, 2, 3, 4)
+	w.expect("medium forged-origin AS6200 open")
 }

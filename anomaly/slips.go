@@ -46,13 +46,15 @@ func (d *Detector) isPrependCount(s *sighting, space estate) bool {
 	switch {
 	case s.origin > maxPrependCount || upstream <= maxPrependCount || space.ownedBy(s.origin):
 		return false
+	case space.prefix == s.prefix && space.ownedBy(upstream):
+		return true
 	case d.knowsLink(upstream, s.origin) && graph.customers(upstream) >= largeCustomers/10:
 		return false // the true holder of a low number, behind its provider
 	case space.ownedBy(upstream) || isPrepended(s.path, upstream):
 		return true
 	}
 	// The slip itself is often in published graphs, so a link to a small network proves nothing.
-	return len(space.owners) == 0 && len(s.hops) > 2 && !graph.isLarge(upstream)
+	return len(s.hops) > 2 && !graph.isLarge(upstream)
 }
 
 func isPrepended(path bgp.Path, asn bgp.ASN) bool {

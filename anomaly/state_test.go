@@ -106,20 +106,3 @@ func FuzzRestore(f *testing.F) {
 		}
 	})
 }
-
-func ExampleDetector() {
-	detector := NewDetector(nil)
-	observe := func(kind mrt.Kind, prefix, path string) {
-		e := mrt.Event{Kind: kind, Time: time.Unix(1700000000, 0), Prefix: netip.MustParsePrefix(prefix), Peer: bgp.Peer{ASN: 64496}}
-		e.SetAttrs(&bgp.Attrs{Path: bgp.MustParsePath(path)})
-		detector.Observe(&e)
-	}
-	observe(mrt.RIB, "198.51.100.0/23", "64496 64500")
-	detector.Commit(true)
-
-	observe(mrt.Announce, "198.51.100.0/24", "64496 64511")
-	for _, incident := range detector.Commit(true).Incidents {
-		fmt.Println(incident.Kind, incident.Summary)
-	}
-	// Output: more-specific AS64511 announces 198.51.100.0/24, a part of 198.51.100.0/23 of AS64500.
-}

@@ -32,7 +32,7 @@ func TestAWatchedPrefixsFirstUpstreamsAreLearned(t *testing.T) {
 	w.announce("61.20.0.0/16", stranger)
 	w.expect()
 	w.announce(part, stranger+" 5100")
-	w.expect("medium forged-origin AS6200 open")
+	w.expect("high forged-origin AS6200 open")
 }
 
 // A user's report: the bad route is already in the table, and no update comes.
@@ -210,4 +210,22 @@ func TestAnOutageEndsWhenItsPrefixLeavesTheWatchlist(t *testing.T) {
 	w.idle(time.Hour)
 	w.use(references(t, "watch.yml", "61.20.0.0/16: {asn: 6200}\n"))
 	w.expect("high visibility-loss AS0 ended")
+}
+
+func TestAListedUpstreamIsNoForgery(t *testing.T) {
+	for _, rules := range []string{"  upstreams: [3100, 4200]\n", "options: {monitorASns: {5100: {upstreams: [3100, 4200]}}}\n"} {
+		w := settled(t, watching(t, rules))
+		w.announce(part, "1000 2000 4200 5100")
+		w.expect()
+	}
+}
+
+// Users' reports: a customer announces a part of the block, and a scrubber any /24 of it.
+func TestExceptions(t *testing.T) {
+	w := settled(t, watching(t, "  exceptions: [{prefix: 45.10.64.0/24, origin: 9500}, {length: 24, upstream: 9500}]\n"))
+	w.announce("45.10.64.0/24", victim+" 9500")
+	w.announce(part, "1000 9500 5100") // by the graph, a leak
+	w.expect()
+	w.announce("45.10.65.0/24", victim+" 9500")
+	w.expect("high more-specific AS9500 open")
 }

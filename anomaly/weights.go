@@ -39,7 +39,7 @@ var (
 	// How the two parties are related. Providers and customers announce each other's space all the time.
 	customerOfVictim = clue{"customer-of-victim", -30}
 	providerOfVictim = clue{"provider-of-victim", -25}
-	peerOfVictim     = clue{"peer-of-victim", -5}
+	peerOfVictim     = clue{"peer-of-victim", 5} // peers have no cause to, but some links are mislabelled
 	inVictimsCone    = clue{"in-victims-cone", -10}
 	sameUpstream     = clue{"same-upstream", -15}
 	behindVictim     = clue{"behind-victim", -10}
@@ -64,7 +64,7 @@ var (
 	blackhole       = clue{"blackhole", -15}
 	tooLong         = clue{"too-long", -10} // most networks filter it
 	hiddenOrigin    = clue{"hidden-origin", -15}
-	freshSpecific   = clue{"with-more-specific", 25} // draws traffic that the link alone would not
+	freshSpecific   = clue{"with-more-specific", 35} // draws traffic that the link alone would not
 	unroutedSpace   = clue{"unrouted-space", 15}     // its holder would hardly notice
 	twiceWrong      = clue{"twice-wrong", 10}
 	stubTransit     = clue{"stub-carries-transit", 15}

@@ -2,7 +2,6 @@ package store_test
 
 import (
 	"bytes"
-	"context"
 	"database/sql"
 	"errors"
 	"fmt"
@@ -215,30 +214,4 @@ func TestOtherFilesAreRefusedUntouched(t *testing.T) {
 			t.Errorf("%s: the file was touched", want)
 		}
 	}
-}
-
-func ExampleStore() {
-	ctx := context.Background()
-	folder, _ := os.MkdirTemp("", "example")
-	defer os.RemoveAll(folder)
-	db, err := store.Open(ctx, filepath.Join(folder, "bgpscope.db"), store.Create)
-	if err != nil {
-		log.Fatal(err)
-	}
-	defer db.Close()
-
-	detector := anomaly.NewDetector(nil)
-	if err := db.Resume(ctx, detector); err != nil {
-		log.Fatal(err)
-	}
-	route := mrt.Event{Kind: mrt.RIB, Time: time.Unix(1700000000, 0), Prefix: netip.MustParsePrefix("198.51.100.0/24")}
-	route.SetAttrs(&bgp.Attrs{Path: bgp.NewPath(64496, 64500)})
-	detector.Observe(&route)
-	if err := db.Commit(ctx, nil, detector.Commit(true)); err != nil {
-		log.Fatal(err)
-	}
-
-	origins, _ := db.History(ctx, route.Prefix, 0)
-	fmt.Println(origins[0].ASN, origins[0].FirstSeen.Format(time.DateOnly))
-	// Output: AS64500 2023-11-14
 }

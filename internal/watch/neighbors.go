@@ -25,6 +25,11 @@ func (l *List) judgeNeighbors(rule *Rule, r *route, vouched int) Verdict {
 	return l.judgeLinks(r.hops, vouched)
 }
 
+// ListsUpstream reports whether the rule of a prefix, or that of its origin, names upstream as the origin's neighbour.
+func (l *List) ListsUpstream(rule *Rule, origin, upstream bgp.ASN) bool {
+	return slices.Contains(rule.upstreams, upstream) || slices.Contains(rule.RequiredUpstreams, upstream) || slices.Contains(l.upstreamsOf(origin), upstream)
+}
+
 func (l *List) upstreamsOf(asn bgp.ASN) neighbors {
 	if network := l.networks[asn]; network.Wants(CheckNeighbors) {
 		return network.upstreams
