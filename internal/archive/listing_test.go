@@ -177,3 +177,17 @@ func TestHolesAreTheFilesLeftOut(t *testing.T) {
 		}
 	}
 }
+
+func FuzzListing(f *testing.F) {
+	f.Add(`<a href="updates.20080224.1830.bz2">u</a> <A HREF=../x/rib.20080224.0000> <a href='//host/rrc00/2008.02/bview.20080224.0800.gz?a=%2f'>`)
+	folder, _ := ParseURL("http://archive.invalid/rrc00/2008.02/")
+	cache := Cache{Dir: "cache"}
+	f.Fuzz(func(t *testing.T, page string) {
+		for _, file := range parseListing([]byte(page), "rrc00", folder, folder) {
+			inCache, _ := filepath.Match(filepath.Join("cache", "rrc00", "????.??", "*"), cache.Path(file))
+			if !inCache || file.url.String() != folder.String()+file.Name {
+				t.Errorf("%v is kept at %s", file.url, cache.Path(file))
+			}
+		}
+	})
+}

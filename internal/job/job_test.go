@@ -136,3 +136,29 @@ func TestEveryReferenceMayBeAURL(t *testing.T) {
 		t.Errorf("got %+v, %v", files, err)
 	}
 }
+
+func FuzzLoad(f *testing.F) {
+	const secret = "hush-hush"
+	f.Setenv("S", secret)
+	f.Add(Template)
+	f.Add("notify:\n- {slack: 'http://h/${S}'}\n- {syslog: 'tls://${S}'}\n- {alertmanager: 'http://h', token: '${S}', groups: [a]}\nheartbeat: http://h/$S")
+	f.Add("notify: {email: [a@h], from: b@h, smtp: 'h:25', username: u, password: '${S}'}\nrpki: &u ['http://u:${S}@h/']\nwatch: *u")
+	path := filepath.Join(f.TempDir(), "job.yaml")
+	f.Fuzz(func(t *testing.T, text string) {
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		j, err := Load(path)
+		if err != nil {
+			if !strings.HasPrefix(err.Error(), path) {
+				t.Errorf("the error does not name the file: %v", err)
+			}
+			return
+		}
+		for _, destination := range j.Notify {
+			if strings.Contains(destination.String(), secret) {
+				t.Errorf("a secret shows in %v", destination)
+			}
+		}
+	})
+}
