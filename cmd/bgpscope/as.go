@@ -2,6 +2,8 @@ package main
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -65,7 +67,9 @@ it depends on; its prepending; its RPKI coverage; and what it could aggregate.`,
 		warnWithoutRIB(cmd, files, "the profile has only the routes that the updates mention")
 		roas.checkAge(cmd, cmp.Or(at, files[len(files)-1].Start))
 		profile, err := asprofile.FromSnapshot(cmd.Context(), snapshot.Source{Files: files, At: at, Options: in.options()}, asn, refs)
-		if err != nil {
+		if errors.Is(err, asprofile.ErrNotSeen) {
+			return fmt.Errorf("%w in this table; check the number, or choose another moment with --at", err)
+		} else if err != nil {
 			return err
 		}
 		return in.status(profile.Print(cmd.OutOrStdout(), format, top, refs.Names))
