@@ -13,7 +13,10 @@ import (
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
-var naiveFiles = flag.String("files", "data/routeviews-2008/updates.20080224.1[89]*", "the updates to compare on")
+var (
+	naiveFiles = flag.String("files", "data/routeviews-2008/updates.20080224.1[89]*", "the updates to compare on")
+	naiveEvery = flag.Int("every", 16, "compare on one prefix in so many")
+)
 
 // An update has no attrs if it withdraws.
 type update struct {
@@ -87,11 +90,16 @@ func naiveEvents(changes []update) (events [][3]int) {
 func naiveSuppression(changes []update) (seconds int) {
 	penalty, suppressed, decay := 0.0, false, math.Pow(.5, 1./900)
 	for now := changes[0].at; len(changes) > 0 || suppressed; now++ {
+		suppressed = suppressed && penalty > 750+1e-6 // the ceiling decays to just 750 in the hour that is the limit
+		if !suppressed && len(changes) > 0 {          // nothing to count until the next change
+			next := max(now, changes[0].at)
+			penalty, now = penalty*math.Pow(decay, float64(next-now)), next
+		}
 		for ; len(changes) > 0 && changes[0].at <= now; changes = changes[1:] {
 			penalty = min(12000, penalty+map[verdict]float64{withdrawn: 1000, newPath: 500, newAttributes: 500}[changes[0].verdict])
 			suppressed = suppressed || penalty > 2000
 		}
-		if suppressed = suppressed && penalty >= 750; suppressed {
+		if suppressed {
 			seconds++
 		}
 		penalty *= decay
@@ -99,21 +107,21 @@ func naiveSuppression(changes []update) (seconds int) {
 	return seconds
 }
 
-// The hours around the YouTube hijack, for a sixteenth of the prefixes. The naive side knows
-// nothing of sessions, so it leaves out the peers that reset.
+// The naive side knows nothing of sessions. So each prefix is compared with a meter that
+// is told of none, and each peer with the whole measurement as far as its resets allow.
 func TestEqualsNaiveOnRealUpdates(t *testing.T) {
 	files, err := feed.Find(testenv.SharedGlob(t, *naiveFiles), feed.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	keep := func(p netip.Prefix) bool { return p.Addr().AsSlice()[1]%16 == 1 }
-	whole, err := Measure(t.Context(), files, feed.Options{}, Options{Keep: keep, Only: Resets})
+	keep := func(p netip.Prefix) bool { return (int(p.Addr().AsSlice()[1])-1)%*naiveEvery == 0 }
+	whole, err := Measure(t.Context(), files, feed.Options{}, Options{Keep: keep, Only: Peers})
 	if err != nil {
 		t.Fatal(err)
 	}
 	m, byPrefix := newMeter(Options{}, nil), map[netip.Prefix][]update{}
 	_, err = feed.Read(t.Context(), files, feed.Options{Keep: keep}, feed.Handler{Event: func(e *mrt.Event) error {
-		if e.Kind == mrt.StateChange || e.Multicast || slices.ContainsFunc(whole.Resets, func(r Reset) bool { return r.PeerIP == e.Peer.Addr }) {
+		if e.Kind == mrt.StateChange || e.Multicast {
 			return nil
 		}
 		u := update{at: int(e.Time.Unix()), peer: e.Peer}
@@ -127,11 +135,21 @@ func TestEqualsNaiveOnRealUpdates(t *testing.T) {
 		t.Fatal(err)
 	}
 	r := m.finish()
-	got := index(r)
+	got, byPeer := index(r), map[bgp.Peer]*tally{}
 	for prefix, updates := range byPrefix {
 		compareWithNaive(t, prefix, updates, got, int(r.Last.Unix()))
+		for _, u := range updates {
+			tallyIn(byPeer, u.peer)[u.verdict]++
+		}
 	}
-	t.Logf("%d updates, %d events, %d outages, %d suppressed routes", r.Updates, len(r.Events), r.OutageCount, r.Damping[0].Routes)
+	for _, p := range whole.Peers {
+		want := tallyIn(byPeer, bgp.Peer{Addr: p.PeerIP, ASN: p.PeerASN}).counts()
+		if p.Resets == 0 && p.Counts != want || p.Updates != want.Updates || p.Withdrawn != want.Withdrawn || p.Path != want.Path {
+			t.Errorf("%v, with %d resets: %+v, not %+v", p.PeerIP, p.Resets, p.Counts, want)
+		}
+	}
+	t.Logf("%d updates, %d prefixes, %d peers with %d resets, %d events, %d prefixes with outages, %d suppressed routes",
+		r.Updates, r.PrefixCount, len(whole.Peers), whole.ResetCount, len(r.Events), r.OutageCount, r.Damping[0].Routes)
 	if r.Updates < 1000 || r.OutageCount == 0 || r.Damping[0].Routes == 0 {
 		t.Error("the sample is too thin to prove anything")
 	}
@@ -187,7 +205,7 @@ func compareWithNaive(t *testing.T, prefix netip.Prefix, updates []update, got i
 	for peer, own := range byPeer {
 		s := got.suppressed[[2]string{prefix.String(), peer.Addr.String()}]
 		if want := naiveSuppression(own); max(want-s.Seconds, s.Seconds-want) > s.Times { // each spell ends within a second
-			t.Fatalf("%v from %v: suppressed for %d s, not %d", prefix, peer, s.Seconds, want)
+			t.Errorf("%v from %v: suppressed for %d s, not %d", prefix, peer, s.Seconds, want)
 		}
 	}
 }
