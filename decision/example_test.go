@@ -90,7 +90,7 @@ func ExampleSelector_Dissents() {
 func ExampleParseProfile() {
 	profile, err := decision.ParseProfile("Junos")
 	fmt.Println(profile, err)
-	fmt.Println(decision.Profiles())
+	fmt.Printf("%v\n", decision.Profiles())
 	// Output:
 	// junos <nil>
 	// [rfc cisco junos frr bird]

@@ -62,7 +62,7 @@ func (f *caidaFile) readLine(line []byte) error {
 		f.add(link)
 		return nil
 	}
-	text, comment, _ := strings.Cut(string(line), "#")
+	text, comment, _ := strings.Cut(strings.ReplaceAll(string(line), `"`, ""), "#")
 	if text = strings.TrimSpace(text); strings.Trim(text, separators) == "" {
 		f.readComment(comment)
 		return nil
@@ -113,14 +113,14 @@ func splitFields(text string) []string {
 
 // parseLink reads a line as a person or a spreadsheet might write it.
 func parseLink(text string) (Link, error) {
-	fields := splitFields(strings.ReplaceAll(text, `"`, ""))
+	fields := splitFields(text)
 	if len(fields) < 3 {
 		return Link{}, fmt.Errorf("%.40q is not an AS relationship", text)
 	}
 	a, errA := input.ParseASNCell(fields[0])
 	b, errB := input.ParseASNCell(fields[1])
 	if err := cmp.Or(errA, errB); err != nil {
-		return Link{}, fmt.Errorf("%.40q does not start with two AS numbers (%.120s)", text, err)
+		return Link{}, fmt.Errorf("%.40q does not start with two AS numbers (%w)", text, err)
 	}
 	switch code := strings.TrimSpace(fields[2]); code {
 	case "-1":

@@ -12,7 +12,7 @@ import (
 )
 
 func TestRead(t *testing.T) {
-	const text = "\ufeff# inferred clique: 2 1\n# IXP ASes: 9\n1|2|0\r\n\n1|3|-1|bgp\n AS2 | 1.0 | -1 # typed\n2  1 0\n||\n\"1\",\"2\",\"0\"\n1\t2\t0\n3|1|0"
+	const text = "\ufeff# inferred clique: 2 1\n# IXP ASes: 9\n1|2|0\r\n\n1|3|-1|bgp\n AS2 | 1.0 | -1 # typed\n2  1 0\n||\n\"# a\"|\"b\"\n\"1\",\"2\",\"0\"\n1\t2\t0\n3|1|0"
 	g, err := Read(strings.NewReader(text), "rel.txt")
 	if err != nil {
 		t.Fatal(err)

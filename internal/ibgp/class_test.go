@@ -61,7 +61,7 @@ func TestShortcutsChangeNothing(t *testing.T) {
 		for range 200 {
 			lines := randomRoutes(r)
 			m.Solve(nt.Prefix, nt.Routes(t, lines...))
-			if prefixes++; m.Stable() && !(m.Holds(m.Chosen) && verdictsHold(m)) {
+			if prefixes++; m.Stable() && (!m.Holds(m.Chosen) || !verdictsHold(m)) {
 				t.Fatalf("wrong for %q in %+v", lines, m.Network)
 			}
 		}

@@ -74,7 +74,7 @@ func (r *Routes) spread(to asgraph.Relation) {
 	for source, a := range r.announcements {
 		r.export(a.Origin, r.originated(source), to)
 	}
-	for length := 0; length < len(r.byLength); length++ {
+	for length := 0; length < len(r.byLength); length++ { //nolint:intrange // exporting adds longer queues
 		for _, n := range r.byLength[length] {
 			if held := r.best[n]; held.length() == length && held.goesTo(to) {
 				r.export(n, held, to)

@@ -37,7 +37,7 @@ func (e *NetworkExplanation) overview() string {
 	var caveats []string
 	for _, router := range e.Routers {
 		if best := router.Best(); best != nil {
-			choices.Add(router.Router, best.Exit.String(), best.decidedByCell(), best.forwardingCell())
+			choices.Add(router.Router, best.exitCell(), best.decidedByCell(), best.forwardingCell())
 		} else {
 			choices.Add(router.Router, "no route", "-", "-")
 		}
@@ -77,7 +77,7 @@ func (e *NetworkExplanation) contest(router *RouterExplanation) string {
 func (e *NetworkExplanation) table(rows []NetworkCandidate, outcome string) string {
 	type column = output.Column[NetworkCandidate]
 	return output.Filled(rows,
-		column{Header: "FROM", Cell: func(c NetworkCandidate) string { return c.Exit.String() }},
+		column{Header: "FROM", Cell: NetworkCandidate.exitCell},
 		column{Header: "AS", Cell: e.nameCell},
 		column{Header: "VIA", Cell: func(c NetworkCandidate) string { return strings.Join(c.Via, " > ") }},
 		column{Header: "PATH", Cell: func(c NetworkCandidate) string { return c.Path.String() }},
@@ -97,6 +97,8 @@ func (e *NetworkExplanation) nameCell(c NetworkCandidate) string {
 	}
 	return e.view.Names.Label(c.PeerASN)
 }
+
+func (c NetworkCandidate) exitCell() string { return fmt.Sprint(c.Exit) }
 
 func (c NetworkCandidate) costCell() string {
 	if c.Via == nil {

@@ -61,7 +61,7 @@ func choiceCell(row *selection.NetworkRow) string {
 	case row == nil:
 		return NoRoute
 	case row.Path.IsZero():
-		return row.Exit.String()
+		return fmt.Sprint(row.Exit)
 	}
 	return fmt.Sprintf("%s: %s", row.Exit, row.Path)
 }
