@@ -1,10 +1,13 @@
 package main
 
 import (
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/alerts"
+	"github.com/bgpscope/bgpscope/internal/input"
 	"github.com/bgpscope/bgpscope/internal/output"
 	"github.com/bgpscope/bgpscope/store"
 )
@@ -25,7 +28,13 @@ func withStore(cmd *cobra.Command, path string, mode store.Mode, work func(*stor
 }
 
 func severityFlag(cmd *cobra.Command, severity *anomaly.Severity, name, usage string) {
-	enumFlag(cmd, severity, name, usage, anomaly.Info, anomaly.Low, anomaly.Medium, anomaly.High)
+	names := []string{anomaly.Info.String(), anomaly.Low.String(), anomaly.Medium.String(), anomaly.High.String()}
+	valueFlag(cmd, severity, name, "SEVERITY", usage+": "+strings.Join(names, ", "), func(s string) (parsed anomaly.Severity, err error) {
+		if s, err = input.Choose(s, names...); err == nil {
+			err = parsed.UnmarshalText([]byte(s))
+		}
+		return parsed, err
+	}, names...)
 }
 
 // printerFlags adds --format and --names, and returns the function that makes the printer for them.

@@ -8,6 +8,7 @@ import (
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/clickhouse"
+	"github.com/bgpscope/bgpscope/internal/input"
 	"github.com/bgpscope/bgpscope/store"
 )
 
@@ -23,13 +24,13 @@ func newHistoryCommand() *cobra.Command {
 The answer comes from the database that scan fills or, with --clickhouse, from the
 rows that export has loaded.`,
 		Example: `  bgpscope history 208.65.153.0/24
-  bgpscope history 208.65.152.0/22 --covered
+  bgpscope history 208.65.152.0/22 --match covered
   bgpscope history 208.65.153.0/24 --clickhouse http://localhost:8123`,
 		Args: cobra.ExactArgs(1),
 	}
 	lookUp, loadPrinter := historyFlags(cmd), printerFlags(cmd)
-	covering := cmd.Flags().Bool("covering", false, "also the prefixes that contain it")
-	covered := cmd.Flags().Bool("covered", false, "also the prefixes inside it")
+	var scopes []store.Scope
+	listFlag(cmd, &scopes, "match", "MATCH", "which prefixes to show (covering adds less-specifics, covered more-specifics): exact, covering, covered", parseScope)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		prefix, err := bgp.ParsePrefix(args[0])
 		if err != nil {
@@ -39,12 +40,12 @@ rows that export has loaded.`,
 		if err != nil {
 			return err
 		}
-		origins, err := lookUp(prefix, historyScope(prefix, *covering, *covered))
+		origins, err := lookUp(prefix, historyScope(prefix, scopes))
 		if err != nil {
 			return err
 		}
 		if len(origins) == 0 {
-			warnf(cmd, "no origin of %v is on record; --covering and --covered look further", prefix)
+			warnf(cmd, "no origin of %v is on record; --match covering,covered looks further", prefix)
 		}
 		return printer.History(origins)
 	}
@@ -76,12 +77,17 @@ func historyFlags(cmd *cobra.Command) func(netip.Prefix, store.Scope) ([]anomaly
 	}
 }
 
-func historyScope(prefix netip.Prefix, covering, covered bool) (scope store.Scope) {
-	if covering || prefix.IsSingleIP() {
-		scope |= store.Covering
+func parseScope(s string) (store.Scope, error) {
+	name, err := input.Choose(s, "exact", "covering", "covered")
+	return map[string]store.Scope{"covering": store.Covering, "covered": store.Covered}[name], err
+}
+
+func historyScope(prefix netip.Prefix, given []store.Scope) (scope store.Scope) {
+	if given == nil && prefix.IsSingleIP() {
+		return store.Covering
 	}
-	if covered {
-		scope |= store.Covered
+	for _, s := range given {
+		scope |= s
 	}
 	return scope
 }

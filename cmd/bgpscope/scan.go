@@ -39,7 +39,6 @@ The reference files are optional; each makes the ranking sharper.`,
 	referenceFlags(cmd, &options.References)
 	cmd.Flags().BoolVar(&options.Learn, "learn", false, "trust the files as a baseline, and raise nothing")
 	severityFlag(cmd, &failOn, "fail-on", "exit 4 if an incident of this severity or more begins or changes")
-	cmd.Flags().Lookup("fail-on").DefValue = ""
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		printer, err := loadPrinter()
 		if err != nil {

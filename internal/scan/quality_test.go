@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/testenv"
@@ -64,22 +63,44 @@ func TestNoiseOnRealDays(t *testing.T) {
 		Relationships: testenv.Shared(t, "data/as-rel/20080201.as-rel.txt.bz2"),
 		Orgs:          testenv.Shared(t, "data/ref/20080402.as-org2info.jsonl.gz"),
 	}
-	incidents := judged(t, references, testenv.SharedGlob(t, "data/routeviews-2008/updates.20080222.*"), testenv.SharedGlob(t, "data/routeviews-2008/updates.2008022[34].*"))
-	for _, day := range []string{"2008-02-23", "2008-02-24"} {
-		var counts [anomaly.High + 1]int
-		rank := 0
-		for _, i := range incidents {
-			if i.FirstSeen.Format(time.DateOnly) != day {
-				continue
+	day := func(n string) []string { return testenv.SharedGlob(t, "data/routeviews-2008/updates.200802"+n+".*") }
+	friday, saturday, sunday := day("22"), day("23"), day("24")
+	for _, c := range []struct {
+		name           string
+		references     anomaly.ReferenceFiles
+		before, during []string
+		days           []int
+		maxLoud        int
+	}{
+		{"half a day learned", references, friday, slices.Concat(saturday, sunday), []int{23, 24}, 30},
+		{"no files", anomaly.ReferenceFiles{}, friday, slices.Concat(saturday, sunday), []int{23, 24}, 30},
+		{"two hours learned", references, friday[:8], friday[8:], []int{22}, 30},
+		{"six hours learned", references, saturday[len(saturday)-24:], sunday, []int{24}, 45},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			incidents := judged(t, c.references, c.before, c.during)
+			for _, day := range c.days {
+				ofDay := slices.DeleteFunc(slices.Clone(incidents), func(i anomaly.Incident) bool { return i.FirstSeen.Day() != day })
+				requireQuiet(t, day, ofDay, c.maxLoud)
 			}
-			counts[i.Severity]++
-			if rank++; i.Suspect == 17557 && i.Kind == anomaly.MoreSpecific && (rank > 3 || i.Severity != anomaly.High) {
-				t.Errorf("the YouTube hijack is number %d of its day, and %v", rank, i.Severity)
-			}
-		}
-		t.Logf("%s: info, low, medium, high: %v", day, counts)
-		if rank == 0 || counts[anomaly.High] > 5 || counts[anomaly.High]+counts[anomaly.Medium] > 30 {
-			t.Errorf("%s is too loud, or silent", day)
-		}
+		})
+	}
+}
+
+func requireQuiet(t *testing.T, day int, incidents []anomaly.Incident, maxLoud int) {
+	t.Helper()
+	var counts [anomaly.High + 1]int
+	for _, i := range incidents {
+		counts[i.Severity]++
+	}
+	t.Logf("2008-02-%d: info, low, medium, high: %v", day, counts)
+	if len(incidents) < 3 || counts[anomaly.High] > 5 || counts[anomaly.High]+counts[anomaly.Medium] > maxLoud {
+		t.Fatal("the day is too loud, or silent")
+	}
+	isYouTube := func(i anomaly.Incident) bool {
+		return i.Suspect == 17557 && i.Kind == anomaly.MoreSpecific && i.Severity == anomaly.High
+	}
+	if day == 24 && !slices.ContainsFunc(incidents[:3], isYouTube) {
+		t.Error("the YouTube hijack is not high and among the first three")
 	}
 }

@@ -127,7 +127,7 @@ func (rule *Rule) judgeOrigin(r *route) (v Verdict, vouched int) {
 	case r.origin == 0 && r.path.HasSet():
 		v.Outcome, v.Suspect = SetOrigin, r.lastHop()
 	default:
-		v.Outcome, v.Suspect, v.ViaOwner = StrangerOrigin, r.origin, slices.Contains(rule.ASNs, r.upstream())
+		v.Outcome, v.Suspect = StrangerOrigin, r.origin
 	}
 	return v, max(len(suffix)-1, 0)
 }

@@ -139,8 +139,8 @@ func TestScenarios(t *testing.T) {
 func TestVerdictNamesItsRule(t *testing.T) {
 	l := mustLoad(t, "# ours\n10.0.0.0/19:\n  description: Rome\n  asn: [1, 4]\n  group: [noc, sec]\noptions: {monitorASns: {1: {group: peering, upstreams: 2}}}")
 	v := judge(l, "10.0.1.0/24 9 1 16")
-	got := fmt.Sprintln(v.Sentence(), v.ViaOwner, v.Rule.Prefix, v.Rule.Description, v.Rule.Groups, v.Rule.Line)
-	if want := "AS16 originates 10.0.1.0/24, which the watchlist gives to AS1, AS4 true 10.0.0.0/19 Rome [noc sec] 2\n"; got != want {
+	got := fmt.Sprintln(v.Sentence(), v.Rule.Prefix, v.Rule.Description, v.Rule.Groups, v.Rule.Line)
+	if want := "AS16 originates 10.0.1.0/24, which the watchlist gives to AS1, AS4 10.0.0.0/19 Rome [noc sec] 2\n"; got != want {
 		t.Errorf("got  %swant %s", got, want)
 	}
 	for route, group := range map[string]string{"10.0.0.0/19 9 6 1": "noc", "11.0.0.0/8 9 2 1": "peering"} {

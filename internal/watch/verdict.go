@@ -45,7 +45,6 @@ type Verdict struct {
 	Rule     *Rule     // the prefix's rule or, without one, the AS's; nil if neither applies
 	Suspect  bgp.ASN   // of a violation: the origin, or the unlisted neighbour; 0 if the path names none
 	Rightful []bgp.ASN // the prefix's listed origins or, for a neighbour, the AS beside it; read-only
-	ViaOwner bool      // the stranger stands right behind a listed origin, as a customer or a mistyped prepend does
 
 	prefix netip.Prefix
 	note   string // the description of the exception or path rule
