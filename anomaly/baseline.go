@@ -84,7 +84,10 @@ func (p *pair) owns(now instant) bool {
 
 func (d *Detector) pairsOf(row routes.Row) iter.Seq[*pair] {
 	return func(yield func(*pair) bool) {
-		for id := d.rows[row].pair; id != 0 && yield(d.pair(id)); id = d.pair(id).next {
+		for id := d.rows[row].pair; id != 0; id = d.pair(id).next {
+			if !yield(d.pair(id)) {
+				return
+			}
 		}
 	}
 }

@@ -141,13 +141,13 @@ func TestTrustIsEarnedByTimeButNotUnderALoudIncident(t *testing.T) {
 }
 
 func TestTrustFades(t *testing.T) {
-	for days, want := range map[time.Duration][]string{30: nil, 90: {"info origin-change AS6200 open"}} {
+	for absence, want := range map[time.Duration][]string{30 * oneDay: nil, 90 * oneDay: {"info origin-change AS6200 open"}} {
 		w := newWorld(t, nil)
 		w.dump(everyone[:4], block, victim)
 		w.dump(everyone[4:], block, stranger)
 		w.after(time.Hour)
 		w.announce(block, victim)
-		w.after(days * oneDay)
+		w.after(absence)
 		w.announce(block, stranger, 1, 2, 3, 4)
 		w.expect(want...)
 	}

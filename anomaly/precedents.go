@@ -43,8 +43,8 @@ func (c *linkCache) slot(a, b bgp.ASN) (place *uint64, link uint64) {
 }
 
 type precedents struct {
-	known map[precedent]tenure
-	dirty []precedent
+	known           map[precedent]tenure
+	dirtyPrecedents []precedent
 
 	// These follow from known.
 	neighbors                   map[bgp.ASN]int // by trusted links
@@ -127,8 +127,8 @@ func (p *precedents) trust(key precedent, now instant) {
 
 func (p *precedents) set(key precedent, t tenure) {
 	p.known[key] = t
-	if n := len(p.dirty); n == 0 || p.dirty[n-1] != key {
-		p.dirty = append(p.dirty, key)
+	if n := len(p.dirtyPrecedents); n == 0 || p.dirtyPrecedents[n-1] != key {
+		p.dirtyPrecedents = append(p.dirtyPrecedents, key)
 	}
 }
 

@@ -107,7 +107,7 @@ func saveAnchors(c *codec.Codec, anchors map[string]int) {
 }
 
 func (d *Detector) savePrecedents(w *pieceWriter, whole bool) {
-	keys := d.precedents.dirty
+	keys := d.dirtyPrecedents
 	if whole {
 		keys = slices.SortedFunc(maps.Keys(d.known), func(a, b precedent) int {
 			return cmp.Or(cmp.Compare(a.kind, b.kind), slices.Compare(a.asns[:], b.asns[:]))
@@ -117,7 +117,7 @@ func (d *Detector) savePrecedents(w *pieceWriter, whole bool) {
 		t := d.known[key]
 		codePrecedent(w.record(tagPrecedent), &key, &t)
 	}
-	d.precedents.dirty = nil
+	d.dirtyPrecedents = nil
 }
 
 func (d *Detector) saveAllRows(w *pieceWriter, saver *routes.Saver) {

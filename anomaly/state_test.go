@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/testenv"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
@@ -20,7 +21,7 @@ func TestRandomEventsAgainstANaiveTable(t *testing.T) {
 	prefixes := rapid.SampledFrom([]string{block, part, "45.10.8.0/25", "61.20.0.0/16", "61.20.3.0/24", "80.0.0.0/16", "10.0.0.0/8", "2a00:100::/32"})
 	paths := rapid.SampledFrom([]string{victim, stranger, leaked, stranger + " 5100", victim + " 3", victim + " 9500", stranger + " 65000", "1000 {1,2}"})
 	peers := rapid.SliceOfNDistinct(rapid.IntRange(1, 5), 1, 5, rapid.ID)
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Check(t, func(t *rapid.T) {
 		w := newWorld(t, refs)
 		table := map[int]map[string]string{1: {}, 2: {}, 3: {}, 4: {}, 5: {}}
 		for range rapid.IntRange(1, 30).Draw(t, "steps") {
@@ -39,6 +40,7 @@ func TestRandomEventsAgainstANaiveTable(t *testing.T) {
 				w.after(time.Minute)
 			case "wait":
 				w.after(rapid.SampledFrom([]time.Duration{time.Second, time.Hour, 3 * oneDay, 500 * oneDay}).Draw(t, "span"))
+				w.withdraw("203.0.113.0/24", 1, 2, 3, 4, 5) // a peer that is silent for long loses its routes
 			case "accept":
 				if incidents := w.incidents(); len(incidents) > 0 {
 					w.accept(incidents[0])

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/bgpscope/bgpscope/internal/testenv"
 )
 
 func TestParseASN(t *testing.T) {
@@ -78,7 +80,7 @@ func TestPrepend(t *testing.T) {
 	if got := member.WithoutConfed().Prepend(Sequence, 300).String(); got != "300 {7}" {
 		t.Errorf("outside the confederation: %s", got)
 	}
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Check(t, func(t *rapid.T) {
 		asns := rapid.SliceOfN(rapid.Map(rapid.Uint32(), func(n uint32) ASN { return ASN(n) }), 0, 600)
 		head, tail := asns.Draw(t, "head"), asns.Draw(t, "tail")
 		got, want := NewPath(tail...).Prepend(Sequence, head...), NewPath(append(head, tail...)...)

@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/testenv"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
@@ -75,7 +76,7 @@ func anyEvent(kinds ...mrt.Kind) *rapid.Generator[*mrt.Event] {
 }
 
 func TestRIBEqualsANaiveTable(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Check(t, func(t *rapid.T) {
 		rib, naive := NewRIB(), naiveRIB{}
 		for range rapid.IntRange(1, 8).Draw(t, "files") {
 			isDump, whole := rapid.Bool().Draw(t, "dump"), rapid.Bool().Draw(t, "whole")

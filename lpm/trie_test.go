@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/bgpscope/bgpscope/internal/testenv"
 )
 
 // crowdedPrefix draws from few enough prefixes that they often nest and repeat.
@@ -30,7 +32,7 @@ func keys(seq iter.Seq2[netip.Prefix, int]) (found []netip.Prefix) {
 }
 
 func TestTrieEqualsAList(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Check(t, func(t *rapid.T) {
 		var trie Trie[int]
 		naive := map[netip.Prefix]int{}
 		for i, p := range rapid.SliceOf(crowdedPrefix).Draw(t, "prefixes") {

@@ -2,7 +2,6 @@ package mrt_test
 
 import (
 	"bytes"
-	"flag"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -14,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/testenv"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
@@ -120,10 +120,7 @@ func drawEvent(t *rapid.T, attrs bgp.Attrs) (*mrt.Event, string) {
 }
 
 func TestEventsMadeByHandReadBack(t *testing.T) {
-	if seed := flag.Lookup("rapid.seed").Value; seed.String() == "0" {
-		must(t, seed.Set("1"))
-	}
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Check(t, func(t *rapid.T) {
 		var out bytes.Buffer
 		var want []string
 		w, attrs := mrt.NewWriter(&out), []bgp.Attrs{drawAttrs(t), drawAttrs(t)}

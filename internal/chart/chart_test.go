@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/testenv"
 )
 
 const awkward = `<a href="x">&`
@@ -48,7 +49,7 @@ func drawGraph(t *rapid.T) Graph {
 }
 
 func TestGraphCountsEveryPathAndMarksBothParties(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Check(t, func(t *rapid.T) {
 		g := drawGraph(t)
 		picture, counted, bad := string(Graphs(g)[0]), 0, false
 		checkMarkup(t, template.HTML(picture))
@@ -66,7 +67,7 @@ func TestGraphCountsEveryPathAndMarksBothParties(t *testing.T) {
 }
 
 func TestGraphBoxesFitAndDoNotOverlap(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Check(t, func(t *rapid.T) {
 		reached := map[string]float64{} // by row; its boxes are drawn from the left
 		for _, box := range boxes.FindAllStringSubmatch(string(Graphs(drawGraph(t))[0]), -1) {
 			left, _ := strconv.ParseFloat(box[1], 64)

@@ -29,10 +29,10 @@ func state(at, from, to int) string {
 	return fmt.Sprintf("BGP4MP|%d|STATE|192.0.2.1|1|%d|%d\n", epoch+at, from, to)
 }
 
-func lines(kind string, at, count int, path string) string {
+func lines(kind string, at, count int) string {
 	var text strings.Builder
 	for n := range count {
-		text.WriteString(line(kind, at+n/100, n, path))
+		text.WriteString(line(kind, at+n/100, n, "1 2"))
 	}
 	return text.String()
 }
@@ -55,19 +55,19 @@ func measure(t *testing.T, contents ...string) *Report {
 }
 
 func TestResets(t *testing.T) {
-	rib := lines("B", 0, 2000, "1 2")
+	rib := lines("B", 0, 2000)
 	for name, c := range map[string]struct {
 		files  []string
 		want   Counts
 		resets int
 		logged bool
 	}{
-		"logged": {[]string{rib, state(600, 6, 1) + state(630, 1, 2) + state(700, 5, 6) + lines("A", 700, 1999, "1 2") + line("A", 730, 1999, "1 3 2")},
+		"logged": {[]string{rib, state(600, 6, 1) + state(630, 1, 2) + state(700, 5, 6) + lines("A", 700, 1999) + line("A", 730, 1999, "1 3 2")},
 			Counts{Updates: 2000, Changes: 1, Path: 1, Resent: 1999}, 1, true},
-		"unlogged":                 {[]string{rib, lines("A", 600, 2000, "1 2")}, Counts{Updates: 2000, Resent: 2000}, 1, false},
-		"half a table":             {[]string{rib, lines("A", 600, 1000, "1 2")}, Counts{Updates: 1000, Duplicates: 1000}, 0, false},
-		"no RIB":                   {[]string{lines("A", 600, 12000, "1 2")}, Counts{Updates: 12000, Resent: 12000}, 1, false},
-		"no RIB and a small burst": {[]string{lines("A", 600, 2000, "1 2")}, Counts{Updates: 2000, Changes: 2000, Announced: 2000}, 0, false},
+		"unlogged":                 {[]string{rib, lines("A", 600, 2000)}, Counts{Updates: 2000, Resent: 2000}, 1, false},
+		"half a table":             {[]string{rib, lines("A", 600, 1000)}, Counts{Updates: 1000, Duplicates: 1000}, 0, false},
+		"no RIB":                   {[]string{lines("A", 600, 12000)}, Counts{Updates: 12000, Resent: 12000}, 1, false},
+		"no RIB and a small burst": {[]string{lines("A", 600, 2000)}, Counts{Updates: 2000, Changes: 2000, Announced: 2000}, 0, false},
 	} {
 		r := measure(t, c.files...)
 		if r.Counts != c.want || r.ResetCount != c.resets || c.resets > 0 && r.Resets[0].Logged != c.logged || r.OutageCount != 0 {

@@ -93,7 +93,7 @@ type update struct {
 func decodeFields(m *message, observe func(*mrt.Event)) error {
 	var u update
 	if err := json.Unmarshal(m.data, &u); err != nil {
-		return fmt.Errorf("a field cannot be read: %.200s", err)
+		return unreadableField(err)
 	}
 	var texts []string
 	for _, announcement := range u.Announcements {

@@ -126,7 +126,7 @@ func (m *monitor) follow(ctx context.Context) error {
 	others.Go(func() { m.report(ctx) })
 	err := m.consume(context.WithoutCancel(ctx), queue)
 	stop()
-	for range queue { //nolint:revive // after a failure, the stream must not block
+	for range queue { // after a failure, the stream must not block
 	}
 	others.Wait()
 	return err

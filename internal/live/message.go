@@ -44,10 +44,15 @@ func parseFrame(frame []byte) (*message, error) {
 	return nil, nil
 }
 
+// unreadableField cuts the cause short, since it may quote a field of any length.
+func unreadableField(cause error) error {
+	return fmt.Errorf("a field cannot be read: %.200s", cause.Error())
+}
+
 func parseMessage(data json.RawMessage) (*message, error) {
 	m := &message{data: data}
 	if err := json.Unmarshal(data, m); err != nil {
-		return nil, fmt.Errorf("a field cannot be read: %.200s", err)
+		return nil, unreadableField(err)
 	}
 	asn, err := strconv.ParseUint(string(m.PeerASN), 10, 32)
 	if err != nil || !m.PeerAddr.IsValid() {

@@ -34,8 +34,8 @@ func (r *rig) badNight() {
 	}
 	r.commit(incidents...)
 	var gaps []Gap
-	for i := range time.Duration(300) {
-		gaps = append(gaps, Gap{Collector: "rrc00", Kind: "updates", From: epoch.Add(i * time.Hour), Status: "missing", Reason: hostile})
+	for i := range 300 {
+		gaps = append(gaps, Gap{Collector: "rrc00", Kind: "updates", From: epoch.Add(time.Duration(i) * time.Hour), Status: "missing", Reason: hostile})
 	}
 	must(r.t, r.RecordGaps(r.t.Context(), gaps))
 }

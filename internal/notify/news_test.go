@@ -137,8 +137,9 @@ func TestIncidentsThatReachNobodyAreWarnedOfOnce(t *testing.T) {
 
 func TestAGapIsToldOnce(t *testing.T) {
 	r, hook := hookRig(t)
-	record := func(collector string, from, until time.Duration) {
-		must(t, r.RecordGaps(t.Context(), []Gap{{Collector: collector, Kind: "updates", From: epoch.Add(from * time.Minute), Until: epoch.Add(until * time.Minute)}}))
+	record := func(collector string, from, until int) {
+		minute := func(n int) time.Time { return epoch.Add(time.Duration(n) * time.Minute) }
+		must(t, r.RecordGaps(t.Context(), []Gap{{Collector: collector, Kind: "updates", From: minute(from), Until: minute(until)}}))
 	}
 	record("rrc00", 10, 30)
 	record("rrc00", 10, 30)

@@ -73,7 +73,8 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 // sum adds e to the checksum. Names depend on it: after a change, old exports would no longer be recognized.
 func (s *source) sum(e *mrt.Event) {
-	b := append(s.scratch[:0], byte(e.Kind), byte(e.OldState), byte(e.NewState))
+	b := s.scratch[:0]
+	b = append(b, byte(e.Kind), byte(e.OldState), byte(e.NewState))
 	b = binary.BigEndian.AppendUint64(b, uint64(e.Time.UnixMicro()))
 	b = binary.BigEndian.AppendUint32(b, uint32(e.Peer.ASN))
 	b = binary.BigEndian.AppendUint32(b, e.PathID.Or(0))
