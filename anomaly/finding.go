@@ -217,7 +217,7 @@ func (d *Detector) gatherCarriers(f *finding, s *sighting) {
 func (d *Detector) followFindings(c routes.Change) {
 	for _, f := range d.findings[c.Row] {
 		carriers := f.carriers
-		if c.Old != 0 && d.claims(f, d.peek(c.Old)) {
+		if c.Old != 0 && !f.settled && d.claimsValue(f, d.originatorOf(c.Old), c.Old) {
 			carriers--
 		}
 		if c.New != 0 {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/testenv"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
@@ -55,6 +56,7 @@ func TestLeak(t *testing.T) {
 }
 
 func TestAHundredThousandLeakedPrefixesAreOneIncident(t *testing.T) {
+	testenv.Slow(t)
 	const n = 100_000
 	d := NewDetector(references(t))
 	pass := func(kind mrt.Kind, at time.Time, path string) *Changes {

@@ -147,7 +147,10 @@ func (d *Detector) weighSize(g *group, evidence *dossier) {
 		return
 	}
 	all := busiest(g.findings)
-	unusual := busiest(slices.DeleteFunc(slices.Clone(g.findings), func(f *finding) bool { return f.routine }))
+	unusual := all
+	if isRoutine := func(f *finding) bool { return f.routine }; slices.ContainsFunc(g.findings, isRoutine) {
+		unusual = busiest(slices.DeleteFunc(slices.Clone(g.findings), isRoutine))
+	}
 	add := func(c clue, b burst) {
 		evidence.add(c, "It touched %s of %s within %s.", output.Plural(b.prefixes, "prefix"), output.Plural(b.victims, "AS"), output.Duration(burstSpan.duration()))
 	}

@@ -17,6 +17,7 @@ import (
 // Whatever happens, a restored detector equals one that ran on (world checks
 // that), and an origin is routed and its findings open exactly when a plain map has its routes.
 func TestRandomEventsAgainstANaiveTable(t *testing.T) {
+	testenv.Slow(t)
 	refs := watching(t, "  requiredUpstreams: [3100]\n", "rpki.json", roas("61.20.0.0/16 16 6200"))
 	prefixes := rapid.SampledFrom([]string{block, part, "45.10.8.0/25", "61.20.0.0/16", "61.20.3.0/24", "80.0.0.0/16", "10.0.0.0/8", "2a00:100::/32"})
 	paths := rapid.SampledFrom([]string{victim, stranger, leaked, stranger + " 5100", victim + " 3", victim + " 9500", stranger + " 65000", "1000 {1,2}"})

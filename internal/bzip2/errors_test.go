@@ -8,6 +8,8 @@ import (
 	"slices"
 	"testing"
 	"testing/iotest"
+
+	"github.com/bgpscope/bgpscope/internal/testenv"
 )
 
 // A sample is a stream of three blocks, to be damaged.
@@ -69,6 +71,7 @@ func flipped(data []byte, bit int) []byte {
 }
 
 func TestEveryFlippedBitIsCaughtOrHarmless(t *testing.T) {
+	testenv.Slow(t)
 	s := newSample()
 	whole, _ := s.before(8 * len(s.data))
 	for bit := range 8 * len(s.data) {
@@ -114,6 +117,7 @@ func TestDataAfterTheLastStream(t *testing.T) {
 }
 
 func TestBlocksThatAreTooLong(t *testing.T) {
+	testenv.Slow(t)
 	small := streamOf(testBlock{text: []byte("ab"), repeat: 50_000})
 	small[3] = '1'
 	for name, data := range map[string][]byte{

@@ -10,6 +10,8 @@ import (
 	"sync"
 	"testing"
 	"testing/synctest"
+
+	"github.com/bgpscope/bgpscope/internal/testenv"
 )
 
 func TestLookaheadRampsUpAndIsBounded(t *testing.T) {
@@ -82,6 +84,7 @@ func liveHeap() int64 {
 }
 
 func TestHugeOutputNeedsLittleMemory(t *testing.T) {
+	testenv.Slow(t)
 	const blocks, limit = 4, 40 << 20 // less than one block
 	b := testBlock{text: slices.Concat(bytes.Repeat([]byte{0}, maxRun), bytes.Repeat([]byte{1}, maxRun)), repeat: maxRows/10 - 1}
 	r := NewReader(bytes.NewReader(bytes.Repeat(streamOf(b), blocks)), 1)

@@ -61,6 +61,7 @@ func checkDecodes(t *testing.T, data, want []byte) {
 }
 
 func TestBlockShapes(t *testing.T) {
+	testenv.Slow(t)
 	rng := seeded()
 	for name, b := range map[string]testBlock{
 		"one byte":               {text: []byte("a")},
@@ -143,6 +144,7 @@ func TestValidBlocksHiddenInABlockAreIgnored(t *testing.T) {
 }
 
 func TestOutputOfBzip2(t *testing.T) {
+	testenv.Slow(t)
 	text := sampleText(seeded(), 1_100_000, 256)
 	for _, level := range []string{"-1", "-9"} {
 		data := must(filter(testenv.Tool(t, "bzip2"), text, level))
@@ -153,6 +155,7 @@ func TestOutputOfBzip2(t *testing.T) {
 }
 
 func TestRealFiles(t *testing.T) {
+	testenv.Slow(t)
 	for _, name := range []string{"routeviews-2008/updates.20080222.1217.bz2", "as-rel/20080201.as-rel.txt.bz2", "damaged/cut-download.rib.20140523.0600.bz2"} {
 		data := must(os.ReadFile(testenv.Shared(t, "data/"+name)))
 		data = data[:min(len(data), 300_000)] // whole, or cut after a few blocks

@@ -52,9 +52,7 @@ type shard struct {
 
 // startCluster starts the two shards of the cluster "pair".
 func startCluster(t *testing.T) (shards [2]*shard) {
-	if testing.Short() {
-		t.Skip("starting ClickHouse is not short")
-	}
+	testenv.Slow(t)
 	t.Setenv("PATH", os.Getenv("PATH")+string(os.PathListSeparator)+"/usr/sbin") // where Debian puts it
 	t.Setenv(userVariable, testUser)
 	t.Setenv(passwordVariable, testPassword)

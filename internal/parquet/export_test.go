@@ -244,9 +244,7 @@ func TestOnlyOldDraftsAreSwept(t *testing.T) {
 }
 
 func TestRowGroupsBoundMemory(t *testing.T) {
-	if testing.Short() {
-		t.Skip("writes a million rows")
-	}
+	testenv.Slow(t)
 	dir := t.TempDir()
 	exportTo(t, dir, testenv.File(t, "many", strings.Repeat(withdrawals(0), groupRows+1)))
 	reader, err := file.OpenParquetFile(parquetFiles(t, dir)[0], false)

@@ -1,6 +1,7 @@
 package scan
 
 import (
+	"flag"
 	"os"
 	"path/filepath"
 	"slices"
@@ -23,9 +24,7 @@ func judged(t *testing.T, references anomaly.ReferenceFiles, before, during []st
 }
 
 func TestRecallOnLabelledIncidents(t *testing.T) {
-	if testing.Short() {
-		t.Skip("reads real incidents")
-	}
+	testenv.Slow(t)
 	folder := testenv.Shared(t, "data/incidents")
 	labels, err := os.ReadFile(filepath.Join(folder, "events.tsv"))
 	if err != nil {
@@ -55,17 +54,17 @@ func TestRecallOnLabelledIncidents(t *testing.T) {
 	}
 }
 
+var everyBaseline = flag.Bool("every-baseline", false, "measure the noise with shorter baselines and without reference files too")
+
 func TestNoiseOnRealDays(t *testing.T) {
-	if testing.Short() {
-		t.Skip("reads three days of real updates")
-	}
+	testenv.Slow(t)
 	references := anomaly.ReferenceFiles{
 		Relationships: testenv.Shared(t, "data/as-rel/20080201.as-rel.txt.bz2"),
 		Orgs:          testenv.Shared(t, "data/ref/20080402.as-org2info.jsonl.gz"),
 	}
 	day := func(n string) []string { return testenv.SharedGlob(t, "data/routeviews-2008/updates.200802"+n+".*") }
 	friday, saturday, sunday := day("22"), day("23"), day("24")
-	for _, c := range []struct {
+	for i, c := range []struct {
 		name           string
 		references     anomaly.ReferenceFiles
 		before, during []string
@@ -78,6 +77,9 @@ func TestNoiseOnRealDays(t *testing.T) {
 		{"six hours learned", references, saturday[len(saturday)-24:], sunday, []int{24}, 45},
 	} {
 		t.Run(c.name, func(t *testing.T) {
+			if i > 0 && !*everyBaseline {
+				t.Skip("takes minutes; run it with -every-baseline")
+			}
 			incidents := judged(t, c.references, c.before, c.during)
 			for _, day := range c.days {
 				ofDay := slices.DeleteFunc(slices.Clone(incidents), func(i anomaly.Incident) bool { return i.FirstSeen.Day() != day })

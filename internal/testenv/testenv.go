@@ -68,3 +68,11 @@ func File(t testing.TB, name, content string) string {
 	}
 	return path
 }
+
+// Slow skips a test under -short, which is how the race detector is run.
+func Slow(t testing.TB) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("too slow for -short")
+	}
+}

@@ -1,3 +1,6 @@
+// The browser's client takes long to compile, and has nothing of ours to race.
+//go:build !race
+
 package web
 
 import (
@@ -16,9 +19,7 @@ import (
 
 // startBrowser returns a Chromium that can reach nothing but loopback.
 func startBrowser(t *testing.T) context.Context {
-	if testing.Short() {
-		t.Skip("a browser is slow to start")
-	}
+	testenv.Slow(t)
 	options := slices.Concat(chromedp.DefaultExecAllocatorOptions[:], []chromedp.ExecAllocatorOption{
 		chromedp.ExecPath(testenv.Tool(t, "chromium")), chromedp.WSURLReadTimeout(3 * time.Minute), chromedp.DisableGPU,
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("no-proxy-server", true),
