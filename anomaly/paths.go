@@ -11,8 +11,10 @@ import (
 	"github.com/bgpscope/bgpscope/internal/watch"
 )
 
-// freshSpan is how long a prefix counts as new when its paths are judged.
-const freshSpan = hour
+const (
+	freshSpan  = hour // a prefix counts as new for this long when its paths are judged
+	warmUpSpan = day  // and, with nothing else to go by, its links are learned for this long
+)
 
 // judgePath looks for a forged link or a leak, and reports whether the path has neither.
 func (d *Detector) judgePath(s *sighting) (sound bool) {
@@ -39,7 +41,7 @@ func (d *Detector) judgePath(s *sighting) (sound bool) {
 	if p := d.pair(s.pair); !p.owns(d.now) || s.verdict.Violation() || s.verdict.Outcome == watch.Ignored {
 		return false
 	}
-	if newLink >= 0 && d.learnsLinksAtFirstSight(s) {
+	if newLink >= 0 && (d.learnsLinksAtFirstSight(s) || d.isWarmingUp(s, s.hops[newLink])) {
 		d.learnPath(s, leak, false)
 		newLink = -1
 	}
@@ -94,13 +96,18 @@ func (d *Detector) hasImplausibleUpstream(s *sighting) bool {
 func (d *Detector) learnsLinksAtFirstSight(s *sighting) bool {
 	p := d.pair(s.pair)
 	firstOfPeer := s.replaces == 0 || d.originatorOf(s.replaces) != s.originator
-	unknown := p.standing == firstSight || p.standing == vouched && d.knowsNothingOf(s)
-	return unknown && firstOfPeer && d.now.since(p.first) < freshSpan || s.verdict.Outcome == watch.Excepted
+	return p.standing == firstSight && firstOfPeer && d.now.since(p.first) < freshSpan || s.verdict.Outcome == watch.Excepted
 }
 
-// knowsNothingOf reports whether there is no table, graph or covering route that could tell the origin's real upstreams.
-func (d *Detector) knowsNothingOf(s *sighting) bool {
-	return !d.hasRIB(s.row) && !d.refs.graph.knows(s.holder) && d.victimSpace(s).prefix == s.prefix
+// isWarmingUp reports whether too little is known of s's origin to call a link of suspect new. With no
+// baseline or graph, a prefix's upstreams come to light one by one, as its routes happen to change.
+// Only a more-specific that the suspect alone passes on, of a prefix that most peers have shown, is news even so.
+func (d *Detector) isWarmingUp(s *sighting, suspect bgp.ASN) bool {
+	if d.learned || d.hasRIB(s.row) || d.refs.graph.knows(s.holder) || d.now.since(d.pair(s.pair).first) >= warmUpSpan {
+		return false
+	}
+	space := d.victimSpace(s)
+	return space.row == s.row || 2*len(d.table.Entries(space.row)) < d.audience(space.row) || !d.allRoutesCross(s.row, suspect)
 }
 
 func (d *Detector) learnPath(s *sighting, leak leak, leaked bool) {

@@ -35,6 +35,22 @@ func TestAWatchedPrefixsFirstUpstreamsAreLearned(t *testing.T) {
 	w.expect("high forged-origin AS6200 open")
 }
 
+func TestAnOwnersAnswerThroughUnseenUpstreamsIsNoForgery(t *testing.T) {
+	refs := watching(t, "")
+	refs.graph = graph{}
+	w := newWorld(t, refs)
+	w.announce(block, victim, 1)
+	w.announce("61.20.0.0/16", stranger)
+	w.after(5 * time.Hour)
+	w.announce(part, "1000 3200 5100")
+	w.after(20 * time.Minute)
+	w.announce(part, "1000 3300 5100", 2, 3, 4)
+	w.expect()
+	w.after(oneDay)
+	w.announce(part, stranger+" 5100")
+	w.expect("medium forged-origin AS6200 open")
+}
+
 // A user's report: the bad route is already in the table, and no update comes.
 func TestTheWatchlistJudgesStandingRoutes(t *testing.T) {
 	w := settled(t, watching(t, ""), part, stranger)

@@ -17,7 +17,9 @@ import (
 func judged(t *testing.T, references anomaly.ReferenceFiles, before, during []string) []anomaly.Incident {
 	db := newTestDB(t)
 	db.options = Options{References: references, Learn: true}
-	db.scan(before...)
+	if before != nil {
+		db.scan(before...)
+	}
 	db.options.Learn = false
 	db.scan(during...)
 	return db.incidents()
@@ -75,6 +77,7 @@ func TestNoiseOnRealDays(t *testing.T) {
 		{"no files", anomaly.ReferenceFiles{}, friday, slices.Concat(saturday, sunday), []int{23, 24}, 30},
 		{"two hours learned", references, friday[:8], friday[8:], []int{22}, 30},
 		{"six hours learned", references, saturday[len(saturday)-24:], sunday, []int{24}, 45},
+		{"nothing learned", anomaly.ReferenceFiles{}, nil, sunday, []int{24}, 65},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			if i > 0 && !*everyBaseline {
