@@ -51,9 +51,9 @@ func (e *encoder) appendPlain(b []byte, s *shape, v reflect.Value) ([]byte, erro
 			return b, nil
 		}
 		return e.appendPlain(b, s.elem, v.Elem())
-	case shapeJSON:
-		text, err := e.appendNested(e.text[:0], v)
-		if e.text = text; err != nil {
+	case shapeJSON, shapeStruct:
+		text, err := e.appendJSON(e.jsonText[:0], s, v)
+		if e.jsonText = text; err != nil {
 			return b, err
 		}
 		return appendFlattened(b, text), nil
@@ -91,7 +91,7 @@ func appendFlattened(b, text []byte) []byte {
 }
 
 func flatten(tokens *json.Decoder, outermost bool) string {
-	token, _ := tokens.Token() // the text comes from encoding/json
+	token, _ := tokens.Token() // the text is our own
 	open, nested := token.(json.Delim)
 	if token == nil {
 		return ""

@@ -92,14 +92,16 @@ func isEmpty(v reflect.Value) bool {
 // A shape is how the values of a type are written, worked out once per Writer.
 type shape struct {
 	kind    shapeKind
-	elem    *shape // of a list or a pointer
-	hasZero bool   // the type has an IsZero method
+	elem    *shape  // of a list or a pointer
+	fields  []field // of a struct
+	hasZero bool    // the type has an IsZero method
 }
 
 type shapeKind uint8
 
 const (
 	shapeJSON shapeKind = iota // left to encoding/json
+	shapeBool
 	shapeInt
 	shapeUint
 	shapeString
@@ -107,6 +109,8 @@ const (
 	shapeText
 	shapeList
 	shapePointer
+	shapeStruct
+	shapeOptional // a bgp.Optional[uint32]
 )
 
 type zeroer interface{ IsZero() bool }
@@ -117,9 +121,13 @@ func shapeOf(t reflect.Type) *shape {
 	switch {
 	case t == reflect.TypeFor[time.Time]():
 		s.kind = shapeTime
+	case t == reflect.TypeFor[bgp.Optional[uint32]]():
+		s.kind = shapeOptional
 	case methods.Implements(reflect.TypeFor[json.Marshaler]()):
 	case methods.Implements(reflect.TypeFor[encoding.TextMarshaler]()):
 		s.kind = shapeText
+	case t.Kind() == reflect.Bool:
+		s.kind = shapeBool
 	case zero.CanInt():
 		s.kind = shapeInt
 	case zero.CanUint():
@@ -130,6 +138,8 @@ func shapeOf(t reflect.Type) *shape {
 		s.kind, s.elem = shapeList, shapeOf(t.Elem())
 	case t.Kind() == reflect.Pointer:
 		s.kind, s.elem = shapePointer, shapeOf(t.Elem())
+	case t.Kind() == reflect.Struct:
+		s.kind, s.fields = shapeStruct, fieldsOf(t)
 	}
 	return s
 }

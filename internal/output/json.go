@@ -9,21 +9,28 @@ import (
 	"strconv"
 	"time"
 	"unicode/utf8"
+
+	"github.com/bgpscope/bgpscope/bgp"
 )
 
 // An encoder holds the scratch space for writing rows. The common kinds of
 // value are appended directly, which encoding/json cannot do without allocating.
 type encoder struct {
-	text, cellText []byte
-	nested         bytes.Buffer
-	json           *json.Encoder
+	text, cellText, jsonText []byte
+	nested                   bytes.Buffer
+	json                     *json.Encoder
 }
 
 func (e *encoder) jsonRow(b []byte, fields []field, row reflect.Value) (_ []byte, err error) {
 	if fields == nil {
 		b, err = e.appendNested(b, row)
-		return append(b, '\n'), err
+	} else {
+		b, err = e.appendObject(b, fields, row)
 	}
+	return append(b, '\n'), err
+}
+
+func (e *encoder) appendObject(b []byte, fields []field, row reflect.Value) (_ []byte, err error) {
 	b = append(b, '{')
 	for i := range fields {
 		f := &fields[i]
@@ -36,13 +43,19 @@ func (e *encoder) jsonRow(b []byte, fields []field, row reflect.Value) (_ []byte
 			}
 		}
 	}
-	return append(b, "}\n"...), nil
+	return append(b, '}'), nil
 }
 
 func (e *encoder) appendJSON(b []byte, s *shape, v reflect.Value) (_ []byte, err error) {
 	switch s.kind {
-	case shapeInt, shapeUint:
+	case shapeBool, shapeInt, shapeUint:
 		return appendScalar(b, s, v)
+	case shapeOptional:
+		if !s.isZero(v) {
+			return appendScalar(b, s, v)
+		}
+	case shapeStruct:
+		return e.appendObject(b, s.fields, v)
 	case shapeString, shapeTime, shapeText:
 		e.text, err = appendScalar(e.text[:0], s, v)
 		return appendJSONString(b, e.text), err
@@ -66,6 +79,13 @@ func (e *encoder) appendJSON(b []byte, s *shape, v reflect.Value) (_ []byte, err
 // appendScalar appends a number, a string, a time or a value that marshals as text, unquoted.
 func appendScalar(b []byte, s *shape, v reflect.Value) ([]byte, error) {
 	switch s.kind {
+	case shapeBool:
+		return strconv.AppendBool(b, v.Bool()), nil
+	case shapeOptional:
+		if n, present := v.Addr().Interface().(*bgp.Optional[uint32]).Get(); present {
+			b = strconv.AppendUint(b, uint64(n), 10)
+		}
+		return b, nil
 	case shapeInt:
 		return strconv.AppendInt(b, v.Int(), 10), nil
 	case shapeUint:

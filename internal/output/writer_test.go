@@ -69,6 +69,13 @@ func TestJSONLines(t *testing.T) {
 			`{"peer_asn":0,"notes":[],"best":false,"score":0}`+"\n")
 }
 
+func TestNestedRowsLeaveOutWhatIsAbsent(t *testing.T) {
+	type outer struct {
+		Inner testRow `json:"inner"`
+	}
+	wantText(t, render(t, FormatJSONL, []outer{{}}), `{"inner":{"peer_asn":0,"notes":[],"best":false,"score":0}}`+"\n")
+}
+
 func TestCSV(t *testing.T) {
 	const p = "peer_ip=192.0.2.1 peer_asn=64500"
 	const header = "time,peer_ip,peer_asn,path,med,communities,notes,best,score,before,others\n"
