@@ -47,7 +47,7 @@ func newAlertsShowCommand() *cobra.Command {
 func impactFlags(cmd *cobra.Command) (load func() (impact.References, error)) {
 	var relationships string
 	var validation rpkiOptions
-	relationshipsFlag(cmd, &relationships)
+	relationshipsFlag(cmd, &relationships, "to estimate the incident's reach")
 	networkFile := cmd.Flags().String("network", "", "a `FILE` that describes our network, to say what its routers would have chosen")
 	validation.addFlags(cmd)
 	cmd.Flag("aspa-direction").Hidden = true // the role of each neighbour says that

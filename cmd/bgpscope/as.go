@@ -36,7 +36,8 @@ it depends on; its prepending; its RPKI coverage; and what it could aggregate.`,
 		top    = 10
 	)
 	timeFlag(cmd, &at, "at", "use the routes as they were at this time (default: the end of the files)")
-	relationships := cmd.Flags().String("relationships", "", "AS relationships: a `FILE` from CAIDA or 'bgpscope infer' (default: inferred from the routes)")
+	var relationships string
+	relationshipsFlag(cmd, &relationships, "without it they are inferred from the routes")
 	roas.addFileFlag(cmd)
 	valueFlag(cmd, &top, "top", "N", "lines in each list of the table; 0 for all", parseCount)
 	formatFlag(cmd, &format)
@@ -54,8 +55,8 @@ it depends on; its prepending; its RPKI coverage; and what it could aggregate.`,
 		if refs.RPKI, err = roas.load(cmd); err != nil {
 			return err
 		}
-		if *relationships != "" {
-			if refs.Graph, err = asgraph.Load(*relationships); err != nil {
+		if relationships != "" {
+			if refs.Graph, err = asgraph.Load(relationships); err != nil {
 				return err
 			}
 			warnAll(cmd, refs.Graph.Warnings())

@@ -54,7 +54,7 @@ func siteFlags(cmd *cobra.Command) (open func() (*web.Site, error)) {
 	var validation rpkiOptions
 	db, loadNames := dbFlag(cmd), namesFlag(cmd)
 	cmd.Flags().StringVar(&files.Orgs, "orgs", "", "CAIDA's as-org2info `FILE`, for the names of ASes")
-	cmd.Flags().StringVar(&files.Relationships, "relationships", "", "CAIDA AS relationship `FILE`, to simulate hijacks and estimate their reach")
+	relationshipsFlag(cmd, &files.Relationships, "to simulate hijacks and estimate their reach")
 	cmd.Flags().StringVar(&files.Network, "network", "", "your network `FILE`, to see what its routers choose")
 	validation.addFileFlag(cmd)
 	return func() (*web.Site, error) {

@@ -40,8 +40,7 @@ func choiceFlags(cmd *cobra.Command) *routingSetup {
 	flags := cmd.Flags()
 	timeFlag(cmd, &s.at, "at", "use the routes as they were at this time (default: the end of the files)")
 	flags.StringVar(&s.network, "network", "", "the `FILE` that describes your routers, links and neighbours")
-	relationshipsFlag(cmd, &s.relationships)
-	cmd.Flag("relationships").Usage += "; with --network, it cuts full feeds to what peers and customers would send"
+	relationshipsFlag(cmd, &s.relationships, "with --network, it cuts full feeds to what peers and customers would send")
 	enumFlag(cmd, &s.selection.Profile, "profile", "whose rules to follow (default rfc)", decision.Profiles()...)
 	for _, knob := range selectionKnobs(&s.selection) {
 		flags.BoolVar(knob.value, knob.flag, false, knob.usage)

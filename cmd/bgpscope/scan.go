@@ -70,7 +70,7 @@ The reference files are optional; each makes the ranking sharper.`,
 
 func referenceFlags(cmd *cobra.Command, files *anomaly.ReferenceFiles) {
 	flags := cmd.Flags()
-	flags.StringVar(&files.Relationships, "relationships", "", "AS relationships: a `FILE` from CAIDA, or from 'bgpscope infer'")
+	relationshipsFlag(cmd, &files.Relationships, "to tell customers from strangers, and to find leaks")
 	flags.StringVar(&files.Orgs, "orgs", "", "CAIDA's AS-to-organisation `FILE`, to tell siblings")
 	flags.StringArrayVar(&files.RPKI, "rpki", nil, "a validator's export (JSON or CSV) or a SLURM `FILE`; may be repeated")
 	flags.StringArrayVar(&files.Delegations, "delegations", nil, "an RIR's delegation `FILE`, to tell unallocated space; may be repeated")

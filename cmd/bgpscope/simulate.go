@@ -53,14 +53,15 @@ func simulationFlags(cmd *cobra.Command) *simulation {
 func modelFlags(cmd *cobra.Command) *simulation {
 	s := &simulation{fileFeed: feedFlags(cmd), loadNames: func() (*registry.Names, error) { return nil, nil }}
 	cmd.Args = cobra.ArbitraryArgs
-	relationshipsFlag(cmd, &s.relationships)
+	relationshipsFlag(cmd, &s.relationships, "the graph to simulate on")
 	cmd.Flags().Uint64Var(&s.seed, "seed", 1, "the `NUMBER` that fixes whatever is drawn at random")
 	formatFlag(cmd, &s.format)
 	return s
 }
 
-func relationshipsFlag(cmd *cobra.Command, path *string) {
-	cmd.Flags().StringVar(path, "relationships", "", "AS relationships: a `FILE` from CAIDA, or from 'bgpscope infer FILE... > as-rel.txt'")
+// relationshipsFlag adds --relationships, with a note on what the command does with it, or without it.
+func relationshipsFlag(cmd *cobra.Command, path *string, note string) {
+	cmd.Flags().StringVar(path, "relationships", "", "AS relationships: a `FILE` from CAIDA, or from 'bgpscope infer FILE... > as-rel.txt'; "+note)
 }
 
 // loadGraph reads AS relationships, and warns of what is odd in them.
