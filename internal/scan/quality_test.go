@@ -27,6 +27,7 @@ func judged(t *testing.T, references anomaly.ReferenceFiles, before, during []st
 
 func TestRecallOnLabelledIncidents(t *testing.T) {
 	testenv.Slow(t)
+	t.Parallel()
 	folder := testenv.Shared(t, "data/incidents")
 	labels, err := os.ReadFile(filepath.Join(folder, "events.tsv"))
 	if err != nil {
@@ -60,6 +61,7 @@ var everyBaseline = flag.Bool("every-baseline", false, "measure the noise with s
 
 func TestNoiseOnRealDays(t *testing.T) {
 	testenv.Slow(t)
+	t.Parallel()
 	references := anomaly.ReferenceFiles{
 		Relationships: testenv.Shared(t, "data/as-rel/20080201.as-rel.txt.bz2"),
 		Orgs:          testenv.Shared(t, "data/ref/20080402.as-org2info.jsonl.gz"),

@@ -80,6 +80,7 @@ func fixtureFiles(t *testing.T) []string {
 
 func TestOneCallOrManyOnRealUpdates(t *testing.T) {
 	testenv.Slow(t)
+	t.Parallel()
 	// The first file shows who owned the space, and the rest the YouTube hijack.
 	files := append(testenv.SharedGlob(t, "data/routeviews-2008/updates.20080224.1318*"), testenv.SharedGlob(t, "data/routeviews-2008/updates.20080224.*")[73:84]...)
 	once, split := newTestDB(t), newTestDB(t)
