@@ -44,7 +44,7 @@ func (d *Detector) Commit(whole bool) *Changes {
 	d.review()
 	d.settleOld()
 
-	c := &Changes{Latest: d.latest.time(), Events: d.events, Late: d.lateEvents, HasRIB: d.firstRIB != [routes.Families]instant{}}
+	c := &Changes{Latest: d.latest.time(), Events: d.events, Late: d.lateEvents, HasRIB: d.hasAnyRIB()}
 	c.Incidents = d.tellIncidents()
 	c.Origins = d.tellOrigins()
 	c.Accepted, d.acceptedIDs = d.acceptedIDs, nil

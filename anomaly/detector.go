@@ -45,6 +45,7 @@ type clock struct {
 	commits        int                      // of files with routes
 	learned        bool                     // some file was read as a baseline
 	firstRIB       [routes.Families]instant // when the first whole dump of each family began
+	partialRIB     bool                     // before that, there was a dump that was damaged or came late
 	previousCommit instant
 	lastReview     instant
 	watchlist      uint64 // fingerprint of the one by which the standing routes were judged
@@ -55,6 +56,7 @@ type pending struct {
 	dirtyRows   []routes.Row
 	acceptedIDs []int64
 	dumpStart   instant
+	dumpLags    bool // it is a little older than updates that its peers have sent
 	events      int
 	lateEvents  int
 	journaled   int // bytes of state saved since it was last saved whole
@@ -140,10 +142,14 @@ func (d *Detector) announce(e *mrt.Event, peer routes.PeerID) {
 		d.searchLate(row, peer)
 		return
 	}
+	source := d.table.Source(peer, e.PathID)
 	if d.fromRIB {
 		d.table.DumpHolds(peer, d.table.Family(row))
+		if d.dumpLags && d.table.Has(row, source) {
+			return // the updates know better
+		}
 	}
-	d.table.Set(row, d.table.Source(peer, e.PathID), d.value)
+	d.table.Set(row, source, d.value)
 }
 
 func (d *Detector) withdraw(e *mrt.Event, peer routes.PeerID) {

@@ -177,7 +177,7 @@ func (d *Detector) raise(s *sighting, c charge) bool {
 
 // weighGap allows for a dump that comes long after its peer's last word, and shows weeks of changes as one moment's.
 func (d *Detector) weighGap(s *sighting, c *charge) {
-	if !d.fromRIB || c.watchedOnly {
+	if !d.fromRIB || c.watchedOnly || d.peers[s.peer].floor == 0 {
 		return
 	}
 	if gap := d.now.since(d.peers[s.peer].floor); gap >= probationSpan {

@@ -94,6 +94,53 @@ func TestARIBEndsWhatItLacksUnlessDamaged(t *testing.T) {
 	w.expect("medium more-specific AS6200 ended")
 }
 
+func TestAPartialFirstRIBIsTheBaselineOfWhatItHolds(t *testing.T) {
+	for name, first := range map[string]func(*world){
+		"damaged": func(w *world) {
+			w.dump(everyone, block, victim)
+			w.commit(false)
+		},
+		"late": func(w *world) {
+			w.announce("80.0.0.0/16", victim)
+			w.after(-12 * time.Hour)
+			w.dump(everyone, block, victim)
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t, nil)
+			first(w)
+			w.after(oneDay)
+			w.rib(block, victim, part, stranger, "61.20.0.0/16", stranger, "61.20.3.0/24", victim)
+			if i := w.expect("medium more-specific AS6200 open")[0]; i.PrefixCount != 1 {
+				t.Errorf("got %+v", i)
+			}
+		})
+	}
+}
+
+func TestAFirstRIBThatLagsUndoesNoUpdate(t *testing.T) {
+	w := newWorld(t, nil)
+	w.announce(block, victim)
+	w.announce(part, stranger)
+	w.announce("61.20.0.0/16", stranger)
+	w.after(-10 * time.Minute)
+	w.dump(everyone, block, victim, "61.20.0.0/16", victim)
+	w.expect("medium more-specific AS6200 open")
+	if e := w.explain("61.20.0.0/16"); len(e) != 1 || e[0].Peers != 8 {
+		t.Errorf("got %+v", e)
+	}
+}
+
+func TestTwoRIBsInOneStreamHaveNoGap(t *testing.T) {
+	w := newWorld(t, nil)
+	w.dump(everyone, block, victim)
+	w.now = w.now.Add(oneDay)
+	w.dump(everyone[:4], block, stranger)
+	if i := w.incidents(); len(i) != 1 || dossier(i[0].Evidence).has(longGap) {
+		t.Errorf("got %+v", i)
+	}
+}
+
 func TestUpdatesAloneAreLearnedAtFirstSight(t *testing.T) {
 	w := newWorld(t, nil)
 	w.announce(block, victim)

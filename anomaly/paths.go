@@ -37,8 +37,14 @@ func (d *Detector) judgePath(s *sighting) (sound bool) {
 	if newLink < 0 && !leaked {
 		return true
 	}
-	// A wrong origin says all there is to say about the route.
-	if p := d.pair(s.pair); !p.owns(d.now) || s.verdict.Violation() || s.verdict.Outcome == watch.Ignored {
+	if s.verdict.Outcome == watch.Ignored {
+		return false
+	}
+	// A wrong origin or a broken rule says all there is to say about the route, unless it is in the owner's name.
+	if !d.pair(s.pair).owns(d.now) || s.verdict.Violation() {
+		if newLink >= 0 && d.pair(s.pair).standing == flagged {
+			d.judgeLinkBeforeSlip(s)
+		}
 		return false
 	}
 	if newLink >= 0 && (d.learnsLinksAtFirstSight(s) || d.isWarmingUp(s, s.hops[newLink])) {
@@ -103,11 +109,16 @@ func (d *Detector) learnsLinksAtFirstSight(s *sighting) bool {
 // baseline or graph, a prefix's upstreams come to light one by one, as its routes happen to change.
 // Only a more-specific that the suspect alone passes on, of a prefix that most peers have shown, is news even so.
 func (d *Detector) isWarmingUp(s *sighting, suspect bgp.ASN) bool {
-	if d.learned || d.hasRIB(s.row) || d.refs.graph.knows(s.holder) || d.now.since(d.pair(s.pair).first) >= warmUpSpan {
+	if d.hasBaselineFor(s.row, s.holder) || d.now.since(d.pair(s.pair).first) >= warmUpSpan {
 		return false
 	}
 	space := d.victimSpace(s)
 	return space.row == s.row || 2*len(d.table.Entries(space.row)) < d.audience(space.row) || !d.allRoutesCross(s.row, suspect)
+}
+
+// hasBaselineFor reports whether anything but updates tells the neighbours of a row's origin.
+func (d *Detector) hasBaselineFor(row routes.Row, origin bgp.ASN) bool {
+	return d.learned || d.hasRIB(row) || d.refs.graph.knows(origin)
 }
 
 func (d *Detector) learnPath(s *sighting, leak leak, leaked bool) {
@@ -194,8 +205,14 @@ func (d *Detector) chargeNewLink(s *sighting, i int) charge {
 		c.evidence.add(slip, "%s", explanation)
 		return c
 	}
-	c := charge{kind: ForgedOrigin, suspect: left, claim: throughHops(left, right), space: d.victimSpace(s)}
-	c.evidence.add(newLink, "The path to %v of %v has a link from %v to %v that was not known before.", s.prefix, s.holder, left, right)
+	return d.chargeForgery(s, i, d.victimSpace(s))
+}
+
+// chargeForgery accuses hop i of posing as a way to the one owner of space.
+func (d *Detector) chargeForgery(s *sighting, i int, space estate) charge {
+	left, right := s.hops[i], s.hops[i+1]
+	c := charge{kind: ForgedOrigin, suspect: left, claim: throughHops(left, right), space: space}
+	c.evidence.add(newLink, "The path to %v of %v has a link from %v to %v that was not known before.", s.prefix, space.owners[0], left, right)
 	d.weighLink(&c, left, right, i > 0)
 	if d.isNewlyRouted(s) {
 		c.evidence.add(unroutedSpace, "%v had not been routed until then.", s.prefix)

@@ -74,6 +74,7 @@ func (d *Detector) hear(e *mrt.Event) routes.PeerID {
 	d.events++
 	if d.late = peer.isLate(d.now, d.fromRIB); d.late {
 		d.lateEvents++
+		d.partialRIB = d.partialRIB || d.fromRIB && !d.hasAnyRIB()
 		return id
 	}
 	if peer.heard == 0 && d.commits > 0 && !d.learning {
@@ -88,6 +89,7 @@ func (d *Detector) hear(e *mrt.Event) routes.PeerID {
 	if d.dumpStart == 0 {
 		d.dumpStart = d.now
 	}
+	d.dumpLags = d.dumpLags || peer.floor.since(d.now) > clockJitter
 	peer.heard = max(peer.heard, d.dumpStart)
 	return id
 }
@@ -123,8 +125,26 @@ func (d *Detector) countAddition(id routes.PeerID, row routes.Row) {
 // first time, and so is no sign that anything has changed.
 func (d *Detector) isCatchingUp(s *sighting) bool {
 	peer := &d.peers[s.peer]
-	return s.replaces == 0 && !peer.hasRIB[d.table.Family(s.row)] && (d.fromRIB || peer.isTransferring(d.now))
+	return s.replaces == 0 && !peer.hasRIB[d.table.Family(s.row)] && (d.fromRIB && !d.wasInPartialRIB(s) || peer.isTransferring(d.now))
 }
+
+// wasInPartialRIB reports whether an earlier dump, though it could not count as the first, has shown who owns
+// s's space. A dump is in order of address, so even a cut one lists all the parts of the blocks that it reaches.
+func (d *Detector) wasInPartialRIB(s *sighting) bool {
+	if !d.partialRIB {
+		return false
+	}
+	for e := range d.estatesOver(s.prefix) {
+		for p := range d.pairsOf(e.row) {
+			if p.standing == inBaseline && d.now.since(p.first) >= firstRIBWindow {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (d *Detector) hasAnyRIB() bool { return d.firstRIB != [routes.Families]instant{} }
 
 // endDump closes the RIB dump being read, if there is one.
 func (d *Detector) endDump(whole bool) {
@@ -141,14 +161,14 @@ func (d *Detector) endDump(whole bool) {
 		}
 	}
 	d.now, d.late = max(d.now, d.dumpStart), false
-	d.table.EndDump(whole)
+	d.table.EndDump(whole && !d.dumpLags)
 	for family, held := range dumped {
 		if held && d.firstRIB[family] == 0 {
 			d.firstRIB[family] = d.dumpStart
 		}
 	}
 	d.findAbsent(dumped)
-	d.dumpStart = 0
+	d.partialRIB, d.dumpStart, d.dumpLags = !d.hasAnyRIB(), 0, false
 }
 
 // dropSilentPeers ends the sessions of peers that have left without a word, whose

@@ -15,7 +15,7 @@ func (d *Detector) codeHead(c *codec.Codec) {
 	codec.Number(c, &d.watchlist)
 	codec.Number(c, &d.raised)
 	codec.Number(c, &d.lastID)
-	c.Flags(&d.learned)
+	c.Flags(&d.learned, &d.partialRIB)
 	codec.List(c, &d.peers, func(c *codec.Codec, p *peerState) {
 		codeInstants(c, &p.heard, &p.floor, &p.joined, &p.transferFrom, &p.transferUntil, &p.additionsSince)
 		codec.Number(c, &p.additions)

@@ -38,18 +38,21 @@ const firstRIBWindow = 2 * hour
 func (d *Detector) inFirstRIB(s *sighting) bool {
 	family := d.table.Family(s.row)
 	first := d.firstRIB[family]
-	return d.fromRIB && s.replaces == 0 && !d.peers[s.peer].hasRIB[family] && (first == 0 || d.now.since(first) < firstRIBWindow)
+	return d.fromRIB && s.replaces == 0 && !d.peers[s.peer].hasRIB[family] && (first == 0 || d.now.since(first) < firstRIBWindow) && !d.wasInPartialRIB(s)
 }
 
 // judge raises whatever is wrong with s. It reports whether the path would be
 // unremarkable for any other prefix too, and need not be looked at again.
 func (d *Detector) judge(s *sighting) (unremarkablePath bool) {
-	if s.verdict.Violation() {
+	if breaksOriginRule(s) {
 		d.raiseViolation(s)
 	}
 	if d.pair(s.pair).standing == unjudged {
 		d.judgeOrigin(s)
 		d.judgeByRPKI(s)
+	}
+	if s.verdict.Violation() && !breaksOriginRule(s) {
+		d.raiseViolation(s) // only now is it known whether this is a new more-specific
 	}
 	return d.judgePath(s) && !d.crossesWatchedAS(s.route)
 }

@@ -120,6 +120,22 @@ func (d *Detector) chargeSlip(s *sighting, space estate, actor bgp.ASN, explanat
 	return c
 }
 
+// judgeLinkBeforeSlip raises a new link to an owner that seems to have slipped. A forger could
+// otherwise pass for the owner's mistake, by adding one number to the path.
+func (d *Detector) judgeLinkBeforeSlip(s *sighting) {
+	space := d.nearestEstate(s.prefix)
+	owner, _ := d.findSlip(s, space)
+	if owner == 0 {
+		owner = s.holder
+	}
+	i := slices.Index(s.hops, owner) - 1
+	if i < 1 || !space.ownedBy(owner) || d.knowsLink(s.hops[i], owner) || !d.hasBaselineFor(s.row, owner) {
+		return
+	}
+	space.owners = []bgp.ASN{owner}
+	d.raiseOnce(s, throughHops(s.hops[i], owner), func() charge { return d.chargeForgery(s, i, space) })
+}
+
 // findMistypedPrefix looks for a prefix of the announcer's own that s is a slip for.
 func (d *Detector) findMistypedPrefix(s *sighting, space estate) (netip.Prefix, bool) {
 	for meant := range lookalikes(s.prefix) {

@@ -11,6 +11,10 @@ func (d *Detector) crossesWatchedAS(r *route) bool {
 	return d.refs.watch != nil && slices.ContainsFunc(r.hops, d.refs.watch.WatchesAS)
 }
 
+func breaksOriginRule(s *sighting) bool {
+	return slices.Contains([]watch.Outcome{watch.StrangerOrigin, watch.SetOrigin, watch.NeverAnnounce, watch.UnlistedPrefix}, s.verdict.Outcome)
+}
+
 // raiseViolation raises a route that breaks a watchlist rule, whatever history says of it.
 func (d *Detector) raiseViolation(s *sighting) {
 	if d.pair(s.pair).standing == approved && (s.verdict.Suspect == s.holder || s.verdict.Suspect == s.origin) {
@@ -42,6 +46,8 @@ func (d *Detector) chargeStranger(s *sighting) charge {
 		c.evidence.add(bogon, "%v announces %v, which must never be routed.", s.holder, s.prefix)
 	} else if actor != 0 {
 		c = d.chargeSlip(s, space, actor, explanation)
+	} else if space.ownedBy(s.holder) {
+		c = d.chargeSlip(s, space, s.holder, sentence(s.verdict.Sentence())) // AS23456 or a set, behind the owner
 	} else {
 		c = d.chargeConflict(s, space, s.holder)
 	}

@@ -110,6 +110,38 @@ func TestAnUnlistedUpstream(t *testing.T) {
 	w.expect("medium forged-origin AS4200 ended")
 }
 
+func TestListingUpstreamsKeepsAForgedMoreSpecificHigh(t *testing.T) {
+	w := settled(t, watching(t, "  upstreams: [3100]\n"))
+	w.announce(part, stranger+" 5100")
+	w.expect("high forged-origin AS6200 open")
+}
+
+func TestASetHidesNoStranger(t *testing.T) {
+	for _, tail := range []string{" {5100}", " {1,2} 5100"} {
+		w := settled(t, watching(t, ""))
+		w.announce(part, stranger+tail)
+		w.expect("high more-specific AS6200 open")
+	}
+}
+
+func TestAnOwnerDoesNotHijackItself(t *testing.T) {
+	w := settled(t, watching(t, ""))
+	w.announce(part, victim+" 23456")
+	w.expect("medium misconfiguration AS5100 open")
+}
+
+func TestASlipHidesNoForgedLink(t *testing.T) {
+	for _, slip := range []string{" 65000", " 3", " 5010"} {
+		w := settled(t, references(t))
+		w.announce(part, stranger+" 5100"+slip)
+		w.expect("low misconfiguration AS5100 open", "medium forged-origin AS6200 open")
+
+		w = settled(t, watching(t, ""))
+		w.announce(part, stranger+" 5100"+slip)
+		w.expect("medium misconfiguration AS5100 open", "high forged-origin AS6200 open")
+	}
+}
+
 // A user's report: an exchange wants to know when its peering LAN leaks.
 func TestNeverAnnounce(t *testing.T) {
 	w := settled(t, watching(t, "80.81.192.0/21:\n  description: LAN\n  neverAnnounce: true\n"))

@@ -130,6 +130,12 @@ func find(entries []Entry, source Source) (int, bool) {
 	return low, entries[low].Source() == source
 }
 
+// Has reports whether the source has a route in the row.
+func (t *Table) Has(r Row, source Source) bool {
+	_, found := find(t.Entries(r), source)
+	return found
+}
+
 // Set gives the source a route with that value, and reports whether this changed the table.
 func (t *Table) Set(r Row, source Source, value []byte) bool {
 	entries := t.Entries(r)

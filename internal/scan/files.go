@@ -130,6 +130,6 @@ func (r *fileRun) summarize() {
 			output.List(late, 2), r.path)
 	}
 	if r.withoutRIB && !r.options.Learn {
-		r.warnf("%s has seen no RIB, so each prefix's origin is learned at first sight from the updates; scan a RIB first for a full baseline", r.path)
+		r.warnf("%s has seen no RIB that was whole and in time, so each prefix's origin is learned at first sight from the updates; scan a RIB first for a full baseline", r.path)
 	}
 }

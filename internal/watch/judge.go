@@ -117,7 +117,7 @@ func (rule *Rule) judgeOrigin(r *route) (v Verdict, vouched int) {
 	switch {
 	case rule.NeverAnnounce:
 		v.Outcome, v.Suspect = NeverAnnounce, r.lastHop()
-	case rule.owns(r):
+	case rule.owns(r) && rule.knowsAggregator(r):
 		v.Outcome = Owner
 	case suffix != nil:
 		v.Outcome, v.note = Excepted, "its path ends in "+listASNs(suffix)
@@ -126,6 +126,8 @@ func (rule *Rule) judgeOrigin(r *route) (v Verdict, vouched int) {
 		v.Outcome = Ignored
 	case r.origin == 0 && r.path.HasSet():
 		v.Outcome, v.Suspect = SetOrigin, r.lastHop()
+	case rule.owns(r):
+		v.Outcome, v.Suspect = SetOrigin, r.hops[len(r.hops)-1]
 	default:
 		v.Outcome, v.Suspect = StrangerOrigin, r.origin
 	}
@@ -144,6 +146,16 @@ func (r *route) lastHop() bgp.ASN {
 func (rule *Rule) owns(r *route) bool {
 	origins := pathOrigins(r.path)
 	return len(origins) > 0 && !slices.ContainsFunc(origins, func(asn bgp.ASN) bool { return !slices.Contains(rule.ASNs, asn) })
+}
+
+// knowsAggregator reports whether the AS before the path's set, if it has one, is listed or is the
+// collector's peer. That AS made the route, and could have written the owner into the set or after it.
+func (rule *Rule) knowsAggregator(r *route) bool {
+	if !r.path.HasSet() || len(r.hops) < 2 {
+		return true
+	}
+	aggregator := r.hops[len(r.hops)-1]
+	return slices.Contains(rule.ASNs, aggregator) || slices.Contains(rule.upstreams, aggregator)
 }
 
 // pathOrigins returns the origin, or the members of a final set.

@@ -114,6 +114,9 @@ options: {monitorASns: {1: {upstreams: [2]}}}`, verdicts{
 	{"a set needs all its members listed", "10.0.0.0/8: {asn: [1, '2']}", verdicts{
 		"10.0.0.0/8 9 {1,2}": "owner", "10.0.0.0/8 9 5 {1,6}": "set-origin AS5",
 	}},
+	{"the owner in or after a set clears no stranger", "10.0.0.0/8: {asn: [1, 2], upstreams: [7]}", verdicts{
+		"10.0.0.0/8 9 5 {1}": "set-origin AS5", "10.0.0.0/8 9 5 {3,4} 1": "set-origin AS5", "10.0.0.0/8 9 7 {1}": "owner", "10.0.0.0/8 9 7 2 {1}": "owner",
+	}},
 	{"monitors", `
 10.0.0.0/8: {asn: 1, excludeMonitors: [basic-hijack-detection], path: {match: "^7"}}
 11.0.0.0/8: {asn: 1, includeMonitors: [basic-hijack-detection], path: {match: "^7"}}

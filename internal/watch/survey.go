@@ -30,13 +30,17 @@ func (s *Survey) Add(prefix netip.Prefix, path bgp.Path) {
 		return
 	}
 	known := s.origins[prefix]
-	for _, origin := range pathOrigins(path) {
+	s.hops = path.AppendHops(s.hops[:0])
+	origins := pathOrigins(path)
+	if path.HasSet() && len(s.hops) > 1 {
+		origins = append(origins, s.hops[len(s.hops)-1]) // it aggregated, and so made the route
+	}
+	for _, origin := range origins {
 		if !slices.Contains(known, origin) {
 			known = append(known, origin)
 			s.origins[prefix] = known
 		}
 	}
-	s.hops = path.AppendHops(s.hops[:0])
 	i := slices.Index(s.hops, s.asn)
 	if i < 1 || hasLoop(s.hops) {
 		return

@@ -18,7 +18,7 @@ const (
 	Owner              // allowed: a listed origin
 	Excepted           // allowed: an exception or an allowed suffix
 	StrangerOrigin
-	SetOrigin // the path ends in a set with an unlisted member
+	SetOrigin // the path ends in a set with an unlisted member, or an unlisted AS made the set
 	NeverAnnounce
 	PathRule
 	UnlistedUpstream
@@ -63,7 +63,7 @@ func (v Verdict) Sentence() string {
 	case StrangerOrigin:
 		return fmt.Sprintf("%v originates %v, which the watchlist gives to %s", v.Suspect, v.prefix, rightful)
 	case SetOrigin:
-		return fmt.Sprintf("%v is originated by a set of ASes, but the watchlist gives it to %s", v.prefix, rightful)
+		return fmt.Sprintf("%v is an aggregate that %v made of a set of ASes, but the watchlist gives it to %s", v.prefix, v.Suspect, rightful)
 	case NeverAnnounce:
 		return fmt.Sprintf("%v is announced, but the watchlist says that it never should be", v.prefix)
 	case PathRule:
