@@ -22,7 +22,7 @@ type Query struct {
 	Kinds        []anomaly.Kind
 	State        anomaly.State
 	ASN          bgp.ASN      // the suspect or a victim
-	Prefix       netip.Prefix // one of its prefixes, or the victims' prefix over one
+	Prefix       netip.Prefix // one of its prefixes, or the victims' prefix over one; an address chooses those that hold it
 	Unacked      bool
 
 	Limit, Offset int
@@ -46,8 +46,12 @@ func (q Query) where() (condition string, args []any) {
 	add(len(q.Kinds) > 0, `kind IN (SELECT value FROM json_each(?))`, listToJSON(q.Kinds))
 	add(q.State != "", `state = ?`, string(q.State))
 	add(q.ASN != 0, `(suspect_asn = ? OR id IN (SELECT incident_id FROM incident_victims WHERE asn = ?))`, int64(q.ASN), int64(q.ASN))
-	prefix := q.Prefix.Masked().String()
-	add(q.Prefix.IsValid(), `id IN (SELECT incident_id FROM incident_prefixes WHERE prefix = ? OR cover = ?)`, prefix, prefix)
+	if q.Prefix.IsSingleIP() {
+		add(true, `id IN (SELECT incident_id FROM incident_prefixes WHERE prefix IN (SELECT value FROM json_each(?)))`, listToJSON(withCovers(q.Prefix, Covering)))
+	} else {
+		prefix := q.Prefix.Masked().String()
+		add(q.Prefix.IsValid(), `id IN (SELECT incident_id FROM incident_prefixes WHERE prefix = ? OR cover = ?)`, prefix, prefix)
+	}
 	add(q.Unacked, `acknowledged IS NULL`)
 	return strings.Join(conditions, " AND "), args
 }

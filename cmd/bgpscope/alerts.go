@@ -33,7 +33,7 @@ func newAlertsCommand() *cobra.Command {
 	severityFlag(cmd, &q.MinSeverity, "min-severity", "only incidents of this severity or more")
 	listFlag(cmd, &q.Kinds, "kind", "KIND", "only incidents of these kinds, such as route-leak", parseKind)
 	enumFlag(cmd, &q.State, "state", "only incidents in this state", anomaly.Open, anomaly.Ended)
-	asnFlag(cmd, &q.ASN, "asn", "only incidents with this suspect or victim")
+	valueFlag(cmd, &q.ASN, "asn", "ASN", "only incidents with this suspect or victim", alerts.ParseParty)
 	prefixFlag(cmd, &q.Prefix, "prefix", "only incidents about this prefix, or a part of it that was taken")
 	cmd.Flags().BoolVar(&q.Unacked, "unacked", false, "only incidents that nobody has acknowledged")
 	valueFlag(cmd, &q.Limit, "limit", "N", "list at most this many (default: all)", parseCount)

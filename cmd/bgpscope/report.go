@@ -40,12 +40,21 @@ nothing: the nights with data, the ranked incidents, and the pages of the graves
 			return err
 		}
 		if *path != "" && *path != "-" {
+			if isSameFile(*path, site.DB) {
+				return usageErrorf("--output %s is the database; name another file", *path)
+			}
 			return os.WriteFile(*path, page, 0o666)
 		}
 		_, err = cmd.OutOrStdout().Write(page)
 		return err
 	}
 	return cmd
+}
+
+func isSameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
 // siteFlags adds the flags that serve and report share, and returns the function that opens the site.

@@ -76,6 +76,13 @@ func TestResets(t *testing.T) {
 	}
 }
 
+func TestWhatTheNextRIBLacksIsDown(t *testing.T) {
+	r := measure(t, line("B", 0, 0, "1 2")+line("B", 0, 1, "1 2"), line("B", 300, 1, "1 2"), line("A", 1200, 1, "1 3 2"))
+	if r.OutageCount != 1 || r.Availability[0].Share != 0.25 || !r.Availability[0].EndsDown {
+		t.Errorf("got %+v", r.Availability)
+	}
+}
+
 func TestExplorationAndAvailability(t *testing.T) {
 	r := measure(t, line("B", 0, 0, "1 2"),
 		line("A", 500, 0, "1 3 2")+line("A", 530, 0, "1 4 3 2")+line("W", 560, 0, "")+line("A", 810, 0, "1 2")+line("A", 1000, 0, "1 2"))

@@ -26,6 +26,7 @@ type meter struct {
 	unstable paged.List[history]
 
 	first, last second
+	inDump      bool // the file being read is a RIB
 	minutes     map[second]*tally
 	origins     map[bgp.ASN]*tally
 	resets      []*Reset
@@ -79,8 +80,26 @@ func newMeter(opts Options, bursts map[bgp.Peer]*burstFinder) *meter {
 }
 
 func (m *meter) begin(*feed.File) error {
+	m.inDump = false
 	for _, s := range m.sessions {
 		clear(s.inDump[:])
+	}
+	return nil
+}
+
+// end takes what a whole RIB lacks for gone.
+func (m *meter) end(_ *feed.File, outcome feed.Outcome) error {
+	if !m.inDump || outcome.Lost {
+		return nil
+	}
+	for i := range uint32(m.prefixes.Len()) {
+		p := m.prefixes.At(i)
+		for j := range p.routes {
+			r := &p.routes[j]
+			if s := m.sources[r.source]; r.state == stale && s.inDump[routes.FamilyOf(p.prefix)] {
+				p.setState(s, r, gone, m.last)
+			}
+		}
 	}
 	return nil
 }
@@ -112,7 +131,7 @@ func (m *meter) noteDump(s *session, family routes.Family, now second) {
 		if !slices.Contains(s.inDump[:], true) {
 			s.dumped = 0
 		}
-		s.inDump[family], s.down = true, false
+		m.inDump, s.inDump[family], s.down = true, true, false
 		m.doubt(s, family, now)
 	}
 	s.dumped++

@@ -129,7 +129,10 @@ func (r *reading) useAll(ctx context.Context, s *stream, p *parcel, log *damageL
 
 func (r *reading) end(s *stream, lost bool) error {
 	if s.stored.count.Load() == 0 {
-		r.opts.warn(s.file.Name, false, "has no bytes at all; if it is a download, fetch it again")
+		// A filter may pass nothing down a pipe, but even a quiet collector's file has its compression's header.
+		lost = !s.file.isPipe
+		r.summary.Lost = r.summary.Lost || lost
+		r.opts.warn(s.file.Name, lost, "has no bytes at all; if it is a download, fetch it again")
 	}
 	r.summary.Files++
 	for kind, n := range s.damage {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/alerts"
 	"github.com/bgpscope/bgpscope/internal/input"
 	"github.com/bgpscope/bgpscope/store"
 )
@@ -35,7 +36,7 @@ func (p *params) filter() (q store.Query) {
 		}
 	}
 	param(p, "state", &q.State, oneOf(anomaly.Open, anomaly.Ended))
-	param(p, "asn", &q.ASN, bgp.ParseASN)
+	param(p, "asn", &q.ASN, alerts.ParseParty)
 	param(p, "prefix", &q.Prefix, bgp.ParsePrefix)
 	param(p, "since", &q.Since, parseTime)
 	param(p, "until", &q.Until, parseTime)
