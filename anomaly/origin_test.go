@@ -101,7 +101,7 @@ func TestAPartialFirstRIBIsTheBaselineOfWhatItHolds(t *testing.T) {
 			w.commit(false)
 		},
 		"late": func(w *world) {
-			w.announce("80.0.0.0/16", victim)
+			w.announce(block, victim)
 			w.after(-12 * time.Hour)
 			w.dump(everyone, block, victim)
 		},

@@ -61,6 +61,9 @@ func (d *Detector) judge(s *sighting) (unremarkablePath bool) {
 func (d *Detector) searchLate(row routes.Row, peer routes.PeerID) {
 	d.current.decode(d.value)
 	s := d.sight(routes.Change{Row: row, Peer: peer}, d.recall(row, d.current.originator))
+	if p := d.pair(s.pair); s.trusted && p.standing == firstSight {
+		p.standing = inBaseline
+	}
 	for _, f := range d.findings[row] {
 		if d.claims(f, s.route) {
 			d.witness(f, peer, s.route, 0)
