@@ -41,14 +41,15 @@ func (d *Detector) chargeStranger(s *sighting) charge {
 		space.row, space.prefix = nearest.row, nearest.prefix
 	}
 	var c charge
-	if actor, explanation := d.findSlip(s, space); s.verdict.Outcome == watch.NeverAnnounce {
+	switch actor, explanation := d.findSlip(s, space); {
+	case s.verdict.Outcome == watch.NeverAnnounce:
 		c = charge{kind: Squatting, suspect: s.holder, space: space}
 		c.evidence.add(bogon, "%v announces %v, which must never be routed.", s.holder, s.prefix)
-	} else if actor != 0 {
+	case actor != 0:
 		c = d.chargeSlip(s, space, actor, explanation)
-	} else if space.ownedBy(s.holder) {
+	case space.ownedBy(s.holder):
 		c = d.chargeSlip(s, space, s.holder, sentence(s.verdict.Sentence())) // AS23456 or a set, behind the owner
-	} else {
+	default:
 		c = d.chargeConflict(s, space, s.holder)
 	}
 	c.watchedOnly = true
