@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/routes"
+	"github.com/bgpscope/bgpscope/internal/rib"
 )
 
 // Accept makes the routes of an incident normal from now on, and ends it.
@@ -30,7 +30,7 @@ func (d *Detector) Accept(incident Incident) {
 }
 
 // acceptRoute allows the incident's suspect its part in the routes from origin.
-func (d *Detector) acceptRoute(incident Incident, row routes.Row, origin bgp.ASN) {
+func (d *Detector) acceptRoute(incident Incident, row rib.Row, origin bgp.ASN) {
 	onPath := incident.Kind == ForgedOrigin || incident.Kind == RouteLeak
 	if onPath && incident.Suspect != origin {
 		d.trust(pardon(incident.Suspect, origin), d.now)

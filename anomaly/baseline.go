@@ -3,8 +3,8 @@ package anomaly
 import (
 	"iter"
 
-	"github.com/bgpscope/bgpscope/internal/paged"
-	"github.com/bgpscope/bgpscope/internal/routes"
+	"github.com/bgpscope/bgpscope/internal/base/paged"
+	"github.com/bgpscope/bgpscope/internal/rib"
 )
 
 // How trust comes and goes.
@@ -82,7 +82,7 @@ func (p *pair) owns(now instant) bool {
 	return p.standing >= onTrial && p.holder != 0 && p.absence(now) < trustSpan
 }
 
-func (d *Detector) pairsOf(row routes.Row) iter.Seq[*pair] {
+func (d *Detector) pairsOf(row rib.Row) iter.Seq[*pair] {
 	return func(yield func(*pair) bool) {
 		for id := d.rows[row].pair; id != 0; id = d.pair(id).next {
 			if !yield(d.pair(id)) {
@@ -92,7 +92,7 @@ func (d *Detector) pairsOf(row routes.Row) iter.Seq[*pair] {
 	}
 }
 
-func (d *Detector) findPair(row routes.Row, o originator) pairID {
+func (d *Detector) findPair(row rib.Row, o originator) pairID {
 	id := d.rows[row].pair
 	for id != 0 && d.pair(id).originator != o {
 		id = d.pair(id).next
@@ -100,7 +100,7 @@ func (d *Detector) findPair(row routes.Row, o originator) pairID {
 	return id
 }
 
-func (d *Detector) addPair(row routes.Row, p pair) pairID {
+func (d *Detector) addPair(row rib.Row, p pair) pairID {
 	var id pairID
 	if n := len(d.freePairs); n > 0 {
 		id, d.freePairs = d.freePairs[n-1], d.freePairs[:n-1]
@@ -113,7 +113,7 @@ func (d *Detector) addPair(row routes.Row, p pair) pairID {
 }
 
 // removePairs forgets those of a row's pairs for which gone holds.
-func (d *Detector) removePairs(row routes.Row, gone func(*pair) bool) {
+func (d *Detector) removePairs(row rib.Row, gone func(*pair) bool) {
 	for link := &d.rows[row].pair; *link != 0; {
 		if p := d.pair(*link); gone(p) {
 			d.freePairs = append(d.freePairs, *link)
@@ -125,7 +125,7 @@ func (d *Detector) removePairs(row routes.Row, gone func(*pair) bool) {
 }
 
 // recall returns the pair of o, which was seen at d.now, adding it if it is new.
-func (d *Detector) recall(row routes.Row, o originator) pairID {
+func (d *Detector) recall(row rib.Row, o originator) pairID {
 	id := d.findPair(row, o)
 	if id == 0 {
 		id = d.addPair(row, pair{originator: o, first: d.now, last: d.now})
@@ -143,7 +143,7 @@ func (d *Detector) recall(row routes.Row, o originator) pairID {
 }
 
 // enter counts one more route of o, and reports whether the table had none.
-func (d *Detector) enter(row routes.Row, o originator) (id pairID, fresh bool) {
+func (d *Detector) enter(row rib.Row, o originator) (id pairID, fresh bool) {
 	if id = d.findPair(row, o); id == 0 || d.pair(id).routes == 0 {
 		id, fresh = d.recall(row, o), true
 	}
@@ -156,7 +156,7 @@ func (d *Detector) enter(row routes.Row, o originator) (id pairID, fresh bool) {
 }
 
 // leave counts one route fewer, and reports whether it was the pair's last.
-func (d *Detector) leave(row routes.Row, id pairID) bool {
+func (d *Detector) leave(row rib.Row, id pairID) bool {
 	p := d.pair(id)
 	if p.routes > 1 {
 		p.routes--

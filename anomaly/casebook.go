@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/routes"
-	"github.com/bgpscope/bgpscope/internal/watch"
+	"github.com/bgpscope/bgpscope/internal/refdata/watch"
+	"github.com/bgpscope/bgpscope/internal/rib"
 )
 
 const (
@@ -22,14 +22,14 @@ const (
 type casebook struct {
 	groups   []*group // oldest first
 	joinable map[groupKey]*group
-	findings map[routes.Row][]*finding
-	tracers  map[routes.Row][]*finding // the leads whose timelines show a row
+	findings map[rib.Row][]*finding
+	tracers  map[rib.Row][]*finding // the leads whose timelines show a row
 	raised   int
 	lastID   int64
 }
 
 func newCasebook() casebook {
-	return casebook{joinable: map[groupKey]*group{}, findings: map[routes.Row][]*finding{}, tracers: map[routes.Row][]*finding{}}
+	return casebook{joinable: map[groupKey]*group{}, findings: map[rib.Row][]*finding{}, tracers: map[rib.Row][]*finding{}}
 }
 
 type groupKey struct {
@@ -135,13 +135,13 @@ func (d *Detector) forget(g *group) {
 	g.findings = nil
 }
 
-func removeFrom(lists map[routes.Row][]*finding, row routes.Row, f *finding) {
+func removeFrom(lists map[rib.Row][]*finding, row rib.Row, f *finding) {
 	if lists[row] = slices.DeleteFunc(lists[row], func(other *finding) bool { return other == f }); len(lists[row]) == 0 {
 		delete(lists, row)
 	}
 }
 
-func (d *Detector) unfollow(row routes.Row) {
+func (d *Detector) unfollow(row rib.Row) {
 	if len(d.findings[row])+len(d.tracers[row])+len(d.vigils[row]) == 0 {
 		d.rows[row].flags &^= rowFollowed
 	}

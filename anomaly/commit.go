@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/output"
-	"github.com/bgpscope/bgpscope/internal/routes"
+	"github.com/bgpscope/bgpscope/internal/rib"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 // Changes is all that has changed since the previous commit. It shares no
@@ -127,10 +127,10 @@ func (d *Detector) describe(g *group, best *finding, evidence dossier) Incident 
 }
 
 func (g *group) describeSize(prefixes int) string {
-	text := " The incident has " + output.Plural(prefixes, "prefix") + " in all"
+	text := " The incident has " + phrase.Plural(prefixes, "prefix") + " in all"
 	open := &group{findings: slices.DeleteFunc(slices.Clone(g.findings), func(f *finding) bool { return f.carriers == 0 })}
 	if n := open.prefixCount(); n > 0 && n < prefixes {
-		return text + ", and goes on for " + output.Count(n) + "."
+		return text + ", and goes on for " + phrase.Count(n) + "."
 	}
 	return text + "."
 }
@@ -143,7 +143,7 @@ func stateOf(open bool) State {
 }
 
 func (g *group) prefixCount() int {
-	rows := make([]routes.Row, len(g.findings))
+	rows := make([]rib.Row, len(g.findings))
 	for i, f := range g.findings {
 		rows[i] = f.row
 	}

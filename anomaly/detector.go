@@ -3,7 +3,7 @@ package anomaly
 import (
 	"net/netip"
 
-	"github.com/bgpscope/bgpscope/internal/routes"
+	"github.com/bgpscope/bgpscope/internal/rib"
 	"github.com/bgpscope/bgpscope/lpm"
 	"github.com/bgpscope/bgpscope/mrt"
 )
@@ -15,13 +15,13 @@ type Detector struct {
 	learning        bool
 	restoredAnchors map[string]int // as anchorsToSave returned them in the run before
 
-	prefixes lpm.Trie[routes.Row]
-	table    *routes.Table
+	prefixes lpm.Trie[rib.Row]
+	table    *rib.Table
 	rows     []rowState
 	peers    []peerState
 	baseline
 	casebook
-	vigils map[routes.Row][]*vigil
+	vigils map[rib.Row][]*vigil
 	clock
 	pending
 
@@ -41,11 +41,11 @@ type Detector struct {
 
 // clock is what the detector knows of time as a whole.
 type clock struct {
-	latest         instant                  // of any event
-	commits        int                      // of files with routes
-	learned        bool                     // some file was read as a baseline
-	firstRIB       [routes.Families]instant // when the first whole dump of each family began
-	partialRIB     bool                     // before that, there was a dump that was damaged or came late
+	latest         instant               // of any event
+	commits        int                   // of files with routes
+	learned        bool                  // some file was read as a baseline
+	firstRIB       [rib.Families]instant // when the first whole dump of each family began
+	partialRIB     bool                  // before that, there was a dump that was damaged or came late
 	previousCommit instant
 	lastReview     instant
 	watchlist      uint64 // fingerprint of the one by which the standing routes were judged
@@ -53,7 +53,7 @@ type clock struct {
 
 // pending is what the next commit has to tell.
 type pending struct {
-	dirtyRows   []routes.Row
+	dirtyRows   []rib.Row
 	acceptedIDs []int64
 	dumpStart   instant
 	dumpLags    bool // it is a little older than updates that its peers have sent
@@ -83,8 +83,8 @@ func NewDetector(refs *References) *Detector {
 	if refs == nil {
 		refs = &References{}
 	}
-	d := &Detector{refs: refs, baseline: newBaseline(), casebook: newCasebook(), vigils: map[routes.Row][]*vigil{}}
-	d.table = routes.New(&d.prefixes)
+	d := &Detector{refs: refs, baseline: newBaseline(), casebook: newCasebook(), vigils: map[rib.Row][]*vigil{}}
+	d.table = rib.New(&d.prefixes)
 	return d
 }
 
@@ -135,7 +135,7 @@ func (d *Detector) beginDump(e *mrt.Event) {
 	}
 }
 
-func (d *Detector) announce(e *mrt.Event, peer routes.PeerID) {
+func (d *Detector) announce(e *mrt.Event, peer rib.PeerID) {
 	row := d.row(e.Prefix)
 	d.value = appendValue(d.value[:0], e)
 	if d.late {
@@ -152,7 +152,7 @@ func (d *Detector) announce(e *mrt.Event, peer routes.PeerID) {
 	d.table.Set(row, source, d.value)
 }
 
-func (d *Detector) withdraw(e *mrt.Event, peer routes.PeerID) {
+func (d *Detector) withdraw(e *mrt.Event, peer rib.PeerID) {
 	row := d.row(e.Prefix)
 	if d.late {
 		d.withdrawLate(row, peer)
@@ -165,7 +165,7 @@ func (d *Detector) withdraw(e *mrt.Event, peer routes.PeerID) {
 	}
 }
 
-func (d *Detector) row(p netip.Prefix) routes.Row {
+func (d *Detector) row(p netip.Prefix) rib.Row {
 	row := d.table.Row(p)
 	d.adoptRows()
 	return row
@@ -175,7 +175,7 @@ func (d *Detector) row(p netip.Prefix) routes.Row {
 func (d *Detector) adoptRows() {
 	for len(d.rows) < d.table.Rows() {
 		var state rowState
-		if d.refs.watch != nil && d.refs.watch.Covers(d.table.Prefix(routes.Row(len(d.rows)))) {
+		if d.refs.watch != nil && d.refs.watch.Covers(d.table.Prefix(rib.Row(len(d.rows)))) {
 			state.flags = rowWatched
 		}
 		d.rows = append(d.rows, state)
@@ -183,17 +183,17 @@ func (d *Detector) adoptRows() {
 }
 
 // touch has a row's pairs, findings and vigils saved at the next commit.
-func (d *Detector) touch(row routes.Row) {
+func (d *Detector) touch(row rib.Row) {
 	if d.rows[row].flags&rowDirty == 0 {
 		d.rows[row].flags |= rowDirty
 		d.dirtyRows = append(d.dirtyRows, row)
 	}
 }
 
-func (d *Detector) hasRIB(row routes.Row) bool { return d.firstRIB[d.table.Family(row)] != 0 }
+func (d *Detector) hasRIB(row rib.Row) bool { return d.firstRIB[d.table.Family(row)] != 0 }
 
 // routeChanged is the one place where the table's changes reach the detectors.
-func (d *Detector) routeChanged(c routes.Change) {
+func (d *Detector) routeChanged(c rib.Change) {
 	// Findings that this change raises count their routes from the table, so
 	// only those that stood before it are told.
 	if d.rows[c.Row].flags&rowFollowed != 0 {
@@ -211,7 +211,7 @@ func (d *Detector) routeChanged(c routes.Change) {
 	}
 }
 
-func (d *Detector) routeCame(c routes.Change) {
+func (d *Detector) routeCame(c rib.Change) {
 	id, fresh := d.enter(c.Row, d.originatorOf(c.New))
 	routine := !fresh && d.pair(id).standing != unjudged && d.rows[c.Row].flags&rowWatched == 0
 	raised := d.raised
@@ -227,7 +227,7 @@ func (d *Detector) routeCame(c routes.Change) {
 	}
 }
 
-func (d *Detector) routeWent(c routes.Change) {
+func (d *Detector) routeWent(c rib.Change) {
 	id := d.findPair(c.Row, d.originatorOf(c.Old))
 	if d.leave(c.Row, id) && !c.SessionLost {
 		d.judgeDeparture(c, id)

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/routes"
+	"github.com/bgpscope/bgpscope/internal/rib"
 )
 
 // nearbyLimit bounds the walk over a large block's more-specifics.
@@ -14,14 +14,14 @@ const nearbyLimit = 256
 
 // estate is a prefix and those who own it.
 type estate struct {
-	row    routes.Row
+	row    rib.Row
 	prefix netip.Prefix
 	owners []bgp.ASN // sorted
 }
 
 func (e estate) ownedBy(asn bgp.ASN) bool { return slices.Contains(e.owners, asn) }
 
-func (d *Detector) estateOf(row routes.Row) estate {
+func (d *Detector) estateOf(row rib.Row) estate {
 	e := estate{row: row}
 	for p := range d.pairsOf(row) {
 		if p.owns(d.now) && !e.ownedBy(p.holder) {
@@ -37,7 +37,7 @@ func (d *Detector) estateOf(row routes.Row) estate {
 
 // isTrustedOn reports whether asn is a trusted owner of the row. Only trust may
 // excuse a suspect, who could otherwise announce its own excuse first.
-func (d *Detector) isTrustedOn(row routes.Row, asn bgp.ASN) bool {
+func (d *Detector) isTrustedOn(row rib.Row, asn bgp.ASN) bool {
 	for p := range d.pairsOf(row) {
 		if p.holder == asn && p.trusted() && p.owns(d.now) {
 			return true

@@ -5,8 +5,8 @@ import (
 	"net/netip"
 	"slices"
 
-	"github.com/bgpscope/bgpscope/internal/output"
-	"github.com/bgpscope/bgpscope/internal/routes"
+	"github.com/bgpscope/bgpscope/internal/rib"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 // Explanation says what the detector makes of one origin of a prefix, and so why it raised an incident or did not.
@@ -31,7 +31,7 @@ func (d *Detector) Explain(prefix netip.Prefix) (explanations []Explanation) {
 	return explanations
 }
 
-func (d *Detector) explain(row routes.Row, p *pair) Explanation {
+func (d *Detector) explain(row rib.Row, p *pair) Explanation {
 	var peers peerSet
 	for _, e := range d.table.Entries(row) {
 		if d.originatorOf(e.Value) == p.originator {
@@ -40,7 +40,7 @@ func (d *Detector) explain(row routes.Row, p *pair) Explanation {
 	}
 	e := Explanation{Origin: d.historyOf(row, p.origin).unpack(), Peers: peers.len(), Trusted: p.trusted() && p.owns(d.now), Reason: reasons[p.standing]}
 	if p.trusted() && !e.Trusted {
-		e.Reason = fmt.Sprintf("It was trusted, but has been out of the table for %s.", output.Duration(p.absence(d.now).duration()))
+		e.Reason = fmt.Sprintf("It was trusted, but has been out of the table for %s.", phrase.Duration(p.absence(d.now).duration()))
 	}
 	if p.rov == rovFailed {
 		e.Reason += " It is RPKI-invalid."
@@ -68,7 +68,7 @@ var reasons = map[standing]string{
 
 func (v *vigil) describe(peers int) string {
 	if v.upstream != 0 {
-		return fmt.Sprintf("%s reach it through %v; it is a loss when none does.", output.Plural(peers, "peer"), v.upstream)
+		return fmt.Sprintf("%s reach it through %v; it is a loss when none does.", phrase.Plural(peers, "peer"), v.upstream)
 	}
 	return fmt.Sprintf("%d of the usual %d peers have it; it is a loss when fewer than half do at one time.", peers, v.usual)
 }

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/output"
-	"github.com/bgpscope/bgpscope/internal/routes"
-	"github.com/bgpscope/bgpscope/internal/rpki"
+	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
+	"github.com/bgpscope/bgpscope/internal/rib"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 // claim says which routes of a prefix a finding is about.
@@ -72,7 +72,7 @@ type charge struct {
 type finding struct {
 	incident *group
 	number   int // in order of raising
-	row      routes.Row
+	row      rib.Row
 	claim
 	shown       bgp.ASN      // the origin to report
 	cover       netip.Prefix // the victims' prefix
@@ -109,7 +109,7 @@ func (d *Detector) claims(f *finding, r *route) bool {
 }
 
 // findingOf returns the row's finding of a claim, or nil. One that is settled can never speak again, and does not count.
-func (d *Detector) findingOf(row routes.Row, c claim) *finding {
+func (d *Detector) findingOf(row rib.Row, c claim) *finding {
 	if d.rows[row].flags&rowFollowed != 0 {
 		for _, f := range d.findings[row] {
 			if f.claim == c && !f.settled {
@@ -120,7 +120,7 @@ func (d *Detector) findingOf(row routes.Row, c claim) *finding {
 	return nil
 }
 
-func (d *Detector) hasOriginFinding(row routes.Row, o originator) bool {
+func (d *Detector) hasOriginFinding(row rib.Row, o originator) bool {
 	return d.findingOf(row, claim{originator: o}) != nil
 }
 
@@ -182,7 +182,7 @@ func (d *Detector) weighGap(s *sighting, c *charge) {
 	}
 	if gap := d.now.since(d.peers[s.peer].floor); gap >= probationSpan {
 		c.routine = true
-		c.evidence.add(longGap, "The data has a gap of %s before it, so the route may have stood for long.", output.Duration(gap.duration()))
+		c.evidence.add(longGap, "The data has a gap of %s before it, so the route may have stood for long.", phrase.Duration(gap.duration()))
 	}
 }
 
@@ -214,7 +214,7 @@ func (d *Detector) gatherCarriers(f *finding, s *sighting) {
 }
 
 // followFindings tells a row's findings of a change.
-func (d *Detector) followFindings(c routes.Change) {
+func (d *Detector) followFindings(c rib.Change) {
 	for _, f := range d.findings[c.Row] {
 		carriers := f.carriers
 		if c.Old != 0 && !f.settled && d.claimsValue(f, d.originatorOf(c.Old), c.Old) {
@@ -233,7 +233,7 @@ func (d *Detector) followFindings(c routes.Change) {
 }
 
 // recountFindings counts a row's carriers anew, for when what a claim means may have changed.
-func (d *Detector) recountFindings(row routes.Row) {
+func (d *Detector) recountFindings(row rib.Row) {
 	for _, f := range d.findings[row] {
 		if f.test != byAbsence {
 			d.setCarriers(f, d.countCarriers(f))
@@ -261,7 +261,7 @@ func (d *Detector) setCarriers(f *finding, n int) {
 }
 
 // witness records that a peer announced r, a route of f, in place of the value replaced.
-func (d *Detector) witness(f *finding, peer routes.PeerID, r *route, replaced routes.Value) {
+func (d *Detector) witness(f *finding, peer rib.PeerID, r *route, replaced rib.Value) {
 	// A large leak is announced over and over; telling each time would cost more than it says.
 	if newPeer := f.incident.peers.add(peer); !newPeer && f.test == byHops && f.lead == nil && !d.late {
 		return

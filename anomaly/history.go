@@ -5,7 +5,7 @@ import (
 	"net/netip"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/routes"
+	"github.com/bgpscope/bgpscope/internal/rib"
 )
 
 // packedOrigin is an Origin in a third of the room; a first RIB has a million.
@@ -45,7 +45,7 @@ func (d *Detector) tellOrigins() iter.Seq[Origin] {
 }
 
 // historyOf joins the pairs of one origin, which are several where a private ASN is behind several holders.
-func (d *Detector) historyOf(row routes.Row, origin bgp.ASN) packedOrigin {
+func (d *Detector) historyOf(row rib.Row, origin bgp.ASN) packedOrigin {
 	prefix := d.table.Prefix(row)
 	o := packedOrigin{address: prefix.Addr().As16(), bits: uint8(prefix.Bits()), is4: prefix.Addr().Is4(), asn: origin, first: d.now}
 	for p := range d.pairsOf(row) {

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/routes"
+	"github.com/bgpscope/bgpscope/internal/rib"
 )
 
 const (
@@ -45,7 +45,7 @@ func (d *Detector) considerLead(f *finding, s *sighting, c charge) {
 		return
 	}
 	f.lead.audience = d.audience(f.row)
-	rows := []routes.Row{f.row}
+	rows := []rib.Row{f.row}
 	if c.space.prefix.IsValid() && c.space.row != f.row {
 		rows = append(rows, c.space.row)
 	}
@@ -79,8 +79,8 @@ func (d *Detector) dropLead(f *finding) {
 }
 
 // routesBefore yields a row's routes as they were before s came.
-func (d *Detector) routesBefore(s *sighting, row routes.Row) iter.Seq2[routes.PeerID, *route] {
-	return func(yield func(routes.PeerID, *route) bool) {
+func (d *Detector) routesBefore(s *sighting, row rib.Row) iter.Seq2[rib.PeerID, *route] {
+	return func(yield func(rib.PeerID, *route) bool) {
 		replaced := row == s.row && s.replaces != 0
 		if replaced && !yield(s.peer, d.peek(s.replaces)) {
 			return
@@ -93,7 +93,7 @@ func (d *Detector) routesBefore(s *sighting, row routes.Row) iter.Seq2[routes.Pe
 	}
 }
 
-func (d *Detector) sample(samples []Sample, row routes.Row, id routes.PeerID, path bgp.Path) []Sample {
+func (d *Detector) sample(samples []Sample, row rib.Row, id rib.PeerID, path bgp.Path) []Sample {
 	if len(samples) >= maxSamples {
 		return samples
 	}
@@ -101,7 +101,7 @@ func (d *Detector) sample(samples []Sample, row routes.Row, id routes.PeerID, pa
 	return append(samples, Sample{Prefix: d.table.Prefix(row), PeerIP: peer.Addr, PeerASN: peer.ASN, Path: path.Clone()})
 }
 
-func (d *Detector) witnessLead(f *finding, peer routes.PeerID, r *route, replaced routes.Value) {
+func (d *Detector) witnessLead(f *finding, peer rib.PeerID, r *route, replaced rib.Value) {
 	l := f.lead
 	if l.peers.add(peer) {
 		l.during, l.changed = d.sample(l.during, f.row, peer, r.path), true

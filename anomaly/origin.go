@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/output"
-	"github.com/bgpscope/bgpscope/internal/watch"
+	"github.com/bgpscope/bgpscope/internal/refdata/watch"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 // judgeOrigin gives a pair that is seen for the first time its standing.
@@ -99,7 +99,7 @@ func (d *Detector) noteSharing(holder bgp.ASN, space estate) {
 // chargeConflict accuses suspect of announcing what others own.
 func (d *Detector) chargeConflict(s *sighting, space estate, suspect bgp.ASN) charge {
 	c := charge{kind: OriginChange, suspect: suspect, claim: claim{originator: s.originator}, space: space}
-	owners := output.List(space.owners, 3)
+	owners := phrase.List(space.owners, 3)
 	if space.prefix == s.prefix {
 		c.evidence.add(newOrigin, "%v announces %v, which %s originated until then.", suspect, s.prefix, owners)
 	} else {

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/asgraph"
-	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 // weighParties adds the closest tie between the suspect and a victim, or that there is none.
@@ -95,7 +95,7 @@ func (d *Detector) weighSpace(s *sighting, c *charge) {
 	}
 	switch tenants := d.tenantsOf(c.space); {
 	case len(tenants) >= 2:
-		c.evidence.add(delegatedBlock, "Parts of %v are already originated by others, such as %s.", c.space.prefix, output.List(tenants, 2))
+		c.evidence.add(delegatedBlock, "Parts of %v are already originated by others, such as %s.", c.space.prefix, phrase.List(tenants, 2))
 	case len(tenants) == 0:
 		c.evidence.add(undividedBlock, "No other AS is known to originate a part of %v.", c.space.prefix)
 	}
@@ -148,7 +148,7 @@ func (d *Detector) weighHistory(s *sighting, c *charge) {
 	case !trusted:
 		c.evidence.add(weakOwner, "The old origin of %v is new itself.", c.space.prefix)
 	case isHandful(int(peak), d.audience(s.row)):
-		c.evidence.add(weakOwner, "The old origin of %v was seen by only %s.", c.space.prefix, output.Plural(peak, "peer"))
+		c.evidence.add(weakOwner, "The old origin of %v was seen by only %s.", c.space.prefix, phrase.Plural(peak, "peer"))
 	}
 }
 

@@ -4,11 +4,11 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/asgraph"
-	"github.com/bgpscope/bgpscope/internal/output"
-	"github.com/bgpscope/bgpscope/internal/routes"
-	"github.com/bgpscope/bgpscope/internal/rpki"
-	"github.com/bgpscope/bgpscope/internal/watch"
+	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
+	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
+	"github.com/bgpscope/bgpscope/internal/refdata/watch"
+	"github.com/bgpscope/bgpscope/internal/rib"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 const (
@@ -117,7 +117,7 @@ func (d *Detector) isWarmingUp(s *sighting, suspect bgp.ASN) bool {
 }
 
 // hasBaselineFor reports whether anything but updates tells the neighbours of a row's origin.
-func (d *Detector) hasBaselineFor(row routes.Row, origin bgp.ASN) bool {
+func (d *Detector) hasBaselineFor(row rib.Row, origin bgp.ASN) bool {
 	return d.learned || d.hasRIB(row) || d.refs.graph.knows(origin)
 }
 
@@ -248,9 +248,9 @@ func (d *Detector) weighLink(c *charge, left, right bgp.ASN, passedOn bool) {
 	case d.refs.orgs.Siblings(left, right):
 		c.evidence.add(siblings, "%v and %v belong to one organisation.", left, right)
 	case !graph.loaded() && d.isLarge(left):
-		c.evidence.add(bigUpstream, "%v has %s neighbours, and gains new ones every day.", left, output.Count(d.neighbors[left]))
+		c.evidence.add(bigUpstream, "%v has %s neighbours, and gains new ones every day.", left, phrase.Count(d.neighbors[left]))
 	case graph.isLarge(left):
-		c.evidence.add(bigUpstream, "%v has %s customers, and gains new ones every day.", left, output.Count(graph.customers(left)))
+		c.evidence.add(bigUpstream, "%v has %s customers, and gains new ones every day.", left, phrase.Count(graph.customers(left)))
 	case !graph.knows(right) || !passedOn:
 	case graph.dwarfs(right, left):
 		c.evidence.add(smallCarriesBig, "%v is far too large to buy transit from %v.", right, left)
@@ -277,6 +277,6 @@ func (d *Detector) weighFreshness(s *sighting, c *charge) {
 	}
 }
 
-func (d *Detector) allRoutesCross(row routes.Row, asn bgp.ASN) bool {
-	return !slices.ContainsFunc(d.table.Entries(row), func(e routes.Entry) bool { return !d.peek(e.Value).path.Contains(asn) })
+func (d *Detector) allRoutesCross(row rib.Row, asn bgp.ASN) bool {
+	return !slices.ContainsFunc(d.table.Entries(row), func(e rib.Entry) bool { return !d.peek(e.Value).path.Contains(asn) })
 }

@@ -4,7 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/routes"
+	"github.com/bgpscope/bgpscope/internal/rib"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
@@ -31,7 +31,7 @@ type peerState struct {
 	heard  instant // its latest event; for a dump, the start
 	floor  instant // heard, as of the last commit
 	joined instant // when it first spoke, if others spoke in earlier files
-	hasRIB [routes.Families]bool
+	hasRIB [rib.Families]bool
 
 	transferFrom, transferUntil instant
 	additionsSince              instant
@@ -39,7 +39,7 @@ type peerState struct {
 }
 
 func (p *peerState) isLate(now instant, dump bool) bool {
-	if dump && p.hasRIB == [routes.Families]bool{} {
+	if dump && p.hasRIB == [rib.Families]bool{} {
 		return p.floor.since(now) > firstDumpLag
 	}
 	return p.floor.since(now) > clockJitter
@@ -53,7 +53,7 @@ func (p *peerState) isTransferring(now instant) bool {
 	return now < p.transferUntil && now >= p.transferFrom
 }
 
-func (d *Detector) peerID(peer bgp.Peer) routes.PeerID {
+func (d *Detector) peerID(peer bgp.Peer) rib.PeerID {
 	id := d.table.PeerID(peer)
 	d.adoptPeers()
 	return id
@@ -66,7 +66,7 @@ func (d *Detector) adoptPeers() {
 }
 
 // hear sets the clocks by an event, and returns its peer.
-func (d *Detector) hear(e *mrt.Event) routes.PeerID {
+func (d *Detector) hear(e *mrt.Event) rib.PeerID {
 	d.begin()
 	id := d.peerID(e.Peer)
 	peer := &d.peers[id]
@@ -94,7 +94,7 @@ func (d *Detector) hear(e *mrt.Event) routes.PeerID {
 	return id
 }
 
-func (d *Detector) changeState(e *mrt.Event, id routes.PeerID) {
+func (d *Detector) changeState(e *mrt.Event, id rib.PeerID) {
 	switch peer := &d.peers[id]; {
 	case d.late:
 	case e.SessionDown():
@@ -105,7 +105,7 @@ func (d *Detector) changeState(e *mrt.Event, id routes.PeerID) {
 }
 
 // countAddition recognises a table transfer in feeds that do not record state changes.
-func (d *Detector) countAddition(id routes.PeerID, row routes.Row) {
+func (d *Detector) countAddition(id rib.PeerID, row rib.Row) {
 	peer := &d.peers[id]
 	if peer.hasRIB[d.table.Family(row)] {
 		return
@@ -144,7 +144,7 @@ func (d *Detector) wasInPartialRIB(s *sighting) bool {
 	return false
 }
 
-func (d *Detector) hasAnyRIB() bool { return d.firstRIB != [routes.Families]instant{} }
+func (d *Detector) hasAnyRIB() bool { return d.firstRIB != [rib.Families]instant{} }
 
 // endDump closes the RIB dump being read, if there is one.
 func (d *Detector) endDump(whole bool) {
@@ -152,10 +152,10 @@ func (d *Detector) endDump(whole bool) {
 		d.table.EndDump(whole)
 		return
 	}
-	var dumped [routes.Families]bool
+	var dumped [rib.Families]bool
 	for id := range d.peers {
-		for family := range routes.Families {
-			if whole && d.table.Dumped(routes.PeerID(id), family) && d.peers[id].heard >= d.dumpStart {
+		for family := range rib.Families {
+			if whole && d.table.Dumped(rib.PeerID(id), family) && d.peers[id].heard >= d.dumpStart {
 				d.peers[id].hasRIB[family], dumped[family] = true, true
 			}
 		}
@@ -175,7 +175,7 @@ func (d *Detector) endDump(whole bool) {
 // routes would keep incidents open for ever. Silence counts up to the previous
 // review only: after a gap in the data, other collectors' files may be yet to come.
 func (d *Detector) dropSilentPeers() {
-	for id := range routes.PeerID(len(d.peers)) {
+	for id := range rib.PeerID(len(d.peers)) {
 		if peer := &d.peers[id]; peer.heard != 0 && d.lastReview.since(peer.heard) > silenceSpan {
 			d.table.DropPeer(id)
 			*peer = peerState{floor: peer.floor}
@@ -185,12 +185,12 @@ func (d *Detector) dropSilentPeers() {
 
 // audience returns how many peers could have seen a route of the row's family.
 // One whose dump has little but its own routes could not.
-func (d *Detector) audience(row routes.Row) (n int) {
+func (d *Detector) audience(row rib.Row) (n int) {
 	family, largest := d.table.Family(row), 0
-	for id := range routes.PeerID(len(d.peers)) {
+	for id := range rib.PeerID(len(d.peers)) {
 		largest = max(largest, d.table.RoutesOf(id, family))
 	}
-	for id := range routes.PeerID(len(d.peers)) {
+	for id := range rib.PeerID(len(d.peers)) {
 		if size := d.table.RoutesOf(id, family); size > 0 && (!d.peers[id].hasRIB[family] || size >= largest/10) {
 			n++
 		}
@@ -210,10 +210,10 @@ func (d *Detector) networksOf(peers peerSet) int {
 // peerSet is a bit for each peer.
 type peerSet []uint64
 
-func (s peerSet) has(id routes.PeerID) bool { return int(id/64) < len(s) && s[id/64]>>(id%64)&1 != 0 }
+func (s peerSet) has(id rib.PeerID) bool { return int(id/64) < len(s) && s[id/64]>>(id%64)&1 != 0 }
 
 // add reports whether id is new to s.
-func (s *peerSet) add(id routes.PeerID) bool {
+func (s *peerSet) add(id rib.PeerID) bool {
 	if s.has(id) {
 		return false
 	}
@@ -231,8 +231,8 @@ func (s peerSet) len() (n int) {
 	return n
 }
 
-func (s peerSet) all(yield func(routes.PeerID) bool) {
-	for id := range routes.PeerID(64 * len(s)) {
+func (s peerSet) all(yield func(rib.PeerID) bool) {
+	for id := range rib.PeerID(64 * len(s)) {
 		if s.has(id) && !yield(id) {
 			return
 		}

@@ -3,14 +3,14 @@ package anomaly
 import (
 	"net/netip"
 
-	"github.com/bgpscope/bgpscope/internal/codec"
-	"github.com/bgpscope/bgpscope/internal/routes"
+	"github.com/bgpscope/bgpscope/internal/rib"
+	"github.com/bgpscope/bgpscope/internal/rib/codec"
 )
 
 // Each function here both writes and reads the fields of a saved record; see state.go.
 
 func (d *Detector) codeHead(c *codec.Codec) {
-	codeInstants(c, &d.latest, &d.previousCommit, &d.lastReview, &d.firstRIB[routes.IPv4], &d.firstRIB[routes.IPv6])
+	codeInstants(c, &d.latest, &d.previousCommit, &d.lastReview, &d.firstRIB[rib.IPv4], &d.firstRIB[rib.IPv6])
 	codec.Number(c, &d.commits)
 	codec.Number(c, &d.watchlist)
 	codec.Number(c, &d.raised)
@@ -19,7 +19,7 @@ func (d *Detector) codeHead(c *codec.Codec) {
 	codec.List(c, &d.peers, func(c *codec.Codec, p *peerState) {
 		codeInstants(c, &p.heard, &p.floor, &p.joined, &p.transferFrom, &p.transferUntil, &p.additionsSince)
 		codec.Number(c, &p.additions)
-		c.Flags(&p.hasRIB[routes.IPv4], &p.hasRIB[routes.IPv6])
+		c.Flags(&p.hasRIB[rib.IPv4], &p.hasRIB[rib.IPv6])
 	})
 }
 

@@ -6,13 +6,13 @@ import (
 	"net/netip"
 	"slices"
 
-	"github.com/bgpscope/bgpscope/internal/codec"
-	"github.com/bgpscope/bgpscope/internal/routes"
+	"github.com/bgpscope/bgpscope/internal/rib"
+	"github.com/bgpscope/bgpscope/internal/rib/codec"
 )
 
 // restorer is the state of reading the state.
 type restorer struct {
-	loader      *routes.Loader
+	loader      *rib.Loader
 	groupsByID  map[int64]*group
 	inWholeSave bool
 	unpacked    []byte
@@ -132,7 +132,7 @@ func (d *Detector) finishRestoring() {
 	d.adoptRows()
 	d.reindex()
 	d.now = d.latest
-	for row := range routes.Row(len(d.rows)) {
+	for row := range rib.Row(len(d.rows)) {
 		d.countRoutes(row)
 	}
 	var findings []*finding
@@ -146,7 +146,7 @@ func (d *Detector) finishRestoring() {
 	d.tidyGroups()
 }
 
-func (d *Detector) countRoutes(row routes.Row) {
+func (d *Detector) countRoutes(row rib.Row) {
 	for _, e := range d.table.Entries(row) {
 		who := d.originatorOf(e.Value)
 		id := d.findPair(row, who)

@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/routes"
+	"github.com/bgpscope/bgpscope/internal/rib"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
@@ -99,12 +99,12 @@ func noteOf(r *route) note {
 }
 
 // peek decodes a value of the table. The result is valid until the next peek.
-func (d *Detector) peek(v routes.Value) *route {
+func (d *Detector) peek(v rib.Value) *route {
 	d.peeked.decode(d.table.Values.Bytes(v))
 	return &d.peeked
 }
 
-func (d *Detector) originatorOf(v routes.Value) originator {
+func (d *Detector) originatorOf(v rib.Value) originator {
 	if asn := note(d.table.Values.Note(v)).origin(); asn != 0 {
 		return originator{asn, asn}
 	}

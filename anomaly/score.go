@@ -3,7 +3,7 @@ package anomaly
 import (
 	"slices"
 
-	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 const (
@@ -36,14 +36,14 @@ func (d *Detector) weighCourse(f *finding) dossier {
 	lasted, ended := f.last.since(f.first), f.carriers == 0 && !f.settled
 	if f.test == byAbsence {
 		if ended && lasted < outageSpan {
-			evidence.add(briefOutage, "The routes were back after %s.", output.Duration(lasted.duration()))
+			evidence.add(briefOutage, "The routes were back after %s.", phrase.Duration(lasted.duration()))
 		}
 		return evidence
 	}
 	excusable := !evidence.has(watchedStranger) && !evidence.has(brokenRule)
 	d.weighSpread(f, &evidence, excusable)
 	if ended && lasted > 0 && lasted < convergenceSpan && excusable && !evidence.has(shortLived) {
-		evidence.add(fleeting, "The route lasted only %s.", output.Duration(lasted.duration()))
+		evidence.add(fleeting, "The route lasted only %s.", phrase.Duration(lasted.duration()))
 	}
 	if f.test == byOriginator && len(f.victims) > 0 {
 		d.weighContest(f, &evidence, excusable)
@@ -51,7 +51,7 @@ func (d *Detector) weighCourse(f *finding) dossier {
 	d.weighRivalry(f, &evidence)
 	takesTraffic := f.test == byOriginator && !evidence.has(standIn) || evidence.has(freshSpecific)
 	if ended && lasted >= convergenceSpan && lasted <= shortLife && len(f.victims) > 0 && takesTraffic {
-		evidence.add(soonWithdrawn, "The route was taken back after %s.", output.Duration(lasted.duration()))
+		evidence.add(soonWithdrawn, "The route was taken back after %s.", phrase.Duration(lasted.duration()))
 	}
 	return evidence
 }
@@ -87,7 +87,7 @@ func (d *Detector) weighSpread(f *finding, evidence *dossier, excusable bool) {
 
 // weighContest adds how the victims fared against a rival origin.
 func (d *Detector) weighContest(f *finding, evidence *dossier, excusable bool) {
-	l, victims := f.lead, output.List(f.victims, 3)
+	l, victims := f.lead, phrase.List(f.victims, 3)
 	if l.answer.IsValid() {
 		evidence.add(ownerAnswers, "%s answered by announcing %v.", victims, l.answer)
 	}
@@ -152,7 +152,7 @@ func (d *Detector) weighSize(g *group, evidence *dossier) {
 		unusual = busiest(slices.DeleteFunc(slices.Clone(g.findings), isRoutine))
 	}
 	add := func(c clue, b burst) {
-		evidence.add(c, "It touched %s of %s within %s.", output.Plural(b.prefixes, "prefix"), output.Plural(b.victims, "AS"), output.Duration(burstSpan.duration()))
+		evidence.add(c, "It touched %s of %s within %s.", phrase.Plural(b.prefixes, "prefix"), phrase.Plural(b.victims, "AS"), phrase.Duration(burstSpan.duration()))
 	}
 	// One bad link or leak naturally touches everything behind it, so those take more.
 	switch onPath := g.kind == RouteLeak || g.kind == ForgedOrigin; {

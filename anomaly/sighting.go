@@ -3,24 +3,24 @@ package anomaly
 import (
 	"net/netip"
 
-	"github.com/bgpscope/bgpscope/internal/routes"
-	"github.com/bgpscope/bgpscope/internal/watch"
+	"github.com/bgpscope/bgpscope/internal/refdata/watch"
+	"github.com/bgpscope/bgpscope/internal/rib"
 )
 
 // sighting is one route under judgement.
 type sighting struct {
 	*route
-	row      routes.Row
+	row      rib.Row
 	prefix   netip.Prefix
-	peer     routes.PeerID
+	peer     rib.PeerID
 	pair     pairID
-	replaces routes.Value // the peer's route before this one, or 0
-	trusted  bool         // it is part of a baseline
+	replaces rib.Value // the peer's route before this one, or 0
+	trusted  bool      // it is part of a baseline
 	verdict  watch.Verdict
 }
 
 // sight returns the sighting of d.current, which change c brought. It is valid until the next.
-func (d *Detector) sight(c routes.Change, pair pairID) *sighting {
+func (d *Detector) sight(c rib.Change, pair pairID) *sighting {
 	s := &d.sighted
 	*s = sighting{route: &d.current, row: c.Row, prefix: d.table.Prefix(c.Row), peer: c.Peer, pair: pair, replaces: c.Old}
 	s.trusted = d.learning || d.inFirstRIB(s)
@@ -58,9 +58,9 @@ func (d *Detector) judge(s *sighting) (unremarkablePath bool) {
 }
 
 // searchLate judges an announcement, in d.value, that later ones have overtaken.
-func (d *Detector) searchLate(row routes.Row, peer routes.PeerID) {
+func (d *Detector) searchLate(row rib.Row, peer rib.PeerID) {
 	d.current.decode(d.value)
-	s := d.sight(routes.Change{Row: row, Peer: peer}, d.recall(row, d.current.originator))
+	s := d.sight(rib.Change{Row: row, Peer: peer}, d.recall(row, d.current.originator))
 	if p := d.pair(s.pair); s.trusted && p.standing == firstSight {
 		p.standing = inBaseline
 	}
@@ -73,7 +73,7 @@ func (d *Detector) searchLate(row routes.Row, peer routes.PeerID) {
 }
 
 // withdrawLate gives the findings that the table no longer holds their true end.
-func (d *Detector) withdrawLate(row routes.Row, peer routes.PeerID) {
+func (d *Detector) withdrawLate(row rib.Row, peer rib.PeerID) {
 	for _, f := range d.findings[row] {
 		if f.carriers == 0 && f.last < d.now && f.incident.peers.has(peer) {
 			f.last = d.now

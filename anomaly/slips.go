@@ -9,7 +9,7 @@ import (
 	"sync"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/asgraph"
+	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 )
 
 // maxPrependCount is the highest ASN that may be a number of prepends typed in the wrong place.

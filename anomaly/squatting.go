@@ -1,9 +1,9 @@
 package anomaly
 
 import (
-	"github.com/bgpscope/bgpscope/internal/output"
-	"github.com/bgpscope/bgpscope/internal/registry"
-	"github.com/bgpscope/bgpscope/internal/routes"
+	"github.com/bgpscope/bgpscope/internal/refdata/registry"
+	"github.com/bgpscope/bgpscope/internal/rib"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 // shortLife is the longest that a route may last and still count as short-lived.
@@ -27,16 +27,16 @@ func (d *Detector) chargeBogon(s *sighting) (charge, bool) {
 // judgeDeparture looks at a pair whose last route has gone. Space that was never
 // routed before and is dropped again within hours is in no RIB dump, which is
 // why spammers use it so.
-func (d *Detector) judgeDeparture(c routes.Change, id pairID) {
+func (d *Detector) judgeDeparture(c rib.Change, id pairID) {
 	p := d.pair(id)
 	if d.learning || p.standing != onTrial || d.now.since(p.first) > shortLife || d.hasOriginFinding(c.Row, p.originator) || !d.isVirginSpace(c.Row, id) {
 		return
 	}
 	d.current.decode(d.table.Values.Bytes(c.Old))
-	s := d.sight(routes.Change{Row: c.Row, Peer: c.Peer}, id)
+	s := d.sight(rib.Change{Row: c.Row, Peer: c.Peer}, id)
 	charge := charge{kind: Squatting, suspect: p.holder, claim: claim{originator: p.originator}, since: p.first, peak: int(p.peak)}
 	charge.evidence.add(shortLived, "%v announced %v, which had never been routed, and withdrew it after %s.",
-		p.holder, s.prefix, output.Duration(d.now.since(p.first).duration()))
+		p.holder, s.prefix, phrase.Duration(d.now.since(p.first).duration()))
 	if d.refs.delegations.SameHolder(p.holder, s.prefix, d.now.time()) {
 		charge.evidence.add(sameHolder, "The registry lists %v and %v under one holder.", p.holder, s.prefix)
 	} else if own, found := d.neighboringEstate(s, p.holder); found {
@@ -48,9 +48,9 @@ func (d *Detector) judgeDeparture(c routes.Change, id pairID) {
 }
 
 // isVirginSpace reports whether no pair older than id has routed any of the row's addresses.
-func (d *Detector) isVirginSpace(row routes.Row, id pairID) bool {
+func (d *Detector) isVirginSpace(row rib.Row, id pairID) bool {
 	prefix, first := d.table.Prefix(row), d.pair(id).first
-	older := func(row routes.Row) bool {
+	older := func(row rib.Row) bool {
 		for p := range d.pairsOf(row) {
 			if p.standing != aggregate && (p.trusted() || first.since(p.first) > shortLife) {
 				return true

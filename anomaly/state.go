@@ -8,8 +8,8 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 
-	"github.com/bgpscope/bgpscope/internal/codec"
-	"github.com/bgpscope/bgpscope/internal/routes"
+	"github.com/bgpscope/bgpscope/internal/rib"
+	"github.com/bgpscope/bgpscope/internal/rib/codec"
 )
 
 // The state is a series of zstd frames, the pieces, of whole records. A record
@@ -120,8 +120,8 @@ func (d *Detector) savePrecedents(w *pieceWriter, whole bool) {
 	d.dirtyPrecedents = nil
 }
 
-func (d *Detector) saveAllRows(w *pieceWriter, saver *routes.Saver) {
-	for row := range routes.Row(len(d.rows)) {
+func (d *Detector) saveAllRows(w *pieceWriter, saver *rib.Saver) {
+	for row := range rib.Row(len(d.rows)) {
 		if len(d.table.Entries(row)) > 0 {
 			saver.Row(w.record(tagRoutes), row)
 		}
@@ -132,14 +132,14 @@ func (d *Detector) saveAllRows(w *pieceWriter, saver *routes.Saver) {
 	saver.Forget()
 }
 
-func (d *Detector) saveChangedRows(w *pieceWriter, saver *routes.Saver) {
+func (d *Detector) saveChangedRows(w *pieceWriter, saver *rib.Saver) {
 	for _, row := range d.dirtyRows {
 		d.saveRow(w.record(tagRow), row)
 	}
-	saver.Changed(func(row routes.Row, sources []routes.Source) { saver.Routes(w.record(tagRoutes), row, sources) })
+	saver.Changed(func(row rib.Row, sources []rib.Source) { saver.Routes(w.record(tagRoutes), row, sources) })
 }
 
-func (d *Detector) saveRow(c *codec.Codec, row routes.Row) {
+func (d *Detector) saveRow(c *codec.Codec, row rib.Row) {
 	prefix, preexisted := d.table.Prefix(row), d.rows[row].flags&rowPreexisted != 0
 	codec.Prefix(c, &prefix)
 	c.Flags(&preexisted)

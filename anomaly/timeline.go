@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/routes"
+	"github.com/bgpscope/bgpscope/internal/rib"
 )
 
 const (
@@ -102,7 +102,7 @@ func (t *timeline) followingOf(prefix netip.Prefix, origin bgp.ASN) (f following
 
 func byPeers(a, b step) int { return a.peers - b.peers }
 
-func (d *Detector) startTracing(f *finding, row routes.Row) {
+func (d *Detector) startTracing(f *finding, row rib.Row) {
 	if prefix := d.table.Prefix(row); len(f.lead.rows) < maxTracedRows && !slices.Contains(f.lead.rows, prefix) {
 		f.lead.rows = append(f.lead.rows, prefix)
 		d.subscribe(f, row)
@@ -110,7 +110,7 @@ func (d *Detector) startTracing(f *finding, row routes.Row) {
 	}
 }
 
-func (d *Detector) subscribe(f *finding, row routes.Row) {
+func (d *Detector) subscribe(f *finding, row rib.Row) {
 	d.tracers[row] = append(d.tracers[row], f)
 	d.rows[row].flags |= rowFollowed
 }
@@ -123,7 +123,7 @@ func (d *Detector) stopTracing(f *finding) {
 	}
 }
 
-func (d *Detector) traceTimelines(row routes.Row) {
+func (d *Detector) traceTimelines(row rib.Row) {
 	for _, f := range d.tracers[row] {
 		if (f.carriers > 0 || d.now.since(f.last) < afterglow) && (d.now.since(f.first) < minorTraceSpan || severityOf(f.incident.score) > Info) {
 			d.trace(f, row)
@@ -131,7 +131,7 @@ func (d *Detector) traceTimelines(row routes.Row) {
 	}
 }
 
-func (d *Detector) trace(f *finding, row routes.Row) {
+func (d *Detector) trace(f *finding, row rib.Row) {
 	if d.late {
 		return // the table does not show that time
 	}
@@ -157,7 +157,7 @@ func (d *Detector) trace(f *finding, row routes.Row) {
 }
 
 // claimsValue is claims without decoding, where a glance settles it.
-func (d *Detector) claimsValue(f *finding, who originator, v routes.Value) bool {
+func (d *Detector) claimsValue(f *finding, who originator, v rib.Value) bool {
 	if f.test == byOriginator {
 		return who == f.originator
 	}

@@ -1,7 +1,7 @@
 package anomaly
 
 import (
-	"github.com/bgpscope/bgpscope/internal/routes"
+	"github.com/bgpscope/bgpscope/internal/rib"
 )
 
 // review grants and withdraws trust, once for each day of data.
@@ -20,7 +20,7 @@ func (d *Detector) review() {
 }
 
 func (d *Detector) reviewPairs() {
-	for row := range routes.Row(len(d.rows)) {
+	for row := range rib.Row(len(d.rows)) {
 		for p := range d.pairsOf(row) {
 			if (p.standing == onTrial || p.standing == unjudged) && p.timeInTable(d.now) >= probationSpan && !d.hasOriginFinding(row, p.originator) {
 				p.standing = earned
@@ -33,7 +33,7 @@ func (d *Detector) reviewPairs() {
 	}
 }
 
-func (d *Detector) renewSharing(row routes.Row, p *pair) {
+func (d *Detector) renewSharing(row rib.Row, p *pair) {
 	for e := range d.estatesOver(d.table.Prefix(row)) {
 		for _, owner := range e.owners {
 			d.renew(unordered(sharingSpace, p.holder, owner), d.now)
@@ -150,7 +150,7 @@ func (d *Detector) makeNormal(f *finding, how standing) {
 }
 
 // approve trusts a pair, and settles the finding about it if there is one.
-func (d *Detector) approve(row routes.Row, p *pair, how standing) {
+func (d *Detector) approve(row rib.Row, p *pair, how standing) {
 	p.standing = how
 	d.touch(row)
 	if f := d.findingOf(row, claim{originator: p.originator}); f != nil {

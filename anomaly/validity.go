@@ -3,10 +3,10 @@ package anomaly
 import (
 	"slices"
 
-	"github.com/bgpscope/bgpscope/internal/output"
-	"github.com/bgpscope/bgpscope/internal/routes"
-	"github.com/bgpscope/bgpscope/internal/rpki"
-	"github.com/bgpscope/bgpscope/internal/watch"
+	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
+	"github.com/bgpscope/bgpscope/internal/refdata/watch"
+	"github.com/bgpscope/bgpscope/internal/rib"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 // rovState is what origin validation last said of a pair. The numbers are saved.
@@ -18,7 +18,7 @@ const (
 	rovFailed
 )
 
-func (d *Detector) validate(row routes.Row, p *pair) rovState {
+func (d *Detector) validate(row rib.Row, p *pair) rovState {
 	if d.refs.rpki.ValidateOrigin(d.table.Prefix(row), p.origin) == rpki.Invalid {
 		return rovFailed
 	}
@@ -36,11 +36,11 @@ func (d *Detector) weighValidity(s *sighting, c *charge) {
 }
 
 func (d *Detector) describeROAs(s *sighting) string {
-	text := output.List(d.refs.rpki.Covering(s.prefix), 3)
+	text := phrase.List(d.refs.rpki.Covering(s.prefix), 3)
 	for _, source := range d.refs.rpki.Sources() {
 		text += ", from " + source.Name
 		if !source.Time.IsZero() {
-			text += " of " + output.Time(source.Time)
+			text += " of " + phrase.Time(source.Time)
 		}
 	}
 	return text
@@ -86,7 +86,7 @@ func (d *Detector) rejudgeByRPKI() {
 	if d.refs.rpki == nil {
 		return
 	}
-	for row := range routes.Row(len(d.rows)) {
+	for row := range rib.Row(len(d.rows)) {
 		for id := d.rows[row].pair; id != 0; id = d.pair(id).next {
 			p := d.pair(id)
 			was, is := p.rov, d.validate(row, p)
@@ -104,11 +104,11 @@ func (d *Detector) rejudgeByRPKI() {
 }
 
 // resight calls judge with each route of a pair that is in the table.
-func (d *Detector) resight(row routes.Row, id pairID, judge func(*sighting)) {
+func (d *Detector) resight(row rib.Row, id pairID, judge func(*sighting)) {
 	for _, e := range d.table.Entries(row) {
 		if d.originatorOf(e.Value) == d.pair(id).originator {
 			d.current.decode(d.table.Values.Bytes(e.Value))
-			s := d.sight(routes.Change{Row: row, Peer: d.table.PeerOf(e.Source())}, id)
+			s := d.sight(rib.Change{Row: row, Peer: d.table.PeerOf(e.Source())}, id)
 			judge(s)
 		}
 	}

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/routes"
-	"github.com/bgpscope/bgpscope/internal/watch"
+	"github.com/bgpscope/bgpscope/internal/refdata/watch"
+	"github.com/bgpscope/bgpscope/internal/rib"
 )
 
 // vigil keeps count of the peers that reach a watched prefix, or reach it through one upstream.
@@ -65,14 +65,14 @@ func (d *Detector) dismissVigils() {
 	}
 }
 
-func (d *Detector) raiseUsual(row routes.Row, v *vigil, peers int) {
+func (d *Detector) raiseUsual(row rib.Row, v *vigil, peers int) {
 	if peers > v.usual {
 		v.usual, v.everSeen = peers, true
 		d.touch(row)
 	}
 }
 
-func (d *Detector) peersReaching(row routes.Row, upstream bgp.ASN) int {
+func (d *Detector) peersReaching(row rib.Row, upstream bgp.ASN) int {
 	var peers peerSet
 	for _, e := range d.table.Entries(row) {
 		if upstream == 0 || slices.Contains(d.peek(e.Value).hops, upstream) {
@@ -82,7 +82,7 @@ func (d *Detector) peersReaching(row routes.Row, upstream bgp.ASN) int {
 	return peers.len()
 }
 
-func (d *Detector) keepVigils(c routes.Change) {
+func (d *Detector) keepVigils(c rib.Change) {
 	for _, v := range d.vigils[c.Row] {
 		peers := d.peersReaching(c.Row, v.upstream)
 		d.raiseUsual(c.Row, v, peers)
@@ -106,11 +106,11 @@ func (d *Detector) keepVigils(c routes.Change) {
 
 // sawEnough reports whether the routes in the table are most of those that exist.
 // Without a RIB, one peer may withdraw a prefix that all the silent ones still have.
-func (d *Detector) sawEnough(row routes.Row) bool {
+func (d *Detector) sawEnough(row rib.Row) bool {
 	return d.hasRIB(row) || 2*d.vigils[row][0].usual >= d.audience(row)
 }
 
-func (d *Detector) raiseLoss(change routes.Change, v *vigil, peers int) {
+func (d *Detector) raiseLoss(change rib.Change, v *vigil, peers int) {
 	if v.rule == nil || d.learning {
 		return
 	}
@@ -143,13 +143,13 @@ func (d *Detector) widenLoss(f *finding, v *vigil, peers int) {
 }
 
 // findAbsent raises the watched prefixes and upstreams that a whole RIB has never shown.
-func (d *Detector) findAbsent(dumped [routes.Families]bool) {
+func (d *Detector) findAbsent(dumped [rib.Families]bool) {
 	for rule := range d.refs.watch.Visible() {
 		row := d.row(rule.Prefix)
 		for _, v := range d.vigils[row] {
 			wanted := v.upstream == 0 || len(d.table.Entries(row)) > 0
 			if wanted && dumped[d.table.Family(row)] && !v.everSeen && d.findingOf(row, v.claim()) == nil {
-				d.raiseLoss(routes.Change{Row: row}, v, 0)
+				d.raiseLoss(rib.Change{Row: row}, v, 0)
 			}
 		}
 	}

@@ -3,8 +3,8 @@ package anomaly
 import (
 	"slices"
 
-	"github.com/bgpscope/bgpscope/internal/routes"
-	"github.com/bgpscope/bgpscope/internal/watch"
+	"github.com/bgpscope/bgpscope/internal/refdata/watch"
+	"github.com/bgpscope/bgpscope/internal/rib"
 )
 
 func (d *Detector) crossesWatchedAS(r *route) bool {
@@ -99,7 +99,7 @@ func (d *Detector) rejudgeByWatchlist() {
 	}
 	d.watchlist = d.refs.watchlist
 	d.dismissVigils()
-	for row := range routes.Row(len(d.rows)) {
+	for row := range rib.Row(len(d.rows)) {
 		if d.rows[row].flags&rowWatched == 0 && !d.refs.watchesASes {
 			continue
 		}

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/routes"
+	"github.com/bgpscope/bgpscope/internal/rib"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
@@ -16,16 +16,16 @@ import (
 //
 // Any number of goroutines may read a RIB while none applies events to it.
 type RIB struct {
-	prefixes  Trie[routes.Row]
-	table     *routes.Table
-	routerIDs map[routes.PeerID]netip.Addr
+	prefixes  Trie[rib.Row]
+	table     *rib.Table
+	routerIDs map[rib.PeerID]netip.Addr
 	scratch   []byte
 }
 
 // NewRIB returns an empty RIB.
 func NewRIB() *RIB {
-	r := &RIB{routerIDs: map[routes.PeerID]netip.Addr{}}
-	r.table = routes.New(&r.prefixes)
+	r := &RIB{routerIDs: map[rib.PeerID]netip.Addr{}}
+	r.table = rib.New(&r.prefixes)
 	return r
 }
 
@@ -59,7 +59,7 @@ func (r *RIB) announce(e *mrt.Event) {
 	t := r.table
 	peer := t.PeerID(e.Peer)
 	if e.Kind == mrt.RIB {
-		t.DumpHolds(peer, routes.FamilyOf(e.Prefix))
+		t.DumpHolds(peer, rib.FamilyOf(e.Prefix))
 	}
 	if e.RouterID.IsValid() && r.routerIDs[peer] != e.RouterID {
 		r.routerIDs[peer] = e.RouterID
@@ -95,7 +95,7 @@ func (r *RIB) LongestMatch(p netip.Prefix) (netip.Prefix, bool) {
 	return netip.Prefix{}, false
 }
 
-func (r *RIB) routed(rows iter.Seq2[netip.Prefix, routes.Row]) iter.Seq[netip.Prefix] {
+func (r *RIB) routed(rows iter.Seq2[netip.Prefix, rib.Row]) iter.Seq[netip.Prefix] {
 	return func(yield func(netip.Prefix) bool) {
 		for p, row := range rows {
 			if len(r.table.Entries(row)) > 0 && !yield(p) {

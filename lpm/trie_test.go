@@ -9,7 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/bgpscope/bgpscope/internal/testenv"
+	"github.com/bgpscope/bgpscope/internal/base/testenv"
 )
 
 // crowdedPrefix draws from few enough prefixes that they often nest and repeat.

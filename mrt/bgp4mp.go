@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/attr"
-	"github.com/bgpscope/bgpscope/internal/nlri"
+	"github.com/bgpscope/bgpscope/internal/wire/attr"
+	"github.com/bgpscope/bgpscope/internal/wire/nlri"
 )
 
 // The subtypes of BGP4MP (RFC 6396 section 4.4 and appendix B.2.6, RFC 8050 section 3).

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/bgpscope/bgpscope/internal/input"
+	"github.com/bgpscope/bgpscope/internal/base/decompress"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
@@ -136,7 +136,7 @@ func unpack(t testing.TB, name string, limit int64) []byte {
 	file, err := os.Open(name)
 	must(t, err)
 	defer file.Close()
-	content, err := input.Decompress(file, 1)
+	content, err := decompress.NewStream(file, 1)
 	must(t, err)
 	defer content.Close()
 	data, err := io.ReadAll(io.LimitReader(content, limit))

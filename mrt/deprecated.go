@@ -1,6 +1,6 @@
 package mrt
 
-import "github.com/bgpscope/bgpscope/internal/nlri"
+import "github.com/bgpscope/bgpscope/internal/wire/nlri"
 
 // The subtypes of the types BGP, BGP4PLUS and BGP4PLUS_01 (RFC 6396 appendix B.2.1).
 const (

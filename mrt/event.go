@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/attr"
+	"github.com/bgpscope/bgpscope/internal/wire/attr"
 )
 
 // Kind is what an Event tells.

@@ -5,7 +5,7 @@ import (
 	"net/netip"
 	"time"
 
-	"github.com/bgpscope/bgpscope/internal/ascii"
+	"github.com/bgpscope/bgpscope/internal/base/ascii"
 )
 
 // Formatter prints events as "bgpdump -m" does. It remembers the text of what

@@ -15,7 +15,7 @@ import (
 	gomrt "github.com/osrg/gobgp/v3/pkg/packet/mrt"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/testenv"
+	"github.com/bgpscope/bgpscope/internal/base/testenv"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 

@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/attr"
+	"github.com/bgpscope/bgpscope/internal/wire/attr"
 )
 
 // A batch ends after about this much input or this many events, so that it stays in a core's cache.

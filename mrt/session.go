@@ -4,8 +4,8 @@ import (
 	"net/netip"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/ascii"
-	"github.com/bgpscope/bgpscope/internal/nlri"
+	"github.com/bgpscope/bgpscope/internal/base/ascii"
+	"github.com/bgpscope/bgpscope/internal/wire/nlri"
 )
 
 // session is what the records of one peer share, worked out once.

@@ -5,7 +5,7 @@ import (
 	"net/netip"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/nlri"
+	"github.com/bgpscope/bgpscope/internal/wire/nlri"
 )
 
 // The subtypes of TABLE_DUMP_V2 (RFC 6396 section 4.3, RFC 6397, RFC 8050 section 4).

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/attr"
+	"github.com/bgpscope/bgpscope/internal/wire/attr"
 )
 
 var (

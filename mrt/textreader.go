@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/attr"
+	"github.com/bgpscope/bgpscope/internal/wire/attr"
 )
 
 // maxLineLen is several times the text of the longest BGP message.

@@ -2,8 +2,8 @@ package mrt
 
 import (
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/attr"
-	"github.com/bgpscope/bgpscope/internal/nlri"
+	"github.com/bgpscope/bgpscope/internal/wire/attr"
+	"github.com/bgpscope/bgpscope/internal/wire/nlri"
 )
 
 // update is an UPDATE that is being read (RFC 4271 section 4.3).

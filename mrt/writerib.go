@@ -7,9 +7,9 @@ import (
 	"net/netip"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/attr"
-	"github.com/bgpscope/bgpscope/internal/nlri"
-	"github.com/bgpscope/bgpscope/internal/spool"
+	"github.com/bgpscope/bgpscope/internal/base/spool"
+	"github.com/bgpscope/bgpscope/internal/wire/attr"
+	"github.com/bgpscope/bgpscope/internal/wire/nlri"
 )
 
 // snapshotWriter is the TABLE_DUMP_V2 snapshot at hand. The zero value is none.

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/attr"
-	"github.com/bgpscope/bgpscope/internal/nlri"
+	"github.com/bgpscope/bgpscope/internal/wire/attr"
+	"github.com/bgpscope/bgpscope/internal/wire/nlri"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"io"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/asgraph"
+	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 )
 
 // Relationships knows which ASes buy transit from which, and which peer. It is

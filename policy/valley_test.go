@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/asgraph"
+	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 )
 
 // chain builds the path from AS1 to AS2 and onwards whose links go up (u), across (a), down (d) or are unknown (?).

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
-	"github.com/bgpscope/bgpscope/internal/database"
+	"github.com/bgpscope/bgpscope/internal/db/database"
 )
 
 // ErrBusy says that another process is scanning into the database.

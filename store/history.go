@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
-	"github.com/bgpscope/bgpscope/internal/database"
-	"github.com/bgpscope/bgpscope/internal/prefixtext"
+	"github.com/bgpscope/bgpscope/internal/db/database"
+	"github.com/bgpscope/bgpscope/internal/db/prefixtext"
 )
 
 func writeOrigins(ctx context.Context, tx *sql.Tx, changes *anomaly.Changes) error {

@@ -10,7 +10,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/database"
+	"github.com/bgpscope/bgpscope/internal/db/database"
 )
 
 // ErrNoIncident says that the database has no incident with the ID that was asked for.

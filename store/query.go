@@ -11,7 +11,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/database"
+	"github.com/bgpscope/bgpscope/internal/db/database"
 )
 
 // Query chooses incidents. A field that is zero chooses all.

@@ -10,9 +10,9 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/alerts"
-	"github.com/bgpscope/bgpscope/internal/input"
-	"github.com/bgpscope/bgpscope/internal/scan"
+	"github.com/bgpscope/bgpscope/internal/monitor/scan"
+	"github.com/bgpscope/bgpscope/internal/present/alerts"
+	"github.com/bgpscope/bgpscope/internal/text/spelling"
 	"github.com/bgpscope/bgpscope/store"
 )
 
@@ -49,7 +49,7 @@ func parseKind(s string) (anomaly.Kind, error) {
 	for _, kind := range anomaly.Kinds() {
 		names = append(names, string(kind))
 	}
-	name, err := input.Choose(s, names...)
+	name, err := spelling.Choose(s, names...)
 	return anomaly.Kind(name), err
 }
 

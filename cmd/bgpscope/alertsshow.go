@@ -3,9 +3,9 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/bgpscope/bgpscope/internal/alerts"
-	"github.com/bgpscope/bgpscope/internal/impact"
 	"github.com/bgpscope/bgpscope/internal/network"
+	"github.com/bgpscope/bgpscope/internal/present/alerts"
+	"github.com/bgpscope/bgpscope/internal/present/impact"
 	"github.com/bgpscope/bgpscope/store"
 )
 

@@ -5,10 +5,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bgpscope/bgpscope/internal/audit"
-	"github.com/bgpscope/bgpscope/internal/input"
-	"github.com/bgpscope/bgpscope/internal/model"
-	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/network/audit"
+	"github.com/bgpscope/bgpscope/internal/network/model"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
+	"github.com/bgpscope/bgpscope/internal/text/spelling"
 	"github.com/bgpscope/bgpscope/lpm"
 )
 
@@ -28,8 +28,8 @@ it checks the network file, the sessions and your own prefixes.`,
 	}
 	setup, printer := choiceFlags(cmd), audit.Printer{}
 	setup.rpki.addFileFlag(cmd)
-	listFlag(cmd, &printer.Ignore, "ignore", "KIND", "kinds of finding to leave out: "+output.List(audit.Kinds(), len(audit.Kinds())),
-		func(s string) (audit.Kind, error) { return input.Choose(s, audit.Kinds()...) })
+	listFlag(cmd, &printer.Ignore, "ignore", "KIND", "kinds of finding to leave out: "+phrase.List(audit.Kinds(), len(audit.Kinds())),
+		func(s string) (audit.Kind, error) { return spelling.Choose(s, audit.Kinds()...) })
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		m, err := setup.loadModel()
 		if err != nil {
@@ -45,7 +45,7 @@ it checks the network file, the sessions and your own prefixes.`,
 		findings, err := printer.Print(cmd.Context(), m, table, cmd.OutOrStdout())
 		warnAll(cmd, m.FeedWarnings())
 		if findings > 0 {
-			err = errors.Join(err, findingsErrorf("%s in %s", output.Plural(findings, "finding"), setup.network))
+			err = errors.Join(err, findingsErrorf("%s in %s", phrase.Plural(findings, "finding"), setup.network))
 		}
 		return setup.status(err)
 	}

@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/churn"
-	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/analyze/churn"
+	"github.com/bgpscope/bgpscope/internal/text/output"
 )
 
 func init() { register(newChurnCommand) }

@@ -6,9 +6,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/anomaly"
-	"github.com/bgpscope/bgpscope/internal/alerts"
-	"github.com/bgpscope/bgpscope/internal/input"
-	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/present/alerts"
+	"github.com/bgpscope/bgpscope/internal/text/output"
+	"github.com/bgpscope/bgpscope/internal/text/spelling"
 	"github.com/bgpscope/bgpscope/store"
 )
 
@@ -30,7 +30,7 @@ func withStore(cmd *cobra.Command, path string, mode store.Mode, work func(*stor
 func severityFlag(cmd *cobra.Command, severity *anomaly.Severity, name, usage string) {
 	names := []string{anomaly.Info.String(), anomaly.Low.String(), anomaly.Medium.String(), anomaly.High.String()}
 	valueFlag(cmd, severity, name, "SEVERITY", usage+": "+strings.Join(names, ", "), func(s string) (parsed anomaly.Severity, err error) {
-		if s, err = input.Choose(s, names...); err == nil {
+		if s, err = spelling.Choose(s, names...); err == nil {
 			err = parsed.UnmarshalText([]byte(s))
 		}
 		return parsed, err

@@ -7,10 +7,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/dump"
-	"github.com/bgpscope/bgpscope/internal/input"
-	"github.com/bgpscope/bgpscope/internal/ribdiff"
-	"github.com/bgpscope/bgpscope/internal/snapshot"
+	"github.com/bgpscope/bgpscope/internal/analyze/dump"
+	"github.com/bgpscope/bgpscope/internal/analyze/ribdiff"
+	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
+	"github.com/bgpscope/bgpscope/internal/text/spelling"
 )
 
 func init() { register(newDiffCommand) }
@@ -36,7 +36,7 @@ updates, which stands for the table at its end.`,
 	cmd.Flags().BoolVar(&printer.ByPeer, "by-peer", false, "compare each peer's table by itself")
 	cmd.Flags().BoolVar(&printer.SummaryOnly, "summary", false, "print only the counts")
 	listFlag(cmd, &printer.Kinds, "change", "KIND", "list only these changes: added, removed, origin, path",
-		func(s string) (ribdiff.Kind, error) { return input.Choose(s, ribdiff.Kinds()...) })
+		func(s string) (ribdiff.Kind, error) { return spelling.Choose(s, ribdiff.Kinds()...) })
 	listFlag(cmd, &peers, "peer", "PEER", "only these peers, by address or AS", dump.ParsePeer)
 	listFlag(cmd, &within, "prefix", "PREFIX", "only these prefixes and those inside them", bgp.ParsePrefix)
 	formatFlag(cmd, &printer.Format)

@@ -15,8 +15,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bgpscope/bgpscope/internal/database"
-	"github.com/bgpscope/bgpscope/internal/testenv"
+	"github.com/bgpscope/bgpscope/internal/base/testenv"
+	"github.com/bgpscope/bgpscope/internal/db/database"
 )
 
 func manual(t *testing.T) map[string]string {

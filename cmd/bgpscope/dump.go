@@ -6,12 +6,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bgpscope/bgpscope/internal/dump"
-	"github.com/bgpscope/bgpscope/internal/feed"
-	"github.com/bgpscope/bgpscope/internal/input"
-	"github.com/bgpscope/bgpscope/internal/output"
-	"github.com/bgpscope/bgpscope/internal/pathexpr"
-	"github.com/bgpscope/bgpscope/internal/rpki"
+	"github.com/bgpscope/bgpscope/internal/analyze/dump"
+	"github.com/bgpscope/bgpscope/internal/ingest/feed"
+	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
+	"github.com/bgpscope/bgpscope/internal/text/output"
+	"github.com/bgpscope/bgpscope/internal/text/pathexpr"
+	"github.com/bgpscope/bgpscope/internal/text/spelling"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
@@ -88,7 +88,7 @@ func oneOf[T fmt.Stringer](choices ...T) func(string) (T, error) {
 		names[i], byName[choice.String()] = choice.String(), choice
 	}
 	return func(s string) (T, error) {
-		name, err := input.Choose(s, names...)
+		name, err := spelling.Choose(s, names...)
 		return byName[name], err
 	}
 }

@@ -22,7 +22,7 @@ import (
 	"github.com/coder/websocket"
 	"github.com/emersion/go-smtp"
 
-	"github.com/bgpscope/bgpscope/internal/testenv"
+	"github.com/bgpscope/bgpscope/internal/base/testenv"
 )
 
 // A mailbox is a mail server's session that passes on each message.

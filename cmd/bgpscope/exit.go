@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 type exitStatus int
@@ -62,7 +62,7 @@ func findingsErrorf(format string, args ...any) error {
 
 // warnf prints a message on stderr.
 func warnf(cmd *cobra.Command, format string, args ...any) {
-	fmt.Fprintln(cmd.ErrOrStderr(), "bgpscope:", output.SafeLines(fmt.Sprintf(format, args...)))
+	fmt.Fprintln(cmd.ErrOrStderr(), "bgpscope:", phrase.SafeLines(fmt.Sprintf(format, args...)))
 }
 
 // conclude prints what a command returned and gives the exit status for it.

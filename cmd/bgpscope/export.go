@@ -5,10 +5,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bgpscope/bgpscope/internal/clickhouse"
 	"github.com/bgpscope/bgpscope/internal/export"
-	"github.com/bgpscope/bgpscope/internal/output"
-	"github.com/bgpscope/bgpscope/internal/parquet"
+	"github.com/bgpscope/bgpscope/internal/export/clickhouse"
+	"github.com/bgpscope/bgpscope/internal/export/parquet"
+	"github.com/bgpscope/bgpscope/internal/text/output"
 )
 
 func init() { register(newExportCommand) }

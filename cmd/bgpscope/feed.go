@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/bgpscope/bgpscope/internal/feed"
-	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/ingest/feed"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 // A fileFeed is how a command that takes FILE... reads them:
@@ -101,7 +101,7 @@ func (f *fileFeed) showProgress(file *feed.File, done, total int64) {
 	}
 	if file != f.barFile {
 		f.barFile = file
-		f.bar.Describe(output.Safe(filepath.Base(file.Name)))
+		f.bar.Describe(phrase.Safe(filepath.Base(file.Name)))
 	}
 	_ = f.bar.Set64(done) // a bar that cannot be drawn is no reason to stop
 }

@@ -9,11 +9,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bgpscope/bgpscope/internal/archive"
-	"github.com/bgpscope/bgpscope/internal/coverage"
-	"github.com/bgpscope/bgpscope/internal/job"
-	"github.com/bgpscope/bgpscope/internal/nightly"
-	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/db/coverage"
+	"github.com/bgpscope/bgpscope/internal/ingest/archive"
+	"github.com/bgpscope/bgpscope/internal/monitor/job"
+	"github.com/bgpscope/bgpscope/internal/monitor/nightly"
+	"github.com/bgpscope/bgpscope/internal/text/output"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 func init() { register(newFetchCommand) }
@@ -104,8 +105,8 @@ func fetchPeriodFlags(cmd *cobra.Command) (period func(now time.Time) (archive.P
 var fetchColumns = []output.Column[nightly.Fetched]{
 	{Header: "COLLECTOR", Cell: func(f nightly.Fetched) string { return string(f.Collector) }},
 	{Header: "KIND", Cell: func(f nightly.Fetched) string { return string(f.Kind) }},
-	{Header: "TIME", Cell: func(f nightly.Fetched) string { return output.Time(f.Time) }},
+	{Header: "TIME", Cell: func(f nightly.Fetched) string { return phrase.Time(f.Time) }},
 	{Header: "STATUS", Cell: func(f nightly.Fetched) string { return string(f.Status) }},
-	{Header: "SIZE", Right: true, Cell: func(f nightly.Fetched) string { return output.Size(f.Bytes) }},
+	{Header: "SIZE", Right: true, Cell: func(f nightly.Fetched) string { return phrase.Size(f.Bytes) }},
 	{Header: "PATH", Cell: func(f nightly.Fetched) string { return cmp.Or(f.Path, "-") }},
 }

@@ -12,8 +12,10 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/input"
-	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/text/output"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
+	"github.com/bgpscope/bgpscope/internal/text/spelling"
+	"github.com/bgpscope/bgpscope/internal/text/timetext"
 )
 
 // The flags that all commands share, so that a value typed for one is good for
@@ -36,13 +38,13 @@ func timeFlag(cmd *cobra.Command, t *time.Time, name, usage string) {
 	valueFlag(cmd, t, name, "TIME", usage, parseTime)
 }
 
-func parseTime(s string) (time.Time, error) { return input.ParseTime(s, time.Now()) }
+func parseTime(s string) (time.Time, error) { return timetext.ParseTime(s, time.Now()) }
 
 // spanFlag takes a length of time, in units up to days, weeks and years.
 func spanFlag(cmd *cobra.Command, span *time.Duration, name, usage string) {
-	valueFlag(cmd, span, name, "SPAN", usage, input.ParseSpan)
+	valueFlag(cmd, span, name, "SPAN", usage, timetext.ParseSpan)
 	if *span != 0 {
-		cmd.Flag(name).DefValue = output.Duration(*span)
+		cmd.Flag(name).DefValue = phrase.Duration(*span)
 	}
 }
 
@@ -64,7 +66,7 @@ func enumFlag[T any](cmd *cobra.Command, value *T, name, usage string, choices .
 	}
 	kind := strings.ToUpper(name[strings.LastIndexByte(name, '-')+1:])
 	valueFlag(cmd, value, name, kind, usage+": "+strings.Join(names, ", "), func(s string) (T, error) {
-		chosen, err := input.Choose(s, names...)
+		chosen, err := spelling.Choose(s, names...)
 		return byName[chosen], err
 	}, names...)
 }
@@ -143,7 +145,7 @@ func explainFlagError(cmd *cobra.Command, err error) error {
 		if short := unknown.GetSpecifiedShortnames(); short != "" {
 			typed = "-" + short
 		}
-		return fmt.Errorf("unknown flag %s%s", typed, input.DidYouMean(typed, flagNames(cmd)))
+		return fmt.Errorf("unknown flag %s%s", typed, spelling.DidYouMean(typed, flagNames(cmd)))
 	}
 	return err
 }

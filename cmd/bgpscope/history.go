@@ -7,8 +7,8 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/clickhouse"
-	"github.com/bgpscope/bgpscope/internal/input"
+	"github.com/bgpscope/bgpscope/internal/export/clickhouse"
+	"github.com/bgpscope/bgpscope/internal/text/spelling"
 	"github.com/bgpscope/bgpscope/store"
 )
 
@@ -78,7 +78,7 @@ func historyFlags(cmd *cobra.Command) func(netip.Prefix, store.Scope) ([]anomaly
 }
 
 func parseScope(s string) (store.Scope, error) {
-	name, err := input.Choose(s, "exact", "covering", "covered")
+	name, err := spelling.Choose(s, "exact", "covering", "covered")
 	return map[string]store.Scope{"covering": store.Covering, "covered": store.Covered}[name], err
 }
 

@@ -3,10 +3,10 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/bgpscope/bgpscope/internal/igp"
-	"github.com/bgpscope/bgpscope/internal/igpreport"
-	"github.com/bgpscope/bgpscope/internal/input"
 	"github.com/bgpscope/bgpscope/internal/network"
+	"github.com/bgpscope/bgpscope/internal/network/igp"
+	"github.com/bgpscope/bgpscope/internal/network/igpreport"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
 )
 
 func init() { register(newIGPCommand) }
@@ -75,7 +75,7 @@ func (o *igpOptions) complete() error {
 		return err
 	}
 	if o.Topology = n.IGP; len(n.IGP.Links()) == 0 {
-		return input.Place{File: o.file}.Errorf("has no links for an IGP to run on; list them under links, or name a links-file")
+		return textfile.Place{File: o.file}.Errorf("has no links for an IGP to run on; list them under links, or name a links-file")
 	}
 	if len(o.changes) > 0 {
 		changed, err := n.With(o.changes...)

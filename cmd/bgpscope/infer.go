@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bgpscope/bgpscope/internal/feed"
-	"github.com/bgpscope/bgpscope/internal/infer"
-	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/ingest/feed"
+	"github.com/bgpscope/bgpscope/internal/internet/infer"
+	"github.com/bgpscope/bgpscope/internal/text/output"
 )
 
 func init() { register(newInferCommand) }

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bgpscope/bgpscope/internal/job"
+	"github.com/bgpscope/bgpscope/internal/monitor/job"
 )
 
 func init() { register(newInitCommand) }

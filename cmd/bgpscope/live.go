@@ -7,9 +7,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/anomaly"
-	"github.com/bgpscope/bgpscope/internal/job"
-	"github.com/bgpscope/bgpscope/internal/live"
-	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/monitor/job"
+	"github.com/bgpscope/bgpscope/internal/monitor/live"
+	"github.com/bgpscope/bgpscope/internal/text/output"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 func init() { register(newLiveCommand) }
@@ -52,7 +53,7 @@ func runLive(cmd *cobra.Command, j *job.Job, format output.Format) (err error) {
 func liveColumns() []output.Column[anomaly.Incident] {
 	type incident = anomaly.Incident
 	return []output.Column[incident]{
-		{Header: "LAST SEEN", Cell: func(i incident) string { return output.Time(i.LastSeen) }},
+		{Header: "LAST SEEN", Cell: func(i incident) string { return phrase.Time(i.LastSeen) }},
 		{Header: "INCIDENT", Right: true, Cell: func(i incident) string { return strconv.FormatInt(i.ID, 10) }},
 		{Header: "SEVERITY", Cell: func(i incident) string { return i.Severity.String() }},
 		{Header: "STATE", Cell: func(i incident) string { return string(i.State) }},

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra/doc"
 	"github.com/spf13/pflag"
 
-	"github.com/bgpscope/bgpscope/internal/version"
+	"github.com/bgpscope/bgpscope/internal/base/version"
 )
 
 func init() { register(newManCommand) }

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/bgpscope/bgpscope/internal/registry"
+	"github.com/bgpscope/bgpscope/internal/refdata/registry"
 )
 
 // namesFlag adds --names and returns the function that loads it, which gives nil without the flag.

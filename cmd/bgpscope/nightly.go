@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bgpscope/bgpscope/internal/job"
-	"github.com/bgpscope/bgpscope/internal/nightly"
-	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/monitor/job"
+	"github.com/bgpscope/bgpscope/internal/monitor/nightly"
+	"github.com/bgpscope/bgpscope/internal/text/output"
 )
 
 func init() { register(newNightlyCommand) }

@@ -19,9 +19,9 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/bgpscope/bgpscope/internal/archive/archivetest"
-	"github.com/bgpscope/bgpscope/internal/database"
-	"github.com/bgpscope/bgpscope/internal/testenv"
+	"github.com/bgpscope/bgpscope/internal/base/testenv"
+	"github.com/bgpscope/bgpscope/internal/db/database"
+	"github.com/bgpscope/bgpscope/internal/ingest/archive/archivetest"
 )
 
 // A nightlyProcess is the real program at work on the sample's night, with one gap, in a folder of its own.

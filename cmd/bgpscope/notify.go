@@ -7,10 +7,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/anomaly"
-	"github.com/bgpscope/bgpscope/internal/job"
-	"github.com/bgpscope/bgpscope/internal/notify"
-	"github.com/bgpscope/bgpscope/internal/output"
-	"github.com/bgpscope/bgpscope/internal/watch"
+	"github.com/bgpscope/bgpscope/internal/monitor/job"
+	"github.com/bgpscope/bgpscope/internal/monitor/notify"
+	"github.com/bgpscope/bgpscope/internal/refdata/watch"
+	"github.com/bgpscope/bgpscope/internal/text/output"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 func init() { register(newNotifyCommand) }
@@ -94,7 +95,7 @@ func testDestinations(cmd *cobra.Command, j *job.Job) error {
 func discardMessages(cmd *cobra.Command, j *job.Job) error {
 	discarded, err := notify.Discard(cmd.Context(), j.DB)
 	if err == nil {
-		fmt.Fprintf(cmd.OutOrStdout(), "Discarded %s.\n", output.Plural(discarded, "message"))
+		fmt.Fprintf(cmd.OutOrStdout(), "Discarded %s.\n", phrase.Plural(discarded, "message"))
 	}
 	return err
 }

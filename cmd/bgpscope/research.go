@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bgpscope/bgpscope/internal/feed"
+	"github.com/bgpscope/bgpscope/internal/ingest/feed"
 )
 
 // warnWithoutRIB tells what follows if files are all updates.

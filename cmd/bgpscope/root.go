@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/bgpscope/bgpscope/internal/input"
+	"github.com/bgpscope/bgpscope/internal/text/spelling"
 )
 
 // The sections of the help, one of which is a command's GroupID.
@@ -111,7 +111,7 @@ func unknownCommand(parent *cobra.Command, word string) error {
 			names = append(names, sub.Name())
 		}
 	}
-	return usageErrorf("unknown command %q%s", word, input.DidYouMean(word, names))
+	return usageErrorf("unknown command %q%s", word, spelling.DidYouMean(word, names))
 }
 
 // explainArgs rewords cobra's counts of arguments in terms of the command's usage line.

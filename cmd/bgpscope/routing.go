@@ -7,13 +7,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/decision"
-	"github.com/bgpscope/bgpscope/internal/model"
+	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/network"
-	"github.com/bgpscope/bgpscope/internal/output"
-	"github.com/bgpscope/bgpscope/internal/registry"
-	"github.com/bgpscope/bgpscope/internal/rpki"
-	"github.com/bgpscope/bgpscope/internal/selection"
-	"github.com/bgpscope/bgpscope/internal/snapshot"
+	"github.com/bgpscope/bgpscope/internal/network/model"
+	"github.com/bgpscope/bgpscope/internal/network/selection"
+	"github.com/bgpscope/bgpscope/internal/refdata/registry"
+	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
+	"github.com/bgpscope/bgpscope/internal/text/output"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 // A routingSetup is what route, best, whatif and check share: where routes come from, and by which rules they are chosen.
@@ -130,5 +131,5 @@ func (s *routingSetup) when() string {
 	if s.at.IsZero() {
 		return ""
 	}
-	return " at " + output.Time(s.at)
+	return " at " + phrase.Time(s.at)
 }

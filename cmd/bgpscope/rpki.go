@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bgpscope/bgpscope/internal/rpki"
+	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
 )
 
 // rpkiOptions is the flags of the commands that give RPKI verdicts.

@@ -7,9 +7,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/anomaly"
-	"github.com/bgpscope/bgpscope/internal/alerts"
-	"github.com/bgpscope/bgpscope/internal/output"
-	"github.com/bgpscope/bgpscope/internal/scan"
+	"github.com/bgpscope/bgpscope/internal/monitor/scan"
+	"github.com/bgpscope/bgpscope/internal/present/alerts"
+	"github.com/bgpscope/bgpscope/internal/text/output"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/store"
 )
 
@@ -85,7 +86,7 @@ func printScan(cmd *cobra.Command, printer alerts.Printer, db *store.Store, chan
 		}
 	}
 	if known > 0 {
-		warnf(cmd, "passed over %s scanned before; 'bgpscope alerts' lists what was found", output.Plural(known, "file"))
+		warnf(cmd, "passed over %s scanned before; 'bgpscope alerts' lists what was found", phrase.Plural(known, "file"))
 	}
 	if known == len(results) && len(changed.IDs) == 0 {
 		return nil

@@ -10,7 +10,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/bgpscope/bgpscope/internal/testenv"
+	"github.com/bgpscope/bgpscope/internal/base/testenv"
 )
 
 func TestMain(m *testing.M) {

@@ -6,10 +6,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/asgraph"
-	"github.com/bgpscope/bgpscope/internal/model"
-	"github.com/bgpscope/bgpscope/internal/selection"
-	"github.com/bgpscope/bgpscope/internal/snapshot"
+	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
+	"github.com/bgpscope/bgpscope/internal/network/model"
+	"github.com/bgpscope/bgpscope/internal/network/selection"
+	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 )
 
 // A selectionSetup is what route and best share: the router or network that they play.

@@ -6,12 +6,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bgpscope/bgpscope/internal/asgraph"
-	"github.com/bgpscope/bgpscope/internal/calibrate"
 	"github.com/bgpscope/bgpscope/internal/internet"
-	"github.com/bgpscope/bgpscope/internal/output"
-	"github.com/bgpscope/bgpscope/internal/registry"
-	"github.com/bgpscope/bgpscope/internal/simulate/report"
+	"github.com/bgpscope/bgpscope/internal/internet/calibrate"
+	"github.com/bgpscope/bgpscope/internal/internet/simulate/report"
+	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
+	"github.com/bgpscope/bgpscope/internal/refdata/registry"
+	"github.com/bgpscope/bgpscope/internal/text/output"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 func init() { register(newSimulateCommand) }
@@ -72,7 +73,7 @@ func loadGraph(cmd *cobra.Command, path string) (*asgraph.Graph, error) {
 	}
 	warnings := g.Warnings()
 	if cycle := g.ProviderCycle(); cycle != nil {
-		warnings = append(warnings, fmt.Sprintf("%s form a cycle, each buying transit from the next; no route goes round it, but one of those links is probably wrong", output.List(cycle, 20)))
+		warnings = append(warnings, fmt.Sprintf("%s form a cycle, each buying transit from the next; no route goes round it, but one of those links is probably wrong", phrase.List(cycle, 20)))
 	}
 	for _, warning := range warnings {
 		warnf(cmd, "%s: %s", path, warning)

@@ -7,8 +7,8 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/internet"
-	"github.com/bgpscope/bgpscope/internal/simulate"
-	"github.com/bgpscope/bgpscope/internal/simulate/report"
+	"github.com/bgpscope/bgpscope/internal/internet/simulate"
+	"github.com/bgpscope/bgpscope/internal/internet/simulate/report"
 )
 
 func newSimulateHijackCommand() *cobra.Command {

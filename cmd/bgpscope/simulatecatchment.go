@@ -4,8 +4,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/internal/internet"
-	"github.com/bgpscope/bgpscope/internal/simulate"
-	"github.com/bgpscope/bgpscope/internal/simulate/report"
+	"github.com/bgpscope/bgpscope/internal/internet/simulate"
+	"github.com/bgpscope/bgpscope/internal/internet/simulate/report"
 )
 
 func newSimulateCatchmentCommand() *cobra.Command {

@@ -3,9 +3,9 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/bgpscope/bgpscope/internal/feed"
-	"github.com/bgpscope/bgpscope/internal/output"
-	"github.com/bgpscope/bgpscope/internal/stats"
+	"github.com/bgpscope/bgpscope/internal/analyze/stats"
+	"github.com/bgpscope/bgpscope/internal/ingest/feed"
+	"github.com/bgpscope/bgpscope/internal/text/output"
 )
 
 func init() { register(newStatsCommand) }

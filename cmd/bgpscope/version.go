@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bgpscope/bgpscope/internal/version"
+	"github.com/bgpscope/bgpscope/internal/base/version"
 )
 
 func init() { register(newVersionCommand) }

@@ -8,9 +8,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/feed"
-	"github.com/bgpscope/bgpscope/internal/output"
-	"github.com/bgpscope/bgpscope/internal/watch"
+	"github.com/bgpscope/bgpscope/internal/ingest/feed"
+	"github.com/bgpscope/bgpscope/internal/refdata/watch"
+	"github.com/bgpscope/bgpscope/internal/text/output"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
@@ -88,7 +89,7 @@ func newWatchCheckCommand() *cobra.Command {
 			warnAll(cmd, list.Warnings())
 			err = output.WriteAll(cmd.OutOrStdout(), format, watchRuleRows(list), watchRuleColumns...)
 			if n := len(list.Warnings()); err == nil && strict && n > 0 {
-				return findingsErrorf("the watchlist has %s", output.Plural(n, "warning"))
+				return findingsErrorf("the watchlist has %s", phrase.Plural(n, "warning"))
 			}
 			return err
 		},
@@ -119,7 +120,7 @@ func watchRuleRows(list *watch.List) (rows []watchRuleRow) {
 
 var watchRuleColumns = []output.Column[watchRuleRow]{
 	{Header: "WATCHED", Cell: func(r watchRuleRow) string { return r.rule.Subject() }},
-	{Header: "ORIGINS", Cell: func(r watchRuleRow) string { return output.List(r.ASNs, 5) }},
+	{Header: "ORIGINS", Cell: func(r watchRuleRow) string { return phrase.List(r.ASNs, 5) }},
 	{Header: "GROUPS", Cell: func(r watchRuleRow) string { return strings.Join(r.Groups, ", ") }},
 	{Header: "DESCRIPTION", Cell: func(r watchRuleRow) string { return r.Description }},
 	{Header: "TERMS", Cell: func(r watchRuleRow) string { return strings.Join(r.Terms, ", ") }},

@@ -6,9 +6,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/internal/network"
-	"github.com/bgpscope/bgpscope/internal/output"
-	"github.com/bgpscope/bgpscope/internal/selection"
-	"github.com/bgpscope/bgpscope/internal/whatif"
+	"github.com/bgpscope/bgpscope/internal/network/selection"
+	"github.com/bgpscope/bgpscope/internal/network/whatif"
+	"github.com/bgpscope/bgpscope/internal/text/output"
 )
 
 func init() { register(newWhatIfCommand) }

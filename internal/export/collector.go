@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"regexp"
 
-	"github.com/bgpscope/bgpscope/internal/input"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
 )
 
 // A Collector is the name under which rows are filed. It is safe as the name of
@@ -16,7 +16,7 @@ var collectorName = regexp.MustCompile(`^[A-Za-z0-9]([A-Za-z0-9._-]{0,62}[A-Za-z
 // ParseCollector checks a name.
 func ParseCollector(name string) (Collector, error) {
 	if !collectorName.MatchString(name) {
-		return Collector{}, fmt.Errorf("%s is no collector's name; write up to 64 letters and digits, with . - or _ between them, as in route-views.linx", input.Quote(name))
+		return Collector{}, fmt.Errorf("%s is no collector's name; write up to 64 letters and digits, with . - or _ between them, as in route-views.linx", textfile.Quote(name))
 	}
 	return Collector{name}, nil
 }

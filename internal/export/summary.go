@@ -3,7 +3,8 @@ package export
 import (
 	"io"
 
-	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/text/output"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 // A Summary is what an export did.
@@ -20,6 +21,6 @@ func (s Summary) Print(out io.Writer, format output.Format) error {
 		output.CountColumn("FILES", func(s Summary) int { return s.Files }),
 		output.CountColumn("SKIPPED", func(s Summary) int { return s.Skipped }),
 		output.CountColumn("ROWS", func(s Summary) int64 { return s.Rows }),
-		output.NumberColumn("SIZE", func(s Summary) string { return output.Size(s.Bytes) }),
+		output.NumberColumn("SIZE", func(s Summary) string { return phrase.Size(s.Bytes) }),
 	)
 }

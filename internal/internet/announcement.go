@@ -1,6 +1,6 @@
 package internet
 
-import "github.com/bgpscope/bgpscope/internal/asgraph"
+import "github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 
 // MaxAnnouncements is how many announcements may compete for one prefix.
 const MaxAnnouncements = 1 << sourceBits

@@ -3,7 +3,7 @@ package internet
 import (
 	"slices"
 
-	"github.com/bgpscope/bgpscope/internal/asgraph"
+	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 )
 
 // An AS with a known path to an origin uses no other to that origin, for as

@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/asgraph"
 	"github.com/bgpscope/bgpscope/internal/internet/graphtest"
+	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 )
 
 type fixedHabits struct {

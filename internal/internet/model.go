@@ -12,7 +12,7 @@ import (
 	"fmt"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/asgraph"
+	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 )
 
 // Node is an AS's index in the graph.

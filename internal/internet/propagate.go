@@ -3,7 +3,7 @@ package internet
 import (
 	"slices"
 
-	"github.com/bgpscope/bgpscope/internal/asgraph"
+	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 )
 
 // Routes is every AS's route to one prefix. It keeps its memory from one

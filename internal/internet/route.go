@@ -1,6 +1,6 @@
 package internet
 
-import "github.com/bgpscope/bgpscope/internal/asgraph"
+import "github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 
 // A route is packed so that the lower number is the better one. From the top:
 // what the next hop is to the AS, the path's length, whether it loses ties,

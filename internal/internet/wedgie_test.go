@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/asgraph"
 	"github.com/bgpscope/bgpscope/internal/internet/graphtest"
+	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 )
 
 // RFC 4264: AS1 buys from AS4, and from AS2 as a backup, which gives that route its lowest

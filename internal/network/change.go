@@ -9,8 +9,10 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/decision"
-	"github.com/bgpscope/bgpscope/internal/igp"
-	"github.com/bgpscope/bgpscope/internal/input"
+	"github.com/bgpscope/bgpscope/internal/network/igp"
+	"github.com/bgpscope/bgpscope/internal/text/spelling"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
+	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
 	"github.com/bgpscope/bgpscope/policy"
 )
 
@@ -73,8 +75,8 @@ func (n *Network) With(changes ...Change) (*Network, error) {
 	for _, change := range changes {
 		edit, known := edits[change.Kind]
 		if !known {
-			_, err := input.Choose(string(change.Kind), ChangeKinds()...)
-			return nil, errors.Join(fmt.Errorf("%s is not a kind of change", input.Quote(string(change.Kind))), err)
+			_, err := spelling.Choose(string(change.Kind), ChangeKinds()...)
+			return nil, errors.Join(fmt.Errorf("%s is not a kind of change", textfile.Quote(string(change.Kind))), err)
 		}
 		if err := edit.apply(changed, strings.TrimSpace(change.Value)); errors.Is(err, errSyntax) {
 			return nil, fmt.Errorf("%s: write %s", change, edit.syntax)
@@ -112,21 +114,21 @@ func (n *Network) dropNeighbor(name string) error {
 
 // addTypedNeighbor reads "asn=6939,router=west,import=a,b" as the file's entry with those keys.
 func (n *Network) addTypedNeighbor(value string) error {
-	mapping := &input.Node{Kind: input.Mapping}
+	mapping := &yamlfile.Node{Kind: yamlfile.Mapping}
 	for _, pair := range splitKeys(value) {
 		key, text, found := strings.Cut(pair, "=")
 		if !found {
 			return fmt.Errorf("write %s, as in asn=6939,router=west,role=peer", neighborSyntax)
 		}
 		key = strings.TrimSpace(key)
-		mapping.Entries = append(mapping.Entries, input.Entry[*input.Node]{Name: key, Value: typedNode(key, strings.TrimSpace(text))})
+		mapping.Entries = append(mapping.Entries, yamlfile.Entry[*yamlfile.Node]{Name: key, Value: typedNode(key, strings.TrimSpace(text))})
 	}
 	var entry neighborEntry
 	err := mapping.Decode(&entry)
 	if err == nil {
 		err = n.addNeighbor(entry)
 	}
-	if placed, ok := errors.AsType[*input.Error](err); ok && placed.File == "" {
+	if placed, ok := errors.AsType[*textfile.Error](err); ok && placed.File == "" {
 		return placed.Err
 	}
 	return err
@@ -144,13 +146,13 @@ func splitKeys(value string) (pairs []string) {
 	return pairs
 }
 
-func typedNode(key, text string) *input.Node {
+func typedNode(key, text string) *yamlfile.Node {
 	if !slices.Contains([]string{"address", "import", "export"}, key) {
-		return &input.Node{Kind: input.Scalar, Text: text}
+		return &yamlfile.Node{Kind: yamlfile.Scalar, Text: text}
 	}
-	list := &input.Node{Kind: input.List}
+	list := &yamlfile.Node{Kind: yamlfile.List}
 	for item := range strings.SplitSeq(text, ",") {
-		list.Items = append(list.Items, &input.Node{Kind: input.Scalar, Text: strings.TrimSpace(item)})
+		list.Items = append(list.Items, &yamlfile.Node{Kind: yamlfile.Scalar, Text: strings.TrimSpace(item)})
 	}
 	return list
 }
@@ -166,7 +168,7 @@ func (n *Network) setLocalPref(value string) error {
 	return n.editNeighbors(value, func(neighbor *Neighbor, setting string) error {
 		pref, err := strconv.ParseUint(setting, 10, 32)
 		if err != nil {
-			return fmt.Errorf("%s is not a LOCAL_PREF; write a whole number up to 4294967295", input.Quote(setting))
+			return fmt.Errorf("%s is not a LOCAL_PREF; write a whole number up to 4294967295", textfile.Quote(setting))
 		}
 		neighbor.LocalPref = bgp.Some(uint32(pref))
 		return nil

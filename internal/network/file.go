@@ -5,28 +5,29 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/decision"
-	"github.com/bgpscope/bgpscope/internal/igp"
-	"github.com/bgpscope/bgpscope/internal/input"
-	"github.com/bgpscope/bgpscope/internal/routemap"
+	"github.com/bgpscope/bgpscope/internal/network/igp"
+	"github.com/bgpscope/bgpscope/internal/network/routemap"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
+	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
 	"github.com/bgpscope/bgpscope/policy"
 )
 
 // The file as it is written, before its names are resolved.
 
-type name = input.At[string]
+type name = yamlfile.At[string]
 
 type file struct {
-	ASN           bgp.ASN                   `yaml:"asn"`
-	Selection     selectionEntry            `yaml:"selection"`
-	AddPath       bool                      `yaml:"add-path"`
-	Tunnels       bool                      `yaml:"tunnels"`
-	RejectInvalid bool                      `yaml:"reject-invalid"`
-	Routers       input.Entries[routerKeys] `yaml:"routers"`
-	Links         []igp.Link                `yaml:"links"`
-	LinksFile     name                      `yaml:"links-file"`
-	Neighbors     []neighborEntry           `yaml:"neighbors"`
-	Originate     []originationEntry        `yaml:"originate"`
-	Policies      *input.Node               `yaml:"policies"`
+	ASN           bgp.ASN                      `yaml:"asn"`
+	Selection     selectionEntry               `yaml:"selection"`
+	AddPath       bool                         `yaml:"add-path"`
+	Tunnels       bool                         `yaml:"tunnels"`
+	RejectInvalid bool                         `yaml:"reject-invalid"`
+	Routers       yamlfile.Entries[routerKeys] `yaml:"routers"`
+	Links         []igp.Link                   `yaml:"links"`
+	LinksFile     name                         `yaml:"links-file"`
+	Neighbors     []neighborEntry              `yaml:"neighbors"`
+	Originate     []originationEntry           `yaml:"originate"`
+	Policies      *yamlfile.Node               `yaml:"policies"`
 }
 
 type selectionEntry struct {
@@ -46,33 +47,33 @@ func (s selectionEntry) options() decision.Options {
 }
 
 type routerKeys struct {
-	ID        input.At[netip.Addr] `yaml:"id"`
-	Clients   []name               `yaml:"clients"`
-	ClusterID input.At[netip.Addr] `yaml:"cluster-id"`
-	Member    bgp.ASN              `yaml:"member-as"`
-	Peers     []name               `yaml:"peers"`
-	Mesh      *bool                `yaml:"mesh"`
-	Profile   *decision.Profile    `yaml:"profile"`
+	ID        yamlfile.At[netip.Addr] `yaml:"id"`
+	Clients   []name                  `yaml:"clients"`
+	ClusterID yamlfile.At[netip.Addr] `yaml:"cluster-id"`
+	Member    bgp.ASN                 `yaml:"member-as"`
+	Peers     []name                  `yaml:"peers"`
+	Mesh      *bool                   `yaml:"mesh"`
+	Profile   *decision.Profile       `yaml:"profile"`
 }
 
 type neighborEntry struct {
-	Place     input.Place
-	Name      string            `yaml:"name"`
-	ASN       bgp.ASN           `yaml:"asn,required"`
-	Addresses []netip.Addr      `yaml:"address"`
-	Router    name              `yaml:"router"`
-	Role      role              `yaml:"role"`
-	LocalPref *uint32           `yaml:"local-pref"`
-	IgnoreMED bool              `yaml:"ignore-med"`
-	FullTable bool              `yaml:"full-table"`
-	Import    []name            `yaml:"import"`
-	Export    []name            `yaml:"export"`
-	Price     input.At[float64] `yaml:"price"`
-	Commit    input.At[float64] `yaml:"commit"`
+	Place     textfile.Place
+	Name      string               `yaml:"name"`
+	ASN       bgp.ASN              `yaml:"asn,required"`
+	Addresses []netip.Addr         `yaml:"address"`
+	Router    name                 `yaml:"router"`
+	Role      role                 `yaml:"role"`
+	LocalPref *uint32              `yaml:"local-pref"`
+	IgnoreMED bool                 `yaml:"ignore-med"`
+	FullTable bool                 `yaml:"full-table"`
+	Import    []name               `yaml:"import"`
+	Export    []name               `yaml:"export"`
+	Price     yamlfile.At[float64] `yaml:"price"`
+	Commit    yamlfile.At[float64] `yaml:"commit"`
 }
 
 type originationEntry struct {
-	Place       input.Place
+	Place       textfile.Place
 	Prefix      netip.Prefix         `yaml:"prefix,required"`
 	Routers     []name               `yaml:"router"`
 	LocalPref   *uint32              `yaml:"local-pref"`

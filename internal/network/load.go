@@ -5,17 +5,19 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/bgpscope/bgpscope/internal/igp"
-	"github.com/bgpscope/bgpscope/internal/input"
-	"github.com/bgpscope/bgpscope/internal/output"
-	"github.com/bgpscope/bgpscope/internal/routemap"
+	"github.com/bgpscope/bgpscope/internal/network/igp"
+	"github.com/bgpscope/bgpscope/internal/network/routemap"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
+	"github.com/bgpscope/bgpscope/internal/text/spelling"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
+	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
 )
 
-var format = input.Format{Name: "network file", MaxBytes: 8 << 20}
+var format = textfile.Format{Name: "network file", MaxBytes: 8 << 20}
 
 // Load reads a network file. Files that it names are found from its folder.
 func Load(path string) (*Network, error) {
-	content, err := input.ReadText(path, format)
+	content, err := textfile.ReadText(path, format)
 	if err != nil {
 		return nil, err
 	}
@@ -25,7 +27,7 @@ func Load(path string) (*Network, error) {
 // Parse is [Load] for the content of the file at path.
 func Parse(content []byte, path string) (*Network, error) {
 	var f file
-	if err := input.DecodeYAML(content, path, &f); err != nil {
+	if err := yamlfile.DecodeYAML(content, path, &f); err != nil {
 		return nil, err
 	}
 	n := &Network{
@@ -41,7 +43,7 @@ func Parse(content []byte, path string) (*Network, error) {
 }
 
 func (n *Network) requireContent(f *file) error {
-	switch top := (input.Place{File: n.File}); {
+	switch top := (textfile.Place{File: n.File}); {
 	case len(f.Routers)+len(f.Links)+len(f.Neighbors)+len(f.Originate) == 0:
 		return top.Errorf("describes no network; give it asn and neighbors, or routers and links")
 	case f.ASN == 0 && len(f.Neighbors) > 0:
@@ -77,7 +79,7 @@ func (f *file) implyRouters(links []igp.Link) {
 		for _, end := range []string{link.A, link.B} {
 			if !known[end] {
 				known[end] = true
-				f.Routers = append(f.Routers, input.Entry[routerKeys]{Name: end, Place: link.Place})
+				f.Routers = append(f.Routers, yamlfile.Entry[routerKeys]{Name: end, Place: link.Place})
 			}
 		}
 	}
@@ -118,7 +120,7 @@ func (n *Network) addOriginations(f *file) error {
 	return nil
 }
 
-func (n *Network) addOrigination(own Origination, router name, place input.Place) (err error) {
+func (n *Network) addOrigination(own Origination, router name, place textfile.Place) (err error) {
 	if own.Router, err = n.host(own.Prefix.String(), router, place); err != nil {
 		return err
 	}
@@ -130,13 +132,13 @@ func (n *Network) addOrigination(own Origination, router name, place input.Place
 }
 
 // host resolves the router that something is on, which a one-router network need not name.
-func (n *Network) host(subject string, router name, place input.Place) (int, error) {
+func (n *Network) host(subject string, router name, place textfile.Place) (int, error) {
 	names := n.routerNames()
 	switch i := slices.Index(names, router.Value); {
 	case i >= 0:
 		return i, nil
 	case router.Value != "":
-		return 0, router.Place.Errorf("%s is on router %s, which does not exist%s", subject, input.Quote(router.Value), hint("router", router.Value, names))
+		return 0, router.Place.Errorf("%s is on router %s, which does not exist%s", subject, textfile.Quote(router.Value), hint("router", router.Value, names))
 	case len(names) > 1:
 		return 0, place.Errorf(`%s is on no router; give it one, such as "router: %s"`, subject, names[0])
 	}
@@ -148,5 +150,5 @@ func hint(kind, name string, names []string) string {
 	if len(names) == 0 {
 		return "; the network has none"
 	}
-	return cmp.Or(input.DidYouMean(name, names), "; the "+kind+"s are "+output.List(names, 8))
+	return cmp.Or(spelling.DidYouMean(name, names), "; the "+kind+"s are "+phrase.List(names, 8))
 }

@@ -7,7 +7,8 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/input"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
+	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
 	"github.com/bgpscope/bgpscope/policy"
 )
 
@@ -56,7 +57,7 @@ func (n *Network) freeName(base string) string {
 }
 
 func (e *neighborEntry) checkTariff() error {
-	for _, amount := range []input.At[float64]{e.Price, e.Commit} {
+	for _, amount := range []yamlfile.At[float64]{e.Price, e.Commit} {
 		if amount.Value < 0 {
 			return amount.Place.Errorf("a price or commit of %g is below zero; write what you pay for, or leave the key out", amount.Value)
 		}
@@ -90,7 +91,7 @@ func (n *Neighbor) sharesFeed(other *Neighbor) bool {
 	return slices.ContainsFunc(n.Addresses, func(a netip.Addr) bool { return slices.Contains(other.Addresses, a) })
 }
 
-func onLine(p input.Place) string {
+func onLine(p textfile.Place) string {
 	if p.Line == 0 {
 		return ""
 	}

@@ -10,9 +10,9 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/decision"
-	"github.com/bgpscope/bgpscope/internal/igp"
-	"github.com/bgpscope/bgpscope/internal/input"
-	"github.com/bgpscope/bgpscope/internal/routemap"
+	"github.com/bgpscope/bgpscope/internal/network/igp"
+	"github.com/bgpscope/bgpscope/internal/network/routemap"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
 	"github.com/bgpscope/bgpscope/policy"
 )
 
@@ -45,7 +45,7 @@ type Router struct {
 	Peers     []int // sessions besides those of the mesh and the reflectors
 	InMesh    bool  // it has a session to each such router of its member AS
 	Down      bool
-	Place     input.Place
+	Place     textfile.Place
 }
 
 // Neighbor is an eBGP session.
@@ -62,7 +62,7 @@ type Neighbor struct {
 	Export    routemap.Chain
 	Price     float64 // per Mbit/s
 	Commit    float64 // the Mbit/s that are billed in any case
-	Place     input.Place
+	Place     textfile.Place
 }
 
 // Origination is a prefix that a router announces as the AS's own.
@@ -136,5 +136,5 @@ func find(kind, name string, names []string) (int, error) {
 	if i := slices.Index(names, name); i >= 0 {
 		return i, nil
 	}
-	return 0, fmt.Errorf("there is no %s %s%s", kind, input.Quote(name), hint(kind, name, names))
+	return 0, fmt.Errorf("there is no %s %s%s", kind, textfile.Quote(name), hint(kind, name, names))
 }

@@ -5,7 +5,8 @@ import (
 	"net/netip"
 	"slices"
 
-	"github.com/bgpscope/bgpscope/internal/input"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
+	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
 )
 
 // maxRouters bounds the tables that hold a cell for each pair of routers.
@@ -19,7 +20,7 @@ func (n *Network) addRouters(f *file) error {
 		f.implyRouters(f.Links)
 	}
 	if len(f.Routers) == 0 {
-		f.Routers = input.Entries[routerKeys]{{Name: f.loneRouterName(), Place: input.Place{File: n.File}}}
+		f.Routers = yamlfile.Entries[routerKeys]{{Name: f.loneRouterName(), Place: textfile.Place{File: n.File}}}
 	}
 	if len(f.Routers) > maxRouters {
 		return f.Routers[maxRouters].Place.Errorf("there are more than %d routers, the limit; describe a part of the network", maxRouters)
@@ -40,9 +41,9 @@ func (f *file) loneRouterName() string {
 	return loneRouter
 }
 
-func (n *Network) addRouter(entry input.Entry[routerKeys]) error {
+func (n *Network) addRouter(entry yamlfile.Entry[routerKeys]) error {
 	keys := entry.Value
-	for _, id := range []input.At[netip.Addr]{keys.ID, keys.ClusterID} {
+	for _, id := range []yamlfile.At[netip.Addr]{keys.ID, keys.ClusterID} {
 		if id.Value.IsValid() && (!id.Value.Is4() || id.Value.IsUnspecified()) {
 			return id.Place.Errorf("%s cannot identify router %q; write an IPv4 address other than 0.0.0.0", id.Value, entry.Name)
 		}
@@ -92,7 +93,7 @@ func (n *Network) checkMembers() error {
 		n.Routers[outside].Name, n.Routers[inside].Name)
 }
 
-func (n *Network) addSessions(entries input.Entries[routerKeys]) (err error) {
+func (n *Network) addSessions(entries yamlfile.Entries[routerKeys]) (err error) {
 	for i, entry := range entries {
 		router := &n.Routers[i]
 		if router.Clients, err = n.others(i, "client", entry.Value.Clients); err != nil {
@@ -126,7 +127,7 @@ func (n *Network) others(self int, kind string, listed []name) (indexes []int, _
 		switch i := slices.Index(names, other.Value); {
 		case i < 0:
 			return nil, other.Place.Errorf("router %q has the %s %s, which does not exist%s",
-				names[self], kind, input.Quote(other.Value), hint("router", other.Value, names))
+				names[self], kind, textfile.Quote(other.Value), hint("router", other.Value, names))
 		case i == self:
 			return nil, other.Place.Errorf("router %q is its own %s; remove it from the list", names[self], kind)
 		case slices.Contains(indexes, i):

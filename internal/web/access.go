@@ -13,7 +13,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/bgpscope/bgpscope/internal/input"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
 )
 
 const (
@@ -33,11 +33,11 @@ type Access struct {
 // ErrNeedsToken says that an address can be reached from other machines, and there is no token.
 var ErrNeedsToken = errors.New("other machines can reach that address, so it needs a token")
 
-var tokenFormat = input.Format{Name: "token file", MaxBytes: 4 << 10}
+var tokenFormat = textfile.Format{Name: "token file", MaxBytes: 4 << 10}
 
 // ReadToken returns the token in a file.
 func ReadToken(path string) (string, error) {
-	text, err := input.ReadText(path, tokenFormat)
+	text, err := textfile.ReadText(path, tokenFormat)
 	token := strings.TrimSpace(string(text))
 	if err == nil && (token == "" || strings.ContainsAny(token, "\r\n")) {
 		return "", fmt.Errorf("%s: it must hold the token alone, on one line", path)
@@ -84,7 +84,7 @@ func (a Access) admits(r *http.Request) bool {
 func (a Access) screen(w http.ResponseWriter, r *http.Request) error {
 	switch {
 	case !a.knowsHost(r.Host):
-		return refuse(http.StatusMisdirectedRequest, "this server does not go by the name %s; start it with --host for that name", input.Quote(hostOf(r.Host)))
+		return refuse(http.StatusMisdirectedRequest, "this server does not go by the name %s; start it with --host for that name", textfile.Quote(hostOf(r.Host)))
 	case r.URL.Path != healthPath && !a.admits(r):
 		w.Header().Set("WWW-Authenticate", `Basic realm="bgpscope", charset="UTF-8"`)
 		return refuse(http.StatusUnauthorized, "give the token: in a browser as the password, with any user name; from a program as a bearer token")

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/bgpscope/bgpscope/internal/testenv"
+	"github.com/bgpscope/bgpscope/internal/base/testenv"
 )
 
 const token = "sixteen-or-more-letters"

@@ -9,8 +9,8 @@ import (
 	"sync"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/asgraph"
-	"github.com/bgpscope/bgpscope/internal/asprofile"
+	"github.com/bgpscope/bgpscope/internal/analyze/asprofile"
+	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 	"github.com/bgpscope/bgpscope/store"
 )
 

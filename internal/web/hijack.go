@@ -5,10 +5,10 @@ import (
 	"net/http"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/chart"
 	"github.com/bgpscope/bgpscope/internal/internet"
-	"github.com/bgpscope/bgpscope/internal/output"
-	"github.com/bgpscope/bgpscope/internal/simulate"
+	"github.com/bgpscope/bgpscope/internal/internet/simulate"
+	"github.com/bgpscope/bgpscope/internal/text/chart"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 // drawnASes is how many of the largest ASes the graph of a hijack follows.
@@ -79,7 +79,7 @@ func (s *Site) hijack(r *http.Request) (*hijackView, error) {
 func (v *hijackView) drawShares() template.HTML {
 	row := func(title string, count int, role chart.Role) chart.BarRow {
 		return chart.BarRow{
-			Title: title, Detail: output.Plural(count, "AS") + ", " + output.Percent(count, v.Share.Of),
+			Title: title, Detail: phrase.Plural(count, "AS") + ", " + phrase.Percent(count, v.Share.Of),
 			Bars: []chart.Bar{{To: float64(count) / float64(max(v.Share.Of, 1)), Role: role}},
 		}
 	}

@@ -6,9 +6,9 @@ import (
 	"strconv"
 
 	"github.com/bgpscope/bgpscope/anomaly"
-	"github.com/bgpscope/bgpscope/internal/impact"
-	"github.com/bgpscope/bgpscope/internal/input"
-	"github.com/bgpscope/bgpscope/internal/narrative"
+	"github.com/bgpscope/bgpscope/internal/present/impact"
+	"github.com/bgpscope/bgpscope/internal/present/narrative"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
 	"github.com/bgpscope/bgpscope/store"
 )
 
@@ -34,7 +34,7 @@ func (s *Site) incident(r *http.Request) (*incidentView, error) {
 	}
 	id, err := strconv.ParseInt(r.PathValue("id"), 10, 64)
 	if err != nil {
-		return nil, refuse(http.StatusNotFound, "%s is not an incident's ID", input.Quote(r.PathValue("id")))
+		return nil, refuse(http.StatusNotFound, "%s is not an incident's ID", textfile.Quote(r.PathValue("id")))
 	}
 	return s.tell(r.Context(), id, page)
 }

@@ -8,8 +8,8 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/alerts"
-	"github.com/bgpscope/bgpscope/internal/input"
+	"github.com/bgpscope/bgpscope/internal/present/alerts"
+	"github.com/bgpscope/bgpscope/internal/text/spelling"
 	"github.com/bgpscope/bgpscope/store"
 )
 
@@ -30,7 +30,7 @@ func (p *params) filter() (q store.Query) {
 		return severity, err
 	})
 	for word := range strings.FieldsFuncSeq(strings.Join(p.all("kind"), ","), func(r rune) bool { return r == ',' }) {
-		kind, err := input.Choose(word, anomaly.Kinds()...)
+		kind, err := spelling.Choose(word, anomaly.Kinds()...)
 		if q.Kinds = append(q.Kinds, kind); err != nil {
 			p.complain("kind", err)
 		}

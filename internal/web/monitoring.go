@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"sync"
 
-	"github.com/bgpscope/bgpscope/internal/metrics"
+	"github.com/bgpscope/bgpscope/internal/present/metrics"
 )
 
 const healthPath = "/healthz"

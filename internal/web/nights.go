@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
-	"github.com/bgpscope/bgpscope/internal/coverage"
-	"github.com/bgpscope/bgpscope/internal/database"
-	"github.com/bgpscope/bgpscope/internal/output"
+	"github.com/bgpscope/bgpscope/internal/db/coverage"
+	"github.com/bgpscope/bgpscope/internal/db/database"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 const (
@@ -181,9 +181,9 @@ func (n *night) judge() {
 	case len(n.Collectors) > 0:
 		n.judgeCollectors()
 	case n.scanned >= coverage.Day-quietSpell:
-		n.Data, n.Detail = complete, "the whole day, in "+output.Plural(n.files, "file")
+		n.Data, n.Detail = complete, "the whole day, in "+phrase.Plural(n.files, "file")
 	default:
-		n.Data, n.Detail = partial, fmt.Sprintf("%s of the day, in %s", output.Duration(n.scanned.Round(time.Second)), output.Plural(n.files, "file"))
+		n.Data, n.Detail = partial, fmt.Sprintf("%s of the day, in %s", phrase.Duration(n.scanned.Round(time.Second)), phrase.Plural(n.files, "file"))
 	}
 }
 
@@ -191,7 +191,7 @@ func (n *night) judgeCollectors() {
 	var details []string
 	n.Data = complete
 	for _, c := range n.Collectors {
-		detail := fmt.Sprintf("%s: %s", c.Collector, output.Plural(c.OK+c.Empty, "file"))
+		detail := fmt.Sprintf("%s: %s", c.Collector, phrase.Plural(c.OK+c.Empty, "file"))
 		switch {
 		case !c.Finished:
 			n.Data, detail = partial, detail+", not finished"

@@ -11,7 +11,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/bgpscope/bgpscope/internal/input"
+	"github.com/bgpscope/bgpscope/internal/text/spelling"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
+	"github.com/bgpscope/bgpscope/internal/text/timetext"
 )
 
 // params reads a query, and keeps the first complaint about it.
@@ -55,29 +57,29 @@ func (p *params) complain(name string, err error) {
 func (p *params) done() error {
 	for _, name := range slices.Sorted(maps.Keys(p.values)) {
 		if !slices.Contains(p.known, name) {
-			p.complain(input.Quote(name), fmt.Errorf("there is no such parameter; use %s", strings.Join(p.known, ", ")))
+			p.complain(textfile.Quote(name), fmt.Errorf("there is no such parameter; use %s", strings.Join(p.known, ", ")))
 		}
 	}
 	return p.err
 }
 
 func oneOf[T ~string](choices ...T) func(string) (T, error) {
-	return func(s string) (T, error) { return input.Choose(s, choices...) }
+	return func(s string) (T, error) { return spelling.Choose(s, choices...) }
 }
 
 func between(least, most int) func(string) (int, error) {
 	return func(s string) (int, error) {
 		n, err := strconv.Atoi(s)
 		if err != nil || n < least || n > most {
-			return least, fmt.Errorf("%s is not a whole number from %d to %d", input.Quote(s), least, most)
+			return least, fmt.Errorf("%s is not a whole number from %d to %d", textfile.Quote(s), least, most)
 		}
 		return n, nil
 	}
 }
 
-func parseTime(s string) (time.Time, error) { return input.ParseTime(s, time.Now()) }
+func parseTime(s string) (time.Time, error) { return timetext.ParseTime(s, time.Now()) }
 
 func parseSwitch(s string) (bool, error) {
-	word, err := input.Choose(s, "true", "false")
+	word, err := spelling.Choose(s, "true", "false")
 	return word == "true", err
 }

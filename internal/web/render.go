@@ -15,9 +15,9 @@ import (
 	"unicode/utf8"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/internet/simulate"
 	"github.com/bgpscope/bgpscope/internal/network"
-	"github.com/bgpscope/bgpscope/internal/output"
-	"github.com/bgpscope/bgpscope/internal/simulate"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 //go:embed templates
@@ -80,12 +80,12 @@ func (r *renderer) render(page string, data any) ([]byte, error) {
 }
 
 var wordFuncs = template.FuncMap{
-	"count":    output.Count[int],
-	"plural":   output.Plural[int],
-	"plural64": output.Plural[uint64],
-	"share":    output.Share,
-	"time":     output.Time,
-	"between":  func(from, to time.Time) string { return output.Duration(to.Sub(from)) },
+	"count":    phrase.Count[int],
+	"plural":   phrase.Plural[int],
+	"plural64": phrase.Plural[uint64],
+	"share":    phrase.Share,
+	"time":     phrase.Time,
+	"between":  func(from, to time.Time) string { return phrase.Duration(to.Sub(from)) },
 	"minus":    func(a, b int) int { return a - b },
 	"number":   number,
 	"sentence": sentence,

@@ -9,12 +9,12 @@ import (
 	"testing"
 
 	"github.com/bgpscope/bgpscope/anomaly"
-	"github.com/bgpscope/bgpscope/internal/database"
-	"github.com/bgpscope/bgpscope/internal/feed"
-	"github.com/bgpscope/bgpscope/internal/registry"
-	"github.com/bgpscope/bgpscope/internal/scan"
-	"github.com/bgpscope/bgpscope/internal/snapshot"
-	"github.com/bgpscope/bgpscope/internal/testenv"
+	"github.com/bgpscope/bgpscope/internal/base/testenv"
+	"github.com/bgpscope/bgpscope/internal/db/database"
+	"github.com/bgpscope/bgpscope/internal/ingest/feed"
+	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
+	"github.com/bgpscope/bgpscope/internal/monitor/scan"
+	"github.com/bgpscope/bgpscope/internal/refdata/registry"
 )
 
 const (

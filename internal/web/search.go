@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/input"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
 )
 
 // search leads to the page of whatever was typed.
@@ -19,7 +19,7 @@ func (s *Site) search(w http.ResponseWriter, r *http.Request) {
 	} else if prefix, err := bgp.ParsePrefix(word); err == nil {
 		target = "/prefixes/" + prefix.String()
 	} else if word != "" {
-		s.fail(w, r, refuse(http.StatusBadRequest, "%s is not an AS, a prefix, an address or an incident; write AS64500, 192.0.2.0/24 or #1", input.Quote(word)))
+		s.fail(w, r, refuse(http.StatusBadRequest, "%s is not an AS, a prefix, an address or an incident; write AS64500, 192.0.2.0/24 or #1", textfile.Quote(word)))
 		return
 	}
 	http.Redirect(w, r, target, http.StatusSeeOther)

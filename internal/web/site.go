@@ -8,7 +8,7 @@ import (
 	"errors"
 	"net/http"
 
-	"github.com/bgpscope/bgpscope/internal/database"
+	"github.com/bgpscope/bgpscope/internal/db/database"
 	"github.com/bgpscope/bgpscope/store"
 )
 

@@ -1,11 +1,11 @@
 package web
 
 import (
-	"github.com/bgpscope/bgpscope/internal/asgraph"
-	"github.com/bgpscope/bgpscope/internal/narrative"
 	"github.com/bgpscope/bgpscope/internal/network"
-	"github.com/bgpscope/bgpscope/internal/registry"
-	"github.com/bgpscope/bgpscope/internal/rpki"
+	"github.com/bgpscope/bgpscope/internal/present/narrative"
+	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
+	"github.com/bgpscope/bgpscope/internal/refdata/registry"
+	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
 	"github.com/bgpscope/bgpscope/lpm"
 )
 

@@ -6,11 +6,11 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/bgpscope/bgpscope/internal/chart"
-	"github.com/bgpscope/bgpscope/internal/model"
 	"github.com/bgpscope/bgpscope/internal/network"
-	"github.com/bgpscope/bgpscope/internal/output"
-	"github.com/bgpscope/bgpscope/internal/whatif"
+	"github.com/bgpscope/bgpscope/internal/network/model"
+	"github.com/bgpscope/bgpscope/internal/network/whatif"
+	"github.com/bgpscope/bgpscope/internal/text/chart"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/policy"
 )
 
@@ -93,7 +93,7 @@ func (v *whatIfView) Picture() template.HTML {
 	all := float64(max(v.Summary.Prefixes, 1))
 	for _, n := range v.Summary.Neighbors {
 		rows = append(rows, chart.BarRow{
-			Title: n.Name, Detail: fmt.Sprintf("%v · %s → %s", n.ASN, output.Count(n.Prefixes.Before), output.Plural(n.Prefixes.After, "prefix")),
+			Title: n.Name, Detail: fmt.Sprintf("%v · %s → %s", n.ASN, phrase.Count(n.Prefixes.Before), phrase.Plural(n.Prefixes.After, "prefix")),
 			Bars: []chart.Bar{{To: float64(n.Prefixes.Before) / all, Role: chart.Bystander}, {To: float64(n.Prefixes.After) / all, Role: chart.Victim}},
 		})
 	}

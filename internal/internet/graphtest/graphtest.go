@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/asgraph"
-	"github.com/bgpscope/bgpscope/internal/testenv"
+	"github.com/bgpscope/bgpscope/internal/base/testenv"
+	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 )
 
 // Parse reads links such as "1>2 2=3": AS1 is a provider of AS2, which peers with AS3.

@@ -1,0 +1,106 @@
+package dump
+
+import (
+	"net/netip"
+	"time"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/analyze/describe"
+	"github.com/bgpscope/bgpscope/mrt"
+)
+
+// row is an event as JSON lines and CSV have it.
+type row struct {
+	Type    string       `json:"type"`
+	Time    time.Time    `json:"time"`
+	PeerIP  netip.Addr   `json:"peer_ip"`
+	PeerASN bgp.ASN      `json:"peer_asn"`
+	Prefix  netip.Prefix `json:"prefix"`
+	PathID  *uint32      `json:"path_id"`
+
+	Path                *bgp.Path               `json:"path"`
+	OriginASN           *bgp.ASN                `json:"origin_asn"`
+	Origin              string                  `json:"origin,omitempty"`
+	NextHop             netip.Addr              `json:"next_hop"`
+	LocalPref           *uint32                 `json:"local_pref"`
+	MED                 *uint32                 `json:"med"`
+	Communities         []bgp.Community         `json:"communities,omitempty"`
+	LargeCommunities    []bgp.LargeCommunity    `json:"large_communities,omitempty"`
+	ExtendedCommunities []bgp.ExtendedCommunity `json:"extended_communities,omitempty"`
+	AtomicAggregate     *bool                   `json:"atomic_aggregate"`
+	AggregatorASN       *bgp.ASN                `json:"aggregator_asn"`
+	AggregatorIP        netip.Addr              `json:"aggregator_ip"`
+	OTC                 *bgp.ASN                `json:"otc"`
+	OriginatorID        netip.Addr              `json:"originator_id"`
+	ClusterList         []netip.Addr            `json:"cluster_list,omitempty"`
+	OtherAttributes     []string                `json:"other_attributes,omitempty"`
+	ROV                 string                  `json:"rov,omitempty"`
+	ASPA                string                  `json:"aspa,omitempty"`
+
+	Multicast bool   `json:"multicast,omitempty"`
+	Local     bool   `json:"local,omitempty"`
+	OldState  string `json:"old_state,omitempty"`
+	NewState  string `json:"new_state,omitempty"`
+	Message   string `json:"message,omitempty"`
+	Detail    string `json:"detail,omitempty"`
+}
+
+// rowMaker makes one row after another in the same memory.
+type rowMaker struct {
+	job *Job
+	row row
+
+	pathID, localPref, med uint32
+	originASN, otc         bgp.ASN
+}
+
+func (m *rowMaker) rowOf(e *mrt.Event) *row {
+	m.row = row{
+		Type: e.Kind.String(), Time: e.Time, PeerIP: e.Peer.Addr, PeerASN: e.Peer.ASN,
+		Prefix: e.Prefix, PathID: pointTo(&m.pathID, e.PathID), Multicast: e.Multicast, Local: e.Local,
+	}
+	switch {
+	case e.HasRoute():
+		m.addAttrs(e.Attrs())
+		if m.job.RPKI != nil {
+			rov, aspa := m.job.judge(e)
+			m.row.ROV, m.row.ASPA = rov.String(), aspa.String()
+		}
+	case e.Kind == mrt.StateChange:
+		m.row.OldState, m.row.NewState = e.OldState.String(), e.NewState.String()
+	case e.Kind == mrt.Message:
+		typ, _ := e.Message()
+		m.row.Message, m.row.Detail = typ.String(), describe.Message(e)
+	}
+	return &m.row
+}
+
+func (m *rowMaker) addAttrs(a *bgp.Attrs) {
+	r := &m.row
+	r.Path, r.NextHop, r.OriginatorID, r.ClusterList = &a.Path, a.NextHop, a.OriginatorID, a.ClusterList
+	r.LocalPref, r.MED, r.OTC = pointTo(&m.localPref, a.LocalPref), pointTo(&m.med, a.MED), pointTo(&m.otc, a.OTC)
+	r.Communities, r.LargeCommunities, r.ExtendedCommunities = a.Communities, a.LargeCommunities, a.ExtendedCommunities
+	r.OtherAttributes = describe.Attributes(a.Unknown)
+	if origin, has := a.Path.Origin(); has {
+		r.OriginASN = pointTo(&m.originASN, bgp.Some(origin))
+	}
+	if a.Origin != bgp.OriginAbsent {
+		r.Origin = a.Origin.String()
+	}
+	if a.AtomicAggregate {
+		r.AtomicAggregate = &a.AtomicAggregate
+	}
+	if a.Aggregator.Addr.IsValid() {
+		r.AggregatorASN, r.AggregatorIP = &a.Aggregator.ASN, a.Aggregator.Addr
+	}
+}
+
+// pointTo keeps o's value in place and returns that, or nil if there is no value.
+func pointTo[T ~uint32](place *T, o bgp.Optional[T]) *T {
+	value, present := o.Get()
+	if !present {
+		return nil
+	}
+	*place = value
+	return place
+}

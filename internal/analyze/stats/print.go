@@ -1,0 +1,128 @@
+package stats
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/bgpscope/bgpscope/internal/refdata/registry"
+	"github.com/bgpscope/bgpscope/internal/text/output"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
+)
+
+// Print writes the report: as one row, or for people as a few short tables.
+func (r *Report) Print(out io.Writer, format output.Format, names *registry.Names) error {
+	if format != output.FormatTable {
+		return output.WriteAll(out, format, []*Report{r})
+	}
+	var sections []string
+	for _, table := range []*output.Table{
+		r.totals(), r.peerTable(names), r.messageTable(),
+		lengthTable("IPV4 LENGTH", r.IPv4Lengths, r.IPv4Prefixes), lengthTable("IPV6 LENGTH", r.IPv6Lengths, r.IPv6Prefixes),
+		r.UnusualPaths.table(), r.damageTable(),
+	} {
+		if table.Len() > 0 {
+			sections = append(sections, table.String())
+		}
+	}
+	_, err := io.WriteString(out, strings.Join(sections, "\n"))
+	return err
+}
+
+func (r *Report) totals() *output.Table {
+	t := output.NewTable()
+	t.Add("Files", phrase.Count(r.Files))
+	if !r.First.IsZero() {
+		t.Add("Time", phrase.Time(r.First)+" to "+phrase.Time(r.Last)+" UTC")
+	}
+	t.Add("RIB routes", phrase.Count(r.Routes))
+	t.Add("Announcements", phrase.Count(r.Announcements))
+	t.Add("Withdrawals", phrase.Count(r.Withdrawals))
+	addIfAny(t, "State changes", r.StateChanges)
+	addIfAny(t, "Multicast", r.Multicast)
+	addIfAny(t, "Sent by the collector", r.Sent)
+	t.Add("Prefixes", fmt.Sprintf("%s (%s IPv4, %s IPv6)", phrase.Count(r.Prefixes), phrase.Count(r.IPv4Prefixes), phrase.Count(r.IPv6Prefixes)))
+	t.Add("Origin ASes", phrase.Count(r.Origins))
+	peers := phrase.Count(r.Peers)
+	if silent := len(r.PeerList) - r.Peers; silent > 0 {
+		peers += fmt.Sprintf(" (and %s that sent no route)", phrase.Count(silent))
+	}
+	t.Add("Peers", peers)
+	return t
+}
+
+func addIfAny(t *output.Table, label string, n int64) {
+	if n > 0 {
+		t.Add(label, phrase.Count(n))
+	}
+}
+
+type peerColumn struct {
+	header string
+	count  func(Peer) int64
+}
+
+// peerTable leaves out the columns in which nothing was counted.
+func (r *Report) peerTable(names *registry.Names) *output.Table {
+	columns := slices.DeleteFunc([]peerColumn{
+		{"IPV4 TABLE", func(p Peer) int64 { return p.IPv4Table }},
+		{"IPV6 TABLE", func(p Peer) int64 { return p.IPv6Table }},
+		{"ANNOUNCED", func(p Peer) int64 { return p.Announcements }},
+		{"WITHDRAWN", func(p Peer) int64 { return p.Withdrawals }},
+		{"SESSION DROPS", func(p Peer) int64 { return p.SessionDrops }},
+	}, func(c peerColumn) bool {
+		return !slices.ContainsFunc(r.PeerList, func(p Peer) bool { return c.count(p) > 0 })
+	})
+	headers, numbers := []string{"PEER", "AS"}, []int(nil)
+	for _, column := range columns {
+		headers, numbers = append(headers, column.header), append(numbers, len(headers))
+	}
+	t := output.NewTable(headers...).AlignRight(numbers...)
+	for _, peer := range r.PeerList {
+		cells := []string{peer.IP.String(), names.Label(peer.ASN)}
+		for _, column := range columns {
+			cells = append(cells, phrase.Count(column.count(peer)))
+		}
+		t.Add(cells...)
+	}
+	return t
+}
+
+func (r *Report) messageTable() *output.Table {
+	t := output.NewTable("MESSAGE", "COUNT").AlignRight(1)
+	for _, name := range slices.Sorted(maps.Keys(r.Messages)) {
+		t.Add(name, phrase.Count(r.Messages[name]))
+	}
+	return t
+}
+
+func lengthTable(header string, lengths []Length, total int) *output.Table {
+	t := output.NewTable(header, "PREFIXES", "SHARE").AlignRight(1, 2)
+	for _, l := range lengths {
+		t.Add(fmt.Sprintf("/%d", l.Length), phrase.Count(l.Prefixes), phrase.Percent(l.Prefixes, total))
+	}
+	return t
+}
+
+func (u UnusualPaths) table() *output.Table {
+	t := output.NewTable("UNUSUAL PATH", "ROUTES").AlignRight(1)
+	addIfAny(t, "empty", u.Empty)
+	addIfAny(t, "with an AS_SET", u.Set)
+	addIfAny(t, "with a confederation", u.Confederation)
+	addIfAny(t, "with AS 0", u.AS0)
+	return t
+}
+
+func (r *Report) damageTable() *output.Table {
+	t := output.NewTable("DAMAGE", "COUNT", "EFFECT").AlignRight(1)
+	for _, d := range r.Damage {
+		effect := "no IP route lost"
+		if d.LosesRoutes {
+			effect = "routes lost"
+		}
+		t.Add(d.Kind, phrase.Count(d.Count), effect)
+	}
+	return t
+}

@@ -1,0 +1,91 @@
+package feed
+
+import (
+	"bufio"
+	"cmp"
+	"crypto/sha256"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/bgpscope/bgpscope/internal/base/decompress"
+	"github.com/bgpscope/bgpscope/internal/base/spool"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
+	"github.com/bgpscope/bgpscope/mrt"
+)
+
+// File is one input. A pipe can be read only once, unless [File.Digest] has been asked for first.
+type File struct {
+	Name  string    // the path, or "standard input"
+	Size  int64     // as stored; 0 for a pipe
+	Start time.Time // of the first record; zero if there is none, and from List
+	IsRIB bool      // the first record belongs to a table dump; false from List
+
+	inFolder bool
+	isPipe   bool
+	pipe     io.Reader // what is left of a pipe that has been opened
+	spool    *spool.Spool
+}
+
+// SortByTime puts files in the order in which a table takes them, whatever
+// order they were in. A RIB comes before updates of the same time.
+func SortByTime(files []*File) {
+	rank := map[bool]int{true: 0, false: 1}
+	slices.SortStableFunc(files, func(a, b *File) int {
+		return cmp.Or(a.Start.Compare(b.Start), rank[a.IsRIB]-rank[b.IsRIB],
+			cmp.Compare(filepath.Base(a.Name), filepath.Base(b.Name)), cmp.Compare(a.Name, b.Name))
+	})
+}
+
+// Digest returns the SHA-256 of the stored bytes. It keeps a pipe's content, to be read later.
+func (f *File) Digest() (digest [sha256.Size]byte, err error) {
+	stored, err := f.open()
+	if err != nil {
+		return digest, err
+	}
+	defer stored.Close()
+	hash := sha256.New()
+	var to io.Writer = hash
+	if f.isPipe && f.spool == nil {
+		f.spool = new(spool.Spool)
+		to = io.MultiWriter(hash, f.spool)
+	}
+	if _, err := io.Copy(to, stored); err != nil {
+		return digest, fmt.Errorf("%s: %w", f.Name, err)
+	}
+	return [sha256.Size]byte(hash.Sum(nil)), nil
+}
+
+// open returns the stored bytes.
+func (f *File) open() (io.ReadCloser, error) {
+	switch {
+	case f.spool != nil:
+		return io.NopCloser(f.spool.Reader()), nil
+	case f.pipe != nil:
+		return io.NopCloser(f.pipe), nil
+	}
+	return os.Open(f.Name)
+}
+
+var textFormat = textfile.Format{Name: "bgpdump -m text", MaxBytes: math.MaxInt64, Lossy: true}
+
+// newReader undoes the compression, and the UTF-16 in which PowerShell saves what a program prints.
+func newReader(stored io.Reader, name string, workers int) (*mrt.Reader, io.Closer, error) {
+	stream, err := decompress.NewStream(stored, workers)
+	if err != nil {
+		return nil, nil, err
+	}
+	content := bufio.NewReaderSize(stream, 16)
+	if mark, _ := content.Peek(2); string(mark) == "\xFF\xFE" || string(mark) == "\xFE\xFF" {
+		if text, err := textfile.NewText(content, name, textFormat); err == nil {
+			return mrt.NewReader(text), stream, nil
+		}
+		stream.Close()
+		return nil, nil, &mrt.FormatError{Found: "UTF-16 text of another kind", Cure: "give a RIB or updates file"}
+	}
+	return mrt.NewReader(content), stream, nil
+}

@@ -1,0 +1,114 @@
+package simulate
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/internet"
+	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
+)
+
+// Adopters are the ASes that do something: those listed, and a share of all.
+type Adopters struct {
+	ASNs  []bgp.ASN
+	Share float64 // 0 to 1
+}
+
+// ParseAdopters reads one ASN, or a share such as "30%".
+func ParseAdopters(s string) (Adopters, error) {
+	number, isShare := strings.CutSuffix(s, "%")
+	if !isShare {
+		if strings.HasPrefix(s, "0.") { // a dotted ASN to a parser, but surely meant as a share
+			return Adopters{}, fmt.Errorf("%q is no AS; write a share as a percentage, such as 30%%", s)
+		}
+		asn, err := bgp.ParseASN(s)
+		return Adopters{ASNs: []bgp.ASN{asn}}, err
+	}
+	percent, err := strconv.ParseFloat(number, 64)
+	if err != nil || !(percent >= 0 && percent <= 100) {
+		return Adopters{}, fmt.Errorf("%q is not a share from 0%% to 100%%", s)
+	}
+	return Adopters{Share: percent / 100}, nil
+}
+
+// Union returns the ASes that are among a or b.
+func (a Adopters) Union(b Adopters) Adopters {
+	return Adopters{slices.Concat(a.ASNs, b.ASNs), max(a.Share, b.Share)}
+}
+
+// IsZero reports whether there are none.
+func (a Adopters) IsZero() bool { return len(a.ASNs) == 0 && a.Share == 0 }
+
+// Order says which ASes make up a share. A larger share always includes a smaller one.
+type Order struct {
+	LargestFirst bool   // by the number of customers; otherwise at random
+	Seed         uint64 // for the random order
+}
+
+func (o Order) of(g *asgraph.Graph) []internet.Node {
+	nodes := allNodes(g)
+	rand.New(rand.NewPCG(o.Seed, 0)).Shuffle(len(nodes), func(i, j int) { nodes[i], nodes[j] = nodes[j], nodes[i] })
+	if o.LargestFirst {
+		sortBySize(g, nodes)
+	}
+	return nodes
+}
+
+func allNodes(g *asgraph.Graph) []internet.Node {
+	nodes := make([]internet.Node, g.Len())
+	for n := range nodes {
+		nodes[n] = internet.Node(n)
+	}
+	return nodes
+}
+
+func sortBySize(g *asgraph.Graph, nodes []internet.Node) {
+	slices.SortStableFunc(nodes, func(a, b internet.Node) int { return cmp.Compare(len(g.Customers(b)), len(g.Customers(a))) })
+}
+
+// A nodeSet is indexed by node. The nil set is empty.
+type nodeSet []bool
+
+func (s nodeSet) has(n internet.Node) bool { return s != nil && s[n] }
+
+func (a Adopters) in(m internet.Model, order Order) (nodeSet, error) {
+	members, err := m.Nodes(a.ASNs...)
+	if err != nil || a.IsZero() {
+		return nil, err
+	}
+	if !(a.Share >= 0 && a.Share <= 1) {
+		return nil, fmt.Errorf("a share of ASes must be from 0 to 1, not %v", a.Share)
+	}
+	if a.Share > 0 {
+		members = append(members, order.of(m.Graph)[:int(math.Round(a.Share*float64(m.Graph.Len())))]...)
+	}
+	set := make(nodeSet, m.Graph.Len())
+	for _, n := range members {
+		set[n] = true
+	}
+	return set, nil
+}
+
+// largest returns up to limit of the nodes that keep picks, those with the most customers first.
+func largest(g *asgraph.Graph, limit int, keep func(internet.Node) bool) []internet.Node {
+	var transits, stubs []internet.Node // most ASes are stubs, and need no sorting
+	for n := range internet.Node(g.Len()) {
+		if !keep(n) {
+			continue
+		}
+		if len(g.Customers(n)) > 0 {
+			transits = append(transits, n)
+		} else if len(stubs) < limit {
+			stubs = append(stubs, n)
+		}
+	}
+	sortBySize(g, transits)
+	nodes := slices.Concat(transits, stubs)
+	return nodes[:max(0, min(limit, len(nodes)))]
+}

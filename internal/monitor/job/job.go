@@ -1,0 +1,138 @@
+// Package job reads the job file, which nightly, fetch, live and notify share.
+package job
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/bgpscope/bgpscope/internal/ingest/archive"
+	"github.com/bgpscope/bgpscope/internal/monitor/notify"
+	"github.com/bgpscope/bgpscope/internal/text/spelling"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
+	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
+)
+
+// DefaultName is the job file that commands look for.
+const DefaultName = "bgpscope.yaml"
+
+const day = 24 * time.Hour
+
+var format = textfile.Format{Name: "job file", MaxBytes: 1 << 20}
+
+// Job is a job file, checked, with its defaults filled in and its paths resolved.
+type Job struct {
+	Place textfile.Place
+
+	DB         string              `yaml:"db"`
+	Cache      string              `yaml:"cache"`
+	CacheLimit Size                `yaml:"cache-limit"`
+	Collectors []archive.Collector `yaml:"collectors"`
+	Archives   Archives            `yaml:"archives"`
+	Downloads  archive.Manners     `yaml:"downloads"`
+
+	Watch         []Source `yaml:"watch"`
+	Relationships Source   `yaml:"relationships"`
+	Orgs          Source   `yaml:"orgs"`
+	RPKI          []Source `yaml:"rpki"`
+	Delegations   []Source `yaml:"delegations"`
+
+	CatchUp     time.Duration `yaml:"catch-up"`     // how far back a run goes for nights that it has missed
+	RetryGaps   time.Duration `yaml:"retry-gaps"`   // for how long a night's gaps are tried again
+	KeepHistory time.Duration `yaml:"keep-history"` // zero is for ever
+
+	Notify    notify.Destinations `yaml:"notify"`
+	Heartbeat notify.Heartbeat    `yaml:"heartbeat"`
+	Metrics   string              `yaml:"metrics"`
+	RISLive   yamlfile.At[string] `yaml:"ris-live"`
+}
+
+// Default returns the job of an empty file in the current folder.
+func Default() *Job {
+	return &Job{
+		DB: "bgpscope.db", Cache: "cache", CacheLimit: 10 << 30, Downloads: archive.DefaultManners,
+		CatchUp: 30 * day, RetryGaps: 7 * day,
+	}
+}
+
+// Load reads the job file at path. It opens none of the files that it names.
+func Load(path string) (*Job, error) {
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%s: there is no such job file; write one with 'bgpscope init', or name another with --config", path)
+	}
+	var root *yamlfile.Node
+	if err := yamlfile.ReadYAML(path, format, &root); err != nil {
+		return nil, err
+	}
+	if root.Kind == yamlfile.Empty {
+		return nil, textfile.Place{File: path}.Errorf("has no settings; 'bgpscope init' writes a job file to start from")
+	}
+	if err := expandSettings(root); err != nil {
+		return nil, err
+	}
+	j := Default()
+	if err := root.Decode(j); err != nil {
+		return nil, err
+	}
+	j.Place = textfile.Place{File: path}
+	j.resolve(filepath.Dir(path))
+	return j, j.check(root)
+}
+
+func (j *Job) resolve(dir string) {
+	for _, path := range []*string{&j.DB, &j.Cache, &j.Metrics} {
+		*path = resolvePath(dir, *path)
+	}
+	for _, s := range j.Sources() {
+		s.path = resolvePath(dir, s.path)
+	}
+}
+
+func (j *Job) check(root *yamlfile.Node) error {
+	for i, collector := range j.Collectors {
+		if slices.Index(j.Collectors, collector) < i {
+			return placeOf(root, "collectors").Errorf("the collector %s is listed twice; keep one", collector)
+		}
+	}
+	for _, rule := range []struct {
+		key    string
+		holds  bool
+		demand string
+	}{
+		{"db", j.DB != "", "a file's name"},
+		{"cache", j.Cache != "", "a folder's name"},
+		{"catch-up", j.CatchUp >= day, "at least 1d"},
+		{"keep-history", j.KeepHistory == 0 || j.KeepHistory >= 7*day, "at least 7d, or 0 to keep all"},
+		{"downloads", j.Downloads.Parallel >= 1 && j.Downloads.Parallel <= 16, "parallel from 1 to 16"},
+		{"downloads", j.Downloads.Attempts >= 1 && j.Downloads.Attempts <= 20, "attempts from 1 to 20"},
+		{"downloads", j.Downloads.Timeout > 0, "a timeout above 0"},
+	} {
+		if !rule.holds {
+			return placeOf(root, rule.key).Errorf("%s is out of range; give %s", rule.key, rule.demand)
+		}
+	}
+	return nil
+}
+
+func placeOf(root *yamlfile.Node, key string) textfile.Place {
+	for _, entry := range root.Entries {
+		if _, err := spelling.Choose(entry.Name, key); err == nil {
+			return entry.Place
+		}
+	}
+	return root.Place
+}
+
+// ArchiveCache returns the cache that the job downloads into.
+func (j *Job) ArchiveCache() *archive.Cache {
+	return &archive.Cache{Dir: j.Cache, Limit: int64(j.CacheLimit)}
+}
+
+// NewClient returns a client for the job's archives, which is to be closed.
+func (j *Job) NewClient() *archive.Client {
+	return archive.NewClient(j.ArchiveCache(), j.Archives.mirrors(), j.Downloads)
+}

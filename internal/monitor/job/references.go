@@ -1,0 +1,71 @@
+package job
+
+import (
+	"context"
+
+	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/ingest/archive"
+)
+
+// Reference is a source and the key that names it.
+type Reference struct {
+	Key string
+	*Source
+
+	add func(files *anomaly.ReferenceFiles, path string)
+}
+
+// Sources returns the reference files that the job names.
+func (j *Job) Sources() (references []Reference) {
+	type files = anomaly.ReferenceFiles
+	one := func(key string, s *Source, add func(*files, string)) {
+		if *s != (Source{}) {
+			references = append(references, Reference{key, s, add})
+		}
+	}
+	each := func(key string, sources []Source, add func(*files, string)) {
+		for i := range sources {
+			one(key, &sources[i], add)
+		}
+	}
+	each("watch", j.Watch, func(f *files, path string) { f.Watch = append(f.Watch, path) })
+	one("relationships", &j.Relationships, func(f *files, path string) { f.Relationships = path })
+	one("orgs", &j.Orgs, func(f *files, path string) { f.Orgs = path })
+	each("rpki", j.RPKI, func(f *files, path string) { f.RPKI = append(f.RPKI, path) })
+	each("delegations", j.Delegations, func(f *files, path string) { f.Delegations = append(f.Delegations, path) })
+	return references
+}
+
+// LocalReferences returns the reference files that are not URLs.
+func (j *Job) LocalReferences() (files anomaly.ReferenceFiles) {
+	for _, r := range j.Sources() {
+		if !r.IsURL() {
+			r.add(&files, r.path)
+		}
+	}
+	return files
+}
+
+// References returns all the reference files, after refreshing the copies of those that are URLs.
+func (j *Job) References(ctx context.Context, warn func(string)) (files anomaly.ReferenceFiles, err error) {
+	client := j.NewClient()
+	defer client.Close()
+	for _, r := range j.Sources() {
+		path := r.path
+		if r.IsURL() {
+			if path, err = client.Refresh(ctx, archive.Reference{URL: r.url, Label: r.label, Check: r.check}, warn); err != nil {
+				return files, err
+			}
+		}
+		r.add(&files, path)
+	}
+	return files, nil
+}
+
+// check reads a download as the detector would.
+func (r Reference) check(path string) error {
+	var files anomaly.ReferenceFiles
+	r.add(&files, path)
+	_, err := anomaly.LoadReferences(files)
+	return err
+}

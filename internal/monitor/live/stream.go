@@ -1,0 +1,148 @@
+package live
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"net/http"
+	"net/url"
+	"time"
+
+	"github.com/coder/websocket"
+	"github.com/coder/websocket/wsjson"
+
+	"github.com/bgpscope/bgpscope/internal/base/httpclient"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
+	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
+)
+
+const (
+	publicURL     = "wss://ris-live.ripe.net/v1/ws/"
+	maxFrameBytes = 4 << 20 // a 64 KB UPDATE of short prefixes, in hexadecimal and as text, fits several times
+	dialTimeout   = 30 * time.Second
+)
+
+// ParseURL checks the address of the feed, and names this program in it, as RIPE asks. Without one it gives RIS Live's.
+func ParseURL(written yamlfile.At[string]) (*url.URL, error) {
+	if written.Value == "" {
+		written.Value = publicURL
+	}
+	u, err := url.Parse(written.Value)
+	if err != nil || u.Scheme != "ws" && u.Scheme != "wss" || u.Hostname() == "" {
+		return nil, written.Place.Errorf("ris-live is not a WebSocket URL; write one like %s", publicURL)
+	}
+	if query := u.Query(); !query.Has("client") {
+		query.Set("client", "bgpscope")
+		u.RawQuery = query.Encode()
+	}
+	return u, nil
+}
+
+// A stream keeps a connection to the feed, and passes on its sound messages.
+type stream struct {
+	url      *url.URL
+	interest *interest
+	pace     pace
+	log      *log
+	calendar calendar
+}
+
+// run reconnects until ctx ends, and then closes out.
+func (s *stream) run(ctx context.Context, out chan<- *message) {
+	defer close(out)
+	for backoff := s.pace.firstBackoff; ; backoff = min(2*backoff, s.pace.maxBackoff) {
+		began := time.Now()
+		retryAfter, err := s.connect(ctx, out)
+		if ctx.Err() != nil {
+			return
+		}
+		if time.Since(began) > 2*s.pace.silence { // it outlived the wait for silence, so it worked
+			backoff = s.pace.firstBackoff
+		}
+		// The jitter keeps clients that lost one server from coming back together.
+		wait := max(backoff/2+rand.N(backoff/2), min(retryAfter, time.Hour))
+		s.log.printf("%s: %v; connecting again in %s", s.url.Host, err, phrase.Duration(wait))
+		if httpclient.Sleep(ctx, wait) != nil {
+			return
+		}
+	}
+}
+
+func (s *stream) connect(ctx context.Context, out chan<- *message) (retryAfter time.Duration, err error) {
+	dialing, cancel := context.WithTimeout(ctx, dialTimeout)
+	defer cancel()
+	options := &websocket.DialOptions{HTTPHeader: http.Header{"User-Agent": {httpclient.UserAgent()}}}
+	conn, response, err := websocket.Dial(dialing, s.url.String(), options) //nolint:bodyclose // the library closes it
+	if err != nil && response != nil {
+		return httpclient.RetryAfter(response.Header, time.Now()), fmt.Errorf("the server answers %d instead of opening a WebSocket", response.StatusCode)
+	} else if err != nil {
+		return 0, httpclient.Cause(err)
+	}
+	defer func() { _ = conn.CloseNow() }()
+	conn.SetReadLimit(maxFrameBytes)
+	s.log.printf("%s: connected", s.url.Host)
+	return 0, s.converse(ctx, conn, out)
+}
+
+// errSilent says that a connection stands, but brings no message that can be used.
+var errSilent = errors.New("the stream is silent")
+
+func (s *stream) converse(ctx context.Context, conn *websocket.Conn, out chan<- *message) error {
+	session, hangUp := context.WithCancelCause(context.WithoutCancel(ctx))
+	defer hangUp(nil)
+	defer context.AfterFunc(ctx, func() {
+		time.AfterFunc(time.Second, func() { hangUp(nil) }) // if the server does not answer the goodbye
+		_ = conn.Close(websocket.StatusGoingAway, "")
+	})()
+	go s.subscribe(session, conn)
+	watchdog := time.AfterFunc(s.pace.silence, func() { hangUp(errSilent) })
+	defer watchdog.Stop()
+	for {
+		_, frame, err := conn.Read(session)
+		if errors.Is(context.Cause(session), errSilent) {
+			return fmt.Errorf("%w for %s", errSilent, phrase.Duration(s.pace.silence))
+		} else if err != nil {
+			return fmt.Errorf("the connection is lost: %w", httpclient.Cause(err))
+		}
+		if m := s.accept(frame); m != nil {
+			watchdog.Stop() // waiting for the detector is no silence
+			out <- m
+			watchdog.Reset(s.pace.silence)
+		}
+	}
+}
+
+func (s *stream) accept(frame []byte) *message {
+	m, err := parseFrame(frame)
+	if m != nil {
+		err = s.calendar.date(m, time.Now())
+	}
+	if err != nil {
+		s.log.reject(err)
+		return nil
+	}
+	return m
+}
+
+// subscribe sends the subscriptions at a pace that the server accepts, and goes on
+// with those that are added later. A failure shows in the reading.
+func (s *stream) subscribe(ctx context.Context, conn *websocket.Conn) {
+	type request struct {
+		Type string       `json:"type"`
+		Data subscription `json:"data"`
+	}
+	for fixed, followed := s.interest.fixed, 0; ; {
+		next := s.interest.followedAfter(followed)
+		due := len(fixed) > 0 || len(next.Prefixes) > 0
+		if len(fixed) > 0 {
+			next, fixed = fixed[0], fixed[1:]
+		} else {
+			followed += len(next.Prefixes)
+		}
+		next.Options.IncludeRaw = true
+		if due && wsjson.Write(ctx, conn, request{"ris_subscribe", next}) != nil || httpclient.Sleep(ctx, s.pace.subscribe) != nil {
+			return
+		}
+	}
+}

@@ -1,0 +1,100 @@
+package nightly
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/bgpscope/bgpscope/internal/db/coverage"
+	"github.com/bgpscope/bgpscope/internal/ingest/archive"
+	"github.com/bgpscope/bgpscope/internal/monitor/job"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
+)
+
+// RIBs says which RIBs to fetch.
+type RIBs string
+
+// The choices.
+const (
+	FirstRIBs RIBs = "first" // of each day
+	AllRIBs   RIBs = "all"
+	NoRIBs    RIBs = "none"
+)
+
+// Order is what [Fetch] is to download.
+type Order struct {
+	archive.Period
+	RIBs      RIBs
+	NoUpdates bool
+}
+
+// Fetched is an expected file. It is not scanned, so an empty one counts as ok.
+type Fetched struct {
+	Collector archive.Collector `json:"collector"`
+	Kind      archive.Kind      `json:"kind"`
+	Time      time.Time         `json:"time"`
+	Status    coverage.Status   `json:"status"`
+	Reason    string            `json:"reason,omitempty"`
+	Bytes     int64             `json:"bytes,omitempty"`
+	Path      string            `json:"path,omitempty"`
+}
+
+// Fetch downloads from the job's collectors into its cache, and warns of gaps. It uses no database.
+func Fetch(ctx context.Context, j *job.Job, order Order, warn func(string)) (files []Fetched, err error) {
+	cache, client := j.ArchiveCache(), j.NewClient()
+	defer client.Close()
+	unlock, err := lockCache(ctx, cache, warn)
+	if err != nil {
+		return nil, err
+	}
+	defer unlock()
+	s := order.survey(ctx, client, j.Collectors)
+	downloads, err := client.Fetch(ctx, s.wanted)
+	if err != nil {
+		return nil, err
+	}
+	whole := map[coverage.Slot]archive.Download{}
+	for _, d := range downloads {
+		if s.slots = append(s.slots, slotOf(d)); d.Err == nil {
+			whole[slotOf(d)] = d
+		} else if d.Path != "" {
+			err = errors.Join(err, cache.Discard(d.File))
+		}
+	}
+	slices.SortFunc(s.slots, compareSlots)
+	for _, slot := range s.slots {
+		files = append(files, Fetched{slot.Collector, slot.Kind, slot.From, slot.Status, slot.Reason, whole[slot].Size, whole[slot].Path})
+	}
+	for _, gap := range coverage.Gaps(s.slots) {
+		warn(describeGap(gap))
+	}
+	return files, errors.Join(err, trimAround(cache, night{Period: order.Period, collectors: j.Collectors}, warn))
+}
+
+func (o Order) survey(ctx context.Context, client *archive.Client, collectors []archive.Collector) *survey {
+	s := &survey{client: client}
+	for _, collector := range collectors {
+		for from := o.From; o.RIBs != NoRIBs && from.Before(o.Until); from = DayOf(from).Until {
+			part := archive.Period{From: from, Until: slices.MinFunc([]time.Time{DayOf(from).Until, o.Until}, time.Time.Compare)}
+			slots := len(s.slots)
+			if s.ribs(ctx, collector, part, o.RIBs == AllRIBs); !o.NoUpdates && !from.Equal(DayOf(from).From) {
+				s.slots = s.slots[:slots] // only midnight is sure to have a RIB
+			}
+		}
+		if !o.NoUpdates {
+			s.updates(ctx, collector, o.Period)
+		}
+	}
+	return s
+}
+
+func trimAround(cache *archive.Cache, wanted night, warn func(string)) error {
+	size, err := cache.Trim(needs([]night{wanted}))
+	if size > cache.Limit {
+		warn(fmt.Sprintf("%s: these files take %s, more than the limit of %s, so the next run deletes some; raise cache-limit to keep them",
+			cache.Dir, phrase.Size(size), phrase.Size(cache.Limit)))
+	}
+	return err
+}

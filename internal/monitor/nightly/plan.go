@@ -1,0 +1,105 @@
+package nightly
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/bgpscope/bgpscope/internal/db/coverage"
+	"github.com/bgpscope/bgpscope/internal/db/database"
+	"github.com/bgpscope/bgpscope/internal/ingest/archive"
+	"github.com/bgpscope/bgpscope/internal/monitor/job"
+	"github.com/bgpscope/bgpscope/store"
+)
+
+// A night is a day's data from some collectors.
+type night struct {
+	archive.Period // the day, or as much of it as should be published
+	collectors     []archive.Collector
+	again          bool // it is done but for its gaps
+}
+
+func (n night) String() string { return n.From.Format(time.DateOnly) }
+
+// A plan is the nights of one run, oldest first.
+type plan struct {
+	nights  []night
+	skipped *archive.Period // missed nights beyond the catch-up
+	// postponed are the nights that a date leaps over. Unless they are on record, the next run would start after them.
+	postponed []night
+}
+
+// A standing is where a database stands.
+type standing struct {
+	nights []coverage.Night
+	latest time.Time // of the events scanned, also by hand
+}
+
+func loadStanding(ctx context.Context, db *database.DB, incidents *store.Store) (s standing, err error) {
+	if s.nights, err = coverage.Nights(ctx, db, time.Time{}); err != nil {
+		return s, err
+	}
+	s.latest, err = incidents.Latest(ctx)
+	return s, err
+}
+
+func makePlan(j *job.Job, s standing, date, now time.Time) (p plan) {
+	today := DayOf(now).From
+	next, earliest := s.nextDay(today), today.Add(-j.CatchUp.Truncate(day))
+	if !date.IsZero() {
+		p.nights = []night{{Period: Published(DayOf(date), now), collectors: j.Collectors}}
+		for due := slices.MaxFunc([]time.Time{next, earliest}, time.Time.Compare); len(s.nights) > 0 && due.Before(date); due = due.Add(day) {
+			p.postponed = append(p.postponed, night{Period: DayOf(due), collectors: j.Collectors})
+		}
+		return p
+	}
+	byDay := s.unsettled(j, next)
+	if next.Before(earliest) {
+		p.skipped, next = &archive.Period{From: next, Until: earliest}, earliest
+	}
+	for ; next.Before(today); next = next.Add(day) {
+		byDay[next] = night{Period: DayOf(next), collectors: j.Collectors}
+	}
+	for _, midnight := range slices.SortedFunc(maps.Keys(byDay), time.Time.Compare) {
+		if midnight.Before(today) {
+			p.nights = append(p.nights, byDay[midnight])
+		}
+	}
+	return p
+}
+
+// nextDay returns the first day that the job has not taken up.
+func (s standing) nextDay(today time.Time) time.Time {
+	yesterday := today.Add(-day)
+	for _, n := range slices.Backward(s.nights) {
+		if n.Day.Before(today) { // a look at today must not make the job jump ahead
+			return n.Day.Add(day)
+		}
+	}
+	if !s.latest.IsZero() && s.latest.Before(yesterday) {
+		return DayOf(s.latest).From
+	}
+	return yesterday
+}
+
+// unsettled returns the nights before next that were cut short, or have gaps that are still worth a try.
+func (s standing) unsettled(j *job.Job, next time.Time) map[time.Time]night {
+	byDay := map[time.Time]night{}
+	for _, n := range s.nights {
+		// The last try is the first after the span, so each gap has another however rarely the job runs.
+		retry := n.HasGaps() && n.LastTried.Sub(n.FirstTried) < j.RetryGaps
+		if n.Day.Before(next) && slices.Contains(j.Collectors, n.Collector) && (retry || !n.Finished) {
+			earlier, some := byDay[n.Day]
+			byDay[n.Day] = night{DayOf(n.Day), append(earlier.collectors, n.Collector), n.Finished && (earlier.again || !some)}
+		}
+	}
+	return byDay
+}
+
+// needs reports whether one of the nights may yet scan f.
+func needs(nights []night) func(archive.File) bool {
+	return func(f archive.File) bool {
+		return slices.ContainsFunc(nights, func(n night) bool { return slices.Contains(n.collectors, f.Collector) && f.IsIn(n.Period) })
+	}
+}

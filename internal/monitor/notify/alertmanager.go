@@ -1,0 +1,152 @@
+package notify
+
+import (
+	"context"
+	"crypto/rand"
+	"database/sql"
+	"encoding/json"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/db/database"
+	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
+)
+
+const (
+	// defaultLifetime keeps an alert firing across one missed night.
+	defaultLifetime = 50 * time.Hour
+	// briefLifetime is that of something that is over: if it came resolved, nobody would be told.
+	briefLifetime = time.Hour
+	// resolved ends an alert in the past even where Alertmanager's clock is behind ours.
+	resolved    = -5 * time.Minute
+	alertsBatch = 100
+	alertsPath  = "/api/v2/alerts"
+)
+
+type alertmanager struct {
+	endpoint endpoint
+	lifetime time.Duration
+}
+
+func decodeAlertmanager(n *yamlfile.Node, d *Destination) (channel, error) {
+	keys := struct {
+		audience
+		URL      yamlfile.At[string] `yaml:"alertmanager,required"`
+		Token    yamlfile.At[string] `yaml:"token"`
+		Lifetime time.Duration       `yaml:"lifetime"`
+	}{audience: d.audience, Lifetime: defaultLifetime}
+	if err := n.Decode(&keys); err != nil {
+		return nil, err
+	}
+	if d.audience = keys.audience; keys.Lifetime < briefLifetime {
+		return nil, n.Errorf("the lifetime is under an hour; make it longer than the time between two runs")
+	}
+	e, err := newEndpoint(&d.secrets, keys.URL, keys.Token)
+	if err == nil && !strings.HasSuffix(e.url.Path, alertsPath) {
+		e.url = e.url.JoinPath(alertsPath)
+	}
+	return &alertmanager{e, keys.Lifetime}, err
+}
+
+// An alert's labels are its identity, so all that changes is in its annotations.
+type alert struct {
+	Labels      map[string]string `json:"labels"`
+	Annotations map[string]string `json:"annotations"`
+	StartsAt    time.Time         `json:"startsAt"`
+	EndsAt      time.Time         `json:"endsAt,omitzero"`
+	// Lifetime stands for EndsAt while the alert is frozen. A fixed end might have passed by the time that it is delivered.
+	Lifetime time.Duration `json:"lifetime,omitzero"`
+}
+
+func (a *alertmanager) render(d *digest) (bodies [][]byte) {
+	var alerts []alert
+	for _, gap := range d.gaps {
+		alerts = append(alerts, gapAlert(gap))
+	}
+	for _, n := range d.notices {
+		if n.change == escalated && n.before.state == anomaly.Open {
+			alerts = append(alerts, incidentAlert(&n, n.before.severity, resolved))
+		}
+		alerts = append(alerts, incidentAlert(&n, n.after.severity, a.lifetimeOf(&n)))
+	}
+	for batch := range slices.Chunk(alerts, alertsBatch) {
+		bodies = append(bodies, encode(batch))
+	}
+	return bodies
+}
+
+func (a *alertmanager) lifetimeOf(n *notice) time.Duration {
+	switch {
+	case n.change == ended:
+		return resolved
+	case n.after.state == anomaly.Ended:
+		return briefLifetime
+	}
+	return a.lifetime
+}
+
+func incidentAlert(n *notice, severity anomaly.Severity, lifetime time.Duration) alert {
+	labels := map[string]string{"alertname": "BGPIncident", "incident": strconv.FormatInt(n.ID, 10), "kind": string(n.Kind), "severity": severity.String()}
+	if n.ID == testIncident {
+		labels["test"] = rand.Text() // or Alertmanager would take a second test for the first
+	}
+	if n.Suspect != 0 {
+		labels["suspect_asn"] = strconv.FormatUint(uint64(n.Suspect), 10)
+	}
+	details := n.details()
+	annotations := map[string]string{"summary": details[0], "description": strings.Join(details[1:], "\n"), "state": string(n.State)}
+	return alert{Labels: labels, Annotations: annotations, StartsAt: n.FirstSeen, Lifetime: lifetime}
+}
+
+func gapAlert(g Gap) alert {
+	labels := map[string]string{"alertname": "BGPDataGap", "collector": g.Collector, "kind": g.Kind, "from": g.From.Format(time.RFC3339), "severity": anomaly.Medium.String()}
+	return alert{Labels: labels, Annotations: map[string]string{"summary": g.sentence()}, StartsAt: g.From, Lifetime: briefLifetime}
+}
+
+func (a *alertmanager) send(ctx context.Context, m message) error {
+	var alerts []alert
+	if err := json.Unmarshal(m.body, &alerts); err != nil {
+		return &failure{error: err, outlook: badMessage}
+	}
+	for i := range alerts {
+		alert := &alerts[i]
+		alert.EndsAt, alert.Lifetime = m.tried.Add(alert.Lifetime).UTC(), 0
+		if !alert.StartsAt.Before(alert.EndsAt) {
+			alert.StartsAt = alert.EndsAt.Add(-time.Second)
+		}
+	}
+	m.body = encode(alerts)
+	return a.endpoint.send(ctx, m)
+}
+
+// renewAlerts sends Alertmanager the open incidents again. It would resolve them
+// otherwise, and it forgets them when it restarts; a repeat tells nobody twice.
+func (o *Outbox) renewAlerts(ctx context.Context, to Destination) error {
+	if _, expires := to.channel.(*alertmanager); !expires {
+		return nil
+	}
+	firing := map[int64]notice{}
+	const query = `SELECT incident_id, severity FROM told WHERE destination = ? AND heard AND state = 'open'`
+	err := database.Each(ctx, o.db, query, []any{to.id}, func(rows *sql.Rows) error {
+		id, known := int64(0), knowledge{state: anomaly.Open}
+		err := rows.Scan(&id, &known.severity)
+		firing[id] = notice{after: known}
+		return err
+	})
+	if err != nil {
+		return o.db.Explain(err)
+	}
+	notices, err := o.describe(ctx, to, firing)
+	if err != nil {
+		return err
+	}
+	for _, body := range to.channel.render(&digest{notices: notices}) {
+		if err := o.send(ctx, to, message{key: rand.Text(), body: body}); err != nil {
+			return err
+		}
+	}
+	return nil
+}

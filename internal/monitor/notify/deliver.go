@@ -1,0 +1,142 @@
+package notify
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
+)
+
+// A Delivery is what a run did for one destination.
+type Delivery struct {
+	Destination     Destination
+	Incidents, Gaps int // in this run's digest
+	Sent, Waiting   int // messages, those of earlier runs included
+	Err             error
+
+	retryAfter time.Duration // how long the destination wants to be left alone
+}
+
+// String returns a line for a log.
+func (d Delivery) String() string {
+	switch {
+	case d.Err != nil:
+		return fmt.Sprintf("%v: %s left for another try", d.Destination, phrase.Plural(d.Waiting, "message"))
+	case d.Incidents+d.Gaps > 0:
+		return fmt.Sprintf("%v: told of %s and %s", d.Destination, phrase.Plural(d.Incidents, "incident"), phrase.Plural(d.Gaps, "gap"))
+	case d.Sent > 0:
+		return fmt.Sprintf("%v: sent %s that had been waiting", d.Destination, phrase.Plural(d.Sent, "message"))
+	}
+	return fmt.Sprintf("%v: nothing new", d.Destination)
+}
+
+// Deliver sends each destination what earlier runs left, and one digest of what
+// is new. If it fails, what was not delivered waits for the next call.
+func (o *Outbox) Deliver(ctx context.Context) ([]Delivery, error) {
+	deliveries := make([]Delivery, len(o.destinations))
+	var all sync.WaitGroup
+	for i, to := range o.destinations {
+		all.Go(func() { deliveries[i] = o.deliverTo(ctx, to, true) })
+	}
+	all.Wait()
+	errs := []error{o.warnOfUnheard(ctx)}
+	for _, d := range deliveries {
+		errs = append(errs, d.Err)
+	}
+	if errors.Join(errs...) != nil && ctx.Err() != nil {
+		return deliveries, ctx.Err()
+	}
+	return deliveries, errors.Join(errs...)
+}
+
+func (o *Outbox) deliverTo(ctx context.Context, to Destination, renew bool) Delivery {
+	d := Delivery{Destination: to}
+	digest, freezeErr := o.freeze(ctx, to)
+	if freezeErr == nil {
+		d.Incidents, d.Gaps = len(digest.notices), len(digest.gaps)
+	}
+	err := cmp.Or(o.sendWaiting(ctx, &d), freezeErr)
+	if err == nil && renew {
+		err = o.renewAlerts(ctx, to)
+	}
+	if err == nil {
+		return d
+	}
+	d.retryAfter = asFailure(err).retryAfter
+	d.Err = fmt.Errorf("%v: %w", to, to.secrets.redact(err))
+	return d
+}
+
+// sendWaiting sends messages in order, and stops at a failure unless that was the fault of one message alone.
+func (o *Outbox) sendWaiting(ctx context.Context, d *Delivery) (failed error) {
+	to := d.Destination
+	messages, err := o.waiting(ctx, to)
+	if err != nil {
+		return err
+	}
+	d.Waiting = len(messages)
+	for i, m := range messages {
+		if i > 0 && to.service.pause > 0 {
+			if err := o.sleep(ctx, to.service.pause); err != nil {
+				return err
+			}
+		}
+		err := o.send(ctx, to, m)
+		if err == nil {
+			d.Sent, d.Waiting = d.Sent+1, d.Waiting-1
+			err = o.forget(ctx, m)
+		}
+		if err != nil && asFailure(err).outlook != badMessage {
+			return err
+		}
+		failed = cmp.Or(failed, err)
+	}
+	return failed
+}
+
+func (o *Outbox) send(ctx context.Context, to Destination, m message) error {
+	m.tried = time.Now()
+	return o.retry(ctx, func(ctx context.Context) error { return to.channel.send(ctx, m) })
+}
+
+// How [Outbox.Serve] paces itself.
+const (
+	restAfterFailure = time.Minute
+	renewEvery       = 10 * time.Minute
+)
+
+// Serve delivers at every interval until ctx ends, to each destination at its own
+// pace, and passes failures and what was sent to [Options.Warn].
+func (o *Outbox) Serve(ctx context.Context, interval time.Duration) {
+	var all sync.WaitGroup
+	for _, to := range o.destinations {
+		all.Go(func() { o.serve(ctx, to, interval) })
+	}
+	for o.sleep(ctx, interval) == nil {
+		if err := o.warnOfUnheard(ctx); err != nil && ctx.Err() == nil {
+			o.warnf("%v", err)
+		}
+	}
+	all.Wait()
+}
+
+func (o *Outbox) serve(ctx context.Context, to Destination, interval time.Duration) {
+	var renewed time.Time
+	for rest := time.Duration(0); o.sleep(ctx, rest) == nil; {
+		renew := time.Since(renewed) >= renewEvery
+		d := o.deliverTo(ctx, to, renew)
+		if rest = interval; d.Err != nil && ctx.Err() == nil {
+			o.warnf("%v", d.Err)
+			rest = max(interval, restAfterFailure, d.retryAfter)
+		} else if d.Err == nil && d.Sent > 0 {
+			o.warnf("%v", d)
+		}
+		if renew && d.Err == nil {
+			renewed = time.Now()
+		}
+	}
+}

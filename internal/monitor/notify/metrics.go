@@ -1,0 +1,76 @@
+package notify
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/bgpscope/bgpscope/internal/db/database"
+	"github.com/bgpscope/bgpscope/internal/present/metrics"
+)
+
+// A Run is what a job knows of itself that the database does not.
+type Run struct {
+	Start, End time.Time
+	Failed     bool
+	Files      map[string]int // by status
+	Gaps       int
+}
+
+// WriteMetrics replaces the file at path with gauges in Prometheus's text format,
+// for node_exporter's textfile collector. It does nothing if path is "".
+func (o *Outbox) WriteMetrics(ctx context.Context, path string, run Run) error {
+	if path == "" {
+		return nil
+	}
+	var page metrics.Page
+	run.addTo(&page)
+	if err := page.AddStore(ctx, o.incidents); err != nil {
+		return err
+	}
+	waiting, err := o.countWaiting(ctx)
+	if err != nil {
+		return err
+	}
+	page.Gauges("undelivered_messages", "Messages that wait for another try.", "destination", waiting)
+	// The collector reads only *.prom, so it never sees half a file.
+	err = os.WriteFile(path+".tmp", []byte(page.String()), 0o644)
+	if err == nil {
+		err = os.Rename(path+".tmp", path)
+	}
+	if err != nil {
+		_ = os.Remove(path + ".tmp")
+		return fmt.Errorf("cannot write the metrics: %w; check their folder", err)
+	}
+	return nil
+}
+
+func (run Run) addTo(page *metrics.Page) {
+	success := 1.0
+	if run.Failed {
+		success = 0
+	}
+	page.Gauge("last_run_timestamp_seconds", "When the last run ended.", float64(run.End.Unix()))
+	page.Gauge("last_run_duration_seconds", "How long it took.", run.End.Sub(run.Start).Round(time.Millisecond).Seconds())
+	page.Gauge("last_run_success", "1 unless it failed.", success)
+	page.Gauge("last_run_gaps", "Gaps in its data.", float64(run.Gaps))
+	page.Gauges("last_run_files", "The files that it expected.", "status", run.Files)
+}
+
+func (o *Outbox) countWaiting(ctx context.Context) (map[string]int, error) {
+	waiting := map[string]int{}
+	for _, d := range o.destinations {
+		waiting[d.id] = 0
+	}
+	err := database.Each(ctx, o.db, `SELECT destination FROM digests`, nil, func(rows *sql.Rows) error {
+		var name string
+		err := rows.Scan(&name)
+		if _, configured := waiting[name]; configured {
+			waiting[name]++
+		}
+		return err
+	})
+	return waiting, o.db.Explain(err)
+}

@@ -1,0 +1,79 @@
+package notify
+
+import (
+	"strings"
+
+	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
+)
+
+// Slack takes 50 blocks of 3,000 characters, but has refused messages of 13,000 in all.
+const (
+	slackBlocks  = 50
+	slackSection = 3000
+	slackHeader  = 150
+	slackBytes   = 12_000
+	slackGaps    = 5
+)
+
+type slack struct{ endpoint }
+
+func decodeSlack(n *yamlfile.Node, d *Destination) (channel, error) {
+	keys := struct {
+		audience
+		URL yamlfile.At[string] `yaml:"slack,required"`
+	}{audience: d.audience}
+	if err := n.Decode(&keys); err != nil {
+		return nil, err
+	}
+	d.audience = keys.audience
+	e, err := newEndpoint(&d.secrets, keys.URL, yamlfile.At[string]{})
+	return &slack{e}, err
+}
+
+type slackMessage struct {
+	Text   string       `json:"text"` // for notifications
+	Blocks []slackBlock `json:"blocks"`
+}
+
+type slackBlock struct {
+	Type string    `json:"type"`
+	Text slackText `json:"text"`
+}
+
+type slackText struct {
+	Type  string `json:"type"`
+	Text  string `json:"text"`
+	Emoji bool   `json:"emoji"`
+}
+
+var slackEscaper = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;")
+
+// newSlackBlock makes plain text, in which nothing is a mention, a link or markup.
+func newSlackBlock(kind, text string, limit int) slackBlock {
+	return slackBlock{Type: kind, Text: slackText{Type: "plain_text", Text: clip(slackEscaper.Replace(text), limit)}}
+}
+
+func (*slack) render(d *digest) [][]byte {
+	m := slackMessage{Text: d.subject(), Blocks: []slackBlock{newSlackBlock("header", d.subject(), slackHeader)}}
+	room := slackBytes - len(encode(m)) - 400 // for saying what is left out
+	add := func(text string) bool {
+		block := newSlackBlock("section", text, slackSection)
+		size := len(encode(block)) + 1
+		if size > room || len(m.Blocks) == slackBlocks-1 {
+			return false
+		}
+		m.Blocks, room = append(m.Blocks, block), room-size
+		return true
+	}
+	gaps, notices := d.gaps, d.notices
+	for len(gaps) > 0 && len(d.gaps)-len(gaps) < slackGaps && add(clip(gaps[0].sentence(), 300)) {
+		gaps = gaps[1:]
+	}
+	for len(notices) > 0 && add(notices[0].headline()+"\n"+strings.Join(notices[0].details(), "\n")) {
+		notices = notices[1:]
+	}
+	if rest := leftOut(notices, gaps); rest != "" {
+		m.Blocks = append(m.Blocks, newSlackBlock("section", rest, slackSection))
+	}
+	return [][]byte{encode(m)}
+}

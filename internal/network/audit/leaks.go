@@ -1,0 +1,61 @@
+package audit
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/network"
+	"github.com/bgpscope/bgpscope/internal/network/ibgp"
+	"github.com/bgpscope/bgpscope/policy"
+)
+
+// leaks finds the routes that go to a peer or a provider although they have come down from one (RFC 7908).
+func (a *auditor) leaks() (findings []Finding) {
+	for i := range a.Network.Neighbors {
+		to := &a.Network.Neighbors[i]
+		entry := a.Choice(to.Router)
+		if to.Role == policy.Customer || entry == nil || entry.Neighbor == nil || !to.FullTable && entry.Neighbor.Role != policy.Customer {
+			continue
+		}
+		if why := a.taint(entry); why != "" {
+			if export, _ := a.Export(to); export.Sent() {
+				findings = append(findings, Finding{
+					Kind: Leak, Routers: a.RouterNames([]int{to.Router}), Neighbor: to.Name,
+					Detail: fmt.Sprintf("Our %s %s is sent routes from our %s %s%s", to.Role, to.Name, entry.Neighbor.Role, entry.Neighbor.Name, why),
+				})
+			}
+		}
+	}
+	return findings
+}
+
+// taint ends the sentence that says why an entry is for customers only. It is empty if the entry may go to anyone.
+func (a *auditor) taint(entry *ibgp.Entry) string {
+	if entry.Neighbor.Role != policy.Customer {
+		return "; remove its full-table, or reject them on export."
+	}
+	const cure = "; filter them on import."
+	if !entry.Route.OTC.IsZero() {
+		return " that are marked Only to Customer (RFC 9234)" + cure
+	}
+	hops := entry.Route.Path.AppendHops([]bgp.ASN{a.Network.ASN})
+	if valley, found := a.Relationships.Valley(hops[1:]); found {
+		return fmt.Sprintf(" that %s has leaked%s", valley.AS, cure)
+	}
+	for i := 2; i < len(hops); i++ {
+		// A peer of ours can be our customer's customer, if the relationships say so.
+		if above := a.nonCustomer(hops[i]); above != nil && a.Relationships.Role(hops[i-1], hops[i]) != policy.Customer {
+			return fmt.Sprintf(" that have passed through our %s %s%s", above.Role, above.ASN, cure)
+		}
+	}
+	return ""
+}
+
+func (a *auditor) nonCustomer(asn bgp.ASN) *network.Neighbor {
+	i := slices.IndexFunc(a.Network.Neighbors, func(n network.Neighbor) bool { return n.ASN == asn && n.Role != policy.Customer })
+	if i < 0 {
+		return nil
+	}
+	return &a.Network.Neighbors[i]
+}

@@ -1,0 +1,98 @@
+package model
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"net/netip"
+	"slices"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
+	"github.com/bgpscope/bgpscope/lpm"
+)
+
+// Table is the routes of many prefixes: a [snapshot.Source], or a [RIB].
+type Table interface {
+	Each(context.Context, snapshot.Handler) error
+}
+
+// RIB is the Table of routes that are in memory already.
+type RIB struct{ *lpm.RIB }
+
+// Each implements Table.
+func (r RIB) Each(ctx context.Context, h snapshot.Handler) error {
+	var routes []bgp.Route
+	for prefix := range r.Prefixes() {
+		routes = r.AppendRoutes(routes[:0], prefix)
+		if err := errors.Join(h.Routes(routes), ctx.Err()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Visitor is told of each prefix that [Run] solves.
+type Visitor interface {
+	// Reset is called before the first prefix, and again if the table has to be read anew.
+	Reset()
+	// Visit is called when every model has solved a prefix.
+	Visit(netip.Prefix) error
+}
+
+// Run has the models solve each prefix of a table, and then their own prefixes that it lacks.
+func Run(ctx context.Context, table Table, v Visitor, models ...*Model) error {
+	r := run{visitor: v, models: models}
+	r.reset()
+	if err := table.Each(ctx, snapshot.Handler{Routes: r.solveRoutes, Restart: r.reset}); err != nil {
+		return err
+	}
+	for _, prefix := range slices.SortedFunc(maps.Keys(r.pending), netip.Prefix.Compare) {
+		if err := r.solve(prefix, nil); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+type run struct {
+	visitor Visitor
+	models  []*Model
+	pending map[netip.Prefix]bool // own prefixes that have not come up
+}
+
+func (r *run) reset() {
+	r.pending = make(map[netip.Prefix]bool)
+	for _, m := range r.models {
+		clear(m.intakes)
+		m.unstable, m.solved, m.ranTable = nil, 0, true
+		for prefix := range m.own {
+			r.pending[prefix] = true
+		}
+	}
+	r.visitor.Reset()
+}
+
+func (r *run) solveRoutes(routes []bgp.Route) error {
+	delete(r.pending, routes[0].Prefix)
+	return r.solve(routes[0].Prefix, routes)
+}
+
+func (r *run) solve(prefix netip.Prefix, routes []bgp.Route) error {
+	for _, m := range r.models {
+		m.Solve(prefix, routes)
+	}
+	return r.visitor.Visit(prefix)
+}
+
+// Covering lists the prefixes that cover asked and have routes in rib or are the AS's own, longest first.
+func (m *Model) Covering(rib *lpm.RIB, asked netip.Prefix) []netip.Prefix {
+	prefixes := slices.Collect(rib.Covering(asked))
+	for own := range m.own {
+		if own.Bits() <= asked.Bits() && own.Contains(asked.Addr()) && !slices.Contains(prefixes, own) {
+			prefixes = append(prefixes, own)
+		}
+	}
+	slices.SortFunc(prefixes, func(a, b netip.Prefix) int { return b.Bits() - a.Bits() })
+	return prefixes
+}

@@ -1,0 +1,85 @@
+package routemap
+
+import (
+	"fmt"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
+	"github.com/bgpscope/bgpscope/policy"
+)
+
+// Session is what a policy may know beyond the route itself.
+type Session struct {
+	Role        policy.Role // of the neighbour
+	LearnedFrom policy.Role // of the route's source; on import, the neighbour's
+	Sender      bgp.ASN     // the AS that prepending repeats: the neighbour on import, ours on export
+	RPKI        rpki.Validity
+}
+
+// Touch names a term that matched a route.
+type Touch struct {
+	Policy string
+	Term   string // its name, or else its number from 1
+	Place  textfile.Place
+	Action Action
+	Sets   string // its changes as "local-pref 50, prepend 2", or ""
+}
+
+// String returns "backup term 2: local-pref 50, accept".
+func (t Touch) String() string {
+	effect := string(t.Action)
+	switch {
+	case t.Sets != "" && t.Action == NextTerm:
+		effect = t.Sets
+	case t.Sets != "":
+		effect = t.Sets + ", " + effect
+	}
+	return fmt.Sprintf("%s term %s: %s", t.Policy, t.Term, effect)
+}
+
+// MarshalText implements [encoding.TextMarshaler].
+func (t Touch) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
+
+// Chain is the policies of one session in one direction. The zero Chain accepts
+// every route. A Chain is safe for concurrent use.
+type Chain struct {
+	policies             []*routeMap
+	usesPrefix, usesRPKI bool
+}
+
+func newChain(policies ...*routeMap) Chain {
+	c := Chain{policies: policies}
+	for _, p := range policies {
+		for _, t := range p.terms {
+			c.note(t.match)
+			c.note(t.unless)
+		}
+	}
+	return c
+}
+
+func (c *Chain) note(m *match) {
+	if m == nil {
+		return
+	}
+	c.usesRPKI = c.usesRPKI || m.validities != nil
+	c.usesPrefix = c.usesPrefix || m.prefixes != nil
+}
+
+// Apply runs the terms in order until one accepts or rejects the route; if none
+// does, it is accepted. Each term that matches is added to trace, unless that is nil.
+//
+// Apply replaces the route's fields but never writes into its path or lists, so a
+// shallow copy protects the original. It allocates only for a new path or list.
+func (c Chain) Apply(route *bgp.Route, session Session, trace *[]Touch) (accepted bool) {
+	for _, p := range c.policies {
+		if action := p.apply(route, session, trace); action != NextPolicy {
+			return action == Accept
+		}
+	}
+	return true
+}
+
+// UsesRPKI reports whether any term looks at [Session.RPKI].
+func (c Chain) UsesRPKI() bool { return c.usesRPKI }

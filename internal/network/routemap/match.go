@@ -1,0 +1,115 @@
+package routemap
+
+import (
+	"slices"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
+	"github.com/bgpscope/bgpscope/internal/text/pathexpr"
+	"github.com/bgpscope/bgpscope/internal/text/spelling"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
+	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
+	"github.com/bgpscope/bgpscope/policy"
+)
+
+type matchSpec struct {
+	Prefix      []prefixRange         `yaml:"prefix"`
+	PrefixFile  []yamlfile.At[string] `yaml:"prefix-file"`
+	Path        []pathPattern         `yaml:"path"`
+	Community   communityPatterns     `yaml:"community"`
+	RPKI        []validity            `yaml:"rpki"`
+	Role        []role                `yaml:"role"`
+	LearnedFrom []role                `yaml:"learned-from"`
+}
+
+// A match holds if each of its lists that is not nil has an item that fits.
+type match struct {
+	prefixes       []*prefixList
+	paths          []pathPattern
+	communities    communityPatterns
+	validities     []validity
+	roles, sources []role
+}
+
+func compileMatch(n *yamlfile.Node, files *prefixFiles) (*match, error) {
+	if n == nil {
+		return nil, nil
+	}
+	var spec matchSpec
+	if err := n.Decode(&spec); err != nil {
+		return nil, err
+	}
+	if err := requireValues(n); err != nil {
+		return nil, err
+	}
+	m := &match{nil, spec.Path, spec.Community, spec.RPKI, spec.Role, spec.LearnedFrom}
+	if spec.Prefix != nil || spec.PrefixFile != nil && len(spec.PrefixFile) == 0 {
+		m.prefixes = append(m.prefixes, newPrefixList(spec.Prefix))
+	}
+	for _, name := range spec.PrefixFile {
+		list, err := files.load(name)
+		if err != nil {
+			return nil, err
+		}
+		m.prefixes = append(m.prefixes, list)
+	}
+	return m, nil
+}
+
+// requireValues refuses a condition left blank, which would silently match every route.
+func requireValues(n *yamlfile.Node) error {
+	if len(n.Entries) == 0 {
+		return n.Errorf("the condition is empty; fill it in, or leave it out to match every route")
+	}
+	for _, entry := range n.Entries {
+		if entry.Value.Kind == yamlfile.Empty {
+			return entry.Place.Errorf("%s has no value; give it one, or remove it", textfile.Quote(entry.Name))
+		}
+	}
+	return nil
+}
+
+// holds tries the cheap conditions first.
+func (m *match) holds(route *bgp.Route, session Session) bool {
+	return (m.roles == nil || slices.Contains(m.roles, role(session.Role))) &&
+		(m.sources == nil || slices.Contains(m.sources, role(session.LearnedFrom))) &&
+		(m.validities == nil || slices.Contains(m.validities, validity(session.RPKI))) &&
+		(m.communities == nil || m.communities.matchAny(&route.Attrs)) &&
+		(m.prefixes == nil || slices.ContainsFunc(m.prefixes, func(l *prefixList) bool { return l.contains(route.Prefix) })) &&
+		(m.paths == nil || slices.ContainsFunc(m.paths, func(p pathPattern) bool { return p.Match(route.Path) }))
+}
+
+type pathPattern struct{ *pathexpr.Expr }
+
+func (p *pathPattern) UnmarshalText(text []byte) (err error) {
+	p.Expr, err = pathexpr.Compile(string(text))
+	return err
+}
+
+type role policy.Role
+
+func (r *role) UnmarshalText(text []byte) error {
+	chosen, err := chooseByName(text, policy.Customer, policy.Peer, policy.Provider, policy.Self)
+	*r = role(chosen)
+	return err
+}
+
+type validity rpki.Validity
+
+func (v *validity) UnmarshalText(text []byte) error {
+	chosen, err := chooseByName(text, rpki.Valid, rpki.Invalid, rpki.NotFound)
+	*v = validity(chosen)
+	return err
+}
+
+func chooseByName[T interface{ String() string }](text []byte, choices ...T) (chosen T, err error) {
+	names := make([]string, len(choices))
+	for i, choice := range choices {
+		names[i] = choice.String()
+	}
+	name, err := spelling.Choose(string(text), names...)
+	if err != nil {
+		return chosen, err
+	}
+	return choices[slices.Index(names, name)], nil
+}

@@ -1,0 +1,94 @@
+package selection
+
+import (
+	"context"
+	"io"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
+	"github.com/bgpscope/bgpscope/internal/text/output"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
+)
+
+// Layout is how the winners of a whole table are printed. A table ends with the
+// summary; the other formats hold either the winners or the summary.
+type Layout struct {
+	Format      output.Format
+	SummaryOnly bool
+}
+
+// PrintBest decides every prefix of source and prints the winners, but none
+// that is kept from the neighbour ExportTo. It returns the number of prefixes.
+func (r *Router) PrintBest(ctx context.Context, source snapshot.Source, layout Layout, out io.Writer) (int, error) {
+	report := bestReport{router: r, Layout: layout, rows: output.NewHeld(layout.Format, r.bestColumns()...)}
+	defer report.rows.Close()
+	if err := source.Each(ctx, snapshot.Handler{Routes: report.add, Restart: report.restart}); err != nil {
+		return 0, err
+	}
+	return report.summary.prefixes, printBest(out, layout, report.rows, report.summary.rows(), report.summary.text(r))
+}
+
+// bestReport holds its rows back until the end, since the last bytes of a file can overturn the first.
+type bestReport struct {
+	Layout
+	router  *Router
+	rows    *output.Held[BestRow]
+	summary summary
+}
+
+func (b *bestReport) restart() {
+	b.rows.Reset()
+	b.summary = summary{}
+}
+
+func (b *bestReport) add(routes []bgp.Route) error {
+	choice := b.router.Decide(routes)
+	b.summary.addContest(choice)
+	if choice.Winner < 0 {
+		return nil
+	}
+	row := b.router.bestRow()
+	b.summary.addWinner(&row.Outcome)
+	if row.withheld() || b.SummaryOnly {
+		return nil
+	}
+	return b.rows.Write(row)
+}
+
+func printBest[T, S any](out io.Writer, layout Layout, rows *output.Held[T], steps []S, footer string) error {
+	switch {
+	case layout.Format == output.FormatTable:
+		return rows.Print(out, footer)
+	case layout.SummaryOnly:
+		return output.WriteAll(out, layout.Format, steps)
+	}
+	return rows.Print(out, "")
+}
+
+// bestColumns ends with the path, whose length varies most.
+func (r *Router) bestColumns() (columns []output.Column[BestRow]) {
+	add := func(wanted bool, header string, cell func(BestRow) string) {
+		if wanted {
+			columns = append(columns, output.Column[BestRow]{Header: header, Cell: cell})
+		}
+	}
+	add(true, "PREFIX", func(b BestRow) string { return b.Prefix.String() })
+	add(true, "PEER", func(b BestRow) string { return b.peerCell() })
+	add(true, "PEER AS", func(b BestRow) string { return r.Names.Label(b.PeerASN) })
+	add(r.usesRoles(), "ROLE", func(b BestRow) string { return b.Role })
+	add(true, "ROUTES", func(b BestRow) string { return phrase.Count(b.Routes) })
+	add(true, "DECIDED BY", func(b BestRow) string { return b.decidedByCell() })
+	add(r.Relationships != nil, "VALLEY AT", func(b BestRow) string { return r.Names.Label(b.Valley.Or(0)) })
+	add(r.RPKI != nil, "ROV", func(b BestRow) string { return b.ROV })
+	add(r.RPKI != nil, "ASPA", func(b BestRow) string { return b.ASPA })
+	add(r.ExportTo == 0, "PATH", func(b BestRow) string { return b.Path.String() })
+	add(r.ExportTo != 0, "PATH AS SENT", func(b BestRow) string { return b.ExportedPath.String() })
+	return columns
+}
+
+func (o *Outcome) decidedByCell() string {
+	if o.OrderDependent {
+		return o.DecidedBy.String() + " (or age)"
+	}
+	return o.DecidedBy.String()
+}

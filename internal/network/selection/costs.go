@@ -1,0 +1,62 @@
+package selection
+
+import (
+	"net/netip"
+
+	"github.com/bgpscope/bgpscope/internal/text/tablefile"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
+	"github.com/bgpscope/bgpscope/lpm"
+)
+
+// Costs gives the IGP cost to each next hop.
+type Costs struct{ table lpm.Trie[uint32] }
+
+// To returns the cost of the most specific line that covers a next hop. Without one it is unreachable.
+func (c *Costs) To(nextHop netip.Addr) (cost uint32, reachable bool) {
+	if nextHop = nextHop.Unmap(); nextHop.IsValid() {
+		_, cost, reachable = c.table.LongestMatch(netip.PrefixFrom(nextHop, nextHop.BitLen()))
+	}
+	return cost, reachable
+}
+
+var (
+	costFormat = textfile.Format{Name: "cost file", MaxBytes: 64 << 20, Lossy: true}
+	costTable  = tablefile.Table{Columns: []tablefile.Column{
+		{Name: "prefix", Aliases: []string{"address", "next hop"}},
+		{Name: "cost", Aliases: []string{"metric"}},
+	}}
+)
+
+// LoadCosts reads lines of "ADDRESS|PREFIX COST".
+func LoadCosts(path string) (*Costs, error) {
+	rows, err := tablefile.ReadRows(path, costFormat, costTable)
+	if err != nil {
+		return nil, err
+	}
+	c := new(Costs)
+	for rows.Next() {
+		if err := c.add(rows); err != nil {
+			return nil, err
+		}
+	}
+	if rows.Err() == nil && c.table.Len() == 0 {
+		return nil, textfile.Place{File: path}.Errorf(`holds no costs, so no next hop could be reached; write lines such as "192.0.2.0/24 10"`)
+	}
+	return c, rows.Err()
+}
+
+func (c *Costs) add(row *tablefile.Rows) error {
+	prefix, err := row.Prefix(0)
+	if err != nil {
+		return err
+	}
+	cost, err := row.Uint32(1)
+	if err != nil {
+		return err
+	}
+	if earlier, repeated := c.table.Get(prefix); repeated && earlier != cost {
+		return row.Place().Errorf("%s already has the cost %d; keep one of the two lines", prefix, earlier)
+	}
+	c.table.Insert(prefix, cost)
+	return nil
+}

@@ -1,0 +1,140 @@
+package selection
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"net/netip"
+	"strings"
+
+	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
+	"github.com/bgpscope/bgpscope/internal/network"
+	"github.com/bgpscope/bgpscope/internal/network/model"
+	"github.com/bgpscope/bgpscope/internal/text/output"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
+)
+
+// PrintBest prints each router's choice for every prefix of source or, after
+// ExportTo, what is sent. It returns the number of prefixes.
+func (v *NetworkView) PrintBest(ctx context.Context, source snapshot.Source, layout Layout, out io.Writer) (int, error) {
+	report := networkReport{NetworkView: v, Layout: layout, rows: output.NewHeld(layout.Format, v.bestColumns()...)}
+	defer report.rows.Close()
+	if err := model.Run(ctx, source, &report, v.model); err != nil {
+		return 0, err
+	}
+	return report.summary.prefixes, printBest(out, layout, report.rows, report.summary.choiceRows(), report.footer())
+}
+
+type networkReport struct {
+	*NetworkView
+	Layout
+	rows    *output.Held[NetworkRow]
+	summary summary
+	unused  int                       // prefixes to which no router in view has a route
+	chosen  map[*network.Neighbor]int // choices for each neighbour's routes
+}
+
+// Reset implements model.Visitor.
+func (r *networkReport) Reset() {
+	r.rows.Reset()
+	r.summary, r.unused, r.chosen = summary{}, 0, make(map[*network.Neighbor]int)
+}
+
+// Visit implements model.Visitor.
+func (r *networkReport) Visit(netip.Prefix) error {
+	if r.summary.prefixes++; !r.hasRoute() {
+		r.unused++
+		return nil
+	}
+	if r.exportTo != nil {
+		return r.addExports()
+	}
+	for _, router := range r.routers {
+		if row, hasRoute := r.Row(router); hasRoute {
+			if err := r.add(router, &row); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (r *networkReport) addExports() error {
+	for _, to := range r.exportTo {
+		if row, hasRoute := r.exportRow(to); hasRoute {
+			if err := r.add(to.Router, &row); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (r *networkReport) add(router int, row *NetworkRow) error {
+	r.summary.addWinner(&row.Outcome)
+	r.chosen[r.model.Choice(router).Neighbor]++
+	if row.withheld() || r.SummaryOnly {
+		return nil
+	}
+	return r.rows.Write(*row)
+}
+
+func (r *networkReport) footer() string {
+	s := &r.summary
+	lines := []string{fmt.Sprintf("%s, %s.", phrase.Plural(s.prefixes, "prefix"), phrase.Plural(s.winners, "choice"))}
+	tell := func(n int, noun, what string) {
+		if n > 0 {
+			lines = append(lines, fmt.Sprintf("%s: %s.", what, phrase.Plural(n, noun)))
+		}
+	}
+	tell(r.unused, "prefix", "Left with no usable route")
+	tell(s.orderDependent, "choice", "Dependent on arrival order")
+	tell(s.vendorDependent, "choice", "Decided otherwise by another profile")
+	if r.exportTo != nil {
+		lines = append(lines, fmt.Sprintf("Sent: %s; withheld: %s.", phrase.Plural(s.winners-s.withheld, "route"), phrase.Count(s.withheld)))
+	}
+	return phrase.Sections(r.neighborTable().String(), s.stepTable(r.model.Network.Selection, "CHOICES").String(), strings.Join(lines, "\n"))
+}
+
+func (r *networkReport) neighborTable() *output.Table {
+	neighbors, intakes := r.model.Network.Neighbors, r.model.Intakes()
+	indexes := make([]int, len(neighbors))
+	for i := range indexes {
+		indexes[i] = i
+	}
+	count := func(header string, of func(i int) int) output.Column[int] {
+		return output.Column[int]{Header: header, Right: true, Cell: func(i int) string { return output.CountOrBlank(of(i)) }}
+	}
+	return output.Filled(indexes,
+		output.Column[int]{Header: "NEIGHBOR", Cell: func(i int) string { return neighbors[i].Name }},
+		output.Column[int]{Header: "AS", Cell: func(i int) string { return r.Names.Label(neighbors[i].ASN) }},
+		output.Column[int]{Header: "ROLE", Cell: func(i int) string { return neighbors[i].Role.String() }},
+		count("IN FILES", func(i int) int { return intakes[i].Routes }),
+		count("NOT SENT", func(i int) int { return intakes[i].NotSent }),
+		count("UNKNOWN LINK", func(i int) int { return intakes[i].Guessed }),
+		count("REJECTED", func(i int) int { return intakes[i].Rejected }),
+		count("ACCEPTED", func(i int) int { return intakes[i].Accepted }),
+		count("CHOICES", func(i int) int { return r.chosen[&neighbors[i]] }))
+}
+
+func (v *NetworkView) bestColumns() (columns []output.Column[NetworkRow]) {
+	add := func(wanted bool, header string, cell func(NetworkRow) string) {
+		if wanted {
+			columns = append(columns, output.Column[NetworkRow]{Header: header, Cell: cell})
+		}
+	}
+	several, exports := len(v.model.Network.Routers) > 1, v.exportTo != nil
+	add(true, "PREFIX", func(r NetworkRow) string { return r.Prefix.String() })
+	add(several && !exports, "ROUTER", func(r NetworkRow) string { return r.Router })
+	add(len(v.exportTo) > 1, "TO", func(r NetworkRow) string { return r.ExportTo })
+	add(true, "FROM", func(r NetworkRow) string { return r.source() })
+	add(several, "EXIT", func(r NetworkRow) string { return r.Exit.Router })
+	add(!exports, "DECIDED BY", func(r NetworkRow) string { return r.decidedByCell() })
+	add(v.model.RPKI != nil, "ROV", func(r NetworkRow) string { return r.ROV })
+	add(v.model.RPKI != nil, "ASPA", func(r NetworkRow) string { return r.ASPA })
+	add(!exports, "PATH", func(r NetworkRow) string { return r.Path.String() })
+	add(exports, "MED", func(r NetworkRow) string { return orDash(number(r.ExportedMED)) })
+	add(exports, "PATH AS SENT", func(r NetworkRow) string { return r.ExportedPath.String() })
+	add(exports, "COMMUNITIES", func(r NetworkRow) string { return orDash(strings.Join(r.ExportedCommunities, " ")) })
+	return columns
+}

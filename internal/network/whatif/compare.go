@@ -1,0 +1,104 @@
+package whatif
+
+import (
+	"net/netip"
+	"slices"
+
+	"github.com/bgpscope/bgpscope/internal/network/ibgp"
+	"github.com/bgpscope/bgpscope/internal/network/selection"
+)
+
+// comparison visits each prefix when both networks have solved it.
+type comparison struct {
+	Question
+	sides   [2]side
+	routers []routerPair
+	rows    Rows
+
+	tally
+	loads  *loads
+	groups []group // of the prefix at hand
+}
+
+// A group is the routers that make the same choice before, and the same after. There are few, however many routers.
+type group struct {
+	chosen  [2]int
+	entries [2]*ibgp.Entry
+	change  Change
+	routers int
+}
+
+// Reset implements model.Visitor.
+func (c *comparison) Reset() {
+	c.tally, c.loads = newTally(c.Before, c.After), newLoads(c.Traffic)
+	if c.rows != nil {
+		c.rows.Reset()
+	}
+}
+
+// Visit implements model.Visitor.
+func (c *comparison) Visit(prefix netip.Prefix) error {
+	c.groups = c.groups[:0]
+	for i := range c.routers {
+		router := &c.routers[i]
+		g := c.groupOf(router)
+		if g.routers++; g.change != "" {
+			if err := c.report(prefix, router, g.change); err != nil {
+				return err
+			}
+		}
+	}
+	c.countPrefix(prefix)
+	c.noteTraffic(prefix)
+	return nil
+}
+
+func (c *comparison) groupOf(router *routerPair) *group {
+	chosen := [2]int{c.sides[before].Chosen(router.index[before]), c.sides[after].Chosen(router.index[after])}
+	i := slices.IndexFunc(c.groups, func(g group) bool { return g.chosen == chosen })
+	if i < 0 {
+		g := group{chosen: chosen}
+		for when, side := range c.sides {
+			g.entries[when] = side.Choice(router.index[when])
+		}
+		g.change = c.classify(g.entries[before], g.entries[after])
+		i, c.groups = len(c.groups), append(c.groups, g)
+	}
+	return &c.groups[i]
+}
+
+func (c *comparison) classify(old, next *ibgp.Entry) Change {
+	switch {
+	case old == nil && next == nil:
+		return ""
+	case old == nil:
+		return Gained
+	case next == nil:
+		return Lost
+	case !c.sameRouter(old.Router, next.Router), (old.Neighbor == nil) != (next.Neighbor == nil),
+		old.Neighbor != nil && old.Route.Peer != next.Route.Peer:
+		return Moved
+	case !old.Route.Path.Equal(next.Route.Path):
+		return NewPath
+	}
+	return ""
+}
+
+func (c *comparison) sameRouter(old, next int) bool {
+	return len(c.Before.Routers) == 1 || len(c.After.Routers) == 1 || c.Before.Routers[old].Name == c.After.Routers[next].Name
+}
+
+func (c *comparison) report(prefix netip.Prefix, router *routerPair, change Change) error {
+	c.countChoice(router)
+	if c.rows == nil || c.Limit > 0 && c.summary.Changes > c.Limit {
+		return nil
+	}
+	return c.rows.Write(Row{prefix, router.name, change, c.row(before, router), c.row(after, router)})
+}
+
+func (c *comparison) row(when int, router *routerPair) *selection.NetworkRow {
+	if row, hasRoute := c.sides[when].view.Row(router.index[when]); hasRoute {
+		return &row
+	}
+	return nil
+}

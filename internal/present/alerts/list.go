@@ -1,0 +1,106 @@
+// Package alerts prints incidents and the history behind them for people to read.
+package alerts
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/refdata/registry"
+	"github.com/bgpscope/bgpscope/internal/text/output"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
+	"github.com/bgpscope/bgpscope/store"
+)
+
+// Printer prints in one format. Names may be nil.
+type Printer struct {
+	Out    io.Writer
+	Format output.Format
+	Names  *registry.Names
+}
+
+// List prints the incidents that q chooses, and under a table how many there are of each severity.
+func (p Printer) List(ctx context.Context, db *store.Store, q store.Query) error {
+	if p.Format == output.FormatTable {
+		q.MaxPrefixes = 1
+	}
+	incidents, err := db.Incidents(ctx, q)
+	if err != nil {
+		return err
+	}
+	if err := output.WriteAll(p.Out, p.Format, incidents, p.columns()...); err != nil || p.Format != output.FormatTable {
+		return err
+	}
+	counts, err := db.Count(ctx, q)
+	if err != nil {
+		return err
+	}
+	_, err = io.WriteString(p.Out, footer(incidents, counts))
+	return err
+}
+
+func (p Printer) columns() []output.Column[anomaly.Incident] {
+	type incident = anomaly.Incident
+	return []output.Column[incident]{
+		{Header: "ID", Right: true, Cell: func(i incident) string { return strconv.FormatInt(i.ID, 10) }},
+		{Header: "SEVERITY", Cell: func(i incident) string { return i.Severity.String() }},
+		{Header: "SCORE", Right: true, Cell: func(i incident) string { return strconv.Itoa(i.Score) }},
+		{Header: "KIND", Cell: func(i incident) string { return string(i.Kind) }},
+		{Header: "SUSPECT", Cell: func(i incident) string { return p.Names.Label(i.Suspect) }},
+		{Header: "VICTIM", Cell: func(i incident) string {
+			return firstOf(p.Names.Labels(i.Victims[:min(len(i.Victims), 1)]), len(i.Victims))
+		}},
+		{Header: "PREFIX", Cell: func(i incident) string { return firstOf(prefixTexts(i.Prefixes), i.PrefixCount) }},
+		{Header: "PEERS", Right: true, Cell: func(i incident) string { return phrase.Count(i.Peers) }},
+		{Header: "FIRST SEEN", Cell: func(i incident) string { return phrase.Time(i.FirstSeen) }},
+		{Header: "STATE", Cell: describeState},
+	}
+}
+
+func prefixTexts(prefixes []anomaly.Affected) (texts []string) {
+	for _, a := range prefixes {
+		texts = append(texts, a.Prefix.String())
+	}
+	return texts
+}
+
+func firstOf(items []string, total int) string {
+	switch {
+	case len(items) == 0:
+		return "-"
+	case total > 1:
+		return items[0] + " +" + phrase.Count(total-1)
+	}
+	return items[0]
+}
+
+func describeState(i anomaly.Incident) string {
+	state := string(i.State)
+	if lasted := i.LastSeen.Sub(i.FirstSeen); i.State == anomaly.Ended && lasted > 0 {
+		state += " after " + phrase.Duration(lasted)
+	}
+	if !i.Acknowledged.IsZero() {
+		state += ", acknowledged"
+	}
+	return state
+}
+
+func footer(shown []anomaly.Incident, counts map[anomaly.Severity]int) string {
+	if len(shown) == 0 {
+		return "No incidents.\n"
+	}
+	total, parts := 0, []string{}
+	for severity := anomaly.High; severity >= anomaly.Info; severity-- {
+		if n := counts[severity]; n > 0 {
+			total, parts = total+n, append(parts, phrase.Count(n)+" "+severity.String())
+		}
+	}
+	text := fmt.Sprintf("\n%s: %s.", phrase.Plural(total, "incident"), strings.Join(parts, ", "))
+	if len(shown) < total {
+		text += fmt.Sprintf(" These are the first %d.", len(shown))
+	}
+	return text + fmt.Sprintf(" 'bgpscope alerts show %d' gives the evidence.\n", shown[0].ID)
+}

@@ -1,0 +1,53 @@
+// Package impact says what an incident did beyond the collector: how much of
+// the Internet it captured, and whether our own routers would have followed it.
+// It works from the incident's story, and so speaks of that one prefix.
+package impact
+
+import (
+	"slices"
+
+	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/network"
+	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
+	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
+)
+
+// References is what may be known besides the incident. Each may be nil.
+type References struct {
+	Graph   *asgraph.Graph
+	Network *network.Network
+	RPKI    *rpki.Data // for a network that validates routes
+}
+
+// Impact is what an incident did. Both parts are nil if it has no bad route.
+type Impact struct {
+	Reach   *Reach   `json:"reach,omitempty"`
+	Routers *Routers `json:"our_routers,omitempty"` // nil without a network
+}
+
+// Assess may be called from many goroutines at once. It fails only if the network cannot be modelled.
+func Assess(incident anomaly.Incident, refs References) (impact Impact, err error) {
+	if incident.Story == nil || len(incident.Story.During) == 0 || incident.Kind == anomaly.VisibilityLoss {
+		return impact, nil
+	}
+	impact.Reach = reachOf(incident, refs.Graph)
+	if refs.Network != nil {
+		impact.Routers, err = routersOf(incident.Story, refs)
+	}
+	return impact, err
+}
+
+// unswayed returns the earlier paths of the peers that never showed the bad route.
+func unswayed(story *anomaly.Story) []anomaly.Sample {
+	return slices.DeleteFunc(slices.Clone(story.Before), func(before anomaly.Sample) bool {
+		return slices.ContainsFunc(story.During, func(during anomaly.Sample) bool { return peerOf(during) == peerOf(before) })
+	})
+}
+
+func peerOf(s anomaly.Sample) bgp.Peer { return bgp.Peer{Addr: s.PeerIP, ASN: s.PeerASN} }
+
+// isMoreSpecific reports whether the addresses were routed before, but only as part of a shorter prefix.
+func isMoreSpecific(story *anomaly.Story) bool {
+	return len(story.Before) > 0 && !slices.ContainsFunc(story.Before, func(s anomaly.Sample) bool { return s.Prefix == story.Prefix })
+}

@@ -1,0 +1,146 @@
+package impact
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/decision"
+	"github.com/bgpscope/bgpscope/internal/network"
+	"github.com/bgpscope/bgpscope/internal/network/ibgp"
+	"github.com/bgpscope/bgpscope/internal/network/model"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
+	"github.com/bgpscope/bgpscope/policy"
+)
+
+// What can settle a router's choice besides the steps of route selection and the refusals of import.
+const (
+	longestMatch = "longest-match"
+	notOffered   = "not-offered"
+)
+
+// Routers is what our routers make of the bad route, given that each neighbour sends what it sent the collector.
+type Routers struct {
+	Fooled  int      `json:"chose_bad_route"`
+	Choices []Choice `json:"routers"` // none if no neighbour is among the story's peers
+}
+
+// Choice is one router's.
+type Choice struct {
+	Router string `json:"router"`
+	Bad    bool   `json:"chose_bad_route"`
+	// Step is where the bad route won or lost: a step of route selection,
+	// "longest-match", a [model.Refusal] or "not-offered".
+	Step string   `json:"step"`
+	Exit string   `json:"exit,omitempty"` // of its route to the very prefix, if it has one
+	Path bgp.Path `json:"path,omitzero"`
+}
+
+// Sentence sums the choices up.
+func (r *Routers) Sentence() string {
+	if len(r.Choices) == 0 {
+		return "None of our neighbours is among the peers whose paths were kept, so what they sent us is not known."
+	}
+	return fmt.Sprintf("%s of %s would have chosen the bad route.", phrase.Count(r.Fooled), phrase.Plural(len(r.Choices), "router"))
+}
+
+func routersOf(story *anomaly.Story, refs References) (*Routers, error) {
+	m, err := model.New(refs.Network, model.References{Relationships: (*policy.Relationships)(refs.Graph), RPKI: refs.RPKI})
+	if err != nil {
+		return nil, err
+	}
+	result := &Routers{Choices: []Choice{}}
+	if !slices.ContainsFunc(slices.Concat(story.Before, story.During), func(s anomaly.Sample) bool {
+		return slices.ContainsFunc(refs.Network.Neighbors, func(n network.Neighbor) bool { return n.Takes(peerOf(s)) })
+	}) {
+		return result, nil
+	}
+	c := newContest(m, story)
+	for router := range refs.Network.Routers {
+		choice := c.choice(router)
+		if result.Choices = append(result.Choices, choice); choice.Bad {
+			result.Fooled++
+		}
+	}
+	return result, nil
+}
+
+// A contest is the network with the bad route at its height.
+type contest struct {
+	*model.Model
+	story  *anomaly.Story
+	bad    []bgp.Route
+	tables [][]ibgp.Heard
+}
+
+func newContest(m *model.Model, story *anomaly.Story) *contest {
+	c := &contest{Model: m, story: story, bad: routesOf(story, story.During)}
+	m.Solve(story.Prefix, slices.Concat(c.bad, routesOf(story, unswayed(story))))
+	c.tables = m.Tables()
+	return c
+}
+
+// routesOf gives the samples of the story's prefix the attributes that a story does not keep.
+func routesOf(story *anomaly.Story, samples []anomaly.Sample) (routes []bgp.Route) {
+	for _, s := range samples {
+		if s.Prefix == story.Prefix {
+			routes = append(routes, bgp.Route{Prefix: s.Prefix, Peer: peerOf(s), Attrs: bgp.Attrs{Path: s.Path, Origin: bgp.OriginIGP, NextHop: s.PeerIP}})
+		}
+	}
+	return routes
+}
+
+func (c *contest) isBad(e *ibgp.Entry) bool {
+	return e.Neighbor != nil && slices.ContainsFunc(c.bad, func(r bgp.Route) bool { return r.Peer == e.Route.Peer })
+}
+
+func (c *contest) choice(router int) Choice {
+	choice := Choice{Router: c.Network.Routers[router].Name}
+	if chosen := c.Choice(router); chosen != nil {
+		choice.Bad, choice.Exit, choice.Path = c.isBad(chosen), c.Exit(chosen), chosen.Route.Path
+	}
+	choice.Step = c.step(router, choice.Bad)
+	return choice
+}
+
+func (c *contest) step(router int, badWon bool) string {
+	step := c.lastStand(router, !badWon)
+	// A router hears nothing of a route that has already lost at the router that would pass it on.
+	if step == 0 {
+		for other := range c.tables {
+			step = max(step, c.lastStand(other, !badWon))
+		}
+	}
+	switch admissions := c.Admissions(c.bad); {
+	case step != 0:
+		return step.String()
+	case badWon && isMoreSpecific(c.story):
+		return longestMatch
+	case badWon:
+		return decision.OnlyRoute.String()
+	case len(admissions) > 0 && !slices.ContainsFunc(admissions, func(a model.Admission) bool { return a.Refusal == "" }):
+		return string(admissions[0].Refusal)
+	}
+	return notOffered
+}
+
+// lastStand returns the step at which a router removed the last of the bad
+// routes, or of the good ones. It is 0 if the router had none or chose one.
+func (c *contest) lastStand(router int, bad bool) (step decision.Step) {
+	candidates := make([]decision.Candidate, len(c.tables[router]))
+	for i, heard := range c.tables[router] {
+		candidates[i] = heard.Candidate
+	}
+	selector := decision.Selector{Options: c.Network.Options(router)}
+	result := selector.Select(candidates)
+	for i, heard := range c.tables[router] {
+		if c.isBad(&c.Entries()[heard.Entry]) == bad {
+			if i == result.Winner {
+				return 0
+			}
+			step = max(step, result.Losses[i].Step)
+		}
+	}
+	return step
+}

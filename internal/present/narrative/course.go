@@ -1,0 +1,193 @@
+package narrative
+
+import (
+	"cmp"
+	"fmt"
+	"html/template"
+	"net/netip"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/text/chart"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
+)
+
+// Course is how an incident went. The picture marks the moments by number.
+type Course struct {
+	Before  string // may be empty
+	Moments []Moment
+	Picture template.HTML
+}
+
+// Moment is a turn of events.
+type Moment struct {
+	Time time.Time
+	Text string
+}
+
+const (
+	settling   = 5 * time.Minute // an announcement has spread after this
+	maxAnswers = 4
+)
+
+// A strand is the peers that follow one origin to some prefixes.
+type strand struct {
+	chart.Lane
+	prefixes []netip.Prefix
+	origin   bgp.ASN
+}
+
+// Course returns nil for an incident without a timeline. latest is the end of the data.
+func (t Teller) Course(i anomaly.Incident, latest time.Time) *Course {
+	if i.Story == nil || len(i.Story.Timeline) == 0 {
+		return nil
+	}
+	points, strands := i.Story.Timeline, t.strands(i)
+	c := &Course{Before: t.before(strands), Moments: t.moments(i, strands)}
+	timeline := chart.Timeline{Description: "How many peers followed each origin over time", First: points[0].Time, Last: points[len(points)-1].Time}
+	if i.State == anomaly.Open && latest.After(timeline.Last) {
+		timeline.Last = timeline.Last.Add(min(latest.Sub(timeline.Last), max(timeline.Last.Sub(timeline.First), settling)))
+	}
+	for _, s := range strands {
+		timeline.Lanes = append(timeline.Lanes, s.Lane)
+	}
+	for _, m := range c.Moments {
+		timeline.Marks = append(timeline.Marks, m.Time)
+	}
+	c.Picture = timeline.SVG()
+	return c
+}
+
+// strands returns the suspect's first, and then the others in order of appearance.
+func (t Teller) strands(i anomaly.Incident) (strands []*strand) {
+	for _, p := range i.Story.Timeline {
+		role := roleOf(i, p)
+		at := slices.IndexFunc(strands, func(s *strand) bool { return s.prefixes[0] == p.Prefix && s.origin == p.Origin && s.Role == role })
+		if at < 0 {
+			standing := !p.Suspect && !p.Time.After(i.Story.Timeline[0].Time)
+			at, strands = len(strands), append(strands, &strand{chart.Lane{Role: role, Standing: standing}, []netip.Prefix{p.Prefix}, p.Origin})
+		}
+		strands[at].Steps = append(strands[at].Steps, chart.Step{Time: p.Time, Count: p.Peers})
+	}
+	strands = joinTwins(strands)
+	for _, s := range strands {
+		s.Title, s.Detail = t.Label(s.origin), phrase.List(s.prefixes, 2)
+		if s.Role == chart.Suspect && i.Suspect != 0 && s.origin != i.Suspect {
+			s.Title = fmt.Sprintf("%s by way of %v", s.Title, i.Suspect)
+		}
+	}
+	order := []chart.Role{chart.Suspect, chart.Victim, chart.Bystander}
+	slices.SortStableFunc(strands, func(a, b *strand) int { return cmp.Compare(slices.Index(order, a.Role), slices.Index(order, b.Role)) })
+	return strands
+}
+
+func roleOf(i anomaly.Incident, p anomaly.Point) chart.Role {
+	switch {
+	case p.Suspect:
+		return chart.Suspect
+	case slices.Contains(i.Victims, p.Origin):
+		return chart.Victim
+	}
+	return chart.Bystander
+}
+
+// joinTwins makes one strand of those that go alike, such as the two halves of a prefix.
+func joinTwins(strands []*strand) (joined []*strand) {
+	for _, s := range strands {
+		if at := slices.IndexFunc(joined, s.isTwinOf); at >= 0 {
+			joined[at].prefixes = append(joined[at].prefixes, s.prefixes...)
+		} else {
+			joined = append(joined, s)
+		}
+	}
+	return joined
+}
+
+func (s *strand) isTwinOf(other *strand) bool {
+	differs := func(step chart.Step) bool { return s.At(step.Time) != other.At(step.Time) }
+	return s.origin == other.origin && s.Role == other.Role && s.Standing == other.Standing &&
+		!slices.ContainsFunc(s.Steps, differs) && !slices.ContainsFunc(other.Steps, differs)
+}
+
+func (s *strand) start() time.Time { return s.Steps[0].Time }
+
+// spread returns the most peers that the strand had soon after its start, and how long that took.
+func (s *strand) spread() (peers int, took time.Duration) {
+	for _, step := range s.Steps {
+		if since := step.Time.Sub(s.start()); since <= settling && step.Count > peers {
+			peers, took = step.Count, since
+		}
+	}
+	return peers, took
+}
+
+func (t Teller) before(strands []*strand) string {
+	for _, s := range strands {
+		if s.Standing && s.Role == chart.Victim {
+			return fmt.Sprintf("%s announces %s%s.", t.Label(s.origin), phrase.List(s.prefixes, 2), sizeOf(s.prefixes))
+		}
+	}
+	return ""
+}
+
+func sizeOf(prefixes []netip.Prefix) string {
+	if len(prefixes) > 1 || !prefixes[0].Addr().Is4() {
+		return ""
+	}
+	return ", a block of " + phrase.Plural(uint64(1)<<(32-prefixes[0].Bits()), "address")
+}
+
+func (t Teller) moments(i anomaly.Incident, strands []*strand) (moments []Moment) {
+	bad := strands[0]
+	if bad.Role != chart.Suspect {
+		return plainMoments(i)
+	}
+	moments = append(moments, Moment{bad.start(), t.opening(i, bad)})
+	for _, s := range strands[1:] {
+		if s.Role == chart.Victim && !s.Standing && bad.At(s.start().Add(-time.Second)) > 0 && len(moments) <= maxAnswers {
+			moments = append(moments, Moment{s.start(), t.answer(s, bad)})
+		}
+	}
+	if end := bad.Steps[len(bad.Steps)-1]; end.Count == 0 {
+		lasted := phrase.Duration(max(end.Time.Sub(bad.start()), time.Second))
+		moments = append(moments, Moment{end.Time, fmt.Sprintf("The last peer drops the suspect route, %s after it appeared.", lasted)})
+	}
+	return moments
+}
+
+// plainMoments is for an incident that is about no route, but about the lack of one.
+func plainMoments(i anomaly.Incident) []Moment {
+	moments := []Moment{{i.FirstSeen, i.Summary}}
+	if i.State == anomaly.Ended {
+		moments = append(moments, Moment{i.LastSeen, "The incident ends."})
+	}
+	return moments
+}
+
+func (t Teller) opening(i anomaly.Incident, bad *strand) string {
+	deed := fmt.Sprintf("%s announces %v%s.", t.Label(bad.origin), bad.prefixes[0], sizeOf(bad.prefixes))
+	if i.Suspect != 0 && bad.origin != i.Suspect {
+		deed = fmt.Sprintf("A route to %v appears by way of %s.", bad.prefixes[0], t.Label(i.Suspect))
+	}
+	peers, took := bad.spread()
+	if took == 0 {
+		return fmt.Sprintf("%s It reaches %s.", deed, phrase.Plural(peers, "peer"))
+	}
+	return fmt.Sprintf("%s Within %s it reaches %s.", deed, phrase.Duration(took), phrase.Plural(peers, "peer"))
+}
+
+func (t Teller) answer(s, bad *strand) string {
+	peers, took := s.spread()
+	who, what := cmp.Or(t.Name(s.origin), s.origin.String()), strings.Replace(phrase.List(s.prefixes, 2), ", ", " and ", 1)
+	switch contested := bad.prefixes[0]; {
+	case s.prefixes[0].Bits() > contested.Bits():
+		return fmt.Sprintf("%s announces %s. Smaller blocks win, and these reach %s.", who, what, phrase.Plural(peers, "peer"))
+	case s.prefixes[0] == contested:
+		return fmt.Sprintf("%s announces the same block and wins %s, while the suspect keeps %s.",
+			who, phrase.Plural(peers, "peer"), phrase.Count(bad.At(s.start().Add(took))))
+	}
+	return fmt.Sprintf("%s announces %s, which reaches %s.", who, what, phrase.Plural(peers, "peer"))
+}

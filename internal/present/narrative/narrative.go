@@ -1,0 +1,128 @@
+// Package narrative tells an incident in words and pictures to someone who has never read a BGP table.
+package narrative
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/refdata/registry"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
+)
+
+// Teller knows what ASes are called. Either field may be nil.
+type Teller struct {
+	Names *registry.Names
+	Orgs  *registry.Orgs
+}
+
+// Name returns what an AS is called, or "".
+func (t Teller) Name(asn bgp.ASN) string {
+	name, _ := t.Names.Of(asn)
+	if _, holder, found := strings.Cut(name, " - "); found {
+		name = holder
+	}
+	org, _ := t.Orgs.Of(asn)
+	return cmp.Or(name, org.Name, t.Orgs.ASName(asn))
+}
+
+// Label returns "Example (AS64500)", or the number alone.
+func (t Teller) Label(asn bgp.ASN) string {
+	if name := t.Name(asn); name != "" {
+		return fmt.Sprintf("%s (%v)", name, asn)
+	}
+	if asn == 0 {
+		return "an unknown network"
+	}
+	return asn.String()
+}
+
+// A wording is how one kind of incident is told.
+type wording struct {
+	headline   string // SUSPECT and VICTIMS stand for their names
+	victimless string // the headline where no victim is known
+	meaning    string
+}
+
+var wordings = map[anomaly.Kind]wording{
+	anomaly.OriginChange: {
+		"SUSPECT announced addresses of VICTIMS as its own", "SUSPECT announced addresses that it is not known to hold",
+		"Two networks then claim the same addresses. Each router on the Internet picks one of them, mostly the nearer, so some of the traffic goes to the newcomer.",
+	},
+	anomaly.MoreSpecific: {
+		"SUSPECT announced a part of the addresses of VICTIMS", "SUSPECT announced a part of a larger block of addresses",
+		"Routers always prefer the smaller block, whoever announces it. So wherever the announcement was heard, traffic for that part went to the newcomer.",
+	},
+	anomaly.ForgedOrigin: {
+		"SUSPECT claimed an unknown way to VICTIMS", "SUSPECT announced a path with an unknown link",
+		"The path ends at the usual owner, but over a link that nobody has seen before. Either two networks have just connected, or the link is made up to attract traffic.",
+	},
+	anomaly.RouteLeak: {
+		"SUSPECT offered to carry other networks' traffic to VICTIMS", "SUSPECT passed on routes that it should keep to itself",
+		"It passed a route from one provider or peer to another. That is mostly a mistake, and sends traffic on a detour through a network that may not be able to carry it.",
+	},
+	anomaly.Squatting: {
+		"SUSPECT announced unused addresses of VICTIMS", "SUSPECT announced addresses that are not in public use",
+		"This takes nobody's traffic, but spammers hide behind such addresses, and private ones escape this way by mistake.",
+	},
+	anomaly.RPKIInvalid: {
+		"SUSPECT announced addresses against the signed records of VICTIMS", "SUSPECT announced addresses against their signed records",
+		"The holder of the addresses has signed who may announce them (RPKI), and this announcement does not match. Networks that check will drop it.",
+	},
+	anomaly.VisibilityLoss: {
+		"Addresses of VICTIMS lost their usual routes", "Watched addresses lost their usual routes",
+		"Without a route, other networks cannot send traffic to the addresses. The cause is mostly an outage or a filter.",
+	},
+	anomaly.Misconfiguration: {
+		"SUSPECT appears to have misconfigured a route of VICTIMS", "SUSPECT appears to have misconfigured a route",
+		"This has the marks of a slip in a router's configuration rather than of an attack.",
+	},
+}
+
+// Headline returns who did what to whom.
+func (t Teller) Headline(i anomaly.Incident) string {
+	w, known := wordings[i.Kind]
+	if !known {
+		return i.Summary
+	}
+	format, victims := w.headline, t.victims(i)
+	if victims == "" {
+		format = w.victimless
+	}
+	headline := strings.NewReplacer("SUSPECT", t.Label(i.Suspect), "VICTIMS", victims).Replace(format)
+	if rest, found := strings.CutPrefix(headline, t.Label(0)); found {
+		return "An unknown network" + rest
+	}
+	return headline
+}
+
+func (t Teller) victims(i anomaly.Incident) string {
+	var others []bgp.ASN
+	for _, asn := range i.Victims {
+		if asn != i.Suspect {
+			others = append(others, asn)
+		}
+	}
+	switch len(others) {
+	case 0:
+		return ""
+	case 1:
+		return t.Label(others[0])
+	case 2:
+		return t.Label(others[0]) + " and " + t.Label(others[1])
+	}
+	return phrase.Plural(len(others), "network")
+}
+
+// Lead returns what the kind of incident means for traffic, and then when this one was and how widely it was seen.
+func Lead(i anomaly.Incident) []string {
+	course := "is still going on in the newest data"
+	if i.State == anomaly.Ended {
+		course = "was over after " + phrase.Duration(max(i.LastSeen.Sub(i.FirstSeen), time.Second))
+	}
+	return []string{wordings[i.Kind].meaning, fmt.Sprintf("It began on %s and %s. It was seen by %s: routers around the Internet that report their routes to a public collector.",
+		i.FirstSeen.UTC().Format("2 January 2006 at 15:04 UTC"), course, phrase.Plural(i.Peers, "peer"))}
+}

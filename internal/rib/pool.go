@@ -1,0 +1,190 @@
+package rib
+
+import (
+	"bytes"
+	"encoding/binary"
+	"hash/maphash"
+	"iter"
+)
+
+// Value names one distinct byte string in a [Pool]. The zero Value is none.
+type Value uint32
+
+// A value is stored as four words and then its bytes, so that one cache miss fetches both.
+const (
+	refsAt     = 0  // how many routes use it
+	lengthAt   = 4  // of the bytes
+	noteAt     = 8  // the caller's word
+	stampAt    = 12 // its number in the journal being written
+	headerSize = 16
+)
+
+// A Value is a chunk's number and an offset into it, counted in units.
+const (
+	unit       = 8
+	offsetBits = 15
+	chunkSize  = unit << offsetBits
+)
+
+var native = binary.LittleEndian
+
+// Pool stores each distinct byte string once, and only as long as it is used.
+// It has no pointers for the garbage collector to follow but one per chunk.
+type Pool struct {
+	seed   maphash.Seed
+	slots  []slot // open addressing with linear probing
+	count  int
+	chunks [][]byte
+	used   int             // bytes of the last chunk
+	free   map[int][]Value // released places, by size
+}
+
+type slot struct {
+	hash  uint32
+	value Value
+}
+
+func newPool() Pool {
+	return Pool{
+		seed: maphash.MakeSeed(), slots: make([]slot, 64), free: map[int][]Value{},
+		chunks: [][]byte{nil}, used: chunkSize, // chunk 0 stays empty, so no value is 0
+	}
+}
+
+// Len returns the number of distinct values in use.
+func (p *Pool) Len() int { return p.count }
+
+func (p *Pool) record(v Value) []byte {
+	return p.chunks[v>>offsetBits][v&(1<<offsetBits-1)*unit:]
+}
+
+// Bytes returns a view of v, valid while v is in use.
+func (p *Pool) Bytes(v Value) []byte {
+	r := p.record(v)
+	end := headerSize + native.Uint32(r[lengthAt:])
+	return r[headerSize:end:end]
+}
+
+// Note returns the word that SetNote left with v, or 0.
+func (p *Pool) Note(v Value) uint32 { return native.Uint32(p.record(v)[noteAt:]) }
+
+// SetNote keeps a word with v, so that work on a value is done once and not once per route.
+func (p *Pool) SetNote(v Value, note uint32) { native.PutUint32(p.record(v)[noteAt:], note) }
+
+// All yields the values in use, in no fixed order.
+func (p *Pool) All() iter.Seq[Value] {
+	return func(yield func(Value) bool) {
+		for _, s := range p.slots {
+			if s.value != 0 && !yield(s.value) {
+				return
+			}
+		}
+	}
+}
+
+func (p *Pool) hash(b []byte) uint32 { return uint32(maphash.Bytes(p.seed, b)) }
+
+// intern returns the value of b with one more reference.
+func (p *Pool) intern(b []byte) Value {
+	hash, mask := p.hash(b), uint32(len(p.slots)-1)
+	i := hash & mask
+	for ; p.slots[i].value != 0; i = (i + 1) & mask {
+		if s := p.slots[i]; s.hash == hash && bytes.Equal(p.Bytes(s.value), b) {
+			p.retain(s.value)
+			return s.value
+		}
+	}
+	v := p.store(b)
+	p.slots[i] = slot{hash, v}
+	if p.count++; p.count > len(p.slots)/4*3 {
+		p.grow()
+	}
+	return v
+}
+
+func (p *Pool) retain(v Value) {
+	r := p.record(v)
+	native.PutUint32(r[refsAt:], native.Uint32(r[refsAt:])+1)
+}
+
+// holds reports whether v is in use and has the bytes b. A released place keeps
+// its header until it is reused, so v may be a value that was in use at any time.
+func (p *Pool) holds(v Value, b []byte) bool {
+	return v != 0 && native.Uint32(p.record(v)[refsAt:]) > 0 && bytes.Equal(p.Bytes(v), b)
+}
+
+func (p *Pool) release(v Value) {
+	r := p.record(v)
+	refs := native.Uint32(r[refsAt:]) - 1
+	if native.PutUint32(r[refsAt:], refs); refs > 0 {
+		return
+	}
+	b := p.Bytes(v)
+	p.unlink(p.hash(b), v)
+	size := placeSize(len(b))
+	p.free[size] = append(p.free[size], v)
+	p.count--
+}
+
+// unlink empties v's slot and closes the gap, which leaves no tombstones to pile up.
+func (p *Pool) unlink(hash uint32, v Value) {
+	mask := uint32(len(p.slots) - 1)
+	gap := hash & mask
+	for p.slots[gap].value != v {
+		gap = (gap + 1) & mask
+	}
+	for i := (gap + 1) & mask; p.slots[i].value != 0; i = (i + 1) & mask {
+		if fromHome := (i - p.slots[i].hash) & mask; fromHome >= (i-gap)&mask {
+			p.slots[gap], gap = p.slots[i], i
+		}
+	}
+	p.slots[gap] = slot{}
+}
+
+func (p *Pool) grow() {
+	old := p.slots
+	p.slots = make([]slot, 2*len(old))
+	mask := uint32(len(p.slots) - 1)
+	for _, s := range old {
+		if s.value == 0 {
+			continue
+		}
+		i := s.hash & mask
+		for p.slots[i].value != 0 {
+			i = (i + 1) & mask
+		}
+		p.slots[i] = s
+	}
+}
+
+// placeSize rounds long values coarsely, so that their places can be reused.
+func placeSize(length int) int {
+	step := unit
+	for step*32 < length {
+		step *= 2
+	}
+	return (headerSize + length + step - 1) &^ (step - 1)
+}
+
+func (p *Pool) store(b []byte) Value {
+	v := p.allocate(placeSize(len(b)))
+	r := p.record(v)
+	clear(r[:headerSize])
+	native.PutUint32(r[refsAt:], 1)
+	native.PutUint32(r[lengthAt:], uint32(len(b)))
+	copy(r[headerSize:], b)
+	return v
+}
+
+func (p *Pool) allocate(size int) Value {
+	if free := p.free[size]; len(free) > 0 {
+		p.free[size] = free[:len(free)-1]
+		return free[len(free)-1]
+	}
+	if p.used+size > chunkSize {
+		p.chunks, p.used = append(p.chunks, make([]byte, max(size, chunkSize))), 0
+	}
+	v := Value((len(p.chunks)-1)<<offsetBits | p.used/unit)
+	p.used += size
+	return v
+}

@@ -1,0 +1,100 @@
+package chart
+
+import (
+	"html/template"
+	"time"
+
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
+)
+
+// Step is a count that holds from Time until the next step.
+type Step struct {
+	Time  time.Time
+	Count int
+}
+
+// Lane is one count over time.
+type Lane struct {
+	Title, Detail string
+	Role          Role
+	Standing      bool // its first count held before the timeline begins
+	Steps         []Step
+}
+
+// Peak returns the highest count.
+func (l Lane) Peak() (peak int) {
+	for _, s := range l.Steps {
+		peak = max(peak, s.Count)
+	}
+	return peak
+}
+
+// At returns the count at a time.
+func (l Lane) At(t time.Time) (count int) {
+	for _, s := range l.Steps {
+		if !s.Time.After(t) {
+			count = s.Count
+		}
+	}
+	return count
+}
+
+// Timeline is lanes of peer counts on one time axis and one scale.
+type Timeline struct {
+	Description string
+	First, Last time.Time
+	Lanes       []Lane
+	Marks       []time.Time // numbered from 1, in order
+}
+
+const (
+	markBand   = 28
+	laneTitle  = 40
+	lanePlot   = 52
+	laneHeight = laneTitle + lanePlot + 6
+	tickBand   = 26
+)
+
+// SVG draws the timeline.
+func (t Timeline) SVG() template.HTML {
+	var c canvas
+	a, bottom, scale := axisAround(t.First, t.Last), markBand+len(t.Lanes)*laneHeight, 1
+	c.openFluid("timeline", t.Description, bottom+tickBand)
+	a.draw(&c, bottom-6, bottom)
+	t.drawMarks(&c, a, bottom)
+	for _, lane := range t.Lanes {
+		scale = max(scale, lane.Peak())
+	}
+	for i, lane := range t.Lanes {
+		lane.draw(&c, a, markBand+i*laneHeight, scale)
+	}
+	return c.close()
+}
+
+// drawMarks moves a number aside where it would hide the one before.
+func (t Timeline) drawMarks(c *canvas, a axis, bottom int) {
+	const apart = 6
+	free := 0.0
+	for i, mark := range t.Marks {
+		x := a.x(mark)
+		badge := min(max(x, free), float64(97-apart*(len(t.Marks)-1-i)))
+		free = badge + apart
+		c.add(`<g class="mark"><line x1="%v%%" x2="%[1]v%%" y1="%v" y2="%v"/>`, x, markBand, bottom)
+		c.add(`<line x1="%v%%" x2="%v%%" y1="12" y2="%v"/>`, badge, x, markBand)
+		c.add(`<circle cx="%v%%" cy="11" r="10"/><text x="%[1]v%%" y="15">%v</text></g>`, badge, i+1)
+	}
+}
+
+func (l Lane) draw(c *canvas, a axis, top, scale int) {
+	c.add(`<g class="%v"><text class="title" y="%v">%v</text>`, l.Role, top+17, l.Title)
+	c.add(`<text class="detail" y="%v">%v · up to %v</text>`, top+33, l.Detail, phrase.Plural(l.Peak(), "peer"))
+	c.add(`<svg y="%v" width="100%%" height="%v" viewBox="0 0 100 %v" preserveAspectRatio="none">`, top+laneTitle, lanePlot, scale)
+	c.add(`<rect class="track" width="100" height="%v"/><path class="area" d="M0 %[1]v`, scale)
+	for i, s := range l.Steps {
+		if i > 0 || !l.Standing {
+			c.add(`H%v`, a.x(s.Time))
+		}
+		c.add(`V%v`, scale-s.Count)
+	}
+	c.add(`H100V%vZ"/></svg></g>`, scale)
+}

@@ -1,0 +1,120 @@
+package output
+
+import (
+	"io"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/width"
+
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
+)
+
+const columnGap = 2
+
+// A Table aligns cells in columns, for reports of several short sections. It
+// holds its rows in memory; a [Writer] streams.
+type Table struct {
+	// Indent starts every line.
+	Indent string
+
+	header []string
+	right  []int
+	widths []int
+	rows   [][]string
+}
+
+// NewTable returns a table with the given headers, or with no header line if there are none.
+func NewTable(headers ...string) *Table { return &Table{header: headers} }
+
+// AlignRight aligns the given columns, counted from 0, to the right. It returns t.
+func (t *Table) AlignRight(columns ...int) *Table {
+	t.right = append(t.right, columns...)
+	return t
+}
+
+// Add appends a row.
+func (t *Table) Add(cells ...string) {
+	row := make([]string, len(cells))
+	for i, cell := range cells {
+		row[i] = phrase.Safe(cell)
+	}
+	t.measure(row)
+	t.rows = append(t.rows, row)
+}
+
+// Len returns the number of rows.
+func (t *Table) Len() int { return len(t.rows) }
+
+// Print writes the table. One without rows prints nothing.
+func (t *Table) Print(out io.Writer) error {
+	_, err := out.Write(t.appendTo(nil))
+	return err
+}
+
+// String returns what [Table.Print] writes.
+func (t *Table) String() string { return string(t.appendTo(nil)) }
+
+// drain prints the table and keeps only its widths.
+func (t *Table) drain(out io.Writer) error {
+	if len(t.rows) == 0 {
+		return nil
+	}
+	err := t.Print(out)
+	t.header, t.rows = nil, t.rows[:0]
+	return err
+}
+
+func (t *Table) measure(row []string) {
+	for i, cell := range row {
+		if i == len(t.widths) {
+			t.widths = append(t.widths, 0)
+		}
+		t.widths[i] = max(t.widths[i], displayWidth(cell))
+	}
+}
+
+func (t *Table) appendTo(b []byte) []byte {
+	if len(t.header) > 0 && len(t.rows) > 0 {
+		t.measure(t.header)
+		b = t.appendRow(b, t.header)
+	}
+	for _, row := range t.rows {
+		b = t.appendRow(b, row)
+	}
+	return b
+}
+
+// appendRow writes padding only once a cell follows it, so that no line ends in spaces.
+func (t *Table) appendRow(b []byte, row []string) []byte {
+	b = append(b, t.Indent...)
+	owed := 0
+	for i, cell := range row {
+		before, after := 0, t.widths[i]-displayWidth(cell)
+		if slices.Contains(t.right, i) {
+			before, after = after, before
+		}
+		if owed += before; cell != "" {
+			b = append(append(b, strings.Repeat(" ", owed)...), cell...)
+			owed = 0
+		}
+		owed += after + columnGap
+	}
+	return append(b, '\n')
+}
+
+// displayWidth returns the number of terminal cells that s takes.
+func displayWidth(s string) (cells int) {
+	for _, r := range s {
+		if r < utf8.RuneSelf {
+			cells++
+		} else if kind := width.LookupRune(r).Kind(); kind == width.EastAsianWide || kind == width.EastAsianFullwidth {
+			cells += 2
+		} else if !unicode.In(r, unicode.Mn, unicode.Me, unicode.Cf) {
+			cells++
+		}
+	}
+	return cells
+}

@@ -1,0 +1,108 @@
+// Package output prints results: typed rows as a table, JSON lines or CSV. No control
+// character from the data reaches a terminal, and no CSV cell starts a spreadsheet formula.
+package output
+
+import (
+	"bufio"
+	"io"
+	"reflect"
+)
+
+// A Format is a value of --format.
+type Format string
+
+// The formats that every command has.
+const (
+	FormatTable Format = "table"
+	FormatJSONL Format = "jsonl"
+	FormatCSV   Format = "csv"
+)
+
+// A Column is how a table shows one aspect of a row.
+type Column[T any] struct {
+	Header string
+	Cell   func(T) string
+	Right  bool // align right, as numbers are
+}
+
+// A Writer streams rows of the struct type T. It keeps no reference to a row.
+//
+// Tables show the given columns. JSON lines and CSV have T's exported fields,
+// named and left out by their json tags as in encoding/json. Tagged or not, a
+// nil pointer, a zero time, address or prefix and an absent bgp.Optional have
+// no key; a nil list is empty; and times are in UTC.
+type Writer[T any] struct {
+	out    *bufio.Writer
+	format Format
+	count  int
+
+	columns []Column[T]
+	table   *Table
+	cells   []string
+
+	row     T
+	value   reflect.Value // of row
+	fields  []field
+	encoder encoder
+}
+
+// NewWriter returns a Writer, which must be closed. Without columns, a table shows what CSV would.
+func NewWriter[T any](out io.Writer, format Format, columns ...Column[T]) *Writer[T] {
+	w := &Writer[T]{out: bufio.NewWriterSize(out, 64<<10), format: format, columns: columns}
+	w.value = reflect.ValueOf(&w.row).Elem()
+	w.fields = fieldsOf(reflect.TypeFor[T]())
+	switch format {
+	case FormatJSONL:
+	case FormatCSV:
+		_, _ = w.out.Write(csvHeader(w.fields)) // a bufio.Writer keeps its error for the next call
+	default:
+		w.startTable()
+	}
+	return w
+}
+
+// WriteAll prints rows with a new [Writer].
+func WriteAll[T any](out io.Writer, format Format, rows []T, columns ...Column[T]) error {
+	w := NewWriter(out, format, columns...)
+	for _, row := range rows {
+		if err := w.Write(row); err != nil {
+			return err
+		}
+	}
+	return w.Close()
+}
+
+// Write prints one row.
+func (w *Writer[T]) Write(row T) (err error) {
+	w.row = row
+	w.count++
+	var line []byte
+	switch w.format {
+	case FormatJSONL:
+		line, err = w.encoder.jsonRow(w.out.AvailableBuffer(), w.fields, w.value)
+	case FormatCSV:
+		line, err = w.encoder.csvRow(w.out.AvailableBuffer(), w.fields, w.value)
+	default:
+		return w.writeTableRow()
+	}
+	if err == nil {
+		_, err = w.out.Write(line)
+	}
+	return err
+}
+
+// Count returns the number of rows written.
+func (w *Writer[T]) Count() int { return w.count }
+
+// Flush prints the rows written so far. A table without rows prints nothing, not even its header.
+func (w *Writer[T]) Flush() error {
+	if w.table != nil {
+		if err := w.table.drain(w.out); err != nil {
+			return err
+		}
+	}
+	return w.out.Flush()
+}
+
+// Close is the last Flush. It leaves the underlying writer open.
+func (w *Writer[T]) Close() error { return w.Flush() }

@@ -1,0 +1,230 @@
+package textfile
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/bgpscope/bgpscope/internal/base/decompress"
+)
+
+const bufferSize = 64 << 10
+
+// A Format is a kind of text file and the limit on its size.
+type Format struct {
+	Name     string // as messages call it: "relationship file"
+	MaxBytes int64  // after decompression
+	// Lossy turns bytes that are not UTF-8 into U+FFFD instead of refusing
+	// them, for formats in which only comments and labels can hold any.
+	Lossy bool
+}
+
+// A Text reads a file as UTF-8 with LF line ends and no byte-order mark,
+// however it was compressed and encoded. Its errors are of type [*Error].
+type Text struct {
+	name    string
+	format  Format
+	decoded io.Reader
+	closers []io.Closer
+	size    int64 // where it is known beforehand
+
+	total int64  // bytes decoded so far
+	lines int    // line ends cleaned so far
+	chunk []byte // backs ready and held
+	ready []byte // cleaned, not yet delivered
+	held  []byte // decoded, not yet cleaned
+	err   error
+}
+
+// ReadText returns the whole of a file, as [Text] reads it.
+func ReadText(path string, format Format) ([]byte, error) {
+	text, err := OpenText(path, format)
+	if err != nil {
+		return nil, err
+	}
+	defer text.Close()
+	return text.Bytes()
+}
+
+// OpenText opens the file at path, or standard input for "-".
+func OpenText(path string, format Format) (*Text, error) {
+	if path == "-" {
+		return NewText(os.Stdin, "standard input", format)
+	}
+	file, size, err := openFile(path, format)
+	if err != nil {
+		return nil, Place{File: path}.Wrap(err)
+	}
+	text, err := newText(file, path, size, format)
+	if err != nil {
+		file.Close()
+		return nil, err
+	}
+	text.closers = append(text.closers, file)
+	return text, nil
+}
+
+func openFile(path string, format Format) (file *os.File, size int64, err error) {
+	info, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, 0, fmt.Errorf("%w; check the path of the %s", fs.ErrNotExist, format.Name)
+	case err != nil:
+		return nil, 0, err
+	case info.IsDir():
+		return nil, 0, fmt.Errorf("is a folder; name the %s itself", format.Name)
+	case info.Size() > format.MaxBytes:
+		return nil, 0, format.tooLarge()
+	}
+	file, err = os.Open(path)
+	return file, info.Size(), err
+}
+
+// NewText reads from r, which messages call name. Closing the Text leaves r open.
+func NewText(r io.Reader, name string, format Format) (*Text, error) {
+	return newText(r, name, 0, format)
+}
+
+func newText(r io.Reader, name string, size int64, format Format) (*Text, error) {
+	stream, err := decompress.NewStream(r, 0)
+	if err != nil {
+		return nil, Place{File: name}.Wrap(err)
+	}
+	decoded, err := decode(stream, format)
+	if err != nil {
+		stream.Close()
+		return nil, Place{File: name}.Wrap(err)
+	}
+	return &Text{name: name, format: format, size: size, decoded: decoded, closers: []io.Closer{stream}}, nil
+}
+
+// decode returns the stream as UTF-8, unless it is plainly something other than text.
+func decode(stream *decompress.Stream, format Format) (io.Reader, error) {
+	const headSize = 1024
+	text := bufio.NewReaderSize(stream, headSize)
+	head, _ := text.Peek(headSize) // a Stream repeats its error at the next read
+	if wide := wideEncoding(head); wide != nil {
+		text = bufio.NewReaderSize(wide.NewDecoder().Reader(text), headSize)
+		head, _ = text.Peek(headSize)
+	}
+	if IsHTML(head) {
+		return nil, fmt.Errorf("is an HTML page, probably a server's error message; download the %s again", format.Name)
+	}
+	for _, foreign := range foreignFormats {
+		if bytes.HasPrefix(head, []byte(foreign.magic)) {
+			return nil, errors.New(foreign.message)
+		}
+	}
+	for ; bytes.HasPrefix(head, []byte(utf8BOM)); head = head[len(utf8BOM):] {
+		_, _ = text.Discard(len(utf8BOM))
+	}
+	return text, nil
+}
+
+// Name returns what messages call the file.
+func (t *Text) Name() string { return t.name }
+
+// Close releases the decoder, and the file if [OpenText] opened it.
+func (t *Text) Close() (err error) {
+	for _, closer := range t.closers {
+		err = errors.Join(err, closer.Close())
+	}
+	return err
+}
+
+// Read implements [io.Reader].
+func (t *Text) Read(p []byte) (int, error) {
+	for len(t.ready) == 0 {
+		if t.err != nil {
+			return 0, t.err
+		}
+		t.fill(bufferSize)
+	}
+	n := copy(p, t.ready)
+	t.ready = t.ready[n:]
+	return n, nil
+}
+
+// Bytes returns all that has not been read yet. A plain file is read straight
+// into the result and is never copied.
+func (t *Text) Bytes() ([]byte, error) {
+	var chunks [][]byte
+	for size := max(int(t.size)+1, bufferSize); ; size = min(2*size, 4<<20) {
+		if len(t.ready) > 0 {
+			chunks = append(chunks, t.ready)
+		}
+		if t.ready, t.chunk = nil, nil; t.err != nil {
+			break
+		}
+		t.fill(size)
+	}
+	switch {
+	case !errors.Is(t.err, io.EOF):
+		return nil, t.err
+	case len(chunks) == 1:
+		return chunks[0], nil
+	}
+	return bytes.Join(chunks, nil), nil
+}
+
+// fill makes the next chunk ready, sets t.err, or both.
+func (t *Text) fill(size int) {
+	if t.chunk == nil {
+		t.chunk = make([]byte, size)
+	}
+	end := copy(t.chunk, t.held)
+	for end < len(t.chunk) && t.err == nil {
+		var n int
+		n, t.err = t.decoded.Read(t.chunk[end:])
+		end += n
+		t.total += int64(n)
+	}
+	whole := end
+	if !errors.Is(t.err, io.EOF) {
+		whole = wholePrefix(t.chunk[:end])
+		t.err = Place{File: t.name}.Wrap(t.err)
+	}
+	if t.total > t.format.MaxBytes {
+		t.err = Place{File: t.name}.Wrap(t.format.tooLarge())
+		return
+	}
+	t.held = t.chunk[whole:end]
+	var err error
+	if t.ready, err = t.clean(t.chunk[:whole]); err != nil {
+		t.err = err
+	}
+}
+
+// clean checks a chunk and mends its line ends, in place.
+func (t *Text) clean(chunk []byte) ([]byte, error) {
+	chunk = unixLineEnds(chunk)
+	place := func(i int) Place { return Place{t.name, t.lines + bytes.Count(chunk[:i], newline) + 1} }
+	if i := bytes.IndexByte(chunk, 0); i >= 0 {
+		return nil, place(i).Errorf("holds binary data, not text; check that this is the %s", t.format.Name)
+	}
+	if i := firstInvalid(chunk); i >= 0 {
+		if !t.format.Lossy {
+			return nil, place(i).Errorf("byte 0x%02X is not UTF-8, and the file does not name its code page; save it as UTF-8", chunk[i])
+		}
+		chunk = bytes.ToValidUTF8(chunk, []byte("\ufffd"))
+	}
+	t.lines += bytes.Count(chunk, newline)
+	return chunk, nil
+}
+
+func (f Format) tooLarge() error {
+	return fmt.Errorf("holds more than %s, the limit for this format; check that this is the %s", formatSize(f.MaxBytes), f.Name)
+}
+
+func formatSize(n int64) string {
+	unit := 0
+	units := []string{"bytes", "KiB", "MiB", "GiB"}
+	for ; n > 0 && n%1024 == 0 && unit < len(units)-1; unit++ {
+		n /= 1024
+	}
+	return fmt.Sprintf("%d %s", n, units[unit])
+}

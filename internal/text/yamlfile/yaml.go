@@ -1,0 +1,134 @@
+// Package yamlfile decodes YAML into typed values that remember their file and line.
+package yamlfile
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/goccy/go-yaml"
+	"github.com/goccy/go-yaml/ast"
+	"github.com/goccy/go-yaml/lexer"
+	"github.com/goccy/go-yaml/parser"
+	"github.com/goccy/go-yaml/token"
+
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
+)
+
+// The limits on every YAML file, besides the size of its [Format].
+const (
+	maxYAMLDepth   = 32
+	maxYAMLKeys    = 10_000    // in one mapping, which takes the parser quadratic time
+	maxYAMLAliased = 1_000_000 // values that aliases stand for
+)
+
+// ReadYAML decodes the file at path into what target points to, as [Node.Decode] does.
+func ReadYAML[T any](path string, format textfile.Format, target *T) error {
+	text, err := textfile.OpenText(path, format)
+	if err != nil {
+		return err
+	}
+	defer text.Close()
+	content, err := text.Bytes()
+	if err != nil {
+		return err
+	}
+	return DecodeYAML(content, text.Name(), target)
+}
+
+// DecodeYAML is [ReadYAML] for what a [Text] has delivered.
+func DecodeYAML[T any](content []byte, name string, target *T) error {
+	root, err := ParseYAML(content, name)
+	if err != nil {
+		return err
+	}
+	return root.Decode(target)
+}
+
+// ParseYAML returns the one document of a file, with its aliases and merge keys resolved.
+func ParseYAML(content []byte, name string) (root *Node, err error) {
+	defer func() {
+		if recover() != nil { // the library panics on some malformed input
+			root, err = nil, textfile.Place{File: name}.Errorf("is not valid YAML; check its indentation, quotes and brackets")
+		}
+	}()
+	tokens := lexer.Tokenize(string(content))
+	if err := checkNesting(tokens, name); err != nil {
+		return nil, err
+	}
+	file, err := parser.Parse(spellOutNulls(tokens), 0, parser.AllowDuplicateMapKey())
+	if err != nil {
+		return nil, syntaxError(err, name)
+	}
+	b := treeBuilder{file: name, anchors: make(map[string]*Node)}
+	for _, document := range file.Docs {
+		if document.Body == nil || document.Body.Type() == ast.DirectiveType {
+			continue
+		}
+		if root != nil {
+			return nil, b.place(document.Body).Errorf("a second document starts here; remove the --- above it")
+		}
+		if root, err = b.build(document.Body); err != nil {
+			return nil, err
+		}
+	}
+	if root == nil {
+		root = &Node{Place: textfile.Place{File: name}}
+	}
+	return root, nil
+}
+
+func syntaxError(err error, name string) error {
+	syntax, ok := errors.AsType[yaml.Error](err)
+	if !ok || syntax.GetToken() == nil {
+		return textfile.Place{File: name}.Wrap(err)
+	}
+	cure := "check the indentation, and quote values that hold : # [ ] { } or ,"
+	if strings.Contains(syntax.GetMessage(), "\t") || strings.Contains(syntax.GetMessage(), "tab") {
+		cure = "indent with spaces, not tabs"
+	}
+	return textfile.Place{File: name, Line: syntax.GetToken().Position.Line}.Errorf("%s; %s", syntax.GetMessage(), cure)
+}
+
+// checkNesting applies the limits to the tokens, before the parser recurses over them.
+func checkNesting(tokens token.Tokens, name string) error {
+	var blocks blockStack
+	flows := 0
+	for _, t := range tokens {
+		keys := 0
+		switch flows = flowDepth(flows, t); {
+		case t.Type == token.SequenceEntryType, t.Type == token.MappingKeyType:
+			blocks.enter(t.Position.Column)
+		case t.Type == token.MappingValueType && t.Prev != nil && flows == 0:
+			top := blocks.enter(t.Prev.Position.Column)
+			top.keys++
+			keys = top.keys
+		}
+		switch place := (textfile.Place{File: name, Line: t.Position.Line}); {
+		case flows+len(blocks) > maxYAMLDepth:
+			return tooDeep(place)
+		case keys > maxYAMLKeys:
+			return place.Errorf("a mapping has more than %d keys, the limit; split it", maxYAMLKeys)
+		}
+	}
+	return nil
+}
+
+func tooDeep(place textfile.Place) error {
+	return place.Errorf("values are nested more than %d deep, the limit; check the indentation and brackets", maxYAMLDepth)
+}
+
+// A blockStack holds the indented blocks that are open, outermost first.
+type blockStack []block
+
+type block struct{ column, keys int }
+
+// enter closes the blocks beyond column, and returns the one at it.
+func (s *blockStack) enter(column int) *block {
+	for len(*s) > 0 && (*s)[len(*s)-1].column > column {
+		*s = (*s)[:len(*s)-1]
+	}
+	if len(*s) == 0 || (*s)[len(*s)-1].column < column {
+		*s = append(*s, block{column: column})
+	}
+	return &(*s)[len(*s)-1]
+}
