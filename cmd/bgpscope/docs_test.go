@@ -5,11 +5,14 @@ import (
 	"database/sql"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"os/exec"
+	"path"
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -19,12 +22,23 @@ import (
 	"github.com/bgpscope/bgpscope/internal/db/database"
 )
 
+// manual returns the text of every page, by its path from the project's root.
 func manual(t *testing.T) map[string]string {
 	t.Helper()
-	names, _ := filepath.Glob(filepath.Join(testenv.Root(), "docs", "*.md"))
+	root := os.DirFS(testenv.Root())
+	names := []string{"README.md", "fixtures/README.md"}
+	err := fs.WalkDir(root, "docs", func(name string, _ fs.DirEntry, err error) error {
+		if path.Ext(name) == ".md" {
+			names = append(names, name)
+		}
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
 	pages := map[string]string{}
-	for _, name := range append(names, filepath.Join(testenv.Root(), "README.md"), filepath.Join(testenv.Root(), "fixtures", "README.md")) {
-		text, err := os.ReadFile(name)
+	for _, name := range names {
+		text, err := fs.ReadFile(root, name)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -47,7 +61,7 @@ func TestManualExamples(t *testing.T) {
 		t.Skip("the examples need a POSIX shell")
 	}
 	for name, page := range manual(t) {
-		t.Run(filepath.Base(name), func(t *testing.T) {
+		t.Run(path.Base(name), func(t *testing.T) {
 			t.Parallel()
 			folder := t.TempDir()
 			if err := os.CopyFS(filepath.Join(folder, "fixtures"), os.DirFS(filepath.Join(testenv.Root(), "fixtures"))); err != nil {
@@ -96,7 +110,7 @@ func TestManualQueries(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer db.Close()
-	for query := range strings.SplitSeq(strings.Join(fenced(manual(t)[filepath.Join(testenv.Root(), "docs", "database.md")], "sql"), "\n"), "\n\n") {
+	for query := range strings.SplitSeq(strings.Join(fenced(manual(t)["docs/reference/database.md"], "sql"), "\n"), "\n\n") {
 		rows := 0
 		if err := database.Each(t.Context(), db, query, nil, func(*sql.Rows) error { rows++; return nil }); err != nil || rows == 0 {
 			t.Errorf("%s\ngives %d rows (%v)", query, rows, err)
@@ -104,17 +118,41 @@ func TestManualQueries(t *testing.T) {
 	}
 }
 
+// TestManualLinks checks that each link leads to a file, and to a heading if it names one.
 func TestManualLinks(t *testing.T) {
 	pages := manual(t)
-	readme := pages[filepath.Join(testenv.Root(), "README.md")]
+	links := regexp.MustCompile(`\]\(([^)#:]*)(?:#([^)]*))?\)`)
 	for name, page := range pages {
-		for _, link := range regexp.MustCompile(`\]\(([^)#:]+)(#[^)]*)?\)`).FindAllStringSubmatch(page, -1) {
-			if _, err := os.Stat(filepath.Join(filepath.Dir(name), link[1])); err != nil {
-				t.Errorf("%s: %v", filepath.Base(name), err)
+		for _, link := range links.FindAllStringSubmatch(page, -1) {
+			target, anchor := name, link[2]
+			if link[1] != "" {
+				target = path.Join(path.Dir(name), link[1])
+			}
+			if _, err := os.Stat(filepath.Join(testenv.Root(), target)); err != nil {
+				t.Errorf("%s: %v", name, err)
+			} else if anchor != "" && !slices.Contains(anchors(pages[target]), anchor) {
+				t.Errorf("%s: %s has no heading #%s", name, target, anchor)
 			}
 		}
-		if filepath.Base(name) != "README.md" && !strings.Contains(readme, "docs/"+filepath.Base(name)) {
-			t.Errorf("the README does not list %s", filepath.Base(name))
+	}
+}
+
+// anchors returns the names that GitHub gives to a page's headings.
+func anchors(page string) (names []string) {
+	prose := regexp.MustCompile("(?ms)^```.*?^```").ReplaceAllString(page, "")
+	punctuation := regexp.MustCompile(`[^\pL\pN _-]`)
+	for _, heading := range regexp.MustCompile(`(?m)^#+ (.*)`).FindAllStringSubmatch(prose, -1) {
+		words := punctuation.ReplaceAllString(strings.ToLower(heading[1]), "")
+		names = append(names, strings.ReplaceAll(words, " ", "-"))
+	}
+	return names
+}
+
+func TestManualIsListedInTheREADME(t *testing.T) {
+	pages := manual(t)
+	for name := range pages {
+		if name != "README.md" && !strings.Contains(pages["README.md"], "]("+name) {
+			t.Errorf("the README does not list %s", name)
 		}
 	}
 }

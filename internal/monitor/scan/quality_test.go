@@ -12,7 +12,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/base/testenv"
 )
 
-// The figures of docs/detection.md come from these tests' logs.
+// The figures of docs/reference/detection.md come from these tests' logs.
 
 func judged(t *testing.T, references anomaly.ReferenceFiles, before, during []string) []anomaly.Incident {
 	db := newTestDB(t)

@@ -10,7 +10,7 @@ import (
 )
 
 func TestTheManualsPoliciesPassTheirTests(t *testing.T) {
-	manual, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "policy.md"))
+	manual, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "reference", "policy.md"))
 	if err != nil {
 		t.Fatal(err)
 	}
