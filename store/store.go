@@ -7,19 +7,19 @@ package store
 
 import (
 	"context"
-	"errors"
+	"crypto/sha256"
+	"net/netip"
+	"time"
 
-	"github.com/gofrs/flock"
-
+	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/db/database"
+	"github.com/bgpscope/bgpscope/internal/db/scandb"
 )
 
 // Store is an open database. It is safe for concurrent use, also by several
 // processes, of which one at a time may scan; see [Store.Resume].
-type Store struct {
-	db   *database.DB
-	lock *flock.Flock
-}
+type Store struct{ db *scandb.Store }
 
 // Mode is what a [Store] may do to its file.
 type Mode int
@@ -31,15 +31,124 @@ const (
 	Create    = Mode(database.Create) // ReadWrite, and make the file if it is missing
 )
 
+// File is the record of a scanned file.
+type File struct {
+	Digest      [sha256.Size]byte // of its bytes as stored
+	Name        string
+	Damaged     bool // routes were lost from it
+	Learned     bool // it was read as a baseline
+	First, Last time.Time
+	Events      int
+}
+
+// Query chooses incidents. A field that is zero chooses all.
+type Query struct {
+	IDs          []int64
+	Since, Until time.Time // last seen at or after Since, and first seen before Until
+	MinSeverity  anomaly.Severity
+	Kinds        []anomaly.Kind
+	State        anomaly.State
+	ASN          bgp.ASN      // the suspect or a victim
+	Prefix       netip.Prefix // one of its prefixes, or the victims' prefix over one; an address chooses those that hold it
+	Unacked      bool
+
+	Limit, Offset int
+	// MaxPrefixes and PrefixOffset page each incident's prefixes. A negative MaxPrefixes lists none.
+	MaxPrefixes, PrefixOffset int
+	// Stories asks for the sample paths and timelines.
+	Stories bool
+}
+
+// Scope widens a question about a prefix. The zero Scope is the prefix alone, and the others combine with |.
+type Scope int
+
+// The scopes.
+const (
+	Covering = Scope(scandb.Covering) // also the prefixes that contain it
+	Covered  = Scope(scandb.Covered)  // also those inside it
+)
+
+// The errors that a caller may want to tell apart.
+var (
+	ErrBusy       = scandb.ErrBusy       // another process is scanning into the database
+	ErrNoIncident = scandb.ErrNoIncident // no incident has the ID that was asked for
+)
+
 // Open opens the database at path. One of an earlier release is migrated; one of
 // a later release is refused and left untouched.
 func Open(ctx context.Context, path string, mode Mode) (*Store, error) {
-	db, err := database.Open(ctx, path, database.Mode(mode))
+	db, err := scandb.Open(ctx, path, database.Mode(mode))
 	if err != nil {
 		return nil, err
 	}
-	return &Store{db: db, lock: flock.New(path + ".lock")}, nil
+	return &Store{db}, nil
 }
 
 // Close closes the database, and lets another process scan into it.
-func (s *Store) Close() error { return errors.Join(s.db.Close(), s.lock.Close()) }
+func (s *Store) Close() error { return s.db.Close() }
+
+// Resume gives a new detector the memory of those that went before it. Until s
+// is closed it alone may [Store.Commit]; another process gets [ErrBusy] at once.
+func (s *Store) Resume(ctx context.Context, d *anomaly.Detector) error { return s.db.Resume(ctx, d) }
+
+// Commit stores a detector's changes and the file that they came from, which may
+// be nil, in one transaction. Every commit of the detector must be stored, in
+// order; after a failure, resume a new one.
+func (s *Store) Commit(ctx context.Context, file *File, changes *anomaly.Changes) error {
+	return s.db.Commit(ctx, (*scandb.File)(file), changes)
+}
+
+// File returns the record of the file with that digest, or nil if it has not been scanned.
+func (s *Store) File(ctx context.Context, digest [sha256.Size]byte) (*File, error) {
+	file, err := s.db.File(ctx, digest)
+	return (*File)(file), err
+}
+
+// Latest returns the time of the newest event scanned, or the zero time.
+func (s *Store) Latest(ctx context.Context) (time.Time, error) { return s.db.Latest(ctx) }
+
+// Explain is [anomaly.Detector.Explain] as of the last commit. It reads all of the
+// detector's memory, which takes seconds for a full table.
+func (s *Store) Explain(ctx context.Context, prefix netip.Prefix) ([]anomaly.Explanation, error) {
+	return s.db.Explain(ctx, prefix)
+}
+
+// History returns who has originated the prefix and when, by prefix and then by time.
+func (s *Store) History(ctx context.Context, prefix netip.Prefix, scope Scope) ([]anomaly.Origin, error) {
+	return s.db.History(ctx, prefix, scandb.Scope(scope))
+}
+
+// Incidents returns the incidents that q chooses, highest score first.
+func (s *Store) Incidents(ctx context.Context, q Query) ([]anomaly.Incident, error) {
+	return s.db.Incidents(ctx, scandb.Query(q))
+}
+
+// Incident returns one incident, with its story and all its prefixes.
+func (s *Store) Incident(ctx context.Context, id int64) (anomaly.Incident, error) {
+	return s.db.Incident(ctx, id)
+}
+
+// Count returns how many incidents of each severity q chooses, whatever its limit and offset.
+func (s *Store) Count(ctx context.Context, q Query) (map[anomaly.Severity]int, error) {
+	return s.db.Count(ctx, scandb.Query(q))
+}
+
+// Acknowledge records that an operator knows of an incident, until it grows more severe.
+func (s *Store) Acknowledge(ctx context.Context, id int64, at time.Time) error {
+	return s.db.Acknowledge(ctx, id, at)
+}
+
+// Accept records that an incident's routes are fine from now on. It takes effect
+// once [Store.Acceptances] has been given to the detector.
+func (s *Store) Accept(ctx context.Context, id int64) error { return s.db.Accept(ctx, id) }
+
+// Acceptances returns the accepted incidents of which the detector has yet to be told.
+func (s *Store) Acceptances(ctx context.Context) ([]anomaly.Incident, error) {
+	return s.db.Acceptances(ctx)
+}
+
+// Prune deletes the origins, ended incidents and records of files that were last
+// seen before a time, and returns how many rows that was. The data's last week always stays.
+func (s *Store) Prune(ctx context.Context, before time.Time) (deleted int64, err error) {
+	return s.db.Prune(ctx, before)
+}

@@ -16,7 +16,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/db/prefixtext"
+	"github.com/bgpscope/bgpscope/internal/db/scandb"
 	"github.com/bgpscope/bgpscope/internal/export"
 	"github.com/bgpscope/bgpscope/store"
 )
@@ -107,7 +107,7 @@ func chosen(p netip.Prefix, scope store.Scope) string {
 	}
 	condition := fmt.Sprintf("prefix IN ('%s')", strings.Join(texts, "', '"))
 	if scope&store.Covered != 0 {
-		stem := prefixtext.Stem(p)
+		stem := scandb.PrefixStem(p)
 		condition += fmt.Sprintf(" OR prefix >= '%s' AND prefix < '%[1]s~' AND family = %d AND prefix_length > %d"+
 			" AND address BETWEEN toFixedString(unhex('%x'), 16) AND toFixedString(unhex('%x'), 16)",
 			stem, export.Family(p), p.Bits(), p.Addr().As16(), lastAddress(p))

@@ -1,4 +1,4 @@
-package store
+package scandb
 
 import (
 	"cmp"
@@ -39,15 +39,15 @@ func (q Query) where() (condition string, args []any) {
 			conditions, args = append(conditions, condition), append(args, values...)
 		}
 	}
-	add(q.IDs != nil, `id IN (SELECT value FROM json_each(?))`, listToJSON(q.IDs))
+	add(q.IDs != nil, `id IN (SELECT value FROM json_each(?))`, database.ListToJSON(q.IDs))
 	add(!q.Since.IsZero(), `last_seen >= ?`, q.Since.Unix())
 	add(!q.Until.IsZero(), `first_seen < ?`, q.Until.Unix())
 	add(q.MinSeverity > anomaly.Info, `severity >= ?`, int64(q.MinSeverity))
-	add(len(q.Kinds) > 0, `kind IN (SELECT value FROM json_each(?))`, listToJSON(q.Kinds))
+	add(len(q.Kinds) > 0, `kind IN (SELECT value FROM json_each(?))`, database.ListToJSON(q.Kinds))
 	add(q.State != "", `state = ?`, string(q.State))
 	add(q.ASN != 0, `(suspect_asn = ? OR id IN (SELECT incident_id FROM incident_victims WHERE asn = ?))`, int64(q.ASN), int64(q.ASN))
 	if q.Prefix.IsSingleIP() {
-		add(true, `id IN (SELECT incident_id FROM incident_prefixes WHERE prefix IN (SELECT value FROM json_each(?)))`, listToJSON(withCovers(q.Prefix, Covering)))
+		add(true, `id IN (SELECT incident_id FROM incident_prefixes WHERE prefix IN (SELECT value FROM json_each(?)))`, database.ListToJSON(withCovers(q.Prefix, Covering)))
 	} else {
 		prefix := q.Prefix.Masked().String()
 		add(q.Prefix.IsValid(), `id IN (SELECT incident_id FROM incident_prefixes WHERE prefix = ? OR cover = ?)`, prefix, prefix)
@@ -97,8 +97,8 @@ func (s *Store) collect(ctx context.Context, q Query, condition string, args []a
 	err = s.db.View(ctx, func(tx *sql.Tx) error {
 		err := database.Each(ctx, tx, query, args, func(rows *sql.Rows) error {
 			i := anomaly.Incident{Prefixes: []anomaly.Affected{}}
-			err := rows.Scan(&i.ID, &i.Kind, &i.Severity, &i.Score, &i.State, &i.Suspect, seconds{&i.FirstSeen}, seconds{&i.LastSeen}, &i.Peers,
-				&i.PrefixCount, seconds{&i.Acknowledged}, &i.Summary, fromJSON(&i.Evidence), fromJSON(&i.Rules), fromJSON(&i.Victims), fromJSON(&i.Story))
+			err := rows.Scan(&i.ID, &i.Kind, &i.Severity, &i.Score, &i.State, &i.Suspect, database.Time(&i.FirstSeen), database.Time(&i.LastSeen), &i.Peers,
+				&i.PrefixCount, database.Time(&i.Acknowledged), &i.Summary, database.JSON(&i.Evidence), database.JSON(&i.Rules), database.JSON(&i.Victims), database.JSON(&i.Story))
 			incidents = append(incidents, i)
 			return err
 		})
@@ -115,7 +115,7 @@ func readPrefixes(ctx context.Context, tx *sql.Tx, q Query, incident *anomaly.In
 		FROM incident_prefixes WHERE incident_id = ? ORDER BY prefix, origin_asn LIMIT ? OFFSET ?`
 	err := database.Each(ctx, tx, query, []any{incident.ID, orNoLimit(q.MaxPrefixes), q.PrefixOffset}, func(rows *sql.Rows) error {
 		var a anomaly.Affected
-		err := rows.Scan(prefixText{&a.Prefix}, &a.Origin, prefixText{&a.Cover}, fromJSON(&a.Victims), &a.State, seconds{&a.FirstSeen}, seconds{&a.LastSeen})
+		err := rows.Scan(database.Prefix(&a.Prefix), &a.Origin, database.Prefix(&a.Cover), database.JSON(&a.Victims), &a.State, database.Time(&a.FirstSeen), database.Time(&a.LastSeen))
 		incident.Prefixes = append(incident.Prefixes, a)
 		return err
 	})

@@ -1,13 +1,13 @@
-// Package prefixtext finds prefixes in an index that orders them by their text.
-package prefixtext
+package scandb
 
 import (
 	"net/netip"
 	"strings"
 )
 
-// Stem returns text with which every prefix inside p starts.
-func Stem(p netip.Prefix) string {
+// PrefixStem returns text with which every prefix inside p starts, to find them
+// in an index that orders prefixes by their text.
+func PrefixStem(p netip.Prefix) string {
 	separator, bitsPerGroup := ".", 8
 	if p.Addr().Is6() {
 		separator, bitsPerGroup = ":", 16

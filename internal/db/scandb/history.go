@@ -1,4 +1,4 @@
-package store
+package scandb
 
 import (
 	"cmp"
@@ -10,7 +10,6 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/db/database"
-	"github.com/bgpscope/bgpscope/internal/db/prefixtext"
 )
 
 func writeOrigins(ctx context.Context, tx *sql.Tx, changes *anomaly.Changes) error {
@@ -45,14 +44,14 @@ func (s *Store) History(ctx context.Context, prefix netip.Prefix, scope Scope) (
 	prefix = prefix.Masked()
 	query := `SELECT prefix, origin_asn, first_seen, coalesce(last_seen, (SELECT value FROM facts WHERE name = 'latest')), last_seen IS NULL
 		FROM origins WHERE prefix IN (SELECT value FROM json_each(?))`
-	args := []any{toJSON(withCovers(prefix, scope))}
+	args := []any{database.ToJSON(withCovers(prefix, scope))}
 	if scope&Covered != 0 {
-		stem := prefixtext.Stem(prefix)
+		stem := PrefixStem(prefix)
 		query, args = query+` OR prefix >= ? AND prefix < ?`, append(args, stem, stem+"~")
 	}
 	err = database.Each(ctx, s.db, query, args, func(rows *sql.Rows) error {
 		var o anomaly.Origin
-		err := rows.Scan(prefixText{&o.Prefix}, &o.ASN, seconds{&o.FirstSeen}, seconds{&o.LastSeen}, &o.Routed)
+		err := rows.Scan(database.Prefix(&o.Prefix), &o.ASN, database.Time(&o.FirstSeen), database.Time(&o.LastSeen), &o.Routed)
 		if o.Prefix.Overlaps(prefix) && (o.Prefix.Bits() >= prefix.Bits() || scope&Covering != 0) {
 			origins = append(origins, o)
 		}

@@ -1,4 +1,4 @@
-package store
+package scandb
 
 import (
 	"context"
@@ -106,7 +106,7 @@ func writeFile(ctx context.Context, tx *sql.Tx, f *File) error {
 		status = "damaged"
 	}
 	_, err := tx.ExecContext(ctx, `INSERT OR REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?)`,
-		f.Digest[:], f.Name, status, f.Learned, secondsOrNull(f.First), secondsOrNull(f.Last), f.Events)
+		f.Digest[:], f.Name, status, f.Learned, database.TimeOrNull(f.First), database.TimeOrNull(f.Last), f.Events)
 	return err
 }
 
@@ -114,7 +114,7 @@ func writeFile(ctx context.Context, tx *sql.Tx, f *File) error {
 func (s *Store) File(ctx context.Context, digest [sha256.Size]byte) (*File, error) {
 	f := &File{Digest: digest}
 	err := s.db.QueryRowContext(ctx, `SELECT name, status = 'damaged', learned, first_event, last_event, events FROM files WHERE digest = ?`, digest[:]).
-		Scan(&f.Name, &f.Damaged, &f.Learned, seconds{&f.First}, seconds{&f.Last}, &f.Events)
+		Scan(&f.Name, &f.Damaged, &f.Learned, database.Time(&f.First), database.Time(&f.Last), &f.Events)
 	if errors.Is(err, sql.ErrNoRows) {
 		return nil, nil
 	}
@@ -123,6 +123,6 @@ func (s *Store) File(ctx context.Context, digest [sha256.Size]byte) (*File, erro
 
 // Latest returns the time of the newest event scanned, or the zero time.
 func (s *Store) Latest(ctx context.Context) (latest time.Time, err error) {
-	err = s.db.QueryRowContext(ctx, `SELECT nullif(max(value), 0) FROM facts WHERE name = 'latest'`).Scan(seconds{&latest})
+	err = s.db.QueryRowContext(ctx, `SELECT nullif(max(value), 0) FROM facts WHERE name = 'latest'`).Scan(database.Time(&latest))
 	return latest, s.db.Explain(err)
 }

@@ -1,4 +1,4 @@
-package store
+package scandb
 
 import (
 	"context"
@@ -50,7 +50,7 @@ func writeIncidents(ctx context.Context, tx *sql.Tx, changes *anomaly.Changes) e
 func incidentRow(i *anomaly.Incident, yield func([]any) bool) bool {
 	return yield([]any{
 		i.ID, string(i.Kind), int64(i.Severity), i.Score, string(i.State), sql.NullInt64{Int64: int64(i.Suspect), Valid: i.Suspect != 0},
-		i.FirstSeen.Unix(), i.LastSeen.Unix(), i.Peers, i.PrefixCount, i.Summary, listToJSON(i.Evidence), listToJSON(i.Rules),
+		i.FirstSeen.Unix(), i.LastSeen.Unix(), i.Peers, i.PrefixCount, i.Summary, database.ListToJSON(i.Evidence), database.ListToJSON(i.Rules),
 	})
 }
 
@@ -70,7 +70,7 @@ func victimRows(i *anomaly.Incident, yield func([]any) bool) bool {
 
 func prefixRows(i *anomaly.Incident, yield func([]any) bool) bool {
 	for _, a := range i.Prefixes {
-		if !yield([]any{i.ID, a.Prefix.String(), int64(a.Origin), prefixOrNull(a.Cover), listToJSON(a.Victims), string(a.State), a.FirstSeen.Unix(), a.LastSeen.Unix()}) {
+		if !yield([]any{i.ID, a.Prefix.String(), int64(a.Origin), database.PrefixOrNull(a.Cover), database.ListToJSON(a.Victims), string(a.State), a.FirstSeen.Unix(), a.LastSeen.Unix()}) {
 			return false
 		}
 	}
@@ -78,7 +78,7 @@ func prefixRows(i *anomaly.Incident, yield func([]any) bool) bool {
 }
 
 func storyRow(i *anomaly.Incident, yield func([]any) bool) bool {
-	return i.Story == nil || yield([]any{i.ID, toJSON(i.Story)})
+	return i.Story == nil || yield([]any{i.ID, database.ToJSON(i.Story)})
 }
 
 // Acknowledge records that an operator knows of an incident, until it grows more severe.
