@@ -17,61 +17,30 @@ import (
 // Any number of goroutines may read a RIB while none applies events to it.
 type RIB struct {
 	prefixes  Trie[rib.Row]
-	table     *rib.Table
+	table     *rib.Applier
 	routerIDs map[rib.PeerID]netip.Addr
-	scratch   []byte
 }
 
 // NewRIB returns an empty RIB.
 func NewRIB() *RIB {
 	r := &RIB{routerIDs: map[rib.PeerID]netip.Addr{}}
-	r.table = rib.New(&r.prefixes)
+	r.table = rib.NewApplier(&r.prefixes, func(b []byte, e *mrt.Event) []byte { return e.AppendAttrs(b) })
 	return r
 }
 
 // Apply makes the change that e stands for; e is not kept. Events must come in
 // order, with a call of [RIB.EndFile] after each file's.
 func (r *RIB) Apply(e *mrt.Event) {
-	if e.Multicast || e.Local {
-		return
-	}
-	t := r.table
-	switch e.Kind {
-	case mrt.PeerTable:
-		t.EndDump(true)
-		for _, peer := range e.Peers() {
-			t.DumpLists(t.PeerID(peer))
-		}
-	case mrt.RIB, mrt.Announce:
-		r.announce(e)
-	case mrt.Withdraw:
-		if row, known := r.prefixes.Get(e.Prefix); known {
-			t.Remove(row, t.Source(t.PeerID(e.Peer), e.PathID))
-		}
-	case mrt.StateChange:
-		if e.SessionDown() {
-			t.DropPeer(t.PeerID(e.Peer))
-		}
-	}
-}
-
-func (r *RIB) announce(e *mrt.Event) {
-	t := r.table
-	peer := t.PeerID(e.Peer)
-	if e.Kind == mrt.RIB {
-		t.DumpHolds(peer, rib.FamilyOf(e.Prefix))
-	}
-	if e.RouterID.IsValid() && r.routerIDs[peer] != e.RouterID {
+	peer, ok := r.table.Apply(e)
+	if ok && e.HasRoute() && e.RouterID.IsValid() && r.routerIDs[peer] != e.RouterID {
 		r.routerIDs[peer] = e.RouterID
 	}
-	r.scratch = e.AppendAttrs(r.scratch[:0])
-	t.Set(t.Row(e.Prefix), t.Source(peer, e.PathID), r.scratch)
 }
 
 // EndFile ends a file. If it was a RIB dump and whole, its peers now lose the
 // routes that it lacked, in the address families that it held. A damaged dump
 // removes nothing.
-func (r *RIB) EndFile(whole bool) { r.table.EndDump(whole) }
+func (r *RIB) EndFile(whole bool) { r.table.EndFile(whole) }
 
 // Len returns the number of routes.
 func (r *RIB) Len() int { return r.table.Len() }

@@ -1,4 +1,5 @@
-// Package rib is the flat storage under the RIB and the detector. A route is
+// Package rib is the flat [Table] of every peer's routes, the [Applier] that applies
+// events to it, and the [Transfer] that recognises table transfers. A route is
 // eight bytes: who sent it, and which of the distinct values it carries. What a
 // value's bytes mean is up to the caller.
 package rib
@@ -97,6 +98,13 @@ func (t *Table) Row(p netip.Prefix) Row {
 	}
 	t.lastPrefix, t.lastRow = p, r
 	return r
+}
+
+func (t *Table) findRow(p netip.Prefix) (Row, bool) {
+	if p == t.lastPrefix && p.IsValid() {
+		return t.lastRow, true
+	}
+	return t.index.Get(p)
 }
 
 // Prefix returns the prefix of a row.

@@ -1,0 +1,42 @@
+package rib
+
+// TransferSpan is how long a peer is given to send its table once its session is up.
+const TransferSpan = 15 * Minute
+
+// Transfer recognises a peer's table transfers, in which old routes look new. Many
+// collectors log no changes of state, and there a flood of announcements is the only sign.
+type Transfer struct {
+	From, Until Instant // the latest transfer
+	minute      Instant // the start of the one being counted
+	count       int
+}
+
+// TransferRule says which floods are table transfers.
+type TransferRule struct {
+	Rate          int     // announcements within a minute
+	ClockMinutes  bool    // times are rounded down to the minute; else a minute starts at an announcement
+	Before, After Instant // how far a transfer reaches back from its first minute, and on from its last announcement
+}
+
+// Active reports whether the peer is sending its table at that time.
+func (t *Transfer) Active(now Instant) bool { return now < t.Until && now >= t.From }
+
+// Start begins the transfer of a session that has come up.
+func (t *Transfer) Start(now Instant) { t.From, t.Until = now, now+TransferSpan }
+
+// Count takes an announcement, which may begin or prolong a transfer.
+func (t *Transfer) Count(now Instant, rule TransferRule) {
+	if rule.ClockMinutes {
+		now = max(now-now%Minute, t.minute)
+	}
+	if now.Since(t.minute) >= Minute {
+		t.minute, t.count = now, 0
+	}
+	if t.count++; t.count < rule.Rate {
+		return
+	}
+	if !t.Active(now) {
+		t.From = t.minute.Since(rule.Before)
+	}
+	t.Until = now + rule.After
+}
