@@ -4,7 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
-	"github.com/bgpscope/bgpscope/internal/network/selection"
+	"github.com/bgpscope/bgpscope/internal/network/report"
 )
 
 func init() { register(newBestCommand) }
@@ -26,8 +26,8 @@ With --network it shows the choice of each router of your own network.`,
 	setup := selectionFlags(cmd)
 	summaryOnly := cmd.Flags().Bool("summary", false, "print only how many prefixes each step decided")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		return setup.run(args, func(chooser selection.Chooser, source snapshot.Source) error {
-			layout := selection.Layout{Format: setup.format, SummaryOnly: *summaryOnly}
+		return setup.run(args, func(chooser report.Chooser, source snapshot.Source) error {
+			layout := report.Layout{Format: setup.format, SummaryOnly: *summaryOnly}
 			prefixes, err := chooser.PrintBest(cmd.Context(), source, layout, cmd.OutOrStdout())
 			if err == nil && prefixes == 0 {
 				warnf(cmd, "the files hold no route%s", setup.when())

@@ -8,12 +8,11 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
-	"github.com/bgpscope/bgpscope/internal/text/phrase"
+	"github.com/bgpscope/bgpscope/internal/text/output"
 )
 
 // A fileFeed is how a command that takes FILE... reads them:
@@ -33,8 +32,7 @@ type fileFeed struct {
 	// printsAsItReads keeps the progress bar off a terminal that shows the results too.
 	printsAsItReads bool
 	started         time.Time
-	bar             *progressbar.ProgressBar
-	barFile         *feed.File
+	bar             output.Progress
 }
 
 // feedFlags adds --workers.
@@ -96,30 +94,10 @@ func (f *fileFeed) showProgress(file *feed.File, done, total int64) {
 		f.hideProgress()
 		return
 	}
-	if f.bar == nil {
-		f.bar, f.barFile = newProgressBar(f.cmd.ErrOrStderr(), total), nil
-	}
-	if file != f.barFile {
-		f.barFile = file
-		f.bar.Describe(phrase.Safe(filepath.Base(file.Name)))
-	}
-	_ = f.bar.Set64(done) // a bar that cannot be drawn is no reason to stop
+	f.bar.Show(f.cmd.ErrOrStderr(), filepath.Base(file.Name), done, total, time.Since(f.started))
 }
 
-func newProgressBar(w io.Writer, total int64) *progressbar.ProgressBar {
-	if total == 0 {
-		total = -1 // a spinner
-	}
-	return progressbar.NewOptions64(total, progressbar.OptionSetWriter(w), progressbar.OptionShowBytes(total < 0),
-		progressbar.OptionSetWidth(16), progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionSetSpinnerChangeInterval(0))
-}
-
-func (f *fileFeed) hideProgress() {
-	if f.bar != nil {
-		_ = f.bar.Clear()
-		f.bar = nil
-	}
-}
+func (f *fileFeed) hideProgress() { f.bar.Hide(f.cmd.ErrOrStderr()) }
 
 func isTerminal(w io.Writer) bool {
 	file, ok := w.(*os.File)

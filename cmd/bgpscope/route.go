@@ -5,7 +5,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
-	"github.com/bgpscope/bgpscope/internal/network/selection"
+	"github.com/bgpscope/bgpscope/internal/network/report"
 )
 
 func init() { register(newRouteCommand) }
@@ -31,7 +31,7 @@ to the exit, and the policy terms that touched each route.`,
 		if err != nil {
 			return usageErrorf("%w", err)
 		}
-		return setup.run(args[1:], func(chooser selection.Chooser, source snapshot.Source) error {
+		return setup.run(args[1:], func(chooser report.Chooser, source snapshot.Source) error {
 			found, err := chooser.PrintRoute(cmd.Context(), source, asked, setup.format, cmd.OutOrStdout())
 			if err == nil && !found {
 				warnf(cmd, "no route covers %s%s", args[0], setup.when())

@@ -8,6 +8,8 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/network/model"
+	"github.com/bgpscope/bgpscope/internal/network/netview"
+	"github.com/bgpscope/bgpscope/internal/network/report"
 	"github.com/bgpscope/bgpscope/internal/network/selection"
 	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 )
@@ -29,7 +31,7 @@ func selectionFlags(cmd *cobra.Command) *selectionSetup {
 }
 
 // run sets up the chooser and the routes of the named files, and ends the command with the outcome of work.
-func (s *selectionSetup) run(names []string, work func(selection.Chooser, snapshot.Source) error) error {
+func (s *selectionSetup) run(names []string, work func(report.Chooser, snapshot.Source) error) error {
 	newChooser := s.loneRouter
 	if s.network != "" {
 		newChooser = s.networkView
@@ -47,7 +49,7 @@ func (s *selectionSetup) run(names []string, work func(selection.Chooser, snapsh
 	return s.status(err)
 }
 
-func (s *selectionSetup) loneRouter() (_ selection.Chooser, err error) {
+func (s *selectionSetup) loneRouter() (_ report.Chooser, err error) {
 	config := selection.Config{Options: s.selection, ASPADirection: s.aspaDirection()}
 	switch {
 	case s.router != "":
@@ -68,10 +70,10 @@ func (s *selectionSetup) loneRouter() (_ selection.Chooser, err error) {
 		return nil, err
 	}
 	config.RPKI, err = s.rpki.load(s.cmd)
-	return selection.NewRouter(config), err
+	return report.Router{Router: selection.NewRouter(config)}, err
 }
 
-func (s *selectionSetup) networkView() (selection.Chooser, error) {
+func (s *selectionSetup) networkView() (report.Chooser, error) {
 	if s.selection.LocalAS != 0 || s.costs != "" {
 		return nil, usageErrorf("--local-as and --igp-costs do not go with --network, whose file gives the AS and the costs")
 	}
@@ -85,11 +87,11 @@ func (s *selectionSetup) networkView() (selection.Chooser, error) {
 	}
 	view.ASPADirection = s.aspaDirection()
 	view.Names, err = s.loadNames()
-	return view, err
+	return report.Network{View: view}, err
 }
 
-func (s *selectionSetup) narrow(m *model.Model) (*selection.NetworkView, error) {
-	view := selection.NewNetworkView(m)
+func (s *selectionSetup) narrow(m *model.Model) (*netview.View, error) {
+	view := netview.New(m)
 	if s.router != "" {
 		if err := view.Focus(s.router); err != nil {
 			return nil, fmt.Errorf("--router: %w", err)

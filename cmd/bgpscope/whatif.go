@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/internal/network"
-	"github.com/bgpscope/bgpscope/internal/network/selection"
+	"github.com/bgpscope/bgpscope/internal/network/report"
 	"github.com/bgpscope/bgpscope/internal/network/whatif"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 )
@@ -76,7 +76,7 @@ func (o *whatIfOptions) run(names []string) error {
 	if err != nil {
 		return err
 	}
-	printer := whatif.Printer{Layout: selection.Layout{Format: o.format, SummaryOnly: o.summaryOnly}}
+	printer := whatif.Printer{Layout: report.Layout{Format: o.format, SummaryOnly: o.summaryOnly}}
 	if printer.Names, err = o.loadNames(); err != nil {
 		return err
 	}

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/analyze/describe"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
@@ -70,7 +69,7 @@ func (m *rowMaker) rowOf(e *mrt.Event) *row {
 		m.row.OldState, m.row.NewState = e.OldState.String(), e.NewState.String()
 	case e.Kind == mrt.Message:
 		typ, _ := e.Message()
-		m.row.Message, m.row.Detail = typ.String(), describe.Message(e)
+		m.row.Message, m.row.Detail = typ.String(), describeMessage(e)
 	}
 	return &m.row
 }
@@ -80,7 +79,7 @@ func (m *rowMaker) addAttrs(a *bgp.Attrs) {
 	r.Path, r.NextHop, r.OriginatorID, r.ClusterList = &a.Path, a.NextHop, a.OriginatorID, a.ClusterList
 	r.LocalPref, r.MED, r.OTC = pointTo(&m.localPref, a.LocalPref), pointTo(&m.med, a.MED), pointTo(&m.otc, a.OTC)
 	r.Communities, r.LargeCommunities, r.ExtendedCommunities = a.Communities, a.LargeCommunities, a.ExtendedCommunities
-	r.OtherAttributes = describe.Attributes(a.Unknown)
+	r.OtherAttributes = describeAttributes(a.Unknown)
 	if origin, has := a.Path.Origin(); has {
 		r.OriginASN = pointTo(&m.originASN, bgp.Some(origin))
 	}

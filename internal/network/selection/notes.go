@@ -22,14 +22,14 @@ func (r *Router) exportNotes() []string {
 	if best == nil || r.ExportTo == 0 {
 		return nil
 	}
-	if why := whyWithheld(r.exports(best)); why != "" {
+	if why := WhyWithheld(r.exports(best)); why != "" {
 		return []string{fmt.Sprintf("%s is sent nothing: %s.", r.ExportTo, why)}
 	}
 	return []string{fmt.Sprintf("%s is sent the path %s.", r.ExportTo, r.exportedPath(best))}
 }
 
-// whyWithheld is empty for a route that is sent.
-func whyWithheld(verdict policy.Verdict) string {
+// WhyWithheld puts an export verdict into words. It is empty for a route that is sent.
+func WhyWithheld(verdict policy.Verdict) string {
 	switch verdict {
 	case policy.Accept:
 		return ""

@@ -10,7 +10,6 @@ import (
 	"github.com/bgpscope/bgpscope/decision"
 )
 
-// rules say in a few words what each step asks for.
 var rules = map[decision.Step]string{
 	decision.OnlyRoute:   "there was no other route",
 	decision.NextHop:     "the next hop must be reachable",
@@ -26,7 +25,8 @@ var rules = map[decision.Step]string{
 	decision.PeerAddress: "the lowest peer address wins",
 }
 
-func rule(options decision.Options, step decision.Step) string {
+// Rule says in a few words what a step asks for.
+func Rule(options decision.Options, step decision.Step) string {
 	if step == decision.MED && options.AlwaysCompareMED {
 		return "the lowest MED wins"
 	}
@@ -76,7 +76,7 @@ func (r *Router) describePref(route *bgp.Route) string {
 	switch {
 	case !present:
 		return fmt.Sprintf("%d (default)", decision.DefaultLocalPref)
-	case r.usesRoles():
+	case r.UsesRoles():
 		return fmt.Sprintf("%d (%s)", pref, r.learnedFrom(route))
 	}
 	return fmt.Sprint(pref)

@@ -59,7 +59,7 @@ func TestFieldReportsGetTheRightReasons(t *testing.T) {
 		e := NewRouter(Config{Options: c.options}).Explain(c.routes)
 		var got []string
 		for _, row := range e.Candidates {
-			got = append(got, fmt.Sprint(row.PeerIP, " ", row.outcomeCell()))
+			got = append(got, fmt.Sprint(row.PeerIP, " ", outcome(row)))
 		}
 		if got = append(got, e.Notes...); !slices.Equal(got, c.want) {
 			t.Errorf("%s:\n%s", c.name, strings.Join(got, "\n"))
@@ -71,7 +71,7 @@ func TestFieldReportsGetTheRightReasons(t *testing.T) {
 func TestAMissingMEDIsShownAsReceivedAndAsCompared(t *testing.T) {
 	router := NewRouter(Config{Options: decision.Options{MissingMEDAsWorst: true}})
 	best := router.Explain([]bgp.Route{session(1, 1, "1", 0), session(2, 2, "2", 5)}).Candidates[0]
-	if best.PeerASN != 1 || !best.MED.IsZero() || best.EffectiveMED != 1<<32-1 || best.medCell() != "none (worst)" {
+	if best.PeerASN != 1 || !best.MED.IsZero() || best.EffectiveMED != 1<<32-1 {
 		t.Errorf("got %+v", best)
 	}
 }

@@ -1,5 +1,5 @@
-// Package selection shows which route wins, and why: at one [Router] that has a
-// session to every peer in a dump, or at each router of a network ([NetworkView]).
+// Package selection says which route wins, and why, at one [Router] that has a
+// session to every peer in a dump.
 package selection
 
 import (
@@ -72,10 +72,11 @@ func (r *Router) Decide(routes []bgp.Route) *Choice {
 	return c
 }
 
-func (r *Router) usesRoles() bool { return r.LocalAS != 0 && r.Relationships != nil }
+// UsesRoles reports whether relationships set LOCAL_PREF.
+func (r *Router) UsesRoles() bool { return r.LocalAS != 0 && r.Relationships != nil }
 
 func (r *Router) imports(route *bgp.Route) bool {
-	if r.usesRoles() {
+	if r.UsesRoles() {
 		return policy.Import(&route.Attrs, r.LocalAS, r.learnedFrom(route)) == policy.Accept
 	}
 	return r.LocalAS == 0 || !route.Path.Contains(r.LocalAS)
@@ -153,16 +154,16 @@ func (r *Router) valley(route *bgp.Route) (policy.Valley, bool) {
 
 // Warnings returns what the user should know about the decisions made so far.
 func (r *Router) Warnings() []string {
-	var strangers []bgp.ASN
+	var unlinked []bgp.ASN
 	for asn, role := range r.roles {
 		if role == policy.Unknown {
-			strangers = append(strangers, asn)
+			unlinked = append(unlinked, asn)
 		}
 	}
-	if len(strangers) == 0 {
+	if len(unlinked) == 0 {
 		return nil
 	}
-	slices.Sort(strangers)
+	slices.Sort(unlinked)
 	return []string{fmt.Sprintf("the relationships do not link %s with %s; such a neighbour is treated as a provider",
-		r.LocalAS, phrase.List(strangers, namedAtMost))}
+		r.LocalAS, phrase.List(unlinked, namedAtMost))}
 }

@@ -53,7 +53,7 @@ func TestEveryLossHasItsReason(t *testing.T) {
 		best.MED = bgp.Some[uint32](5)
 		routes := []bgp.Route{best, best}
 		spoil(&routes[0])
-		if got := NewRouter(config).Explain(routes).Candidates[1].outcomeCell(); got != want {
+		if got := outcome(NewRouter(config).Explain(routes).Candidates[1]); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}
@@ -114,4 +114,11 @@ func FuzzLoadCosts(f *testing.F) {
 			t.Errorf("got %v, %v", costs, err)
 		}
 	})
+}
+
+func outcome(c CandidateRow) string {
+	if c.Best {
+		return "best"
+	}
+	return c.LostAt + ": " + c.Reason
 }

@@ -38,7 +38,8 @@ type Outcome struct {
 	DiffersOn      []decision.Profile `json:"differs_on,omitempty"`
 }
 
-func (o *Outcome) withheld() bool { return o.Export != "" && o.Export != policy.Accept.String() }
+// Withheld reports whether the winner is kept from the neighbour whose exports are shown.
+func (o *Outcome) Withheld() bool { return o.Export != "" && o.Export != policy.Accept.String() }
 
 // BestRow is the winner of one prefix.
 type BestRow struct {
@@ -59,10 +60,11 @@ type CandidateRow struct {
 	Outcome
 }
 
-// lostAtImport is the LostAt of a route that never entered the contest.
-const lostAtImport = "import"
+// LostAtImport is the LostAt of a route that never entered the contest.
+const LostAtImport = "import"
 
-func plainRow(route *bgp.Route) RouteRow {
+// NewRouteRow returns what a row takes from the route alone.
+func NewRouteRow(route *bgp.Route) RouteRow {
 	return RouteRow{
 		Prefix: route.Prefix, PeerIP: route.Peer.Addr, PeerASN: route.Peer.ASN, PathID: route.PathID,
 		Path: route.Path, NextHop: route.NextHop, LocalPref: route.LocalPref, MED: route.MED,
@@ -70,21 +72,26 @@ func plainRow(route *bgp.Route) RouteRow {
 }
 
 func (r *Router) routeRow(c decision.Candidate) RouteRow {
-	route, row, role := c.Route, plainRow(c.Route), policy.Unknown
+	route, row, role := c.Route, NewRouteRow(c.Route), policy.Unknown
 	if r.Costs != nil && !c.Unreachable {
 		row.IGPCost = bgp.Some(c.IGPCost)
 	}
-	if r.usesRoles() {
+	if r.UsesRoles() {
 		role = r.learnedFrom(route)
 		row.Role = role.String()
 	}
 	if valley, _ := r.valley(route); valley.Certain() {
 		row.Valley = bgp.Some(valley.AS)
 	}
-	if r.RPKI != nil {
-		row.ROV, row.ASPA = r.RPKI.ValidateRoute(route).String(), r.RPKI.Verify(route.Path, aspaDirection(r.ASPADirection, role)).State.String()
-	}
+	row.Validate(route, role, r.RPKI, r.ASPADirection)
 	return row
+}
+
+// Validate sets ROV and ASPA, unless data is nil. A nil direction goes by the neighbour's role.
+func (row *RouteRow) Validate(route *bgp.Route, role policy.Role, data *rpki.Data, direction *rpki.Direction) {
+	if data != nil {
+		row.ROV, row.ASPA = data.ValidateRoute(route).String(), data.Verify(route.Path, aspaDirection(direction, role)).State.String()
+	}
 }
 
 // aspaDirection takes a route for a provider's, as a full feed is, unless the user or its role says otherwise.
@@ -112,7 +119,8 @@ func (r *Router) outcome() Outcome {
 	return o
 }
 
-func (r *Router) bestRow() BestRow {
+// BestRow returns the winner of the last call to Decide, which must have had one.
+func (r *Router) BestRow() BestRow {
 	c := &r.choice
 	return BestRow{r.routeRow(c.Candidates[c.Winner]), len(c.Candidates) + len(c.Looped), r.outcome()}
 }
@@ -130,9 +138,9 @@ func (r *Router) candidateRows() []CandidateRow {
 		}
 		rows = append(rows, row)
 	}
-	for _, route := range slices.SortedFunc(slices.Values(c.Looped), compareSessions) {
+	for _, route := range slices.SortedFunc(slices.Values(c.Looped), CompareSessions) {
 		row := r.candidateRow(r.candidate(route))
-		row.LostAt, row.Reason = lostAtImport, fmt.Sprintf("the path already holds our own %s", r.LocalAS)
+		row.LostAt, row.Reason = LostAtImport, fmt.Sprintf("the path already holds our own %s", r.LocalAS)
 		rows = append(rows, row)
 	}
 	return rows
@@ -152,11 +160,12 @@ func (c *Choice) ranking() []int {
 	}
 	lasted := func(i int) decision.Step { return cmp.Or(c.Losses[i].Step, decision.PeerAddress+1) }
 	slices.SortFunc(order, func(i, j int) int {
-		return cmp.Or(cmp.Compare(lasted(j), lasted(i)), compareSessions(c.Candidates[i].Route, c.Candidates[j].Route))
+		return cmp.Or(cmp.Compare(lasted(j), lasted(i)), CompareSessions(c.Candidates[i].Route, c.Candidates[j].Route))
 	})
 	return order
 }
 
-func compareSessions(a, b *bgp.Route) int {
+// CompareSessions orders routes by peer, and then by path ID.
+func CompareSessions(a, b *bgp.Route) int {
 	return cmp.Or(a.Peer.Compare(b.Peer), cmp.Compare(a.PathID.Or(0), b.PathID.Or(0)))
 }

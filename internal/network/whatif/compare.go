@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/internal/network/ibgp"
-	"github.com/bgpscope/bgpscope/internal/network/selection"
+	"github.com/bgpscope/bgpscope/internal/network/netview"
 )
 
 // comparison visits each prefix when both networks have solved it.
@@ -96,7 +96,7 @@ func (c *comparison) report(prefix netip.Prefix, router *routerPair, change Chan
 	return c.rows.Write(Row{prefix, router.name, change, c.row(before, router), c.row(after, router)})
 }
 
-func (c *comparison) row(when int, router *routerPair) *selection.NetworkRow {
+func (c *comparison) row(when int, router *routerPair) *netview.Row {
 	if row, hasRoute := c.sides[when].view.Row(router.index[when]); hasRoute {
 		return &row
 	}

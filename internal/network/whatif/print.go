@@ -9,7 +9,8 @@ import (
 	"strings"
 
 	"github.com/bgpscope/bgpscope/internal/network/model"
-	"github.com/bgpscope/bgpscope/internal/network/selection"
+	"github.com/bgpscope/bgpscope/internal/network/netview"
+	"github.com/bgpscope/bgpscope/internal/network/report"
 	"github.com/bgpscope/bgpscope/internal/refdata/registry"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
@@ -17,7 +18,7 @@ import (
 
 // Printer prints an answer. A table leads with the summary; the other formats hold either the rows or the summary.
 type Printer struct {
-	selection.Layout
+	report.Layout
 	Names *registry.Names // may be nil
 }
 
@@ -57,7 +58,7 @@ var rowColumns = []output.Column[Row]{
 	{Header: "AFTER", Cell: func(r Row) string { return choiceCell(r.After) }},
 }
 
-func choiceCell(row *selection.NetworkRow) string {
+func choiceCell(row *netview.Row) string {
 	switch {
 	case row == nil:
 		return NoRoute

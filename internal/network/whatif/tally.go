@@ -9,7 +9,7 @@ import (
 	"github.com/bgpscope/bgpscope/decision"
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/network/ibgp"
-	"github.com/bgpscope/bgpscope/internal/network/selection"
+	"github.com/bgpscope/bgpscope/internal/network/netview"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/lpm"
 )
@@ -18,7 +18,7 @@ import (
 type tally struct {
 	summary Summary
 	steps   [decision.PeerAddress + 1]Pair[int]
-	shifts  map[[2]selection.Exit]*shiftCount
+	shifts  map[[2]netview.Exit]*shiftCount
 	users   map[*network.Neighbor]int // index into summary.Neighbors, shared by namesakes
 	usedFor [2][]int                  // by that index: the prefix for which it was last counted
 
@@ -32,7 +32,7 @@ type shiftCount struct {
 }
 
 func newTally(networks ...*network.Network) tally {
-	t := tally{shifts: make(map[[2]selection.Exit]*shiftCount), users: make(map[*network.Neighbor]int)}
+	t := tally{shifts: make(map[[2]netview.Exit]*shiftCount), users: make(map[*network.Neighbor]int)}
 	uses := &t.summary.Neighbors
 	for _, n := range networks {
 		for i, neighbor := range n.Neighbors {
@@ -109,7 +109,7 @@ func (c *comparison) countGroup(g *group) {
 }
 
 func (c *comparison) countShift(g *group) {
-	var exits [2]selection.Exit
+	var exits [2]netview.Exit
 	for when, entry := range g.entries {
 		if entry != nil {
 			exits[when] = c.sides[when].view.ExitOf(entry)

@@ -8,7 +8,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/network/model"
-	"github.com/bgpscope/bgpscope/internal/network/selection"
+	"github.com/bgpscope/bgpscope/internal/network/netview"
 	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
 )
 
@@ -35,11 +35,11 @@ const (
 
 // Row is a router whose exit or path to a prefix changes.
 type Row struct {
-	Prefix netip.Prefix          `json:"prefix"`
-	Router string                `json:"router"`
-	Change Change                `json:"change"`
-	Before *selection.NetworkRow `json:"before"` // nil for no route
-	After  *selection.NetworkRow `json:"after"`
+	Prefix netip.Prefix `json:"prefix"`
+	Router string       `json:"router"`
+	Change Change       `json:"change"`
+	Before *netview.Row `json:"before"` // nil for no route
+	After  *netview.Row `json:"after"`
 }
 
 // Rows receives the rows: a [RowList], or an output.Held.
@@ -58,7 +58,7 @@ func (l *RowList) Reset() { *l = nil }
 
 // Write implements Rows.
 func (l *RowList) Write(row Row) error {
-	for _, side := range []*selection.NetworkRow{row.Before, row.After} {
+	for _, side := range []*netview.Row{row.Before, row.After} {
 		if side != nil {
 			side.Path = side.Path.Clone()
 		}
@@ -78,7 +78,7 @@ func Run(ctx context.Context, q Question, table model.Table, rows Rows) (*Summar
 		if err != nil {
 			return nil, err
 		}
-		c.sides[i] = side{Model: m, view: selection.NewNetworkView(m)}
+		c.sides[i] = side{Model: m, view: netview.New(m)}
 		c.sides[i].view.ASPADirection = q.ASPADirection
 	}
 	if err := c.pairRouters(); err != nil {
@@ -98,7 +98,7 @@ const before, after = 0, 1
 
 type side struct {
 	*model.Model
-	view *selection.NetworkView
+	view *netview.View
 }
 
 // A routerPair is one router in both networks.

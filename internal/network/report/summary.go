@@ -1,10 +1,11 @@
-package selection
+package report
 
 import (
 	"fmt"
 	"strings"
 
 	"github.com/bgpscope/bgpscope/decision"
+	"github.com/bgpscope/bgpscope/internal/network/selection"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
@@ -30,16 +31,16 @@ type choiceSummaryRow struct {
 	Share float64       `json:"share"`
 }
 
-func (s *summary) addContest(c *Choice) {
+func (s *summary) addContest(c *selection.Choice) {
 	s.prefixes++
 	s.routes += len(c.Candidates) + len(c.Looped)
 	s.looped += len(c.Looped)
 }
 
-func (s *summary) addWinner(row *Outcome) {
+func (s *summary) addWinner(row *selection.Outcome) {
 	s.winners++
 	s.decidedBy[row.DecidedBy]++
-	if row.withheld() {
+	if row.Withheld() {
 		s.withheld++
 	}
 	if row.OrderDependent {
@@ -69,12 +70,12 @@ func (s *summary) choiceRows() (rows []choiceSummaryRow) {
 func (s *summary) stepTable(options decision.Options, counted string) *output.Table {
 	table := output.NewTable("DECIDED BY", counted, "SHARE", "RULE").AlignRight(1, 2)
 	for _, row := range s.rows() {
-		table.Add(row.Step.String(), phrase.Count(row.Count), phrase.Share(row.Share), rule(options, row.Step))
+		table.Add(row.Step.String(), phrase.Count(row.Count), phrase.Share(row.Share), selection.Rule(options, row.Step))
 	}
 	return table
 }
 
-func (s *summary) text(r *Router) string {
+func (s *summary) text(r Router) string {
 	var text strings.Builder
 	fmt.Fprintf(&text, "%s, %s.\n", phrase.Plural(s.prefixes, "prefix"), phrase.Plural(s.routes, "route"))
 	tell := func(n int, noun, what string) {

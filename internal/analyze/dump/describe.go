@@ -1,7 +1,4 @@
-// Package describe puts into words the parts of BGP that bgpscope shows but
-// never acts on: OPEN, NOTIFICATION and ROUTE-REFRESH messages, and rare
-// attributes. GoBGP decodes them; what it cannot is shown in hexadecimal.
-package describe
+package dump
 
 import (
 	"fmt"
@@ -13,17 +10,20 @@ import (
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
-// Message returns what the message of a Message event says, if anything.
-func Message(e *mrt.Event) string {
+// This file puts into words the parts of BGP that bgpscope shows but never acts on: OPEN, NOTIFICATION and
+// ROUTE-REFRESH messages, and rare attributes. GoBGP decodes them; what it cannot is shown in hexadecimal.
+
+// describeMessage returns what the message of a Message event says, if anything.
+func describeMessage(e *mrt.Event) string {
 	switch typ, body := e.Message(); {
 	case e.EndOfRIB():
 		return "End-of-RIB"
 	case typ == mrt.Open:
-		return orHex(body, open)
+		return orHex(body, describeOpen)
 	case typ == mrt.Notification:
-		return orHex(body, notification)
+		return orHex(body, describeNotification)
 	case typ == mrt.RouteRefresh:
-		return orHex(body, routeRefresh)
+		return orHex(body, describeRouteRefresh)
 	case typ == mrt.Update || len(body) == 0:
 		return ""
 	default:
@@ -31,10 +31,10 @@ func Message(e *mrt.Event) string {
 	}
 }
 
-// Attributes returns one item for each attribute in wire, as [bgp.Attrs] keeps the unknown ones.
-func Attributes(wire []byte) (items []string) {
+// describeAttributes returns one item for each attribute in wire, as [bgp.Attrs] keeps the unknown ones.
+func describeAttributes(wire []byte) (items []string) {
 	for a := range attr.All(wire) {
-		text := orHex(a.Value, func([]byte) (string, error) { return attribute(a) })
+		text := orHex(a.Value, func([]byte) (string, error) { return describeAttribute(a) })
 		items = append(items, fmt.Sprintf("%d:%s", a.Code, text))
 	}
 	return items
@@ -53,7 +53,7 @@ func orHex(b []byte, decode func([]byte) (string, error)) (text string) {
 	return text
 }
 
-func attribute(a attr.Attribute) (string, error) {
+func describeAttribute(a attr.Attribute) (string, error) {
 	wire := a.AppendTo(nil)
 	decoded, err := gobgp.GetPathAttribute(wire)
 	if _, unknown := decoded.(*gobgp.PathAttributeUnknown); unknown || err != nil {
@@ -65,7 +65,7 @@ func attribute(a attr.Attribute) (string, error) {
 	return decoded.String(), nil
 }
 
-func open(body []byte) (string, error) {
+func describeOpen(body []byte) (string, error) {
 	var m gobgp.BGPOpen
 	if err := m.DecodeFromBytes(body); err != nil {
 		return "", err
@@ -74,14 +74,14 @@ func open(body []byte) (string, error) {
 	for _, parameter := range m.OptParams {
 		if offered, ok := parameter.(*gobgp.OptionParameterCapability); ok {
 			for _, c := range offered.Capability {
-				parts = append(parts, capability(c))
+				parts = append(parts, describeCapability(c))
 			}
 		}
 	}
 	return strings.Join(parts, ", "), nil
 }
 
-func capability(c gobgp.ParameterCapabilityInterface) string {
+func describeCapability(c gobgp.ParameterCapabilityInterface) string {
 	text := c.Code().String()
 	switch c := c.(type) {
 	case *gobgp.CapMultiProtocol:
@@ -96,7 +96,7 @@ func capability(c gobgp.ParameterCapabilityInterface) string {
 	return text
 }
 
-func notification(body []byte) (string, error) {
+func describeNotification(body []byte) (string, error) {
 	var m gobgp.BGPNotification
 	if err := m.DecodeFromBytes(body); err != nil {
 		return "", err
@@ -117,7 +117,7 @@ func isShutdown(m *gobgp.BGPNotification) bool {
 		(m.ErrorSubcode == gobgp.BGP_ERROR_SUB_ADMINISTRATIVE_SHUTDOWN || m.ErrorSubcode == gobgp.BGP_ERROR_SUB_ADMINISTRATIVE_RESET)
 }
 
-func routeRefresh(body []byte) (string, error) {
+func describeRouteRefresh(body []byte) (string, error) {
 	var m gobgp.BGPRouteRefresh
 	err := m.DecodeFromBytes(body)
 	return gobgp.AfiSafiToRouteFamily(m.AFI, m.SAFI).String(), err

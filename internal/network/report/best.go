@@ -1,4 +1,4 @@
-package selection
+package report
 
 import (
 	"context"
@@ -6,6 +6,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
+	"github.com/bgpscope/bgpscope/internal/network/selection"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
@@ -19,7 +20,7 @@ type Layout struct {
 
 // PrintBest decides every prefix of source and prints the winners, but none
 // that is kept from the neighbour ExportTo. It returns the number of prefixes.
-func (r *Router) PrintBest(ctx context.Context, source snapshot.Source, layout Layout, out io.Writer) (int, error) {
+func (r Router) PrintBest(ctx context.Context, source snapshot.Source, layout Layout, out io.Writer) (int, error) {
 	report := bestReport{router: r, Layout: layout, rows: output.NewHeld(layout.Format, r.bestColumns()...)}
 	defer report.rows.Close()
 	if err := source.Each(ctx, snapshot.Handler{Routes: report.add, Restart: report.restart}); err != nil {
@@ -31,8 +32,8 @@ func (r *Router) PrintBest(ctx context.Context, source snapshot.Source, layout L
 // bestReport holds its rows back until the end, since the last bytes of a file can overturn the first.
 type bestReport struct {
 	Layout
-	router  *Router
-	rows    *output.Held[BestRow]
+	router  Router
+	rows    *output.Held[selection.BestRow]
 	summary summary
 }
 
@@ -47,9 +48,9 @@ func (b *bestReport) add(routes []bgp.Route) error {
 	if choice.Winner < 0 {
 		return nil
 	}
-	row := b.router.bestRow()
+	row := b.router.BestRow()
 	b.summary.addWinner(&row.Outcome)
-	if row.withheld() || b.SummaryOnly {
+	if row.Withheld() || b.SummaryOnly {
 		return nil
 	}
 	return b.rows.Write(row)
@@ -66,29 +67,22 @@ func printBest[T, S any](out io.Writer, layout Layout, rows *output.Held[T], ste
 }
 
 // bestColumns ends with the path, whose length varies most.
-func (r *Router) bestColumns() (columns []output.Column[BestRow]) {
-	add := func(wanted bool, header string, cell func(BestRow) string) {
+func (r Router) bestColumns() (columns []output.Column[selection.BestRow]) {
+	add := func(wanted bool, header string, cell func(selection.BestRow) string) {
 		if wanted {
-			columns = append(columns, output.Column[BestRow]{Header: header, Cell: cell})
+			columns = append(columns, output.Column[selection.BestRow]{Header: header, Cell: cell})
 		}
 	}
-	add(true, "PREFIX", func(b BestRow) string { return b.Prefix.String() })
-	add(true, "PEER", func(b BestRow) string { return b.peerCell() })
-	add(true, "PEER AS", func(b BestRow) string { return r.Names.Label(b.PeerASN) })
-	add(r.usesRoles(), "ROLE", func(b BestRow) string { return b.Role })
-	add(true, "ROUTES", func(b BestRow) string { return phrase.Count(b.Routes) })
-	add(true, "DECIDED BY", func(b BestRow) string { return b.decidedByCell() })
-	add(r.Relationships != nil, "VALLEY AT", func(b BestRow) string { return r.Names.Label(b.Valley.Or(0)) })
-	add(r.RPKI != nil, "ROV", func(b BestRow) string { return b.ROV })
-	add(r.RPKI != nil, "ASPA", func(b BestRow) string { return b.ASPA })
-	add(r.ExportTo == 0, "PATH", func(b BestRow) string { return b.Path.String() })
-	add(r.ExportTo != 0, "PATH AS SENT", func(b BestRow) string { return b.ExportedPath.String() })
+	add(true, "PREFIX", func(b selection.BestRow) string { return b.Prefix.String() })
+	add(true, "PEER", func(b selection.BestRow) string { return peerCell(b.RouteRow) })
+	add(true, "PEER AS", func(b selection.BestRow) string { return r.Names.Label(b.PeerASN) })
+	add(r.UsesRoles(), "ROLE", func(b selection.BestRow) string { return b.Role })
+	add(true, "ROUTES", func(b selection.BestRow) string { return phrase.Count(b.Routes) })
+	add(true, "DECIDED BY", func(b selection.BestRow) string { return decidedByCell(b.Outcome) })
+	add(r.Relationships != nil, "VALLEY AT", func(b selection.BestRow) string { return r.Names.Label(b.Valley.Or(0)) })
+	add(r.RPKI != nil, "ROV", func(b selection.BestRow) string { return b.ROV })
+	add(r.RPKI != nil, "ASPA", func(b selection.BestRow) string { return b.ASPA })
+	add(r.ExportTo == 0, "PATH", func(b selection.BestRow) string { return b.Path.String() })
+	add(r.ExportTo != 0, "PATH AS SENT", func(b selection.BestRow) string { return b.ExportedPath.String() })
 	return columns
-}
-
-func (o *Outcome) decidedByCell() string {
-	if o.OrderDependent {
-		return o.DecidedBy.String() + " (or age)"
-	}
-	return o.DecidedBy.String()
 }

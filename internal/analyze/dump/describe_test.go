@@ -1,4 +1,4 @@
-package describe_test
+package dump
 
 import (
 	"bytes"
@@ -7,7 +7,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/bgpscope/bgpscope/internal/analyze/describe"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
@@ -39,14 +38,14 @@ func TestMessage(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := describe.Message(e); got != want {
+		if got := describeMessage(e); got != want {
 			t.Errorf("%s: got %s, want %s", message, got, want)
 		}
 	}
 }
 
 func TestAttributes(t *testing.T) {
-	got := fmt.Sprint(describe.Attributes(unhex(t, "801a0b 01000b0000000000000007  c01601 00  c0ff02 abcd")))
+	got := fmt.Sprint(describeAttributes(unhex(t, "801a0b 01000b0000000000000007  c01601 00  c0ff02 abcd")))
 	if want := "[26:{Aigp: [{Metric: 7}]} 22:0x00 255:0xabcd]"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}

@@ -1,4 +1,4 @@
-package selection
+package report
 
 import (
 	"encoding/json"
@@ -11,6 +11,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/base/testenv"
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
+	"github.com/bgpscope/bgpscope/internal/network/selection"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 )
 
@@ -33,8 +34,8 @@ func TestChoicesEqualBIRDs(t *testing.T) {
 }
 
 func birdTableWinners(t *testing.T, profile decision.Profile) map[string]string {
-	config := Config{Options: decision.Options{Profile: profile, LocalAS: 65000}}
-	if _, err := config.Load(Files{Costs: testenv.Shared(t, "cases/best-path/igp-costs.txt")}); err != nil {
+	config := selection.Config{Options: decision.Options{Profile: profile, LocalAS: 65000}}
+	if _, err := config.Load(selection.Files{Costs: testenv.Shared(t, "cases/best-path/igp-costs.txt")}); err != nil {
 		t.Fatal(err)
 	}
 	files, err := feed.Find([]string{testenv.Shared(t, "cases/best-path/rib.mrt.gz")}, feed.Options{})
@@ -42,7 +43,7 @@ func birdTableWinners(t *testing.T, profile decision.Profile) map[string]string 
 		t.Fatal(err)
 	}
 	var out strings.Builder
-	if _, err := NewRouter(config).PrintBest(t.Context(), snapshot.Source{Files: files}, Layout{Format: output.FormatJSONL}, &out); err != nil {
+	if _, err := (Router{selection.NewRouter(config)}).PrintBest(t.Context(), snapshot.Source{Files: files}, Layout{Format: output.FormatJSONL}, &out); err != nil {
 		t.Fatal(err)
 	}
 	winners := map[string]string{}

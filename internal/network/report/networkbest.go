@@ -1,6 +1,7 @@
-package selection
+package report
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -10,25 +11,26 @@ import (
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/network/model"
+	"github.com/bgpscope/bgpscope/internal/network/netview"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 // PrintBest prints each router's choice for every prefix of source or, after
 // ExportTo, what is sent. It returns the number of prefixes.
-func (v *NetworkView) PrintBest(ctx context.Context, source snapshot.Source, layout Layout, out io.Writer) (int, error) {
-	report := networkReport{NetworkView: v, Layout: layout, rows: output.NewHeld(layout.Format, v.bestColumns()...)}
+func (v Network) PrintBest(ctx context.Context, source snapshot.Source, layout Layout, out io.Writer) (int, error) {
+	report := networkReport{Network: v, Layout: layout, rows: output.NewHeld(layout.Format, v.bestColumns()...)}
 	defer report.rows.Close()
-	if err := model.Run(ctx, source, &report, v.model); err != nil {
+	if err := model.Run(ctx, source, &report, v.Model); err != nil {
 		return 0, err
 	}
 	return report.summary.prefixes, printBest(out, layout, report.rows, report.summary.choiceRows(), report.footer())
 }
 
 type networkReport struct {
-	*NetworkView
+	Network
 	Layout
-	rows    *output.Held[NetworkRow]
+	rows    *output.Held[netview.Row]
 	summary summary
 	unused  int                       // prefixes to which no router in view has a route
 	chosen  map[*network.Neighbor]int // choices for each neighbour's routes
@@ -42,14 +44,14 @@ func (r *networkReport) Reset() {
 
 // Visit implements model.Visitor.
 func (r *networkReport) Visit(netip.Prefix) error {
-	if r.summary.prefixes++; !r.hasRoute() {
+	if r.summary.prefixes++; !r.HasRoute() {
 		r.unused++
 		return nil
 	}
-	if r.exportTo != nil {
+	if r.Exports != nil {
 		return r.addExports()
 	}
-	for _, router := range r.routers {
+	for _, router := range r.Routers {
 		if row, hasRoute := r.Row(router); hasRoute {
 			if err := r.add(router, &row); err != nil {
 				return err
@@ -60,8 +62,8 @@ func (r *networkReport) Visit(netip.Prefix) error {
 }
 
 func (r *networkReport) addExports() error {
-	for _, to := range r.exportTo {
-		if row, hasRoute := r.exportRow(to); hasRoute {
+	for _, to := range r.Exports {
+		if row, hasRoute := r.ExportRow(to); hasRoute {
 			if err := r.add(to.Router, &row); err != nil {
 				return err
 			}
@@ -70,10 +72,10 @@ func (r *networkReport) addExports() error {
 	return nil
 }
 
-func (r *networkReport) add(router int, row *NetworkRow) error {
+func (r *networkReport) add(router int, row *netview.Row) error {
 	r.summary.addWinner(&row.Outcome)
-	r.chosen[r.model.Choice(router).Neighbor]++
-	if row.withheld() || r.SummaryOnly {
+	r.chosen[r.Model.Choice(router).Neighbor]++
+	if row.Withheld() || r.SummaryOnly {
 		return nil
 	}
 	return r.rows.Write(*row)
@@ -90,14 +92,14 @@ func (r *networkReport) footer() string {
 	tell(r.unused, "prefix", "Left with no usable route")
 	tell(s.orderDependent, "choice", "Dependent on arrival order")
 	tell(s.vendorDependent, "choice", "Decided otherwise by another profile")
-	if r.exportTo != nil {
+	if r.Exports != nil {
 		lines = append(lines, fmt.Sprintf("Sent: %s; withheld: %s.", phrase.Plural(s.winners-s.withheld, "route"), phrase.Count(s.withheld)))
 	}
-	return phrase.Sections(r.neighborTable().String(), s.stepTable(r.model.Network.Selection, "CHOICES").String(), strings.Join(lines, "\n"))
+	return phrase.Sections(r.neighborTable().String(), s.stepTable(r.Model.Network.Selection, "CHOICES").String(), strings.Join(lines, "\n"))
 }
 
 func (r *networkReport) neighborTable() *output.Table {
-	neighbors, intakes := r.model.Network.Neighbors, r.model.Intakes()
+	neighbors, intakes := r.Model.Network.Neighbors, r.Model.Intakes()
 	indexes := make([]int, len(neighbors))
 	for i := range indexes {
 		indexes[i] = i
@@ -117,24 +119,24 @@ func (r *networkReport) neighborTable() *output.Table {
 		count("CHOICES", func(i int) int { return r.chosen[&neighbors[i]] }))
 }
 
-func (v *NetworkView) bestColumns() (columns []output.Column[NetworkRow]) {
-	add := func(wanted bool, header string, cell func(NetworkRow) string) {
+func (v Network) bestColumns() (columns []output.Column[netview.Row]) {
+	add := func(wanted bool, header string, cell func(netview.Row) string) {
 		if wanted {
-			columns = append(columns, output.Column[NetworkRow]{Header: header, Cell: cell})
+			columns = append(columns, output.Column[netview.Row]{Header: header, Cell: cell})
 		}
 	}
-	several, exports := len(v.model.Network.Routers) > 1, v.exportTo != nil
-	add(true, "PREFIX", func(r NetworkRow) string { return r.Prefix.String() })
-	add(several && !exports, "ROUTER", func(r NetworkRow) string { return r.Router })
-	add(len(v.exportTo) > 1, "TO", func(r NetworkRow) string { return r.ExportTo })
-	add(true, "FROM", func(r NetworkRow) string { return r.source() })
-	add(several, "EXIT", func(r NetworkRow) string { return r.Exit.Router })
-	add(!exports, "DECIDED BY", func(r NetworkRow) string { return r.decidedByCell() })
-	add(v.model.RPKI != nil, "ROV", func(r NetworkRow) string { return r.ROV })
-	add(v.model.RPKI != nil, "ASPA", func(r NetworkRow) string { return r.ASPA })
-	add(!exports, "PATH", func(r NetworkRow) string { return r.Path.String() })
-	add(exports, "MED", func(r NetworkRow) string { return orDash(number(r.ExportedMED)) })
-	add(exports, "PATH AS SENT", func(r NetworkRow) string { return r.ExportedPath.String() })
-	add(exports, "COMMUNITIES", func(r NetworkRow) string { return orDash(strings.Join(r.ExportedCommunities, " ")) })
+	several, exports := len(v.Model.Network.Routers) > 1, v.Exports != nil
+	add(true, "PREFIX", func(r netview.Row) string { return r.Prefix.String() })
+	add(several && !exports, "ROUTER", func(r netview.Row) string { return r.Router })
+	add(len(v.Exports) > 1, "TO", func(r netview.Row) string { return r.ExportTo })
+	add(true, "FROM", func(r netview.Row) string { return r.Source() })
+	add(several, "EXIT", func(r netview.Row) string { return r.Exit.Router })
+	add(!exports, "DECIDED BY", func(r netview.Row) string { return decidedByCell(r.Outcome) })
+	add(v.Model.RPKI != nil, "ROV", func(r netview.Row) string { return r.ROV })
+	add(v.Model.RPKI != nil, "ASPA", func(r netview.Row) string { return r.ASPA })
+	add(!exports, "PATH", func(r netview.Row) string { return r.Path.String() })
+	add(exports, "MED", func(r netview.Row) string { return cmp.Or(number(r.ExportedMED), "-") })
+	add(exports, "PATH AS SENT", func(r netview.Row) string { return r.ExportedPath.String() })
+	add(exports, "COMMUNITIES", func(r netview.Row) string { return cmp.Or(strings.Join(r.ExportedCommunities, " "), "-") })
 	return columns
 }

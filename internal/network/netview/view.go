@@ -1,4 +1,5 @@
-package selection
+// Package netview says what each router of a modelled network chooses, and why.
+package netview
 
 import (
 	"fmt"
@@ -9,51 +10,52 @@ import (
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/network/ibgp"
 	"github.com/bgpscope/bgpscope/internal/network/model"
+	"github.com/bgpscope/bgpscope/internal/network/selection"
 	"github.com/bgpscope/bgpscope/internal/refdata/registry"
 	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
 	"github.com/bgpscope/bgpscope/policy"
 )
 
-// NetworkView shows what the routers of a network choose.
-type NetworkView struct {
+// View shows what the routers of a network choose.
+type View struct {
 	Names         *registry.Names // for tables; may be nil
 	ASPADirection *rpki.Direction // nil to go by each neighbour's role
 
-	model    *model.Model
-	routers  []int
-	exportTo []*network.Neighbor
+	Model   *model.Model
+	Routers []int               // in view, by their index in the network
+	Exports []*network.Neighbor // the sessions whose exports are shown
 }
 
-// NewNetworkView returns a view of every router that is up.
-func NewNetworkView(m *model.Model) *NetworkView {
-	v := &NetworkView{model: m}
+// New returns a view of every router that is up.
+func New(m *model.Model) *View {
+	v := &View{Model: m}
 	for i, router := range m.Network.Routers {
 		if !router.Down {
-			v.routers = append(v.routers, i)
+			v.Routers = append(v.Routers, i)
 		}
 	}
 	return v
 }
 
 // Focus narrows the view to one router.
-func (v *NetworkView) Focus(router string) error {
-	i, err := v.model.Network.FindRouter(router)
+func (v *View) Focus(router string) error {
+	i, err := v.Model.Network.FindRouter(router)
 	if err == nil {
-		v.routers = []int{i}
+		v.Routers = []int{i}
 	}
 	return err
 }
 
 // ExportTo makes the view show what a neighbour, or each session with an AS, is sent.
-func (v *NetworkView) ExportTo(nameOrASN string) error {
-	n := v.model.Network
+func (v *View) ExportTo(nameOrASN string) error {
+	n := v.Model.Network
 	found, err := n.FindNeighbors(nameOrASN)
 	for _, i := range found {
-		if slices.Contains(v.routers, n.Neighbors[i].Router) {
-			v.exportTo = append(v.exportTo, &n.Neighbors[i])
+		if slices.Contains(v.Routers, n.Neighbors[i].Router) {
+			v.Exports = append(v.Exports, &n.Neighbors[i])
 		}
 	}
-	if err == nil && v.exportTo == nil {
+	if err == nil && v.Exports == nil {
 		first := n.Neighbors[found[0]]
 		return fmt.Errorf("neighbor %q is on router %q, which is not the one asked for", first.Name, n.Routers[first.Router].Name)
 	}
@@ -66,7 +68,8 @@ type Exit struct {
 	Router   string `json:"exit"`
 }
 
-func (e Exit) source() string {
+// Source names the neighbour, or the AS itself.
+func (e Exit) Source() string {
 	if e.Neighbor == "" {
 		return model.Own
 	}
@@ -74,12 +77,12 @@ func (e Exit) source() string {
 }
 
 // String returns "lumen at east".
-func (e Exit) String() string { return e.source() + " at " + e.Router }
+func (e Exit) String() string { return e.Source() + " at " + e.Router }
 
-// NetworkRow is one router's choice for one prefix. Its peer and path are those with which the route entered the AS.
-type NetworkRow struct {
+// Row is one router's choice for one prefix. Its peer and path are those with which the route entered the AS.
+type Row struct {
 	Router string `json:"router"`
-	BestRow
+	selection.BestRow
 	Exit
 	Oscillates bool `json:"oscillates,omitzero"` // the choice is that of one moment
 	Sent
@@ -93,46 +96,41 @@ type Sent struct {
 }
 
 // Row returns a router's choice for the prefix that the model solved last. It views the routes' memory.
-func (v *NetworkView) Row(router int) (row NetworkRow, hasRoute bool) {
-	entry := v.model.Choice(router)
+func (v *View) Row(router int) (row Row, hasRoute bool) {
+	entry := v.Model.Choice(router)
 	if entry == nil {
 		return row, false
 	}
-	verdict := v.model.Verdict(router)
-	return NetworkRow{
-		Router: v.model.Network.Routers[router].Name, Exit: v.ExitOf(entry), Oscillates: !v.model.Stable(),
-		BestRow: BestRow{v.routeRow(entry.Route, model.RoleOf(entry)), verdict.Routes, outcomeOf(verdict)},
+	verdict := v.Model.Verdict(router)
+	outcome := selection.Outcome{DecidedBy: verdict.DecidedBy, OrderDependent: verdict.OrderDependent, DiffersOn: verdict.DiffersOn}
+	return Row{
+		Router: v.Model.Network.Routers[router].Name, Exit: v.ExitOf(entry), Oscillates: !v.Model.Stable(),
+		BestRow: selection.BestRow{RouteRow: v.routeRow(entry.Route, model.RoleOf(entry)), Routes: verdict.Routes, Outcome: outcome},
 	}, true
 }
 
-func outcomeOf(v ibgp.Verdict) Outcome {
-	return Outcome{DecidedBy: v.DecidedBy, OrderDependent: v.OrderDependent, DiffersOn: v.DiffersOn}
-}
-
 // ExitOf returns where an entry of the view's model leaves the network.
-func (v *NetworkView) ExitOf(e *ibgp.Entry) Exit {
-	exit := Exit{Router: v.model.Network.Routers[e.Router].Name}
+func (v *View) ExitOf(e *ibgp.Entry) Exit {
+	exit := Exit{Router: v.Model.Network.Routers[e.Router].Name}
 	if e.Neighbor != nil {
 		exit.Neighbor = e.Neighbor.Name
 	}
 	return exit
 }
 
-func (v *NetworkView) routeRow(route *bgp.Route, role policy.Role) RouteRow {
-	row := plainRow(route)
+func (v *View) routeRow(route *bgp.Route, role policy.Role) selection.RouteRow {
+	row := selection.NewRouteRow(route)
 	row.Role = role.String()
-	if data := v.model.RPKI; data != nil {
-		row.ROV, row.ASPA = data.ValidateRoute(route).String(), data.Verify(route.Path, aspaDirection(v.ASPADirection, role)).State.String()
-	}
+	row.Validate(route, role, v.Model.RPKI, v.ASPADirection)
 	return row
 }
 
 // rejectedOnExport is the Export of a route that the roles allow and an export policy does not.
 const rejectedOnExport = string(model.ByPolicy)
 
-// exportRow returns the choice of a neighbour's router, and what the neighbour is sent of it.
-func (v *NetworkView) exportRow(to *network.Neighbor) (row NetworkRow, hasRoute bool) {
-	export, hasRoute := v.model.Export(to)
+// ExportRow returns the choice of a neighbour's router, and what the neighbour is sent of it.
+func (v *View) ExportRow(to *network.Neighbor) (row Row, hasRoute bool) {
+	export, hasRoute := v.Model.Export(to)
 	if !hasRoute {
 		return row, false
 	}
@@ -156,9 +154,9 @@ func communities(route *bgp.Route) (all []string) {
 	return all
 }
 
-// hasRoute reports whether a router in view has a route to the prefix that was solved last.
-func (v *NetworkView) hasRoute() bool {
-	return slices.ContainsFunc(v.routers, func(router int) bool { return v.model.Choice(router) != nil })
+// HasRoute reports whether a router in view has a route to the prefix that was solved last.
+func (v *View) HasRoute() bool {
+	return slices.ContainsFunc(v.Routers, func(router int) bool { return v.Model.Choice(router) != nil })
 }
 
 func covers(outer, inner netip.Prefix) bool {
