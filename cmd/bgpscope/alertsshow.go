@@ -6,6 +6,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/present/alerts"
 	"github.com/bgpscope/bgpscope/internal/present/impact"
+	"github.com/bgpscope/bgpscope/internal/present/report"
 	"github.com/bgpscope/bgpscope/store"
 )
 
@@ -31,7 +32,7 @@ func newAlertsShowCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		did, err := impact.Assess(incident, refs)
+		did, err := impact.Assess(incident, refs.Data, refs.Network)
 		if err != nil {
 			return err
 		}
@@ -43,15 +44,17 @@ func newAlertsShowCommand() *cobra.Command {
 	return cmd
 }
 
+type impactSources = report.Sources
+
 // impactFlags adds --relationships, --network and --rpki, and returns the function that loads them.
-func impactFlags(cmd *cobra.Command) (load func() (impact.References, error)) {
+func impactFlags(cmd *cobra.Command) (load func() (impactSources, error)) {
 	var relationships string
 	var validation rpkiOptions
 	relationshipsFlag(cmd, &relationships, "to estimate the incident's reach")
 	networkFile := cmd.Flags().String("network", "", "a `FILE` that describes our network, to say what its routers would have chosen")
 	validation.addFlags(cmd)
 	cmd.Flag("aspa-direction").Hidden = true // the role of each neighbour says that
-	return func() (refs impact.References, err error) {
+	return func() (refs impactSources, err error) {
 		if relationships != "" {
 			if refs.Graph, err = loadGraph(cmd, relationships); err != nil {
 				return refs, err

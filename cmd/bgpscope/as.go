@@ -11,6 +11,7 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/analyze/asprofile"
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 )
@@ -48,7 +49,7 @@ it depends on; its prepending; its RPKI coverage; and what it could aggregate.`,
 		if err != nil {
 			return usageErrorf("%w; the AS comes before the files", err)
 		}
-		var refs asprofile.References
+		var refs refdata.Data
 		if refs.Names, err = loadNames(); err != nil {
 			return err
 		}

@@ -7,7 +7,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/anomaly"
-	"github.com/bgpscope/bgpscope/internal/web"
+	"github.com/bgpscope/bgpscope/internal/network"
+	"github.com/bgpscope/bgpscope/internal/present/report"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 )
 
 func init() { register(newReportCommand) }
@@ -58,27 +60,31 @@ func isSameFile(a, b string) bool {
 }
 
 // siteFlags adds the flags that serve and report share, and returns the function that opens the site.
-func siteFlags(cmd *cobra.Command) (open func() (*web.Site, error)) {
-	var files web.Files
+func siteFlags(cmd *cobra.Command) (open func() (*report.Reader, error)) {
+	var files refdata.Files
 	var validation rpkiOptions
 	db, loadNames := dbFlag(cmd), namesFlag(cmd)
 	cmd.Flags().StringVar(&files.Orgs, "orgs", "", "CAIDA's as-org2info `FILE`, for the names of ASes")
 	relationshipsFlag(cmd, &files.Relationships, "to simulate hijacks and estimate their reach")
-	cmd.Flags().StringVar(&files.Network, "network", "", "your network `FILE`, to see what its routers choose")
+	ours := cmd.Flags().String("network", "", "your network `FILE`, to see what its routers choose")
 	validation.addFileFlag(cmd)
-	return func() (*web.Site, error) {
-		sources := web.Sources{DB: *db}
-		warnings, err := sources.Load(files)
-		if err != nil {
+	return func() (_ *report.Reader, err error) {
+		sources := report.Sources{DB: *db}
+		if sources.Data, err = refdata.Load(files); err != nil {
 			return nil, err
 		}
-		warnAll(cmd, warnings)
+		if *ours != "" {
+			if sources.Network, err = network.Load(*ours); err != nil {
+				return nil, err
+			}
+		}
+		warnAll(cmd, sources.Graph.Warnings())
 		if sources.Names, err = loadNames(); err != nil {
 			return nil, err
 		}
 		if sources.RPKI, err = validation.load(cmd); err != nil {
 			return nil, err
 		}
-		return web.Open(cmd.Context(), sources)
+		return report.Open(cmd.Context(), sources)
 	}
 }

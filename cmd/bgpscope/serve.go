@@ -56,7 +56,7 @@ An address other than loopback needs a token, from --token-file or $` + tokenVar
 			}
 		}
 		fmt.Fprintf(cmd.ErrOrStderr(), "Serving %s at http://%s/\n", site.DB, listener.Addr())
-		return in.status(site.Serve(cmd.Context(), listener, access))
+		return in.status(web.New(site).Serve(cmd.Context(), listener, access))
 	}
 	return cmd
 }

@@ -13,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/bgpscope/bgpscope/internal/present/report"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
 )
 
@@ -101,7 +102,7 @@ func (a Access) screen(w http.ResponseWriter, r *http.Request) error {
 }
 
 var safetyHeaders = map[string]string{
-	"Content-Security-Policy":      contentPolicy + "; frame-ancestors 'none'",
+	"Content-Security-Policy":      report.ContentPolicy + "; frame-ancestors 'none'",
 	"X-Content-Type-Options":       "nosniff",
 	"Referrer-Policy":              "no-referrer",
 	"Cross-Origin-Resource-Policy": "same-origin",

@@ -67,7 +67,7 @@ func TestToken(t *testing.T) {
 	}
 }
 
-func TestStrangersLearnNothingOfTheSources(t *testing.T) {
+func TestClientsWithoutTheTokenLearnNothingOfTheSources(t *testing.T) {
 	r := sampleRig(t)
 	r.handler = r.Handler(Access{Token: token})
 	if page := r.expect("/", 401); strings.Contains(page, "/whatif") {

@@ -10,6 +10,8 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/analyze/asprofile"
+	"github.com/bgpscope/bgpscope/internal/present/report"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 	"github.com/bgpscope/bgpscope/store"
 )
@@ -20,14 +22,13 @@ type asView struct {
 	Name    string             `json:"name,omitempty"`
 	Profile *asprofile.Profile `json:"profile,omitempty"`
 	Missing string             `json:"no_profile,omitempty"` // why there is none
-	Page    paging             `json:"page,omitzero"`
-	Related *incidentList      `json:"related"`
+	Page    report.Paging      `json:"page,omitzero"`
+	Related *report.List       `json:"related"`
 }
 
 func (s *Site) as(r *http.Request) (*asView, error) {
-	p := paramsOf(r)
-	page := p.paging()
-	if err := p.done(); err != nil {
+	page, err := pagingOf(r)
+	if err != nil {
 		return nil, err
 	}
 	asn, err := bgp.ParseASN(r.PathValue("asn"))
@@ -44,7 +45,7 @@ func (s *Site) as(r *http.Request) (*asView, error) {
 	return v, v.addProfile(r.Context(), s, page)
 }
 
-func (v *asView) addProfile(ctx context.Context, s *Site, page paging) error {
+func (v *asView) addProfile(ctx context.Context, s *Site, page report.Paging) error {
 	if s.RIB == nil {
 		v.Missing = "a profile needs routes; give MRT files to bgpscope serve"
 		return nil
@@ -57,7 +58,7 @@ func (v *asView) addProfile(ctx context.Context, s *Site, page paging) error {
 		return err
 	}
 	paged := *profile
-	paged.Prefixes, v.Page = pageOf(profile.Prefixes, page)
+	paged.Prefixes, v.Page = report.PageOf(profile.Prefixes, page)
 	v.Profile = &paged
 	return nil
 }
@@ -99,7 +100,7 @@ func (s *Site) profile(ctx context.Context, asn bgp.ASN) (*asprofile.Profile, er
 				return nil, err
 			}
 		}
-		if profile, err = asprofile.FromRIB(ctx, s.RIB, asn, asprofile.References{Graph: graph, RPKI: s.RPKI, Names: s.Names}); err == nil {
+		if profile, err = asprofile.FromRIB(ctx, s.RIB, asn, refdata.Data{Graph: graph, RPKI: s.RPKI, Names: s.Names}); err == nil {
 			profile.Inferred = s.Graph == nil
 		}
 		s.profiles.put(asn, profile, graph)

@@ -7,6 +7,7 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/internet"
 	"github.com/bgpscope/bgpscope/internal/internet/simulate"
+	"github.com/bgpscope/bgpscope/internal/present/report"
 	"github.com/bgpscope/bgpscope/internal/text/chart"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
@@ -30,7 +31,7 @@ type hijackView struct {
 	Safe        int                 `json:"safe"`
 	Unreachable int                 `json:"unreachable"`
 	Fates       []simulate.ASFate   `json:"fates"`
-	Page        paging              `json:"page"`
+	Page        report.Paging       `json:"page"`
 
 	Share         simulate.Share `json:"-"`
 	Bars, Picture template.HTML  `json:"-"`
@@ -65,12 +66,12 @@ func (s *Site) hijack(r *http.Request) (*hijackView, error) {
 		if err != nil {
 			return nil, badRequest(err)
 		}
-		share, page := capture.Captured, page.of(capture.Captured.Of)
+		share, page := capture.Captured, page.Of(capture.Captured.Of)
 		v := &hijackView{
 			Victim: h.Victim, Attacker: h.Attacker, Type: h.Type, Share: share, Page: page,
 			Captured: share.Count, CapturedMin: share.Min, CapturedMax: share.Max, Safe: capture.Safe, Unreachable: capture.Unreachable,
 		}
-		v.Fates, _ = pageOf(capture.Largest(page.Last()), page)
+		v.Fates, _ = report.PageOf(capture.Largest(page.Last()), page)
 		v.Bars, v.Picture = v.drawShares(), s.drawFates(h, capture.Largest(drawnASes))
 		return v, nil
 	})

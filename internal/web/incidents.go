@@ -1,27 +1,24 @@
 package web
 
 import (
-	"context"
+	"errors"
 	"net/http"
 	"net/url"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/present/alerts"
+	"github.com/bgpscope/bgpscope/internal/present/report"
 	"github.com/bgpscope/bgpscope/internal/text/spelling"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
 	"github.com/bgpscope/bgpscope/store"
 )
 
 // listedPrefixes is how many of an incident's prefixes its row in a list of the API holds.
 const listedPrefixes = 1000
-
-// An incidentList is one page of the incidents that a query chooses.
-type incidentList struct {
-	Incidents  []anomaly.Incident       `json:"incidents"`
-	BySeverity map[anomaly.Severity]int `json:"by_severity"`
-	Page       paging                   `json:"page"`
-}
 
 // filter reads the filters, which are named as the flags of the alerts command.
 func (p *params) filter() (q store.Query) {
@@ -44,51 +41,37 @@ func (p *params) filter() (q store.Query) {
 	return q
 }
 
-func (s *Site) incidents(r *http.Request) (*incidentList, error) {
+func (s *Site) incidents(r *http.Request) (*report.List, error) {
 	return s.filtered(r, listedPrefixes)
 }
 
-func (s *Site) filtered(r *http.Request, prefixes int) (*incidentList, error) {
+func (s *Site) filtered(r *http.Request, prefixes int) (*report.List, error) {
 	p := paramsOf(r)
 	q, page := p.filter(), p.paging()
 	if err := p.done(); err != nil {
 		return nil, err
 	}
 	q.MaxPrefixes = prefixes
-	return s.list(r.Context(), q, page)
-}
-
-func (s *Site) list(ctx context.Context, q store.Query, page paging) (*incidentList, error) {
-	q.Limit, q.Offset = page.Limit, page.Offset
-	incidents, err := s.store.Incidents(ctx, q)
-	if err != nil {
-		return nil, err
-	}
-	counts, err := s.store.Count(ctx, q)
-	total := 0
-	for _, n := range counts {
-		total += n
-	}
-	return &incidentList{append([]anomaly.Incident{}, incidents...), counts, page.of(total)}, err
+	return s.List(r.Context(), q, page)
 }
 
 // relatedIncidents is how many incidents the page of a prefix or an AS shows.
 const relatedIncidents = 20
 
-// related returns the gravest incidents that q chooses, each with one prefix. filter says the same as q.
-func (s *Site) related(r *http.Request, q store.Query, filter url.Values) (*incidentList, error) {
+// related returns the most severe incidents that q chooses, each with one prefix. filter says the same as q.
+func (s *Site) related(r *http.Request, q store.Query, filter url.Values) (*report.List, error) {
 	list := url.URL{Path: "/", RawQuery: filter.Encode()}
 	if isAPI(r) {
 		list.Path = apiRoot + "/incidents"
 	}
 	q.MaxPrefixes = 1
-	return s.list(r.Context(), q, paging{Limit: relatedIncidents, url: list})
+	return s.List(r.Context(), q, report.Paging{Limit: relatedIncidents, URL: list})
 }
 
 // A frontPage is the list under its filters and the strip of nights.
 type frontPage struct {
-	form[incidentList]
-	Strip *strip
+	form[report.List]
+	Strip *report.Strip
 }
 
 func (s *Site) front(r *http.Request) (f frontPage, err error) {
@@ -98,6 +81,32 @@ func (s *Site) front(r *http.Request) (f frontPage, err error) {
 			return f, err
 		}
 	}
-	f.Strip, err = s.stripAround(r.Context(), paramsOf(r).filter().Until)
+	f.Strip, err = s.Nights(r.Context(), paramsOf(r).filter().Until)
 	return f, err
+}
+
+func (s *Site) nights(r *http.Request) (*report.Strip, error) {
+	var until time.Time
+	p := paramsOf(r)
+	param(p, "until", &until, parseTime)
+	if err := p.done(); err != nil {
+		return nil, err
+	}
+	return s.Nights(r.Context(), until)
+}
+
+func (s *Site) incident(r *http.Request) (*report.Incident, error) {
+	page, err := pagingOf(r)
+	if err != nil {
+		return nil, err
+	}
+	id, err := strconv.ParseInt(r.PathValue("id"), 10, 64)
+	if err != nil {
+		return nil, refuse(http.StatusNotFound, "%s is not an incident's ID", textfile.Quote(r.PathValue("id")))
+	}
+	incident, err := s.Incident(r.Context(), id, page)
+	if errors.Is(err, report.ErrNoIncident) {
+		return nil, refuse(http.StatusNotFound, "%v", err)
+	}
+	return incident, err
 }

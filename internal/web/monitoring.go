@@ -6,14 +6,14 @@ import (
 	"strconv"
 	"sync"
 
-	"github.com/bgpscope/bgpscope/internal/present/metrics"
+	"github.com/bgpscope/bgpscope/internal/present/alerts"
 )
 
 const healthPath = "/healthz"
 
 // health needs no token, and so gives no detail.
 func (s *Site) health(w http.ResponseWriter, r *http.Request) {
-	if _, err := s.store.Latest(r.Context()); err != nil {
+	if _, err := s.Store.Latest(r.Context()); err != nil {
 		write(w, http.StatusServiceUnavailable, plainText, []byte("the database cannot be read\n"))
 		return
 	}
@@ -21,8 +21,8 @@ func (s *Site) health(w http.ResponseWriter, r *http.Request) {
 }
 
 func (s *Site) metrics(w http.ResponseWriter, r *http.Request) {
-	var page metrics.Page
-	if err := page.AddStore(r.Context(), s.store); err != nil {
+	var page alerts.Metrics
+	if err := page.AddStore(r.Context(), s.Store); err != nil {
 		s.fail(w, r, err)
 		return
 	}

@@ -6,10 +6,12 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/bgpscope/bgpscope/internal/present/report"
 )
 
 func describeNights(r *rig, query string) (lines []string) {
-	for _, n := range decode[strip](r, apiRoot+"/nights"+query).Nights {
+	for _, n := range decode[report.Strip](r, apiRoot+"/nights"+query).Nights {
 		lines = append(lines, fmt.Sprintf("%s %s: %s", n.Day.Format("01-02"), n.Data, n.Detail))
 	}
 	return lines
@@ -42,14 +44,14 @@ func TestNights(t *testing.T) {
 func TestStripGoesBackToTheFilter(t *testing.T) {
 	r, _ := madeRig(t, fileRow("01-01 00:00", "01-01 01:00")+fileRow("06-30 00:00", "06-30 01:00"))
 	for query, last := range map[string]string{"": "06-30", "?until=2008-06-20": "06-30", "?until=2008-03-01": "03-14"} {
-		if got := describeNights(r, query); len(got) != stripNights || got[stripNights-1][:5] != last {
+		if got := describeNights(r, query); len(got) != 28 || got[27][:5] != last {
 			t.Errorf("%q should end on %s: %q", query, last, got)
 		}
 	}
 }
 
 func TestAJobThatHasStoppedLeavesEmptyNights(t *testing.T) {
-	r, _ := madeRig(t, fmt.Sprintf(`INSERT INTO nights VALUES (%d, 'rrc00', 0, 1, 1)`, dayOf(time.Now().Unix()).AddDate(0, 0, -5).Unix()))
+	r, _ := madeRig(t, fmt.Sprintf(`INSERT INTO nights VALUES (%d, 'rrc00', 0, 1, 1)`, time.Now().UTC().Truncate(24*time.Hour).AddDate(0, 0, -5).Unix()))
 	if got := describeNights(r, ""); len(got) < 5 {
 		t.Errorf("the strip should reach yesterday: %q", got)
 	}

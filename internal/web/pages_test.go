@@ -16,6 +16,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/present/alerts"
+	"github.com/bgpscope/bgpscope/internal/present/report"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/store"
 )
@@ -28,7 +29,7 @@ const (
 func TestPages(t *testing.T) {
 	r := sampleRig(t)
 	for target, texts := range map[string][]string{
-		"/": {"2 incidents", "Pakistan Telecom (AS17557) announced a part of the addresses of You&lt;i&gt;Tube (AS36561)", "night partial grave"},
+		"/": {"2 incidents", "Pakistan Telecom (AS17557) announced a part of the addresses of You&lt;i&gt;Tube (AS36561)", "night partial severe"},
 		"/incidents/1": {
 			"&lt;b&gt;video&lt;/b&gt; &amp; more", "Within 49s it reaches 14 peers", "announces the same block and wins 6 peers, while the suspect keeps 8",
 			"208.65.153.0/25 and 208.65.153.128/25", "2h 14m after it appeared", `class="as suspect"`, `class="as victim"`, "Your own routers", "How far it reached",
@@ -109,7 +110,7 @@ func TestWithOnlyADatabase(t *testing.T) {
 func TestIncidentsAreTheRowsOfAlerts(t *testing.T) {
 	r := sampleRig(t)
 	var lines bytes.Buffer
-	if err := (alerts.Printer{Out: &lines, Format: output.FormatJSONL}).List(t.Context(), r.store, store.Query{}); err != nil {
+	if err := (alerts.Printer{Out: &lines, Format: output.FormatJSONL}).List(t.Context(), r.Store, store.Query{}); err != nil {
 		t.Fatal(err)
 	}
 	var want []any
@@ -139,7 +140,7 @@ func TestFilters(t *testing.T) {
 		"unacked=true&offset=1":            {2},
 	} {
 		var got []int64
-		for _, i := range decode[incidentList](r, apiRoot+"/incidents?"+query).Incidents {
+		for _, i := range decode[report.List](r, apiRoot+"/incidents?"+query).Incidents {
 			got = append(got, i.ID)
 		}
 		if !slices.Equal(got, want) {
@@ -188,7 +189,7 @@ func TestReportStandsAlone(t *testing.T) {
 	later := must(r.Report(t.Context(), time.Date(2008, 2, 26, 5, 0, 0, 0, time.UTC), anomaly.Info))
 	expectTexts(t, "a later report", string(later), "There is no data for this night", "No incidents")
 
-	digest := string(must(Digest(t.Context(), Sources{DB: r.DB}, []int64{2})))
+	digest := string(must(report.Digest(t.Context(), report.Sources{DB: r.DB}, []int64{2})))
 	if !strings.Contains(digest, `id="incident-2"`) || strings.Contains(digest, "AS17557") {
 		t.Errorf("the digest should tell of incident 2 alone\n%s", withoutStyle(digest))
 	}

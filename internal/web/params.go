@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"net/http"
 	"net/url"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/bgpscope/bgpscope/internal/present/report"
 	"github.com/bgpscope/bgpscope/internal/text/spelling"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
 	"github.com/bgpscope/bgpscope/internal/text/timetext"
@@ -82,4 +84,23 @@ func parseTime(s string) (time.Time, error) { return timetext.ParseTime(s, time.
 func parseSwitch(s string) (bool, error) {
 	word, err := spelling.Choose(s, "true", "false")
 	return word == "true", err
+}
+
+const (
+	defaultLimit = 100
+	maxLimit     = 1000
+)
+
+func (p *params) paging() report.Paging {
+	page := report.Paging{Limit: defaultLimit, URL: *p.url}
+	param(p, "limit", &page.Limit, between(1, maxLimit))
+	param(p, "offset", &page.Offset, between(0, math.MaxInt32-maxLimit))
+	return page
+}
+
+// pagingOf reads a query that may only choose a page.
+func pagingOf(r *http.Request) (report.Paging, error) {
+	p := paramsOf(r)
+	page := p.paging()
+	return page, p.done()
 }

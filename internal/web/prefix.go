@@ -11,15 +11,16 @@ import (
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/network/selection"
+	"github.com/bgpscope/bgpscope/internal/present/report"
 	"github.com/bgpscope/bgpscope/internal/text/chart"
 	"github.com/bgpscope/bgpscope/store"
 )
 
-// A prefixView is a prefix's history and incidents and, with a RIB, the contest for its traffic.
+// A prefixView is a prefix's history and incidents and, with a RIB, the candidate routes to it.
 type prefixView struct {
 	Prefix  netip.Prefix     `json:"prefix"`
 	History []anomaly.Origin `json:"history"`
-	Page    paging           `json:"page"`
+	Page    report.Paging    `json:"page"`
 	// Inside says that the history takes in the longer prefixes too.
 	Inside bool `json:"history_has_longer_prefixes"`
 
@@ -27,14 +28,13 @@ type prefixView struct {
 	Candidates []selection.CandidateRow `json:"candidates,omitempty"`
 	Notes      []string                 `json:"notes,omitempty"`
 
-	Related *incidentList `json:"related"`
+	Related *report.List  `json:"related"`
 	Picture template.HTML `json:"-"`
 }
 
 func (s *Site) prefix(r *http.Request) (*prefixView, error) {
-	p := paramsOf(r)
-	page := p.paging()
-	if err := p.done(); err != nil {
+	page, err := pagingOf(r)
+	if err != nil {
 		return nil, err
 	}
 	prefix, err := bgp.ParsePrefix(r.PathValue("prefix"))
@@ -46,14 +46,14 @@ func (s *Site) prefix(r *http.Request) (*prefixView, error) {
 	if v.Inside {
 		scope |= store.Covered
 	}
-	history, err := s.store.History(r.Context(), prefix, scope)
+	history, err := s.Store.History(r.Context(), prefix, scope)
 	if err != nil {
 		return nil, err
 	}
 	// A default route covers everything, and so says nothing of this prefix.
 	history = slices.DeleteFunc(history, func(o anomaly.Origin) bool { return o.Prefix.Bits() == 0 && o.Prefix != prefix })
-	v.History, v.Page = pageOf(history, page)
-	v.addContest(s)
+	v.History, v.Page = report.PageOf(history, page)
+	v.addCandidates(s)
 	subject := nearest(prefix, history)
 	if v.Related, err = s.related(r, store.Query{Prefix: subject}, url.Values{"prefix": {subject.String()}}); err != nil {
 		return nil, err
@@ -73,7 +73,7 @@ func nearest(p netip.Prefix, history []anomaly.Origin) netip.Prefix {
 	return slices.MaxFunc(history, func(a, b anomaly.Origin) int { return cmp.Compare(a.Prefix.Bits(), b.Prefix.Bits()) }).Prefix
 }
 
-func (v *prefixView) addContest(s *Site) {
+func (v *prefixView) addCandidates(s *Site) {
 	if s.RIB == nil {
 		return
 	}

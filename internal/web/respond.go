@@ -8,6 +8,8 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+
+	"github.com/bgpscope/bgpscope/internal/present/report"
 )
 
 const plainText = "text/plain; charset=utf-8"
@@ -93,7 +95,7 @@ func turnAway(w http.ResponseWriter, r *http.Request, reason *refusal) {
 func isAPI(r *http.Request) bool { return strings.HasPrefix(r.URL.Path, "/api/") }
 
 func (s *Site) writePage(w http.ResponseWriter, status int, template string, data any) error {
-	body, err := s.pages.render(template, data)
+	body, err := report.Render(s.pages[template], data)
 	if err == nil {
 		write(w, status, "text/html; charset=utf-8", body)
 	}

@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -14,7 +15,9 @@ import (
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/monitor/scan"
-	"github.com/bgpscope/bgpscope/internal/refdata/registry"
+	"github.com/bgpscope/bgpscope/internal/network"
+	"github.com/bgpscope/bgpscope/internal/present/report"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 )
 
 const (
@@ -40,15 +43,15 @@ type rig struct {
 	handler http.Handler
 }
 
-func openRig(tb testing.TB, sources Sources) *rig {
-	site := must(Open(tb.Context(), sources))
+func openRig(tb testing.TB, sources report.Sources) *rig {
+	site := New(must(report.Open(tb.Context(), sources)))
 	tb.Cleanup(func() { site.Close() })
 	return &rig{site, tb, site.Handler(Access{})}
 }
 
 // sampleRig has scanned the fixture, and has every source.
 func sampleRig(tb testing.TB) *rig {
-	sources := Sources{DB: filepath.Join(tb.TempDir(), "sample.db")}
+	sources := report.Sources{DB: filepath.Join(tb.TempDir(), "sample.db")}
 	files := must(feed.Find([]string{fixture("")}, feed.Options{}))
 	feed.SortByTime(files)
 	scanner := must(scan.Open(tb.Context(), sources.DB, scan.Options{References: anomaly.ReferenceFiles{
@@ -56,8 +59,8 @@ func sampleRig(tb testing.TB) *rig {
 	}}))
 	defer scanner.Close()
 	must(scanner.Files(tb.Context(), files, feed.Options{}))
-	must(sources.Load(Files{Relationships: fixture(".as-rel.txt"), Network: fixture(".network.yml")}))
-	sources.Names = must(registry.LoadNames(testenv.File(tb, "names.txt", asNames)))
+	sources.Data = must(refdata.Load(refdata.Files{Relationships: fixture(".as-rel.txt"), Names: testenv.File(tb, "names.txt", asNames)}))
+	sources.Network = must(network.Load(fixture(".network.yml")))
 	sources.RIB = must(snapshot.Source{Files: files}.Table(tb.Context()))
 	return openRig(tb, sources)
 }
@@ -67,7 +70,7 @@ func madeRig(tb testing.TB, statements string) (*rig, *database.DB) {
 	db := must(database.Open(tb.Context(), filepath.Join(tb.TempDir(), "made.db"), database.Create))
 	tb.Cleanup(func() { db.Close() })
 	must(db.ExecContext(tb.Context(), statements))
-	return openRig(tb, Sources{DB: db.Path}), db
+	return openRig(tb, report.Sources{DB: db.Path}), db
 }
 
 func (r *rig) do(request *http.Request) *httptest.ResponseRecorder {
@@ -101,7 +104,9 @@ func expectTexts(tb testing.TB, name, body string, texts ...string) {
 	}
 }
 
-func withoutStyle(page string) string { return strings.Replace(page, styleSheet, "", 1) }
+func withoutStyle(page string) string {
+	return regexp.MustCompile(`(?s)<style>.*</style>`).ReplaceAllString(page, "")
+}
 
 func decode[T any](r *rig, target string) (value T) {
 	r.tb.Helper()

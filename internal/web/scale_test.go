@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/present/report"
 )
 
 // crowd returns the statements that make n incidents over a year, of which the first has n prefixes and n/10+1 victims.
@@ -22,7 +23,7 @@ func crowd(n int) string {
 
 func TestLargeAnswersAreCut(t *testing.T) {
 	r, _ := madeRig(t, crowd(1200))
-	list := decode[incidentList](r, apiRoot+"/incidents")
+	list := decode[report.List](r, apiRoot+"/incidents")
 	if first := list.Incidents[0]; len(list.Incidents) != defaultLimit || list.Page.Total != 1200 || len(first.Prefixes) != listedPrefixes || first.PrefixCount != 1200 {
 		t.Errorf("%d of %d incidents; the first has %d of %d prefixes", len(list.Incidents), list.Page.Total, len(first.Prefixes), first.PrefixCount)
 	}
@@ -38,7 +39,7 @@ func TestAnswersWhileTheJobWrites(t *testing.T) {
 	tx := must(writer.BeginTx(t.Context(), nil))
 	must(tx.ExecContext(t.Context(), `DELETE FROM incidents WHERE id = 2`))
 	r.expect("/", 200, "3 incidents")
-	expectTexts(t, "the digest", string(must(Digest(t.Context(), r.Sources, []int64{2}))), "1 incident")
+	expectTexts(t, "the digest", string(must(report.Digest(t.Context(), r.Sources, []int64{2}))), "1 incident")
 	if err := tx.Commit(); err != nil {
 		t.Fatal(err)
 	}

@@ -4,41 +4,26 @@
 package web
 
 import (
-	"context"
-	"errors"
+	"html/template"
 	"net/http"
 
-	"github.com/bgpscope/bgpscope/internal/db/database"
-	"github.com/bgpscope/bgpscope/store"
+	"github.com/bgpscope/bgpscope/internal/present/report"
 )
 
 // Site is the views of some sources. It is safe for concurrent use.
 type Site struct {
-	Sources
-	store *store.Store
-	db    *database.DB
+	*report.Reader
 
-	pages       *renderer
+	pages       map[string]*template.Template
 	simulations slots
 	profiles    profileCache
 	answers     tally
 }
 
-// Open opens the database for reading.
-func Open(ctx context.Context, sources Sources) (_ *Site, err error) {
-	s := &Site{Sources: sources, simulations: make(slots, maxSimulations)}
-	s.pages = newRenderer(s, serverLinks)
-	if s.store, err = store.Open(ctx, s.DB, store.ReadOnly); err != nil {
-		return nil, err
-	}
-	if s.db, err = database.Open(ctx, s.DB, database.ReadOnly); err != nil {
-		return nil, errors.Join(err, s.store.Close())
-	}
-	return s, nil
+// New returns the site of what reader reads.
+func New(reader *report.Reader) *Site {
+	return &Site{Reader: reader, pages: parsePages(&reader.Sources), simulations: make(slots, maxSimulations)}
 }
-
-// Close closes the database.
-func (s *Site) Close() error { return errors.Join(s.store.Close(), s.db.Close()) }
 
 const apiRoot = "/api/v1"
 

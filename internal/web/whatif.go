@@ -9,6 +9,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/network/model"
 	"github.com/bgpscope/bgpscope/internal/network/whatif"
+	"github.com/bgpscope/bgpscope/internal/present/report"
 	"github.com/bgpscope/bgpscope/internal/text/chart"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/policy"
@@ -18,7 +19,7 @@ import (
 type whatIfView struct {
 	Summary  *whatif.Summary `json:"summary"`
 	Changes  []whatif.Row    `json:"changes"`
-	Page     paging          `json:"page"`
+	Page     report.Paging   `json:"page"`
 	Warnings []string        `json:"warnings,omitempty"`
 }
 
@@ -68,7 +69,7 @@ func (s *Site) whatIf(r *http.Request) (*whatIfView, error) {
 		if err != nil {
 			return nil, badRequest(err)
 		}
-		return &whatIfView{summary, append([]whatif.Row{}, rows.kept...), page.of(summary.Changes), summary.Warnings}, nil
+		return &whatIfView{summary, append([]whatif.Row{}, rows.kept...), page.Of(summary.Changes), summary.Warnings}, nil
 	})
 }
 

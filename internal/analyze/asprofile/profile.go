@@ -10,21 +10,14 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/internet/infer"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
-	"github.com/bgpscope/bgpscope/internal/refdata/registry"
 	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
 	"github.com/bgpscope/bgpscope/lpm"
 )
 
 // ErrNotSeen says that no route starts at the AS or crosses it.
 var ErrNotSeen = errors.New("is in no route's path")
-
-// References is what is known besides the routes. Each may be nil.
-type References struct {
-	Graph *asgraph.Graph // inferred from the routes if nil
-	RPKI  *rpki.Data
-	Names *registry.Names
-}
 
 // Profile is what the routes say of one AS.
 type Profile struct {
@@ -85,7 +78,8 @@ type Coverage struct {
 }
 
 // FromSnapshot returns the profile of asn in some files. It streams a single RIB.
-func FromSnapshot(ctx context.Context, source snapshot.Source, asn bgp.ASN, refs References) (*Profile, error) {
+// Without a graph in refs, the relationships are inferred from the routes.
+func FromSnapshot(ctx context.Context, source snapshot.Source, asn bgp.ASN, refs refdata.Data) (*Profile, error) {
 	s := newSurvey(asn, refs)
 	err := source.Each(ctx, snapshot.Handler{
 		Routes:  func(routes []bgp.Route) error { s.add(routes); return nil },
@@ -98,7 +92,7 @@ func FromSnapshot(ctx context.Context, source snapshot.Source, asn bgp.ASN, refs
 }
 
 // FromRIB returns the profile of asn in a RIB, all of which it reads.
-func FromRIB(ctx context.Context, rib *lpm.RIB, asn bgp.ASN, refs References) (*Profile, error) {
+func FromRIB(ctx context.Context, rib *lpm.RIB, asn bgp.ASN, refs refdata.Data) (*Profile, error) {
 	s := newSurvey(asn, refs)
 	if err := eachPrefix(ctx, rib, s.add); err != nil {
 		return nil, err

@@ -17,6 +17,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/internet/infer"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
 	"github.com/bgpscope/bgpscope/lpm"
@@ -52,7 +53,7 @@ func TestProfile(t *testing.T) {
 		{A: 7, B: 10, Relation: asgraph.Provider}, {A: 7, B: 20, Relation: asgraph.Provider},
 		{A: 7, B: 30, Relation: asgraph.Peer}, {A: 7, B: 70, Relation: asgraph.Customer},
 	})
-	got, err := FromRIB(t.Context(), rib, 7, References{Graph: graph, RPKI: roas})
+	got, err := FromRIB(t.Context(), rib, 7, refdata.Data{Graph: graph, RPKI: roas})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -74,13 +75,13 @@ func TestProfile(t *testing.T) {
 	if diff := cmp.Diff(want, got, cmpopts.EquateComparable(netip.Prefix{}), cmpopts.EquateApprox(0, 1e-9)); diff != "" {
 		t.Error(diff)
 	}
-	if _, err := FromRIB(t.Context(), rib, 8, References{}); !errors.Is(err, ErrNotSeen) {
+	if _, err := FromRIB(t.Context(), rib, 8, refdata.Data{}); !errors.Is(err, ErrNotSeen) {
 		t.Errorf("an absent AS gives %v", err)
 	}
 }
 
 func TestPrivateASHasAProfile(t *testing.T) {
-	p, err := FromRIB(t.Context(), ribOf("10.0.0.0/8 64512 64513"), 64513, References{})
+	p, err := FromRIB(t.Context(), ribOf("10.0.0.0/8 64512 64513"), 64513, refdata.Data{})
 	if err != nil || p.Class != "" || len(p.Others) != 1 || p.Space.IPv4Addresses != 1<<24 {
 		t.Errorf("%+v, %v", p, err)
 	}
@@ -154,13 +155,13 @@ func TestStreamEqualsRIB(t *testing.T) {
 		t.Fatal(err)
 	}
 	source := snapshot.Source{Files: files}
-	streamed, errStream := FromSnapshot(t.Context(), source, 3356, References{})
+	streamed, errStream := FromSnapshot(t.Context(), source, 3356, refdata.Data{})
 	rib, errTable := source.Table(t.Context())
 	if err := errors.Join(errStream, errTable); err != nil {
 		t.Fatal(err)
 	}
 	graph, errGraph := InferGraph(t.Context(), rib)
-	held, errHeld := FromRIB(t.Context(), rib, 3356, References{Graph: graph})
+	held, errHeld := FromRIB(t.Context(), rib, 3356, refdata.Data{Graph: graph})
 	if err := errors.Join(errGraph, errHeld); err != nil {
 		t.Fatal(err)
 	}

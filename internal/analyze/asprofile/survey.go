@@ -9,6 +9,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/internet/infer"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
 	"github.com/bgpscope/bgpscope/lpm"
@@ -17,7 +18,7 @@ import (
 // A survey gathers a profile a prefix at a time.
 type survey struct {
 	asn bgp.ASN
-	References
+	refdata.Data
 
 	seen       bool
 	paths      infer.Paths // only where there is no Graph
@@ -29,8 +30,8 @@ type survey struct {
 	hops       []bgp.ASN
 }
 
-func newSurvey(asn bgp.ASN, refs References) *survey {
-	return &survey{asn: asn, References: refs, neighbors: map[bgp.ASN]int{}, prepending: map[bgp.ASN]*Prepending{}, views: views{}}
+func newSurvey(asn bgp.ASN, refs refdata.Data) *survey {
+	return &survey{asn: asn, Data: refs, neighbors: map[bgp.ASN]int{}, prepending: map[bgp.ASN]*Prepending{}, views: views{}}
 }
 
 // add takes all the routes of one prefix.

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/internal/db/database"
-	"github.com/bgpscope/bgpscope/internal/present/metrics"
+	"github.com/bgpscope/bgpscope/internal/present/alerts"
 )
 
 // A Run is what a job knows of itself that the database does not.
@@ -25,7 +25,7 @@ func (o *Outbox) WriteMetrics(ctx context.Context, path string, run Run) error {
 	if path == "" {
 		return nil
 	}
-	var page metrics.Page
+	var page alerts.Metrics
 	run.addTo(&page)
 	if err := page.AddStore(ctx, o.incidents); err != nil {
 		return err
@@ -47,7 +47,7 @@ func (o *Outbox) WriteMetrics(ctx context.Context, path string, run Run) error {
 	return nil
 }
 
-func (run Run) addTo(page *metrics.Page) {
+func (run Run) addTo(page *alerts.Metrics) {
 	success := 1.0
 	if run.Failed {
 		success = 0

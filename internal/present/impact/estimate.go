@@ -145,7 +145,7 @@ func (r replay) immune(g *asgraph.Graph) (asns []bgp.ASN) {
 	if !r.allPeers {
 		return nil
 	}
-	for _, peer := range unswayed(r.Story) {
+	for _, peer := range Unaffected(r.Story) {
 		carried := slices.ContainsFunc(r.Story.During, func(s anomaly.Sample) bool { return s.Path.Contains(peer.PeerASN) })
 		if _, known := g.Node(peer.PeerASN); known && !carried {
 			asns = append(asns, peer.PeerASN)

@@ -9,16 +9,8 @@ import (
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/network"
-	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
-	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 )
-
-// References is what may be known besides the incident. Each may be nil.
-type References struct {
-	Graph   *asgraph.Graph
-	Network *network.Network
-	RPKI    *rpki.Data // for a network that validates routes
-}
 
 // Impact is what an incident did. Both parts are nil if it has no bad route.
 type Impact struct {
@@ -26,20 +18,21 @@ type Impact struct {
 	Routers *Routers `json:"our_routers,omitempty"` // nil without a network
 }
 
-// Assess may be called from many goroutines at once. It fails only if the network cannot be modelled.
-func Assess(incident anomaly.Incident, refs References) (impact Impact, err error) {
+// Assess estimates the reach on the graph of refs, and the choices of our network, which may be nil.
+// It may be called from many goroutines at once, and fails only if the network cannot be modelled.
+func Assess(incident anomaly.Incident, refs refdata.Data, ours *network.Network) (did Impact, err error) {
 	if incident.Story == nil || len(incident.Story.During) == 0 || incident.Kind == anomaly.VisibilityLoss {
-		return impact, nil
+		return did, nil
 	}
-	impact.Reach = reachOf(incident, refs.Graph)
-	if refs.Network != nil {
-		impact.Routers, err = routersOf(incident.Story, refs)
+	did.Reach = reachOf(incident, refs.Graph)
+	if ours != nil {
+		did.Routers, err = routersOf(incident.Story, refs, ours)
 	}
-	return impact, err
+	return did, err
 }
 
-// unswayed returns the earlier paths of the peers that never showed the bad route.
-func unswayed(story *anomaly.Story) []anomaly.Sample {
+// Unaffected returns the earlier paths of the peers that never showed the bad route.
+func Unaffected(story *anomaly.Story) []anomaly.Sample {
 	return slices.DeleteFunc(slices.Clone(story.Before), func(before anomaly.Sample) bool {
 		return slices.ContainsFunc(story.During, func(during anomaly.Sample) bool { return peerOf(during) == peerOf(before) })
 	})

@@ -10,6 +10,7 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/internet/graphtest"
 	"github.com/bgpscope/bgpscope/internal/network"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 )
 
 var taken, cover = netip.MustParsePrefix("198.51.100.0/24"), netip.MustParsePrefix("198.51.100.0/22")
@@ -41,8 +42,8 @@ func TestReach(t *testing.T) {
 		"1/3 leak 2":           incident(anomaly.RouteLeak, taken, before, "2 20 1 10"),
 		"1/4 no neighbour of ": incident(anomaly.OriginChange, taken, before, "20"),
 	} {
-		impact, _ := Assess(i, References{Graph: g})
-		r := impact.Reach
+		did, _ := Assess(i, refdata.Data{Graph: g}, nil)
+		r := did.Reach
 		got := fmt.Sprintf("%d/%d %s", r.Peers, r.OfPeers, r.Missing)
 		if r.Estimate != nil {
 			got += fmt.Sprintf("%s %d", r.Estimate.Scenario, r.Estimate.Captured)
@@ -77,12 +78,12 @@ policies: {nothing: [{action: reject}]}
 		"east false not-offered; west false not-offered; ":   incident(anomaly.OriginChange, taken, before, "3 20"),
 		"": incident(anomaly.OriginChange, taken, "3 10", "3 20"),
 	} {
-		impact, err := Assess(i, References{Network: n})
+		did, err := Assess(i, refdata.Data{}, n)
 		if err != nil {
 			t.Fatal(err)
 		}
 		got := ""
-		for _, c := range impact.Routers.Choices {
+		for _, c := range did.Routers.Choices {
 			got += fmt.Sprintf("%s %v %s; ", c.Router, c.Bad, c.Step)
 		}
 		if got != want {

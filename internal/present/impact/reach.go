@@ -26,7 +26,7 @@ func reachOf(incident anomaly.Incident, g *asgraph.Graph) *Reach {
 	story := incident.Story
 	r := &Reach{Prefix: story.Prefix, Peers: len(story.During)}
 	others := make(map[bgp.Peer]bool)
-	for _, s := range unswayed(story) {
+	for _, s := range Unaffected(story) {
 		others[peerOf(s)] = true
 	}
 	// A story keeps the paths of only so many peers, but its timeline counts them all.

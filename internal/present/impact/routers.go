@@ -10,6 +10,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/network/ibgp"
 	"github.com/bgpscope/bgpscope/internal/network/model"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/policy"
 )
@@ -45,19 +46,19 @@ func (r *Routers) Sentence() string {
 	return fmt.Sprintf("%s of %s would have chosen the bad route.", phrase.Count(r.Fooled), phrase.Plural(len(r.Choices), "router"))
 }
 
-func routersOf(story *anomaly.Story, refs References) (*Routers, error) {
-	m, err := model.New(refs.Network, model.References{Relationships: (*policy.Relationships)(refs.Graph), RPKI: refs.RPKI})
+func routersOf(story *anomaly.Story, refs refdata.Data, ours *network.Network) (*Routers, error) {
+	m, err := model.New(ours, model.References{Relationships: (*policy.Relationships)(refs.Graph), RPKI: refs.RPKI})
 	if err != nil {
 		return nil, err
 	}
 	result := &Routers{Choices: []Choice{}}
 	if !slices.ContainsFunc(slices.Concat(story.Before, story.During), func(s anomaly.Sample) bool {
-		return slices.ContainsFunc(refs.Network.Neighbors, func(n network.Neighbor) bool { return n.Takes(peerOf(s)) })
+		return slices.ContainsFunc(ours.Neighbors, func(n network.Neighbor) bool { return n.Takes(peerOf(s)) })
 	}) {
 		return result, nil
 	}
-	c := newContest(m, story)
-	for router := range refs.Network.Routers {
+	c := solve(m, story)
+	for router := range ours.Routers {
 		choice := c.choice(router)
 		if result.Choices = append(result.Choices, choice); choice.Bad {
 			result.Fooled++
@@ -66,17 +67,17 @@ func routersOf(story *anomaly.Story, refs References) (*Routers, error) {
 	return result, nil
 }
 
-// A contest is the network with the bad route at its height.
-type contest struct {
+// A solution is the state of our network with the bad route at its height.
+type solution struct {
 	*model.Model
 	story  *anomaly.Story
 	bad    []bgp.Route
 	tables [][]ibgp.Heard
 }
 
-func newContest(m *model.Model, story *anomaly.Story) *contest {
-	c := &contest{Model: m, story: story, bad: routesOf(story, story.During)}
-	m.Solve(story.Prefix, slices.Concat(c.bad, routesOf(story, unswayed(story))))
+func solve(m *model.Model, story *anomaly.Story) *solution {
+	c := &solution{Model: m, story: story, bad: routesOf(story, story.During)}
+	m.Solve(story.Prefix, slices.Concat(c.bad, routesOf(story, Unaffected(story))))
 	c.tables = m.Tables()
 	return c
 }
@@ -91,11 +92,11 @@ func routesOf(story *anomaly.Story, samples []anomaly.Sample) (routes []bgp.Rout
 	return routes
 }
 
-func (c *contest) isBad(e *ibgp.Entry) bool {
+func (c *solution) isBad(e *ibgp.Entry) bool {
 	return e.Neighbor != nil && slices.ContainsFunc(c.bad, func(r bgp.Route) bool { return r.Peer == e.Route.Peer })
 }
 
-func (c *contest) choice(router int) Choice {
+func (c *solution) choice(router int) Choice {
 	choice := Choice{Router: c.Network.Routers[router].Name}
 	if chosen := c.Choice(router); chosen != nil {
 		choice.Bad, choice.Exit, choice.Path = c.isBad(chosen), c.Exit(chosen), chosen.Route.Path
@@ -104,12 +105,12 @@ func (c *contest) choice(router int) Choice {
 	return choice
 }
 
-func (c *contest) step(router int, badWon bool) string {
-	step := c.lastStand(router, !badWon)
+func (c *solution) step(router int, badWon bool) string {
+	step := c.losingStep(router, !badWon)
 	// A router hears nothing of a route that has already lost at the router that would pass it on.
 	if step == 0 {
 		for other := range c.tables {
-			step = max(step, c.lastStand(other, !badWon))
+			step = max(step, c.losingStep(other, !badWon))
 		}
 	}
 	switch admissions := c.Admissions(c.bad); {
@@ -125,9 +126,9 @@ func (c *contest) step(router int, badWon bool) string {
 	return notOffered
 }
 
-// lastStand returns the step at which a router removed the last of the bad
+// losingStep returns the step at which a router removed the last of the bad
 // routes, or of the good ones. It is 0 if the router had none or chose one.
-func (c *contest) lastStand(router int, bad bool) (step decision.Step) {
+func (c *solution) losingStep(router int, bad bool) (step decision.Step) {
 	candidates := make([]decision.Candidate, len(c.tables[router]))
 	for i, heard := range c.tables[router] {
 		candidates[i] = heard.Candidate

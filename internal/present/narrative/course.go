@@ -33,25 +33,25 @@ const (
 	maxAnswers = 4
 )
 
-// A strand is the peers that follow one origin to some prefixes.
-type strand struct {
+// A band is the peers that follow one origin to some prefixes.
+type band struct {
 	chart.Lane
 	prefixes []netip.Prefix
 	origin   bgp.ASN
 }
 
 // Course returns nil for an incident without a timeline. latest is the end of the data.
-func (t Teller) Course(i anomaly.Incident, latest time.Time) *Course {
+func (n Narrator) Course(i anomaly.Incident, latest time.Time) *Course {
 	if i.Story == nil || len(i.Story.Timeline) == 0 {
 		return nil
 	}
-	points, strands := i.Story.Timeline, t.strands(i)
-	c := &Course{Before: t.before(strands), Moments: t.moments(i, strands)}
+	points, bands := i.Story.Timeline, n.bands(i)
+	c := &Course{Before: n.before(bands), Moments: n.moments(i, bands)}
 	timeline := chart.Timeline{Description: "How many peers followed each origin over time", First: points[0].Time, Last: points[len(points)-1].Time}
 	if i.State == anomaly.Open && latest.After(timeline.Last) {
 		timeline.Last = timeline.Last.Add(min(latest.Sub(timeline.Last), max(timeline.Last.Sub(timeline.First), settling)))
 	}
-	for _, s := range strands {
+	for _, s := range bands {
 		timeline.Lanes = append(timeline.Lanes, s.Lane)
 	}
 	for _, m := range c.Moments {
@@ -61,27 +61,27 @@ func (t Teller) Course(i anomaly.Incident, latest time.Time) *Course {
 	return c
 }
 
-// strands returns the suspect's first, and then the others in order of appearance.
-func (t Teller) strands(i anomaly.Incident) (strands []*strand) {
+// bands returns the suspect's first, and then the others in order of appearance.
+func (n Narrator) bands(i anomaly.Incident) (bands []*band) {
 	for _, p := range i.Story.Timeline {
 		role := roleOf(i, p)
-		at := slices.IndexFunc(strands, func(s *strand) bool { return s.prefixes[0] == p.Prefix && s.origin == p.Origin && s.Role == role })
+		at := slices.IndexFunc(bands, func(s *band) bool { return s.prefixes[0] == p.Prefix && s.origin == p.Origin && s.Role == role })
 		if at < 0 {
-			standing := !p.Suspect && !p.Time.After(i.Story.Timeline[0].Time)
-			at, strands = len(strands), append(strands, &strand{chart.Lane{Role: role, Standing: standing}, []netip.Prefix{p.Prefix}, p.Origin})
+			baseline := !p.Suspect && !p.Time.After(i.Story.Timeline[0].Time)
+			at, bands = len(bands), append(bands, &band{chart.Lane{Role: role, Standing: baseline}, []netip.Prefix{p.Prefix}, p.Origin})
 		}
-		strands[at].Steps = append(strands[at].Steps, chart.Step{Time: p.Time, Count: p.Peers})
+		bands[at].Steps = append(bands[at].Steps, chart.Step{Time: p.Time, Count: p.Peers})
 	}
-	strands = joinTwins(strands)
-	for _, s := range strands {
-		s.Title, s.Detail = t.Label(s.origin), phrase.List(s.prefixes, 2)
+	bands = joinTwins(bands)
+	for _, s := range bands {
+		s.Title, s.Detail = n.Label(s.origin), phrase.List(s.prefixes, 2)
 		if s.Role == chart.Suspect && i.Suspect != 0 && s.origin != i.Suspect {
 			s.Title = fmt.Sprintf("%s by way of %v", s.Title, i.Suspect)
 		}
 	}
 	order := []chart.Role{chart.Suspect, chart.Victim, chart.Bystander}
-	slices.SortStableFunc(strands, func(a, b *strand) int { return cmp.Compare(slices.Index(order, a.Role), slices.Index(order, b.Role)) })
-	return strands
+	slices.SortStableFunc(bands, func(a, b *band) int { return cmp.Compare(slices.Index(order, a.Role), slices.Index(order, b.Role)) })
+	return bands
 }
 
 func roleOf(i anomaly.Incident, p anomaly.Point) chart.Role {
@@ -94,9 +94,9 @@ func roleOf(i anomaly.Incident, p anomaly.Point) chart.Role {
 	return chart.Bystander
 }
 
-// joinTwins makes one strand of those that go alike, such as the two halves of a prefix.
-func joinTwins(strands []*strand) (joined []*strand) {
-	for _, s := range strands {
+// joinTwins makes one band of those that go alike, such as the two halves of a prefix.
+func joinTwins(bands []*band) (joined []*band) {
+	for _, s := range bands {
 		if at := slices.IndexFunc(joined, s.isTwinOf); at >= 0 {
 			joined[at].prefixes = append(joined[at].prefixes, s.prefixes...)
 		} else {
@@ -106,16 +106,16 @@ func joinTwins(strands []*strand) (joined []*strand) {
 	return joined
 }
 
-func (s *strand) isTwinOf(other *strand) bool {
+func (s *band) isTwinOf(other *band) bool {
 	differs := func(step chart.Step) bool { return s.At(step.Time) != other.At(step.Time) }
 	return s.origin == other.origin && s.Role == other.Role && s.Standing == other.Standing &&
 		!slices.ContainsFunc(s.Steps, differs) && !slices.ContainsFunc(other.Steps, differs)
 }
 
-func (s *strand) start() time.Time { return s.Steps[0].Time }
+func (s *band) start() time.Time { return s.Steps[0].Time }
 
-// spread returns the most peers that the strand had soon after its start, and how long that took.
-func (s *strand) spread() (peers int, took time.Duration) {
+// spread returns the most peers that the band had soon after its start, and how long that took.
+func (s *band) spread() (peers int, took time.Duration) {
 	for _, step := range s.Steps {
 		if since := step.Time.Sub(s.start()); since <= settling && step.Count > peers {
 			peers, took = step.Count, since
@@ -124,10 +124,10 @@ func (s *strand) spread() (peers int, took time.Duration) {
 	return peers, took
 }
 
-func (t Teller) before(strands []*strand) string {
-	for _, s := range strands {
+func (n Narrator) before(bands []*band) string {
+	for _, s := range bands {
 		if s.Standing && s.Role == chart.Victim {
-			return fmt.Sprintf("%s announces %s%s.", t.Label(s.origin), phrase.List(s.prefixes, 2), sizeOf(s.prefixes))
+			return fmt.Sprintf("%s announces %s%s.", n.Label(s.origin), phrase.List(s.prefixes, 2), sizeOf(s.prefixes))
 		}
 	}
 	return ""
@@ -140,15 +140,15 @@ func sizeOf(prefixes []netip.Prefix) string {
 	return ", a block of " + phrase.Plural(uint64(1)<<(32-prefixes[0].Bits()), "address")
 }
 
-func (t Teller) moments(i anomaly.Incident, strands []*strand) (moments []Moment) {
-	bad := strands[0]
+func (n Narrator) moments(i anomaly.Incident, bands []*band) (moments []Moment) {
+	bad := bands[0]
 	if bad.Role != chart.Suspect {
 		return plainMoments(i)
 	}
-	moments = append(moments, Moment{bad.start(), t.opening(i, bad)})
-	for _, s := range strands[1:] {
+	moments = append(moments, Moment{bad.start(), n.opening(i, bad)})
+	for _, s := range bands[1:] {
 		if s.Role == chart.Victim && !s.Standing && bad.At(s.start().Add(-time.Second)) > 0 && len(moments) <= maxAnswers {
-			moments = append(moments, Moment{s.start(), t.answer(s, bad)})
+			moments = append(moments, Moment{s.start(), n.answer(s, bad)})
 		}
 	}
 	if end := bad.Steps[len(bad.Steps)-1]; end.Count == 0 {
@@ -167,10 +167,10 @@ func plainMoments(i anomaly.Incident) []Moment {
 	return moments
 }
 
-func (t Teller) opening(i anomaly.Incident, bad *strand) string {
-	deed := fmt.Sprintf("%s announces %v%s.", t.Label(bad.origin), bad.prefixes[0], sizeOf(bad.prefixes))
+func (n Narrator) opening(i anomaly.Incident, bad *band) string {
+	deed := fmt.Sprintf("%s announces %v%s.", n.Label(bad.origin), bad.prefixes[0], sizeOf(bad.prefixes))
 	if i.Suspect != 0 && bad.origin != i.Suspect {
-		deed = fmt.Sprintf("A route to %v appears by way of %s.", bad.prefixes[0], t.Label(i.Suspect))
+		deed = fmt.Sprintf("A route to %v appears by way of %s.", bad.prefixes[0], n.Label(i.Suspect))
 	}
 	peers, took := bad.spread()
 	if took == 0 {
@@ -179,9 +179,9 @@ func (t Teller) opening(i anomaly.Incident, bad *strand) string {
 	return fmt.Sprintf("%s Within %s it reaches %s.", deed, phrase.Duration(took), phrase.Plural(peers, "peer"))
 }
 
-func (t Teller) answer(s, bad *strand) string {
+func (n Narrator) answer(s, bad *band) string {
 	peers, took := s.spread()
-	who, what := cmp.Or(t.Name(s.origin), s.origin.String()), strings.Replace(phrase.List(s.prefixes, 2), ", ", " and ", 1)
+	who, what := cmp.Or(n.Name(s.origin), s.origin.String()), strings.Replace(phrase.List(s.prefixes, 2), ", ", " and ", 1)
 	switch contested := bad.prefixes[0]; {
 	case s.prefixes[0].Bits() > contested.Bits():
 		return fmt.Sprintf("%s announces %s. Smaller blocks win, and these reach %s.", who, what, phrase.Plural(peers, "peer"))

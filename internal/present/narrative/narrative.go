@@ -9,29 +9,26 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/refdata/registry"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
-// Teller knows what ASes are called. Either field may be nil.
-type Teller struct {
-	Names *registry.Names
-	Orgs  *registry.Orgs
-}
+// Narrator takes the names of ASes from the reference data.
+type Narrator struct{ refdata.Data }
 
 // Name returns what an AS is called, or "".
-func (t Teller) Name(asn bgp.ASN) string {
-	name, _ := t.Names.Of(asn)
+func (n Narrator) Name(asn bgp.ASN) string {
+	name, _ := n.Names.Of(asn)
 	if _, holder, found := strings.Cut(name, " - "); found {
 		name = holder
 	}
-	org, _ := t.Orgs.Of(asn)
-	return cmp.Or(name, org.Name, t.Orgs.ASName(asn))
+	org, _ := n.Orgs.Of(asn)
+	return cmp.Or(name, org.Name, n.Orgs.ASName(asn))
 }
 
 // Label returns "Example (AS64500)", or the number alone.
-func (t Teller) Label(asn bgp.ASN) string {
-	if name := t.Name(asn); name != "" {
+func (n Narrator) Label(asn bgp.ASN) string {
+	if name := n.Name(asn); name != "" {
 		return fmt.Sprintf("%s (%v)", name, asn)
 	}
 	if asn == 0 {
@@ -78,28 +75,28 @@ var wordings = map[anomaly.Kind]wording{
 	},
 	anomaly.Misconfiguration: {
 		"SUSPECT appears to have misconfigured a route of VICTIMS", "SUSPECT appears to have misconfigured a route",
-		"This has the marks of a slip in a router's configuration rather than of an attack.",
+		"This has the marks of a typo in a router's configuration rather than of an attack.",
 	},
 }
 
 // Headline returns who did what to whom.
-func (t Teller) Headline(i anomaly.Incident) string {
+func (n Narrator) Headline(i anomaly.Incident) string {
 	w, known := wordings[i.Kind]
 	if !known {
 		return i.Summary
 	}
-	format, victims := w.headline, t.victims(i)
+	format, victims := w.headline, n.victims(i)
 	if victims == "" {
 		format = w.victimless
 	}
-	headline := strings.NewReplacer("SUSPECT", t.Label(i.Suspect), "VICTIMS", victims).Replace(format)
-	if rest, found := strings.CutPrefix(headline, t.Label(0)); found {
+	headline := strings.NewReplacer("SUSPECT", n.Label(i.Suspect), "VICTIMS", victims).Replace(format)
+	if rest, found := strings.CutPrefix(headline, n.Label(0)); found {
 		return "An unknown network" + rest
 	}
 	return headline
 }
 
-func (t Teller) victims(i anomaly.Incident) string {
+func (n Narrator) victims(i anomaly.Incident) string {
 	var others []bgp.ASN
 	for _, asn := range i.Victims {
 		if asn != i.Suspect {
@@ -110,15 +107,15 @@ func (t Teller) victims(i anomaly.Incident) string {
 	case 0:
 		return ""
 	case 1:
-		return t.Label(others[0])
+		return n.Label(others[0])
 	case 2:
-		return t.Label(others[0]) + " and " + t.Label(others[1])
+		return n.Label(others[0]) + " and " + n.Label(others[1])
 	}
 	return phrase.Plural(len(others), "network")
 }
 
-// Lead returns what the kind of incident means for traffic, and then when this one was and how widely it was seen.
-func Lead(i anomaly.Incident) []string {
+// Introduction returns what the kind of incident means for traffic, and then when this one was and how widely it was seen.
+func Introduction(i anomaly.Incident) []string {
 	course := "is still going on in the newest data"
 	if i.State == anomaly.Ended {
 		course = "was over after " + phrase.Duration(max(i.LastSeen.Sub(i.FirstSeen), time.Second))

@@ -17,8 +17,8 @@ func TestEveryKindIsTold(t *testing.T) {
 		for _, victims := range [][]bgp.ASN{nil, {1}, {2}, {2, 3}, {2, 3, 4}} {
 			for _, suspect := range []bgp.ASN{0, 1} {
 				i := anomaly.Incident{Kind: kind, Suspect: suspect, Victims: victims}
-				headline := Teller{}.Headline(i)
-				if headline == "" || Lead(i)[0] == "" || strings.Contains(headline, "AS0") || strings.Count(headline, "AS1") > 1 || headline[0] > 'Z' {
+				headline := Narrator{}.Headline(i)
+				if headline == "" || Introduction(i)[0] == "" || strings.Contains(headline, "AS0") || strings.Count(headline, "AS1") > 1 || headline[0] > 'Z' {
 					t.Errorf("%s by %v against %v: %q", kind, suspect, victims, headline)
 				}
 			}
@@ -36,7 +36,7 @@ func TestCourseOfALeak(t *testing.T) {
 	leak := anomaly.Incident{Kind: anomaly.RouteLeak, Suspect: 9, Victims: []bgp.ASN{1}, State: anomaly.Ended, Story: &anomaly.Story{Timeline: []anomaly.Point{
 		point(0, 1, false, 9), point(0, 1, true, 1), point(20, 1, true, 4), point(20, 1, false, 6), point(600, 1, true, 0), point(600, 1, false, 10),
 	}}}
-	course := Teller{}.Course(leak, time.Time{})
+	course := Narrator{}.Course(leak, time.Time{})
 	want := []Moment{
 		{time.Unix(0, 0), "A route to 192.0.2.0/24 appears by way of AS9. Within 20s it reaches 4 peers."},
 		{time.Unix(600, 0), "The last peer drops the suspect route, 10m after it appeared."},
@@ -52,12 +52,12 @@ func TestPeersThatWereNotSwayedStayInThePicture(t *testing.T) {
 	}
 	story := &anomaly.Story{Before: []anomaly.Sample{sample(5, "5 1"), sample(6, "6 1")}, During: []anomaly.Sample{sample(5, "5 9 9")}}
 	i := anomaly.Incident{Kind: anomaly.OriginChange, Suspect: 9, Victims: []bgp.ASN{1}, Story: story}
-	if during := string(Teller{}.Paths(i).During); !strings.Contains(during, "AS1: 1 peer") || !strings.Contains(during, "AS9: 1 peer") {
+	if during := string(Narrator{}.Paths(i).During); !strings.Contains(during, "AS1: 1 peer") || !strings.Contains(during, "AS9: 1 peer") {
 		t.Error(during)
 	}
 	// Where paths were left out, a peer without a bad one may have been swayed all the same.
 	story.Timeline = []anomaly.Point{point(0, 9, true, 2)}
-	if paths := (Teller{}).Paths(i); !paths.Sampled || strings.Contains(string(paths.During), "AS6") {
+	if paths := (Narrator{}).Paths(i); !paths.Sampled || strings.Contains(string(paths.During), "AS6") {
 		t.Error(paths)
 	}
 }

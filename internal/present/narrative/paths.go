@@ -6,6 +6,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/present/impact"
 	"github.com/bgpscope/bgpscope/internal/text/chart"
 )
 
@@ -17,17 +18,17 @@ type Paths struct {
 }
 
 // Paths returns nil for an incident without sample paths.
-func (t Teller) Paths(i anomaly.Incident) *Paths {
+func (n Narrator) Paths(i anomaly.Incident) *Paths {
 	story := i.Story
 	if story == nil || len(story.Before)+len(story.During) == 0 {
 		return nil
 	}
 	p := &Paths{Sampled: slices.ContainsFunc(story.Timeline, func(p anomaly.Point) bool { return p.Suspect && p.Peers > len(story.During) })}
-	before := chart.Graph{Description: "AS paths before the incident", Paths: pathsOf(story.Before, false), Unit: "peer", Roles: rolesOf(i), Name: t.Name}
+	before := chart.Graph{Description: "AS paths before the incident", Paths: pathsOf(story.Before, false), Unit: "peer", Roles: rolesOf(i), Name: n.Name}
 	during := before
 	during.Description, during.Paths = "AS paths during the incident", pathsOf(story.During, i.Kind != anomaly.VisibilityLoss)
 	if !p.Sampled && len(story.During) > 0 && i.Kind != anomaly.VisibilityLoss {
-		during.Paths = append(during.Paths, pathsOf(unswayed(story), false)...)
+		during.Paths = append(during.Paths, pathsOf(impact.Unaffected(story), false)...)
 		during.Always = formerOwners(i)
 	}
 	pictures := chart.Graphs(before, during)
@@ -45,13 +46,6 @@ func pathsOf(samples []anomaly.Sample, bad bool) (paths []chart.Path) {
 		paths = append(paths, chart.Path{Hops: s.Path.AppendHops(nil), Bad: bad})
 	}
 	return paths
-}
-
-// unswayed returns the earlier paths of the peers that never had the suspect's.
-func unswayed(story *anomaly.Story) []anomaly.Sample {
-	return slices.DeleteFunc(slices.Clone(story.Before), func(before anomaly.Sample) bool {
-		return slices.ContainsFunc(story.During, func(s anomaly.Sample) bool { return s.PeerIP == before.PeerIP && s.PeerASN == before.PeerASN })
-	})
 }
 
 // formerOwners returns the victims of the story's own prefix.

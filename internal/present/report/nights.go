@@ -1,10 +1,9 @@
-package web
+package report
 
 import (
 	"context"
 	"database/sql"
 	"fmt"
-	"net/http"
 	"slices"
 	"strings"
 	"time"
@@ -17,8 +16,8 @@ import (
 
 const (
 	stripNights = 28
-	// quietSpell is the longest pause between scanned files that is not a gap. A RIS file spans 5 minutes, and one of RouteViews 15.
-	quietSpell = 10 * time.Minute
+	// longestPause is the longest pause between scanned files that is not a gap. A RIS file spans 5 minutes, and one of RouteViews 15.
+	longestPause = 10 * time.Minute
 )
 
 // An extent is how much of a night's data there is.
@@ -30,8 +29,8 @@ const (
 	absent   extent = "none"
 )
 
-// A night is one day in UTC.
-type night struct {
+// A Night is one day in UTC.
+type Night struct {
 	Day        time.Time        `json:"day"`
 	Data       extent           `json:"data"`
 	Detail     string           `json:"detail"`
@@ -44,31 +43,21 @@ type night struct {
 }
 
 // End returns the next midnight.
-func (n night) End() time.Time { return n.Day.Add(coverage.Day) }
+func (n Night) End() time.Time { return n.Day.Add(coverage.Day) }
 
-// A strip is consecutive nights, the oldest first.
-type strip struct {
-	Nights []night   `json:"nights"`
+// A Strip is consecutive nights, the oldest first.
+type Strip struct {
+	Nights []Night   `json:"nights"`
 	Latest time.Time `json:"latest_event,omitzero"`
 }
 
-func (s *Site) nights(r *http.Request) (*strip, error) {
-	var until time.Time
-	p := paramsOf(r)
-	param(p, "until", &until, parseTime)
-	if err := p.done(); err != nil {
+// Nights returns the newest nights or, if until is not among those, the ones that end a little after it.
+func (r *Reader) Nights(ctx context.Context, until time.Time) (_ *Strip, err error) {
+	st := &Strip{Nights: []Night{}}
+	if st.Latest, err = r.Store.Latest(ctx); err != nil {
 		return nil, err
 	}
-	return s.stripAround(r.Context(), until)
-}
-
-// stripAround returns the newest nights or, if until is not among those, the ones that end a little after it.
-func (s *Site) stripAround(ctx context.Context, until time.Time) (_ *strip, err error) {
-	st := &strip{Nights: []night{}}
-	if st.Latest, err = s.store.Latest(ctx); err != nil {
-		return nil, err
-	}
-	first, last, err := s.knownDays(ctx)
+	first, last, err := r.knownDays(ctx)
 	if err != nil || first.IsZero() {
 		return st, err
 	}
@@ -77,12 +66,12 @@ func (s *Site) stripAround(ctx context.Context, until time.Time) (_ *strip, err 
 		last = until.UTC().Add(span / 2).Truncate(coverage.Day)
 	}
 	for day := last; !day.Before(first) && len(st.Nights) < stripNights; day = day.Add(-coverage.Day) {
-		st.Nights = append(st.Nights, night{Day: day})
+		st.Nights = append(st.Nights, Night{Day: day})
 	}
 	slices.Reverse(st.Nights)
 	for _, add := range []func(context.Context, *database.DB) error{st.addFiles, st.addCollectors, st.addIncidents} {
-		if err := add(ctx, s.db); err != nil {
-			return nil, s.db.Explain(err)
+		if err := add(ctx, r.db); err != nil {
+			return nil, r.db.Explain(err)
 		}
 	}
 	for i := range st.Nights {
@@ -93,13 +82,13 @@ func (s *Site) stripAround(ctx context.Context, until time.Time) (_ *strip, err 
 
 // knownDays returns the first and last day of the data, or zeros. Where a nightly
 // job has been at work lately the last is yesterday, so that its silence shows.
-func (s *Site) knownDays(ctx context.Context) (first, last time.Time, _ error) {
+func (r *Reader) knownDays(ctx context.Context) (first, last time.Time, _ error) {
 	var from, through, lastJob sql.NullInt64
-	err := s.db.QueryRowContext(ctx, `SELECT min(first), max(last), (SELECT max(day) FROM nights) FROM (
+	err := r.db.QueryRowContext(ctx, `SELECT min(first), max(last), (SELECT max(day) FROM nights) FROM (
 		SELECT min(first_event) AS first, max(last_event) AS last FROM files UNION ALL SELECT min(day), max(day) FROM nights
 		UNION ALL SELECT value, value FROM facts WHERE name = 'latest' AND value > 0)`).Scan(&from, &through, &lastJob)
 	if err != nil || !from.Valid {
-		return first, last, s.db.Explain(err)
+		return first, last, r.db.Explain(err)
 	}
 	first, last = dayOf(from.Int64), dayOf(through.Int64)
 	yesterday := dayOf(time.Now().Unix()).Add(-coverage.Day)
@@ -111,19 +100,19 @@ func (s *Site) knownDays(ctx context.Context) (first, last time.Time, _ error) {
 
 func dayOf(seconds int64) time.Time { return time.Unix(seconds, 0).UTC().Truncate(coverage.Day) }
 
-func (st *strip) bounds() []any {
+func (st *Strip) bounds() []any {
 	return []any{st.Nights[0].Day.Unix(), st.Nights[len(st.Nights)-1].End().Unix()}
 }
 
-func (st *strip) find(day time.Time) *night {
-	if i := slices.IndexFunc(st.Nights, func(n night) bool { return n.Day.Equal(day) }); i >= 0 {
+func (st *Strip) find(day time.Time) *Night {
+	if i := slices.IndexFunc(st.Nights, func(n Night) bool { return n.Day.Equal(day) }); i >= 0 {
 		return &st.Nights[i]
 	}
-	return new(night)
+	return new(Night)
 }
 
 // addFiles measures how much of each night the scanned files span.
-func (st *strip) addFiles(ctx context.Context, db *database.DB) error {
+func (st *Strip) addFiles(ctx context.Context, db *database.DB) error {
 	var reached time.Time
 	const query = `SELECT first_event, last_event, learned FROM files WHERE last_event >= ? AND first_event < ? ORDER BY first_event`
 	return database.Each(ctx, db, query, st.bounds(), func(rows *sql.Rows) error {
@@ -142,18 +131,18 @@ func (st *strip) addFiles(ctx context.Context, db *database.DB) error {
 }
 
 // addFile takes the span of a file, and how far those before it have reached.
-func (n *night) addFile(from, until, reached time.Time, learned bool) {
+func (n *Night) addFile(from, until, reached time.Time, learned bool) {
 	if from.Before(n.End()) && !until.Before(n.Day) {
 		n.Baseline = learned && (n.files == 0 || n.Baseline)
 		n.files++
 	}
-	if from.Sub(reached) <= quietSpell {
+	if from.Sub(reached) <= longestPause {
 		from = reached
 	}
 	n.scanned += max(min(until.Sub(n.Day), coverage.Day)-max(from.Sub(n.Day), 0), 0)
 }
 
-func (st *strip) addCollectors(ctx context.Context, db *database.DB) error {
+func (st *Strip) addCollectors(ctx context.Context, db *database.DB) error {
 	recorded, err := coverage.Nights(ctx, db, st.Nights[0].Day)
 	for _, c := range recorded {
 		n := st.find(c.Day)
@@ -162,7 +151,7 @@ func (st *strip) addCollectors(ctx context.Context, db *database.DB) error {
 	return err
 }
 
-func (st *strip) addIncidents(ctx context.Context, db *database.DB) error {
+func (st *Strip) addIncidents(ctx context.Context, db *database.DB) error {
 	const query = `SELECT min(first_seen), count(*) FROM incidents WHERE first_seen >= ? AND first_seen < ? AND severity = ? GROUP BY first_seen / 86400`
 	return database.Each(ctx, db, query, append(st.bounds(), int(anomaly.High)), func(rows *sql.Rows) error {
 		var first int64
@@ -174,20 +163,20 @@ func (st *strip) addIncidents(ctx context.Context, db *database.DB) error {
 }
 
 // judge goes by the nightly job's record where there is one, since only that knows which files there should be.
-func (n *night) judge() {
+func (n *Night) judge() {
 	switch {
 	case n.files == 0 && !slices.ContainsFunc(n.Collectors, coverage.Night.HasData):
 		n.Data, n.Detail = absent, "no data"
 	case len(n.Collectors) > 0:
 		n.judgeCollectors()
-	case n.scanned >= coverage.Day-quietSpell:
+	case n.scanned >= coverage.Day-longestPause:
 		n.Data, n.Detail = complete, "the whole day, in "+phrase.Plural(n.files, "file")
 	default:
 		n.Data, n.Detail = partial, fmt.Sprintf("%s of the day, in %s", phrase.Duration(n.scanned.Round(time.Second)), phrase.Plural(n.files, "file"))
 	}
 }
 
-func (n *night) judgeCollectors() {
+func (n *Night) judgeCollectors() {
 	var details []string
 	n.Data = complete
 	for _, c := range n.Collectors {

@@ -1,0 +1,75 @@
+package report
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/present/impact"
+	"github.com/bgpscope/bgpscope/internal/present/narrative"
+	"github.com/bgpscope/bgpscope/store"
+)
+
+// ErrNoIncident says that the database has no incident of the ID that was asked for.
+var ErrNoIncident = errors.New("there is no incident")
+
+// A List is one page of the incidents that a query chooses.
+type List struct {
+	Incidents  []anomaly.Incident       `json:"incidents"`
+	BySeverity map[anomaly.Severity]int `json:"by_severity"`
+	Page       Paging                   `json:"page"`
+}
+
+// List returns a page of the incidents that q chooses.
+func (r *Reader) List(ctx context.Context, q store.Query, page Paging) (*List, error) {
+	q.Limit, q.Offset = page.Limit, page.Offset
+	incidents, err := r.Store.Incidents(ctx, q)
+	if err != nil {
+		return nil, err
+	}
+	counts, err := r.Store.Count(ctx, q)
+	total := 0
+	for _, n := range counts {
+		total += n
+	}
+	return &List{append([]anomaly.Incident{}, incidents...), counts, page.Of(total)}, err
+}
+
+// An Incident is one incident with its story, and one page of its prefixes.
+type Incident struct {
+	anomaly.Incident
+	Headline string        `json:"headline"`
+	Impact   impact.Impact `json:"impact,omitzero"`
+	Page     Paging        `json:"page"`
+
+	Course *narrative.Course `json:"-"`
+	Paths  *narrative.Paths  `json:"-"`
+}
+
+// Introduction returns the paragraphs under the headline.
+func (v *Incident) Introduction() []string { return narrative.Introduction(v.Incident) }
+
+// Incident returns an incident with a page of its prefixes.
+func (r *Reader) Incident(ctx context.Context, id int64, page Paging) (*Incident, error) {
+	found, err := r.Store.Incidents(ctx, store.Query{IDs: []int64{id}, Stories: true, MaxPrefixes: page.Limit, PrefixOffset: page.Offset})
+	if err != nil {
+		return nil, err
+	}
+	if len(found) == 0 {
+		return nil, fmt.Errorf("%w %d; it may have been pruned", ErrNoIncident, id)
+	}
+	// A prefix has a row for each origin, so there may be more rows than the incident has prefixes.
+	var rows int
+	if err := r.db.QueryRowContext(ctx, `SELECT count(*) FROM incident_prefixes WHERE incident_id = ?`, id).Scan(&rows); err != nil {
+		return nil, r.db.Explain(err)
+	}
+	latest, err := r.Store.Latest(ctx)
+	if err != nil {
+		return nil, err
+	}
+	i := found[0]
+	v := &Incident{Incident: i, Headline: r.Headline(i), Page: page.Of(rows), Course: r.Course(i, latest), Paths: r.Paths(i)}
+	v.Impact, err = impact.Assess(i, r.Data, r.Network)
+	return v, err
+}

@@ -1,0 +1,79 @@
+package report
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"embed"
+	"encoding/base64"
+	"fmt"
+	"html/template"
+	"strings"
+	"time"
+
+	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
+)
+
+//go:embed templates
+var templates embed.FS
+
+//go:embed style.css
+var styleSource string
+
+// styleSheet stands in every page, so that a report is one file. A browser hashes it with plain line ends.
+var styleSheet = strings.ReplaceAll(styleSource, "\r\n", "\n")
+
+// ContentPolicy lets a page use its style sheet and its icon, and nothing else.
+var ContentPolicy = func() string {
+	digest := sha256.Sum256([]byte(styleSheet))
+	return "default-src 'none'; style-src 'sha256-" + base64.StdEncoding.EncodeToString(digest[:]) + "'; img-src data:; form-action 'self'; base-uri 'none'"
+}()
+
+// Links is where pages may point.
+type Links struct {
+	Served   bool                  // by the web server, which has pages for prefixes and ASes too
+	Incident func(id int64) string // "" for none
+}
+
+// fileLinks point only to the incidents that the file includes.
+func fileLinks(included map[int64]bool) Links {
+	return Links{false, func(id int64) string {
+		if !included[id] {
+			return ""
+		}
+		return fmt.Sprint("#incident-", id)
+	}}
+}
+
+// Layout returns the frame and the parts that all pages share. A page defines "title" and "main" for it.
+func Layout(sources *Sources, links Links) *template.Template {
+	return template.Must(template.New("layout.html").Funcs(wordFuncs).Funcs(template.FuncMap{
+		"site":        func() *Sources { return sources },
+		"served":      func() bool { return links.Served },
+		"incidentURL": links.Incident,
+		"style":       func() template.CSS { return template.CSS(styleSheet) },
+		"policy":      func() string { return ContentPolicy },
+	}).ParseFS(templates, "templates/*.html"))
+}
+
+// Render returns a whole page, so that a failure leaves no half of one.
+func Render(page *template.Template, data any) ([]byte, error) {
+	var b bytes.Buffer
+	err := page.Execute(&b, data)
+	return b.Bytes(), err
+}
+
+var wordFuncs = template.FuncMap{
+	"count":    phrase.Count[int],
+	"plural":   phrase.Plural[int],
+	"plural64": phrase.Plural[uint64],
+	"share":    phrase.Share,
+	"time":     phrase.Time,
+	"between":  func(from, to time.Time) string { return phrase.Duration(to.Sub(from)) },
+	"minus":    func(a, b int) int { return a - b },
+	"number":   func(asn bgp.ASN) uint32 { return uint32(asn) },
+	"severities": func() []anomaly.Severity {
+		return []anomaly.Severity{anomaly.High, anomaly.Medium, anomaly.Low, anomaly.Info}
+	},
+}
