@@ -12,11 +12,8 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/monitor/scan"
 	"github.com/bgpscope/bgpscope/internal/present/alerts"
-	"github.com/bgpscope/bgpscope/internal/text/spelling"
 	"github.com/bgpscope/bgpscope/store"
 )
-
-func init() { register(newAlertsCommand) }
 
 func newAlertsCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -31,34 +28,17 @@ func newAlertsCommand() *cobra.Command {
 	timeFlag(cmd, &q.Since, "since", "only incidents that were last seen at or after this time")
 	timeFlag(cmd, &q.Until, "until", "only incidents that began before this time")
 	severityFlag(cmd, &q.MinSeverity, "min-severity", "only incidents of this severity or more")
-	listFlag(cmd, &q.Kinds, "kind", "KIND", "only incidents of these kinds, such as route-leak", parseKind)
+	listFlag(cmd, &q.Kinds, "kind", "KIND", "only incidents of these kinds, such as route-leak", oneOf(anomaly.Kinds()...))
 	enumFlag(cmd, &q.State, "state", "only incidents in this state", anomaly.Open, anomaly.Ended)
 	valueFlag(cmd, &q.ASN, "asn", "ASN", "only incidents with this suspect or victim", alerts.ParseParty)
 	prefixFlag(cmd, &q.Prefix, "prefix", "only incidents about this prefix, or a part of it that was taken")
 	cmd.Flags().BoolVar(&q.Unacked, "unacked", false, "only incidents that nobody has acknowledged")
-	valueFlag(cmd, &q.Limit, "limit", "N", "list at most this many (default: all)", parseCount)
-	onDatabase(cmd, func(db *store.Store, printer alerts.Printer, _ []string) error {
+	limitFlag(cmd, &q.Limit, " (default: all)")
+	onDatabase(referenceFlags(cmd, namesFlag), func(db *store.Store, printer alerts.Printer, _ []string) error {
 		return printer.List(cmd.Context(), db, q)
 	})
 	cmd.AddCommand(newAlertsShowCommand(), newAlertsWhyCommand(), newAlertsAckCommand(), newAlertsAcceptCommand())
 	return cmd
-}
-
-func parseKind(s string) (anomaly.Kind, error) {
-	var names []string
-	for _, kind := range anomaly.Kinds() {
-		names = append(names, string(kind))
-	}
-	name, err := spelling.Choose(s, names...)
-	return anomaly.Kind(name), err
-}
-
-func parseCount(s string) (int, error) {
-	n, err := strconv.Atoi(s)
-	if err != nil || n < 0 {
-		return 0, fmt.Errorf("%q is not a count; write a whole number", s)
-	}
-	return n, nil
 }
 
 func parseIncidentIDs(args []string) (ids []int64, err error) {
@@ -79,7 +59,7 @@ func newAlertsWhyCommand() *cobra.Command {
 		Example: `  bgpscope alerts why 208.65.153.0/24`,
 		Args:    cobra.ExactArgs(1),
 	}
-	onDatabase(cmd, func(db *store.Store, printer alerts.Printer, args []string) error {
+	onDatabase(referenceFlags(cmd, namesFlag), func(db *store.Store, printer alerts.Printer, args []string) error {
 		prefix, err := bgp.ParsePrefix(args[0])
 		if err != nil {
 			return usageErrorf("%w", err)

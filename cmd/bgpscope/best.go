@@ -7,8 +7,6 @@ import (
 	"github.com/bgpscope/bgpscope/internal/network/report"
 )
 
-func init() { register(newBestCommand) }
-
 func newBestCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "best FILE...",

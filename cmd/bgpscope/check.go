@@ -8,11 +8,8 @@ import (
 	"github.com/bgpscope/bgpscope/internal/network/audit"
 	"github.com/bgpscope/bgpscope/internal/network/model"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
-	"github.com/bgpscope/bgpscope/internal/text/spelling"
 	"github.com/bgpscope/bgpscope/lpm"
 )
-
-func init() { register(newCheckCommand) }
 
 func newCheckCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -26,10 +23,8 @@ it checks the network file, the sessions and your own prefixes.`,
 		Example: `  bgpscope check fixtures/youtube-2008 --network fixtures/youtube-2008.network.yml
   bgpscope check rib.bz2 --network network.yml --ignore hidden-route`,
 	}
-	setup, printer := choiceFlags(cmd), audit.Printer{}
-	setup.rpki.addFileFlag(cmd)
-	listFlag(cmd, &printer.Ignore, "ignore", "KIND", "kinds of finding to leave out: "+phrase.List(audit.Kinds(), len(audit.Kinds())),
-		func(s string) (audit.Kind, error) { return spelling.Choose(s, audit.Kinds()...) })
+	setup, printer := routingFlags(cmd, rpkiFlag), audit.Printer{}
+	listFlag(cmd, &printer.Ignore, "ignore", "KIND", "kinds of finding to leave out: "+phrase.List(audit.Kinds(), len(audit.Kinds())), oneOf(audit.Kinds()...))
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		m, err := setup.loadModel()
 		if err != nil {
@@ -37,7 +32,7 @@ it checks the network file, the sessions and your own prefixes.`,
 		}
 		var table model.Table = model.RIB{RIB: lpm.NewRIB()}
 		if len(args) > 0 {
-			if table, err = setup.source(args); err != nil {
+			if table, err = setup.snapshot(args); err != nil {
 				return err
 			}
 		}

@@ -1,17 +1,13 @@
 package main
 
 import (
-	"net/netip"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/analyze/churn"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 )
-
-func init() { register(newChurnCommand) }
 
 func newChurnCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -23,33 +19,28 @@ peers; session resets, apart from real change; convergence time and path explora
 each prefix's availability; and the routes that flap damping would suppress.
 Give one collector's updates, and the RIB dump before them if you have it.`,
 		Example: `  bgpscope churn fixtures/youtube-2008
-  bgpscope churn fixtures/youtube-2008 --prefix 208.65.152.0/22 --show events
+  bgpscope churn fixtures/youtube-2008 --within 208.65.152.0/22 --show events
   bgpscope churn cache/route-views2 --show timeline --interval 5m --format csv`,
 		Args: cobra.MinimumNArgs(1),
 	}
 	var (
 		opts   = churn.Options{Gap: churn.DefaultGap}
-		within []netip.Prefix
 		format output.Format
 	)
 	enumFlag(cmd, &opts.Only, "show", "print one table, in full", churn.Sections()...)
-	valueFlag(cmd, &opts.Top, "top", "N", "lines in each ranking; 0 for all (default 10, and all with --show)", parseCount)
+	limitFlag(cmd, &opts.Top, " (default: 10, and all with --show)")
+	releasedAs(cmd, "limit", "top")
 	spanFlag(cmd, &opts.Interval, "interval", "the length of a row of the timeline, in whole minutes (default: to fit a screen)")
 	spanFlag(cmd, &opts.Gap, "gap", "a longer silence ends a prefix's event")
-	listFlag(cmd, &within, "prefix", "PREFIX", "only these prefixes and those inside them", bgp.ParsePrefix)
+	withinFlag(cmd, &opts.Keep)
 	formatFlag(cmd, &format)
-	loadNames := namesFlag(cmd)
-	in := feedFlags(cmd)
+	in := feedFlags(cmd, namesFlag)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if opts.Interval%time.Minute != 0 || opts.Gap < time.Second {
 			return usageErrorf("--interval takes whole minutes, such as 5m or 1h, and --gap at least 1s")
 		}
-		if opts.Keep = inside(within); opts.Only == "" && !cmd.Flags().Changed("top") {
+		if opts.Only == "" && !cmd.Flags().Changed("limit") {
 			opts.Top = 10
-		}
-		names, err := loadNames()
-		if err != nil {
-			return err
 		}
 		files, err := in.find(args)
 		if err != nil {
@@ -61,9 +52,9 @@ Give one collector's updates, and the RIB dump before them if you have it.`,
 			return err
 		}
 		if report.Updates == 0 {
-			warnf(cmd, "no updates were found; churn needs update files, and --prefix must match some of them")
+			warnf(cmd, "no updates were found; churn needs update files, and --within must match some of them")
 		}
-		return in.status(report.Print(cmd.OutOrStdout(), format, opts.Only, names))
+		return in.status(report.Print(cmd.OutOrStdout(), format, opts.Only, in.Names))
 	}
 	return cmd
 }

@@ -8,7 +8,6 @@ import (
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/present/alerts"
 	"github.com/bgpscope/bgpscope/internal/text/output"
-	"github.com/bgpscope/bgpscope/internal/text/spelling"
 	"github.com/bgpscope/bgpscope/store"
 )
 
@@ -28,30 +27,24 @@ func withStore(cmd *cobra.Command, path string, mode store.Mode, work func(*stor
 }
 
 func severityFlag(cmd *cobra.Command, severity *anomaly.Severity, name, usage string) {
-	names := []string{anomaly.Info.String(), anomaly.Low.String(), anomaly.Medium.String(), anomaly.High.String()}
-	valueFlag(cmd, severity, name, "SEVERITY", usage+": "+strings.Join(names, ", "), func(s string) (parsed anomaly.Severity, err error) {
-		if s, err = spelling.Choose(s, names...); err == nil {
-			err = parsed.UnmarshalText([]byte(s))
-		}
-		return parsed, err
-	}, names...)
+	choices := []anomaly.Severity{anomaly.Info, anomaly.Low, anomaly.Medium, anomaly.High}
+	valueFlag(cmd, severity, name, "SEVERITY", usage+": "+strings.Join(namesOf(choices), ", "), oneOf(choices...), namesOf(choices)...)
 }
 
-// printerFlags adds --format and --names, and returns the function that makes the printer for them.
-func printerFlags(cmd *cobra.Command) (load func() (alerts.Printer, error)) {
+// printerFlag adds --format, and returns the function that loads the references and makes the printer.
+func printerFlag(refs *references) (load func() (alerts.Printer, error)) {
 	var format output.Format
-	formatFlag(cmd, &format)
-	loadNames := namesFlag(cmd)
+	formatFlag(refs.cmd, &format)
 	return func() (alerts.Printer, error) {
-		names, err := loadNames()
-		return alerts.Printer{Out: cmd.OutOrStdout(), Format: format, Names: names}, err
+		err := refs.load()
+		return alerts.Printer{Out: refs.cmd.OutOrStdout(), Format: format, Names: refs.Names}, err
 	}
 }
 
-// onDatabase gives cmd the flags of a command that prints from the database, and work to do.
-func onDatabase(cmd *cobra.Command, work func(db *store.Store, printer alerts.Printer, args []string) error) {
-	path, loadPrinter := dbFlag(cmd), printerFlags(cmd)
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+// onDatabase gives the command of refs the flags of one that prints from the database, and work to do.
+func onDatabase(refs *references, work func(db *store.Store, printer alerts.Printer, args []string) error) {
+	path, loadPrinter := dbFlag(refs.cmd), printerFlag(refs)
+	refs.cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		printer, err := loadPrinter()
 		if err != nil {
 			return err

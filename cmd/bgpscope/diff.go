@@ -10,10 +10,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/analyze/dump"
 	"github.com/bgpscope/bgpscope/internal/analyze/ribdiff"
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
-	"github.com/bgpscope/bgpscope/internal/text/spelling"
 )
-
-func init() { register(newDiffCommand) }
 
 func newDiffCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -31,28 +28,23 @@ updates, which stands for the table at its end.`,
 	var (
 		printer ribdiff.Printer
 		peers   []dump.Peer
-		within  []netip.Prefix
+		within  func(netip.Prefix) bool
 	)
 	cmd.Flags().BoolVar(&printer.ByPeer, "by-peer", false, "compare each peer's table by itself")
 	cmd.Flags().BoolVar(&printer.SummaryOnly, "summary", false, "print only the counts")
-	listFlag(cmd, &printer.Kinds, "change", "KIND", "list only these changes: added, removed, origin, path",
-		func(s string) (ribdiff.Kind, error) { return spelling.Choose(s, ribdiff.Kinds()...) })
+	listFlag(cmd, &printer.Kinds, "change", "KIND", "list only these changes: added, removed, origin, path", oneOf(ribdiff.Kinds()...))
 	listFlag(cmd, &peers, "peer", "PEER", "only these peers, by address or AS", dump.ParsePeer)
-	listFlag(cmd, &within, "prefix", "PREFIX", "only these prefixes and those inside them", bgp.ParsePrefix)
+	withinFlag(cmd, &within)
 	formatFlag(cmd, &printer.Format)
-	loadNames := namesFlag(cmd)
-	in := feedFlags(cmd)
+	in := feedFlags(cmd, namesFlag)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		if args[0] == "-" && args[1] == "-" {
 			return usageErrorf("only one of OLD and NEW can be standard input")
 		}
-		if printer.Names, err = loadNames(); err != nil {
-			return err
-		}
 		var sides [2]snapshot.Source
 		for i := range sides {
 			sides[i].Options = in.options()
-			sides[i].Options.Keep = inside(within)
+			sides[i].Options.Keep = within
 			if sides[i].Files, err = in.find(args[i : i+1]); err != nil {
 				return err
 			}
@@ -64,6 +56,7 @@ updates, which stands for the table at its end.`,
 		if err != nil {
 			return err
 		}
+		printer.Names = in.Names
 		return in.status(printer.Print(cmd.Context(), cmd.OutOrStdout(), diff))
 	}
 	return cmd

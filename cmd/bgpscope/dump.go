@@ -1,21 +1,16 @@
 package main
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/internal/analyze/dump"
-	"github.com/bgpscope/bgpscope/internal/ingest/feed"
 	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/internal/text/pathexpr"
-	"github.com/bgpscope/bgpscope/internal/text/spelling"
 	"github.com/bgpscope/bgpscope/mrt"
 )
-
-func init() { register(newDumpCommand) }
 
 func newDumpCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -35,33 +30,25 @@ A withdrawal has no path, so --origin, --path and --community leave it out.`,
 		Args: cobra.MinimumNArgs(1),
 	}
 	var job dump.Job
-	var verdicts rpkiOptions
 	formatFlag(cmd, &job.Format, dump.FormatBGPDump, output.FormatTable, output.FormatJSONL, output.FormatCSV, dump.FormatMRT)
 	dumpFilterFlags(cmd, &job.Filter)
 	cmd.Flags().BoolVar(&job.Messages, "messages", false, "also show OPEN, NOTIFICATION, KEEPALIVE, ROUTE-REFRESH and End-of-RIB")
-	verdicts.addFlags(cmd)
 	listFlag(cmd, &job.ROV, "rov", "STATE", "only routes whose origin is valid, invalid or not-found", oneOf(rpki.Valid, rpki.Invalid, rpki.NotFound))
 	listFlag(cmd, &job.ASPA, "aspa", "STATE", "only routes whose path is valid, invalid or unknown", oneOf(rpki.PathValid, rpki.PathInvalid, rpki.PathUnknown))
-	in, loadNames := feedFlags(cmd), namesFlag(cmd)
+	in := feedFlags(cmd, rpkiFlag, aspaDirectionFlag, namesFlag)
 	in.printsAsItReads = true
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		if err := settleDumpFlags(cmd, &job); err != nil {
 			return err
 		}
-		job.Direction = verdicts.direction
-		if job.RPKI, err = verdicts.load(cmd); err != nil {
-			return err
-		}
-		if job.Names, err = loadNames(); err != nil {
-			return err
-		}
-		files, err := feed.List(args, in.options())
+		files, err := in.list(args)
 		if err != nil {
 			return err
 		}
+		job.RPKI, job.Direction, job.Names = in.RPKI, in.direction, in.Names
 		err = job.Run(cmd.Context(), files, in.options(), cmd.OutOrStdout())
 		if at, judged := job.JudgedTime(); judged {
-			verdicts.checkAge(cmd, at)
+			warnAll(cmd, in.RPKI.AgeWarnings(at))
 		}
 		return in.status(err)
 	}
@@ -70,7 +57,7 @@ A withdrawal has no path, so --origin, --path and --community leave it out.`,
 
 func dumpFilterFlags(cmd *cobra.Command, f *dump.Filter) {
 	listFlag(cmd, &f.Prefixes, "prefix", "PREFIX", "only these prefixes, or those that hold these addresses", dump.ParsePrefix)
-	enumFlag(cmd, &f.Match, "match", "what --prefix keeps (covering adds less-specifics, covered more-specifics)", dump.Exact, dump.Covering, dump.Covered)
+	matchFlag(cmd, &f.Matches)
 	enumFlag(cmd, &f.Family, "family", "only prefixes of one family", dump.IPv4, dump.IPv6)
 	asnListFlag(cmd, &f.Origins, "origin", "only routes that these ASes originate")
 	listFlag(cmd, &f.Peers, "peer", "PEER", "only these peers, by address or AS", dump.ParsePeer)
@@ -79,18 +66,6 @@ func dumpFilterFlags(cmd *cobra.Command, f *dump.Filter) {
 	listFlag(cmd, &f.Kinds, "type", "TYPE", "only these events: rib, announce, withdraw, state, message", oneOf(mrt.RIB, mrt.Announce, mrt.Withdraw, mrt.StateChange, mrt.Message))
 	timeFlag(cmd, &f.Since, "since", "only events at or after this time")
 	timeFlag(cmd, &f.Until, "until", "only events before this time")
-}
-
-// oneOf returns a parser of the choices, each spelled as it prints.
-func oneOf[T fmt.Stringer](choices ...T) func(string) (T, error) {
-	names, byName := make([]string, len(choices)), map[string]T{}
-	for i, choice := range choices {
-		names[i], byName[choice.String()] = choice.String(), choice
-	}
-	return func(s string) (T, error) {
-		name, err := spelling.Choose(s, names...)
-		return byName[name], err
-	}
 }
 
 // settleDumpFlags chooses the default format, and refuses flags that would silently do nothing.

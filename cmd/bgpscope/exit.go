@@ -110,3 +110,14 @@ func unjoin(err error) (parts []error) {
 	}
 	return parts
 }
+
+// warner returns warnf for a package that has a text to say.
+func warner(cmd *cobra.Command) func(string) {
+	return func(text string) { warnf(cmd, "%s", text) }
+}
+
+func warnAll(cmd *cobra.Command, warnings []string) {
+	for _, warning := range warnings {
+		warnf(cmd, "%s", warning)
+	}
+}

@@ -11,8 +11,6 @@ import (
 	"github.com/bgpscope/bgpscope/internal/text/output"
 )
 
-func init() { register(newExportCommand) }
-
 func newExportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "export FILE...",
@@ -31,7 +29,7 @@ Either may be repeated, killed or run on many machines: no row counts twice.`,
   bgpscope export rrc00/2026.07 --clickhouse http://ch1:8123,http://ch2:8123 --cluster bgp --collector rrc00`,
 		Args: cobra.MinimumNArgs(1),
 	}
-	load := clickhouse.Load{RetryFor: 5 * time.Minute, Warn: func(text string) { warnf(cmd, "%s", text) }}
+	load := clickhouse.Load{RetryFor: 5 * time.Minute, Warn: warner(cmd)}
 	dir := cmd.Flags().String("parquet", "", "write Parquet files under `DIR`")
 	listFlag(cmd, &load.Servers, "clickhouse", "URL", "load into this server; name every shard of a cluster without Keeper", clickhouse.ParseServer)
 	valueFlag(cmd, &load.Collector, "collector", "NAME", "the collector that the files come from (default unknown)", export.ParseCollector)

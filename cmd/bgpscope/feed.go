@@ -1,10 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"time"
 
@@ -12,20 +14,15 @@ import (
 	"golang.org/x/term"
 
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
+	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 )
 
-// A fileFeed is how a command that takes FILE... reads them:
-//
-//	in := feedFlags(cmd)
-//	...
-//	files, err := in.find(args)
-//	...
-//	_, err = feed.Read(cmd.Context(), files, in.options(), handler)
-//	...
-//	return in.status(err)
+// A fileFeed is how a command that takes FILE... reads them, and its reference files.
+// The command calls find, list or snapshot, reads with options, and returns status.
 type fileFeed struct {
-	cmd     *cobra.Command
+	*references
+	at      time.Time
 	workers int
 	lost    bool
 
@@ -35,9 +32,9 @@ type fileFeed struct {
 	bar             output.Progress
 }
 
-// feedFlags adds --workers.
-func feedFlags(cmd *cobra.Command) *fileFeed {
-	f := &fileFeed{cmd: cmd}
+// feedFlags adds --workers, and the flags of some reference files.
+func feedFlags(cmd *cobra.Command, refs ...referenceFlag) *fileFeed {
+	f := &fileFeed{references: referenceFlags(cmd, refs...)}
 	valueFlag(cmd, &f.workers, "workers", "N", "cores to use (default: all); the output is the same for any", parseWorkers)
 	return f
 }
@@ -59,8 +56,19 @@ func (f *fileFeed) options() feed.Options {
 	return opts
 }
 
-// find returns the routing data that names stand for, in time order.
+// list loads the references, and returns the routing data that names stand for, in the order given.
+func (f *fileFeed) list(names []string) ([]*feed.File, error) {
+	if err := f.load(); err != nil {
+		return nil, err
+	}
+	return feed.List(names, f.options())
+}
+
+// find is list in time order.
 func (f *fileFeed) find(names []string) ([]*feed.File, error) {
+	if err := f.load(); err != nil {
+		return nil, err
+	}
 	var files []*feed.File
 	done := make(chan error, 1)
 	go func() { // since nothing interrupts a read from a silent pipe or terminal
@@ -77,15 +85,34 @@ func (f *fileFeed) find(names []string) ([]*feed.File, error) {
 	}
 }
 
+// atFlag adds --at, for snapshot.
+func (f *fileFeed) atFlag() {
+	timeFlag(f.cmd, &f.at, "at", "use the routes as they were at this time (default: the end of the files)")
+}
+
+// snapshot returns the table of the named files, and warns if an RPKI export is far from its time.
+func (f *fileFeed) snapshot(names []string) (snapshot.Source, error) {
+	files, err := f.find(names)
+	if err != nil {
+		return snapshot.Source{}, err
+	}
+	warnAll(f.cmd, f.RPKI.AgeWarnings(cmp.Or(f.at, files[len(files)-1].Start)))
+	return snapshot.Source{Files: files, At: f.at, Options: f.options()}, nil
+}
+
 // status ends a command: with err if there is one, and with exit status 3 if routes were lost.
 func (f *fileFeed) status(err error) error {
 	return errors.Join(err, incompleteIf(f.lost))
 }
 
 func (f *fileFeed) warn(w feed.Warning) {
-	f.hideProgress()
 	f.lost = f.lost || w.Lost
-	warnf(f.cmd, "%s", w)
+	f.warnText(w.String())
+}
+
+func (f *fileFeed) warnText(text string) {
+	f.hideProgress()
+	warnf(f.cmd, "%s", text)
 }
 
 // showProgress draws the bar once a run has proved long, and takes it away when the reading ends.
@@ -111,4 +138,11 @@ func isRegularFile(w io.Writer) bool {
 	}
 	info, err := file.Stat()
 	return err == nil && info.Mode().IsRegular()
+}
+
+// warnWithoutRIB tells what follows if files are all updates.
+func warnWithoutRIB(cmd *cobra.Command, files []*feed.File, consequence string) {
+	if !slices.ContainsFunc(files, func(f *feed.File) bool { return f.IsRIB }) {
+		warnf(cmd, "no RIB dump among the files, so %s", consequence)
+	}
 }

@@ -17,8 +17,6 @@ import (
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
-func init() { register(newFetchCommand) }
-
 func newFetchCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "fetch",
@@ -49,7 +47,7 @@ The job file, if there is one, gives the defaults. A gap in the files exits 3.`,
 		if err != nil {
 			return err
 		}
-		files, err := nightly.Fetch(cmd.Context(), j, order, func(text string) { warnf(cmd, "%s", text) })
+		files, err := nightly.Fetch(cmd.Context(), j, order, warner(cmd))
 		return errors.Join(err, output.WriteAll(cmd.OutOrStdout(), format, files, fetchColumns...),
 			incompleteIf(slices.ContainsFunc(files, func(f nightly.Fetched) bool { return f.Status != coverage.OK })))
 	}

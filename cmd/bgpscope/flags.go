@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"net/netip"
 	"reflect"
+	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -12,6 +14,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/analyze/dump"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/internal/text/spelling"
@@ -31,6 +34,47 @@ func asnListFlag(cmd *cobra.Command, asns *[]bgp.ASN, name, usage string) {
 
 func prefixFlag(cmd *cobra.Command, prefix *netip.Prefix, name, usage string) {
 	valueFlag(cmd, prefix, name, "PREFIX", usage, bgp.ParsePrefix)
+}
+
+// withinFlag adds --within, which sets keep to the test for a prefix that lies in one of those given.
+func withinFlag(cmd *cobra.Command, keep *func(netip.Prefix) bool) {
+	var blocks []netip.Prefix
+	listFlag(cmd, &blocks, "within", "PREFIX", "only these prefixes and those inside them", func(s string) (netip.Prefix, error) {
+		*keep = func(p netip.Prefix) bool {
+			return slices.ContainsFunc(blocks, func(block netip.Prefix) bool { return block.Bits() <= p.Bits() && block.Contains(p.Addr()) })
+		}
+		return bgp.ParsePrefix(s)
+	})
+	releasedAs(cmd, "within", "prefix")
+}
+
+func matchFlag(cmd *cobra.Command, matches *[]dump.Match) {
+	listFlag(cmd, matches, "match", "MATCH", "which prefixes match (covering adds less-specifics, covered more-specifics): exact, covering, covered",
+		oneOf(dump.Exact, dump.Covering, dump.Covered))
+}
+
+// limitFlag adds --limit, with a note on its default.
+func limitFlag(cmd *cobra.Command, limit *int, note string) {
+	valueFlag(cmd, limit, "limit", "N", "at most this many rows in a list, or 0 for all"+note, parseCount)
+}
+
+func parseCount(s string) (int, error) {
+	n, err := strconv.Atoi(s)
+	if err != nil || n < 0 {
+		return 0, fmt.Errorf("%q is not a count; write a whole number", s)
+	}
+	return n, nil
+}
+
+// releasedAs keeps the spelling that a flag had in the first release working. The help does not show it.
+func releasedAs(cmd *cobra.Command, name, released string) {
+	normalize := cmd.Flags().GetNormalizeFunc()
+	cmd.Flags().SetNormalizeFunc(func(flags *pflag.FlagSet, typed string) pflag.NormalizedName {
+		if typed == released {
+			typed = name
+		}
+		return normalize(flags, typed)
+	})
 }
 
 // timeFlag takes a date, RFC 3339, Unix seconds, or a span back from now.
@@ -59,16 +103,27 @@ func formatFlag(cmd *cobra.Command, format *output.Format, choices ...output.For
 
 // enumFlag takes one of choices, each spelled as it prints. The help lists them, and the shell completes them.
 func enumFlag[T any](cmd *cobra.Command, value *T, name, usage string, choices ...T) {
-	names, byName := make([]string, len(choices)), make(map[string]T)
-	for i, choice := range choices {
-		names[i] = fmt.Sprint(choice)
-		byName[names[i]] = choice
+	kind, names := strings.ToUpper(name[strings.LastIndexByte(name, '-')+1:]), namesOf(choices)
+	valueFlag(cmd, value, name, kind, usage+": "+strings.Join(names, ", "), oneOf(choices...), names...)
+}
+
+// oneOf returns a parser of the choices, each spelled as it prints.
+func oneOf[T any](choices ...T) func(string) (T, error) {
+	names := namesOf(choices)
+	return func(s string) (chosen T, _ error) {
+		name, err := spelling.Choose(s, names...)
+		if err != nil {
+			return chosen, err
+		}
+		return choices[slices.Index(names, name)], nil
 	}
-	kind := strings.ToUpper(name[strings.LastIndexByte(name, '-')+1:])
-	valueFlag(cmd, value, name, kind, usage+": "+strings.Join(names, ", "), func(s string) (T, error) {
-		chosen, err := spelling.Choose(s, names...)
-		return byName[chosen], err
-	}, names...)
+}
+
+func namesOf[T any](choices []T) (names []string) {
+	for _, choice := range choices {
+		names = append(names, fmt.Sprint(choice))
+	}
+	return names
 }
 
 // listFlag takes values parted by commas or spaces, and may be repeated.
@@ -148,4 +203,13 @@ func explainFlagError(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("unknown flag %s%s", typed, spelling.DidYouMean(typed, flagNames(cmd)))
 	}
 	return err
+}
+
+func flagNames(cmd *cobra.Command) (names []string) {
+	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
+		if !flag.Hidden {
+			names = append(names, "--"+flag.Name)
+		}
+	})
+	return names
 }

@@ -7,12 +7,10 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/analyze/dump"
 	"github.com/bgpscope/bgpscope/internal/export/clickhouse"
-	"github.com/bgpscope/bgpscope/internal/text/spelling"
 	"github.com/bgpscope/bgpscope/store"
 )
-
-func init() { register(newHistoryCommand) }
 
 func newHistoryCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -28,9 +26,9 @@ rows that export has loaded.`,
   bgpscope history 208.65.153.0/24 --clickhouse http://localhost:8123`,
 		Args: cobra.ExactArgs(1),
 	}
-	lookUp, loadPrinter := historyFlags(cmd), printerFlags(cmd)
-	var scopes []store.Scope
-	listFlag(cmd, &scopes, "match", "MATCH", "which prefixes to show (covering adds less-specifics, covered more-specifics): exact, covering, covered", parseScope)
+	lookUp, loadPrinter := historyFlags(cmd), printerFlag(referenceFlags(cmd, namesFlag))
+	var matches []dump.Match
+	matchFlag(cmd, &matches)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		prefix, err := bgp.ParsePrefix(args[0])
 		if err != nil {
@@ -40,7 +38,7 @@ rows that export has loaded.`,
 		if err != nil {
 			return err
 		}
-		origins, err := lookUp(prefix, historyScope(prefix, scopes))
+		origins, err := lookUp(prefix, historyScope(prefix, matches))
 		if err != nil {
 			return err
 		}
@@ -77,17 +75,12 @@ func historyFlags(cmd *cobra.Command) func(netip.Prefix, store.Scope) ([]anomaly
 	}
 }
 
-func parseScope(s string) (store.Scope, error) {
-	name, err := spelling.Choose(s, "exact", "covering", "covered")
-	return map[string]store.Scope{"covering": store.Covering, "covered": store.Covered}[name], err
-}
-
-func historyScope(prefix netip.Prefix, given []store.Scope) (scope store.Scope) {
+func historyScope(prefix netip.Prefix, given []dump.Match) (scope store.Scope) {
 	if given == nil && prefix.IsSingleIP() {
 		return store.Covering
 	}
-	for _, s := range given {
-		scope |= s
+	for _, match := range given {
+		scope |= map[dump.Match]store.Scope{dump.Covering: store.Covering, dump.Covered: store.Covered}[match]
 	}
 	return scope
 }

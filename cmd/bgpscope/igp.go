@@ -9,8 +9,6 @@ import (
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
 )
 
-func init() { register(newIGPCommand) }
-
 type igpOptions struct {
 	igpreport.Request
 	file                          string

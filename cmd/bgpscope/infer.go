@@ -12,8 +12,6 @@ import (
 	"github.com/bgpscope/bgpscope/internal/text/output"
 )
 
-func init() { register(newInferCommand) }
-
 func newInferCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "infer FILE...",
@@ -31,22 +29,17 @@ More vantage points give a better graph.`,
 	ranking := cmd.Flags().String("ranking", "", "also write each AS's rank, customer cone and class to `FILE`; - prints them instead")
 	var format output.Format
 	formatFlag(cmd, &format)
-	loadNames := namesFlag(cmd)
-	in := feedFlags(cmd)
+	in := feedFlags(cmd, namesFlag)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if *ranking == "" && (cmd.Flags().Changed("format") || cmd.Flags().Changed("names")) {
 			return usageErrorf("--format and --names apply to --ranking; relationships are always in CAIDA's format")
 		}
-		names, err := loadNames()
+		files, err := in.list(args)
 		if err != nil {
 			return err
 		}
-		files, err := feed.List(args, in.options())
-		if err != nil {
-			return err
-		}
-		if err := refuseToOverwrite(*ranking); err != nil {
-			return err
+		if holdsRoutes(*ranking) { // as after "--ranking rib.*", where the flag takes the first dump for its value
+			return usageErrorf("--ranking would overwrite the routing data in %s; give it a file of its own, or - to print", *ranking)
 		}
 		paths, err := infer.Collect(cmd.Context(), files, in.options())
 		if err != nil {
@@ -56,7 +49,7 @@ More vantage points give a better graph.`,
 		if err != nil {
 			return err
 		}
-		printRanking := func(out io.Writer) error { return infer.PrintRanking(out, format, graph, names) }
+		printRanking := func(out io.Writer) error { return infer.PrintRanking(out, format, graph, in.Names) }
 		if *ranking == "-" {
 			return in.status(printRanking(cmd.OutOrStdout()))
 		}
@@ -66,14 +59,6 @@ More vantage points give a better graph.`,
 		return in.status(err)
 	}
 	return cmd
-}
-
-// refuseToOverwrite catches "--ranking rib.*", where the flag takes the first dump for its value.
-func refuseToOverwrite(path string) error {
-	if holdsRoutes(path) {
-		return usageErrorf("--ranking would overwrite the routing data in %s; give it a file of its own, or - to print", path)
-	}
-	return nil
 }
 
 func holdsRoutes(path string) bool {

@@ -9,8 +9,6 @@ import (
 	"github.com/bgpscope/bgpscope/internal/monitor/job"
 )
 
-func init() { register(newInitCommand) }
-
 func newInitCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "init [FILE]",

@@ -2,18 +2,15 @@ package main
 
 import (
 	"errors"
-	"strconv"
 
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/monitor/job"
 	"github.com/bgpscope/bgpscope/internal/monitor/live"
+	"github.com/bgpscope/bgpscope/internal/present/alerts"
 	"github.com/bgpscope/bgpscope/internal/text/output"
-	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
-
-func init() { register(newLiveCommand) }
 
 func newLiveCommand() *cobra.Command {
 	var format output.Format
@@ -33,9 +30,9 @@ It keeps its database locked, so give it another one than nightly's.`,
 }
 
 func runLive(cmd *cobra.Command, j *job.Job, format output.Format) (err error) {
-	rows := output.NewWriter(cmd.OutOrStdout(), format, liveColumns()...)
+	rows := output.NewWriter(cmd.OutOrStdout(), format, alerts.LiveColumns()...)
 	options := live.Options{DB: j.DB, Notify: j.Notify, Heartbeat: j.Heartbeat, Metrics: j.Metrics}
-	options.Warn = func(text string) { warnf(cmd, "%s", text) }
+	options.Warn = warner(cmd)
 	options.Show = func(i anomaly.Incident) error { return errors.Join(rows.Write(i), rows.Flush()) }
 	if options.URL, err = live.ParseURL(j.RISLive); err != nil {
 		return err
@@ -48,15 +45,4 @@ func runLive(cmd *cobra.Command, j *job.Job, format output.Format) (err error) {
 		return j.Place.Wrap(err)
 	}
 	return errors.Join(err, rows.Close())
-}
-
-func liveColumns() []output.Column[anomaly.Incident] {
-	type incident = anomaly.Incident
-	return []output.Column[incident]{
-		{Header: "LAST SEEN", Cell: func(i incident) string { return phrase.Time(i.LastSeen) }},
-		{Header: "INCIDENT", Right: true, Cell: func(i incident) string { return strconv.FormatInt(i.ID, 10) }},
-		{Header: "SEVERITY", Cell: func(i incident) string { return i.Severity.String() }},
-		{Header: "STATE", Cell: func(i incident) string { return string(i.State) }},
-		{Header: "SUMMARY", Cell: func(i incident) string { return i.Summary }},
-	}
 }

@@ -11,8 +11,6 @@ import (
 	"github.com/bgpscope/bgpscope/internal/base/version"
 )
 
-func init() { register(newManCommand) }
-
 func newManCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:     "man FOLDER",

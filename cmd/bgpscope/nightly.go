@@ -11,8 +11,6 @@ import (
 	"github.com/bgpscope/bgpscope/internal/text/output"
 )
 
-func init() { register(newNightlyCommand) }
-
 func newNightlyCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "nightly",
@@ -40,7 +38,7 @@ Exit status: 0 done; 1 failed, or a notice is undelivered; 3 the data has gaps.`
 		if err != nil {
 			return err
 		}
-		options.Feed, options.Warn = in.options(), func(text string) { in.hideProgress(); warnf(cmd, "%s", text) }
+		options.Feed, options.Warn = in.options(), in.warnText
 		if *dryRun {
 			return nightly.DryRun(cmd.Context(), cmd.OutOrStdout(), j, options)
 		}

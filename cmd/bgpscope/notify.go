@@ -14,8 +14,6 @@ import (
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
-func init() { register(newNotifyCommand) }
-
 func newNotifyCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "notify",
@@ -76,7 +74,7 @@ func testDestinations(cmd *cobra.Command, j *job.Job) error {
 		warnAll(cmd, j.Notify.Warnings(watched))
 	}
 	deliveries, err := notify.Try(cmd.Context(), j.Notify, notify.Options{
-		Warn: func(text string) { warnf(cmd, "%s", text) }, Report: job.Reporter(anomaly.ReferenceFiles{}),
+		Warn: warner(cmd), Report: job.Reporter(anomaly.ReferenceFiles{}),
 	})
 	if err != nil {
 		return err

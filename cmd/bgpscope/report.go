@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"os"
 	"time"
 
@@ -8,11 +9,9 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/network"
+	"github.com/bgpscope/bgpscope/internal/present/narrative"
 	"github.com/bgpscope/bgpscope/internal/present/report"
-	"github.com/bgpscope/bgpscope/internal/refdata"
 )
-
-func init() { register(newReportCommand) }
 
 func newReportCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -20,7 +19,7 @@ func newReportCommand() *cobra.Command {
 		GroupID: groupAlert,
 		Short:   "Write a night's incidents as one HTML file",
 		Long: `Report writes what serve shows of one day in UTC as a single HTML file that loads
-nothing: the nights with data, the ranked incidents, and the pages of the gravest.`,
+nothing: the nights with data, the ranked incidents, and the pages of the most severe.`,
 		Example: `  bgpscope report > night.html
   bgpscope report --date 2008-02-24 --min-severity medium --output night.html`,
 		Args: cobra.NoArgs,
@@ -59,32 +58,26 @@ func isSameFile(a, b string) bool {
 	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
-// siteFlags adds the flags that serve and report share, and returns the function that opens the site.
+// siteFlags adds the flags that serve and report share, and returns the function that opens their sources.
 func siteFlags(cmd *cobra.Command) (open func() (*report.Reader, error)) {
-	var files refdata.Files
-	var validation rpkiOptions
-	db, loadNames := dbFlag(cmd), namesFlag(cmd)
-	cmd.Flags().StringVar(&files.Orgs, "orgs", "", "CAIDA's as-org2info `FILE`, for the names of ASes")
-	relationshipsFlag(cmd, &files.Relationships, "to simulate hijacks and estimate their reach")
-	ours := cmd.Flags().String("network", "", "your network `FILE`, to see what its routers choose")
-	validation.addFileFlag(cmd)
-	return func() (_ *report.Reader, err error) {
-		sources := report.Sources{DB: *db}
-		if sources.Data, err = refdata.Load(files); err != nil {
+	db, loadNetwork := dbFlag(cmd), networkFlag(cmd)
+	refs := referenceFlags(cmd, namesFlag, orgsFlag, relationshipsFlag("to simulate hijacks and estimate their reach"), rpkiFlag)
+	return func() (*report.Reader, error) {
+		ours, err := loadNetwork()
+		if err = errors.Join(err, refs.load()); err != nil {
 			return nil, err
 		}
-		if *ours != "" {
-			if sources.Network, err = network.Load(*ours); err != nil {
-				return nil, err
-			}
+		return report.Open(cmd.Context(), report.Sources{DB: *db, Narrator: narrative.Narrator{Data: refs.Data}, Network: ours})
+	}
+}
+
+// networkFlag adds --network for a command that can do without, and returns the function that loads it.
+func networkFlag(cmd *cobra.Command) (load func() (*network.Network, error)) {
+	path := cmd.Flags().String("network", "", "your network `FILE`, to see what its routers choose")
+	return func() (*network.Network, error) {
+		if *path == "" {
+			return nil, nil
 		}
-		warnAll(cmd, sources.Graph.Warnings())
-		if sources.Names, err = loadNames(); err != nil {
-			return nil, err
-		}
-		if sources.RPKI, err = validation.load(cmd); err != nil {
-			return nil, err
-		}
-		return report.Open(cmd.Context(), sources)
+		return network.Load(*path)
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/bgpscope/bgpscope/internal/text/spelling"
 )
@@ -16,11 +15,6 @@ const (
 	groupWhatIf  = "whatif"
 	groupAlert   = "alert"
 )
-
-var commands []func() *cobra.Command
-
-// register adds a top-level command. Each command's file calls it from init.
-func register(newCommand func() *cobra.Command) { commands = append(commands, newCommand) }
 
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
@@ -42,9 +36,14 @@ missing; 4 findings.`,
 		&cobra.Group{ID: groupWhatIf, Title: "What if:"},
 		&cobra.Group{ID: groupAlert, Title: "Alert:"},
 	)
-	for _, newCommand := range commands {
-		root.AddCommand(newCommand())
-	}
+	root.AddCommand(
+		newDumpCommand(), newStatsCommand(), newRouteCommand(), newBestCommand(), newASCommand(), newDiffCommand(), newChurnCommand(),
+		newFetchCommand(), newExportCommand(),
+		newWhatIfCommand(), newCheckCommand(), newIGPCommand(), newInferCommand(), newSimulateCommand(),
+		newScanCommand(), newAlertsCommand(), newHistoryCommand(), newWatchCommand(), newServeCommand(), newReportCommand(),
+		newInitCommand(), newNightlyCommand(), newLiveCommand(), newNotifyCommand(),
+		newManCommand(), newVersionCommand(),
+	)
 	root.SetFlagErrorFunc(explainFlagError)
 	return root
 }
@@ -133,13 +132,4 @@ func explainArgs(check cobra.PositionalArgs) cobra.PositionalArgs {
 		}
 		return usageErrorf("an argument is missing; usage: %s", cmd.UseLine())
 	}
-}
-
-func flagNames(cmd *cobra.Command) (names []string) {
-	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
-		if !flag.Hidden {
-			names = append(names, "--"+flag.Name)
-		}
-	})
-	return names
 }

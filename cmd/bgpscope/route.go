@@ -8,8 +8,6 @@ import (
 	"github.com/bgpscope/bgpscope/internal/network/report"
 )
 
-func init() { register(newRouteCommand) }
-
 func newRouteCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "route ADDRESS|PREFIX FILE...",

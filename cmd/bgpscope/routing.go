@@ -1,18 +1,11 @@
 package main
 
 import (
-	"cmp"
-	"time"
-
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/decision"
-	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/network/model"
-	"github.com/bgpscope/bgpscope/internal/network/selection"
-	"github.com/bgpscope/bgpscope/internal/refdata/registry"
-	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
@@ -20,43 +13,31 @@ import (
 // A routingSetup is what route, best, whatif and check share: where routes come from, and by which rules they are chosen.
 type routingSetup struct {
 	*fileFeed
-	at                     time.Time
-	network, relationships string
-	selection              decision.Options
-	rpki                   rpkiOptions
-	loadNames              func() (*registry.Names, error)
-	format                 output.Format
+	network   string
+	selection decision.Options
+	format    output.Format
 }
 
-func routingFlags(cmd *cobra.Command) *routingSetup {
-	s := choiceFlags(cmd)
-	s.loadNames = namesFlag(cmd)
-	s.rpki.addFlags(cmd)
-	return s
-}
-
-// choiceFlags is routingFlags without those of RPKI and of how routes are shown.
-func choiceFlags(cmd *cobra.Command) *routingSetup {
-	s := &routingSetup{fileFeed: feedFlags(cmd)}
+func routingFlags(cmd *cobra.Command, refs ...referenceFlag) *routingSetup {
+	s := &routingSetup{fileFeed: feedFlags(cmd, append(refs, relationshipsFlag("with --network, it cuts full feeds to what peers and customers would send"))...)}
 	flags := cmd.Flags()
-	timeFlag(cmd, &s.at, "at", "use the routes as they were at this time (default: the end of the files)")
+	s.atFlag()
 	flags.StringVar(&s.network, "network", "", "the `FILE` that describes your routers, links and neighbours")
-	relationshipsFlag(cmd, &s.relationships, "with --network, it cuts full feeds to what peers and customers would send")
 	enumFlag(cmd, &s.selection.Profile, "profile", "whose rules to follow (default rfc)", decision.Profiles()...)
-	for _, knob := range selectionKnobs(&s.selection) {
-		flags.BoolVar(knob.value, knob.flag, false, knob.usage)
+	for _, option := range selectionOptions(&s.selection) {
+		flags.BoolVar(option.value, option.flag, false, option.usage)
 	}
 	formatFlag(cmd, &s.format)
 	return s
 }
 
-type selectionKnob struct {
+type selectionOption struct {
 	value       *bool
 	flag, usage string
 }
 
-func selectionKnobs(o *decision.Options) []selectionKnob {
-	return []selectionKnob{
+func selectionOptions(o *decision.Options) []selectionOption {
+	return []selectionOption{
 		{&o.AlwaysCompareMED, "always-compare-med", "compare MED between routes from different ASes too"},
 		{&o.MissingMEDAsWorst, "missing-med-as-worst", "rank a route without MED last, not first"},
 		{&o.IgnorePathLength, "ignore-path-length", "skip the AS path step"},
@@ -74,10 +55,10 @@ func (s *routingSetup) loadNetwork(path string) (*network.Network, error) {
 	if err != nil {
 		return nil, err
 	}
-	given := selectionKnobs(&s.selection)
-	for i, knob := range selectionKnobs(&n.Selection) {
-		if s.cmd.Flags().Changed(knob.flag) {
-			*knob.value = *given[i].value
+	given := selectionOptions(&s.selection)
+	for i, option := range selectionOptions(&n.Selection) {
+		if s.cmd.Flags().Changed(option.flag) {
+			*option.value = *given[i].value
 		}
 	}
 	if s.cmd.Flags().Changed("profile") {
@@ -86,44 +67,15 @@ func (s *routingSetup) loadNetwork(path string) (*network.Network, error) {
 	return n, nil
 }
 
-func (s *routingSetup) loadReferences() (refs model.References, err error) {
-	var warnings []string
-	if refs.Relationships, warnings, err = selection.LoadRelationships(s.relationships); err != nil {
-		return refs, err
-	}
-	warnAll(s.cmd, warnings)
-	refs.RPKI, err = s.rpki.load(s.cmd)
-	return refs, err
-}
-
 func (s *routingSetup) loadModel() (*model.Model, error) {
 	n, err := s.loadNetwork(s.network)
 	if err != nil {
 		return nil, err
 	}
-	refs, err := s.loadReferences()
-	if err != nil {
+	if err := s.load(); err != nil {
 		return nil, err
 	}
-	return model.New(n, refs)
-}
-
-// source returns the routes of the named files.
-func (s *routingSetup) source(names []string) (snapshot.Source, error) {
-	files, err := s.find(names)
-	if err != nil {
-		return snapshot.Source{}, err
-	}
-	s.rpki.checkAge(s.cmd, cmp.Or(s.at, files[len(files)-1].Start))
-	return snapshot.Source{Files: files, At: s.at, Options: s.options()}, nil
-}
-
-// aspaDirection is nil unless the flag was given.
-func (s *routingSetup) aspaDirection() *rpki.Direction {
-	if s.cmd.Flags().Changed("aspa-direction") {
-		return &s.rpki.direction
-	}
-	return nil
+	return model.New(n, s.Data)
 }
 
 // when ends a message with the time asked for, if any.

@@ -14,8 +14,6 @@ import (
 	"github.com/bgpscope/bgpscope/store"
 )
 
-func init() { register(newScanCommand) }
-
 // scanTableRows keeps a day's minor incidents from scrolling the serious ones away.
 const scanTableRows = 20
 
@@ -36,8 +34,10 @@ The reference files are optional; each makes the ranking sharper.`,
 	}
 	var options scan.Options
 	var failOn anomaly.Severity
-	path, loadPrinter, in := dbFlag(cmd), printerFlags(cmd), feedFlags(cmd)
-	referenceFlags(cmd, &options.References)
+	path, in := dbFlag(cmd), feedFlags(cmd, namesFlag)
+	loadPrinter := printerFlag(in.references)
+	// The scanner loads these itself.
+	named := &referenceFlags(cmd, relationshipsFlag("to tell customers from unrelated ASes, and to find leaks"), orgsFlag, rpkiFlag, delegationsFlag, watchFlag).files
 	cmd.Flags().BoolVar(&options.Learn, "learn", false, "trust the files as a baseline, and raise nothing")
 	severityFlag(cmd, &failOn, "fail-on", "exit 4 if an incident of this severity or more begins or changes")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -49,7 +49,8 @@ The reference files are optional; each makes the ranking sharper.`,
 		if err != nil {
 			return err
 		}
-		options.Warn = func(text string) { in.hideProgress(); warnf(cmd, "%s", text) }
+		options.References = anomaly.ReferenceFiles{Relationships: named.Relationships, Orgs: named.Orgs, RPKI: named.RPKI, Delegations: named.Delegations, Watch: named.Watch}
+		options.Warn = in.warnText
 		scanner, err := scan.Open(cmd.Context(), *path, options)
 		if err != nil {
 			return err
@@ -67,15 +68,6 @@ The reference files are optional; each makes the ranking sharper.`,
 		return errors.Join(in.status(err), incompleteIf(slices.ContainsFunc(results, func(r scan.Result) bool { return r.Damaged })))
 	}
 	return cmd
-}
-
-func referenceFlags(cmd *cobra.Command, files *anomaly.ReferenceFiles) {
-	flags := cmd.Flags()
-	relationshipsFlag(cmd, &files.Relationships, "to tell customers from strangers, and to find leaks")
-	flags.StringVar(&files.Orgs, "orgs", "", "CAIDA's AS-to-organisation `FILE`, to tell siblings")
-	flags.StringArrayVar(&files.RPKI, "rpki", nil, "a validator's export (JSON or CSV) or a SLURM `FILE`; may be repeated")
-	flags.StringArrayVar(&files.Delegations, "delegations", nil, "an RIR's delegation `FILE`, to tell unallocated space; may be repeated")
-	flags.StringArrayVar(&files.Watch, "watch", nil, "a watchlist `FILE` of prefixes and their origins; may be repeated")
 }
 
 func printScan(cmd *cobra.Command, printer alerts.Printer, db *store.Store, changed store.Query, results []scan.Result) error {

@@ -12,6 +12,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/network/report"
 	"github.com/bgpscope/bgpscope/internal/network/selection"
 	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
+	"github.com/bgpscope/bgpscope/policy"
 )
 
 // A selectionSetup is what route and best share: the router or network that they play.
@@ -21,7 +22,7 @@ type selectionSetup struct {
 }
 
 func selectionFlags(cmd *cobra.Command) *selectionSetup {
-	s := &selectionSetup{routingSetup: routingFlags(cmd)}
+	s := &selectionSetup{routingSetup: routingFlags(cmd, rpkiFlag, aspaDirectionFlag, namesFlag)}
 	flags := cmd.Flags()
 	asnFlag(cmd, &s.selection.LocalAS, "local-as", "our AS: its peers are iBGP, paths that hold it are rejected, and --relationships sets LOCAL_PREF")
 	flags.StringVar(&s.costs, "igp-costs", "", "`FILE` with lines of ADDRESS|PREFIX COST; other next hops are unreachable")
@@ -40,7 +41,7 @@ func (s *selectionSetup) run(names []string, work func(report.Chooser, snapshot.
 	if err != nil {
 		return err
 	}
-	source, err := s.source(names)
+	source, err := s.snapshot(names)
 	if err != nil {
 		return err
 	}
@@ -54,23 +55,28 @@ func (s *selectionSetup) loneRouter() (_ report.Chooser, err error) {
 	switch {
 	case s.router != "":
 		return nil, usageErrorf("--router needs --network, which says what routers there are")
-	case s.exportTo != "" && (config.LocalAS == 0 || s.relationships == ""):
+	case s.exportTo != "" && (config.LocalAS == 0 || s.files.Relationships == ""):
 		return nil, usageErrorf("--export-to needs --local-as and --relationships, or --network, to say what that neighbour is to us; for the relationship file, %s", asgraph.HowToMake)
 	case s.exportTo != "":
 		if config.ExportTo, err = bgp.ParseASN(s.exportTo); err != nil {
 			return nil, usageErrorf("--export-to: %w", err)
 		}
 	}
-	warnings, err := config.Load(selection.Files{Costs: s.costs, Relationships: s.relationships})
-	if err != nil {
+	if s.costs != "" {
+		if config.Costs, err = selection.LoadCosts(s.costs); err != nil {
+			return nil, err
+		}
+	}
+	if err := s.load(); err != nil {
 		return nil, err
 	}
-	warnAll(s.cmd, warnings)
-	if config.Names, err = s.loadNames(); err != nil {
-		return nil, err
+	if s.Graph != nil && config.LocalAS != 0 {
+		if _, known := s.Graph.Node(config.LocalAS); !known {
+			return nil, fmt.Errorf("%s: has no link of %s; check the local AS, or add a line for each of its neighbours", s.files.Relationships, config.LocalAS)
+		}
 	}
-	config.RPKI, err = s.rpki.load(s.cmd)
-	return report.Router{Router: selection.NewRouter(config)}, err
+	config.Relationships, config.RPKI, config.Names = (*policy.Relationships)(s.Graph), s.RPKI, s.Names
+	return report.Router{Router: selection.NewRouter(config)}, nil
 }
 
 func (s *selectionSetup) networkView() (report.Chooser, error) {
@@ -85,9 +91,8 @@ func (s *selectionSetup) networkView() (report.Chooser, error) {
 	if err != nil {
 		return nil, usageErrorf("%w", err)
 	}
-	view.ASPADirection = s.aspaDirection()
-	view.Names, err = s.loadNames()
-	return report.Network{View: view}, err
+	view.ASPADirection, view.Names = s.aspaDirection(), s.Names
+	return report.Network{View: view}, nil
 }
 
 func (s *selectionSetup) narrow(m *model.Model) (*netview.View, error) {

@@ -5,15 +5,11 @@ import (
 	"fmt"
 	"net"
 	"os"
-	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/web"
 )
-
-func init() { register(newServeCommand) }
 
 const tokenVariable = "BGPSCOPE_TOKEN"
 
@@ -33,8 +29,7 @@ An address other than loopback needs a token, from --token-file or $` + tokenVar
   bgpscope serve --listen :8179 --host bgp.example.net --token-file token.txt`,
 	}
 	openSite, listen, in := siteFlags(cmd), listenFlags(cmd), feedFlags(cmd)
-	var at time.Time
-	timeFlag(cmd, &at, "at", "use the routes as they were at this time (default: the end of the files)")
+	in.atFlag()
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		listener, access, err := listen()
 		if err != nil {
@@ -47,11 +42,11 @@ An address other than loopback needs a token, from --token-file or $` + tokenVar
 		}
 		defer site.Close()
 		if len(args) > 0 {
-			files, err := in.find(args)
+			source, err := in.snapshot(args)
 			if err != nil {
 				return err
 			}
-			if site.RIB, err = (snapshot.Source{Files: files, At: at, Options: in.options()}).Table(cmd.Context()); err != nil {
+			if site.RIB, err = source.Table(cmd.Context()); err != nil {
 				return err
 			}
 		}

@@ -16,7 +16,7 @@ func newSimulateHijackCommand() *cobra.Command {
 		Use:   "hijack [FILE...]",
 		Short: "Say who a hijack captures, and what answers and defences are worth",
 		Example: `  bgpscope simulate hijack --relationships fixtures/youtube-2008.as-rel.txt --victim 36561 --attacker 17557
-  bgpscope simulate hijack --relationships as-rel.txt.bz2 --victim 3333 --attacker 17557 --type more-specific --rov 3356,174,30%
+  bgpscope simulate hijack --relationships as-rel.txt.bz2 --victim 3333 --attacker 17557 --type more-specific --rov-adopters 3356,174,30%
   bgpscope simulate hijack --relationships as-rel.txt.bz2 --victim 3333 --attacker 17557 --type forged-origin --sweep aspa`,
 	}
 	h := simulate.Hijack{Type: simulate.Exact, ROA: simulate.StrictROA, Answer: simulate.NoAnswer}
@@ -25,7 +25,7 @@ func newSimulateHijackCommand() *cobra.Command {
 	asnFlag(cmd, &h.Attacker, "attacker", "the AS that announces them")
 	enumFlag(cmd, &h.Type, "type", "what the attacker announces", simulate.HijackTypes()...)
 	asnListFlag(cmd, &h.Via, "via", "the neighbours that the attacker tells (default: all)")
-	enumFlag(cmd, &h.ROA, "roa", "what the victim has signed, for the ASes of --rov", simulate.StrictROA, simulate.LooseROA, simulate.NoROA)
+	enumFlag(cmd, &h.ROA, "roa", "what the victim has signed, for the ASes of --rov-adopters", simulate.StrictROA, simulate.LooseROA, simulate.NoROA)
 	enumFlag(cmd, &h.Answer, "answer", "what the victim announces in return", simulate.NoAnswer, simulate.SamePrefix, simulate.LongerPrefix)
 	adoptersFlag(cmd, &h.DropAnswer, "drop-answer", "ASes that refuse the victim's more-specific answer as too long")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -34,7 +34,7 @@ func newSimulateHijackCommand() *cobra.Command {
 		}
 		switch usesROV := !h.Defenses.ROV.IsZero() || setup.sweep == simulate.ROV; {
 		case !usesROV && cmd.Flags().Changed("roa"):
-			warnf(cmd, "a ROA changes nothing unless some AS checks it; add --rov or --sweep rov")
+			warnf(cmd, "a ROA changes nothing unless some AS checks it; add --rov-adopters or --sweep rov")
 		case usesROV && !h.IsRPKIInvalid():
 			warnf(cmd, "no ROA makes this route invalid, so ROV does not stop it")
 		}
@@ -76,15 +76,18 @@ type attackSetup struct {
 }
 
 func attackFlags(cmd *cobra.Command, d *simulate.Defenses) *attackSetup {
-	a := &attackSetup{simulation: simulationFlags(cmd)}
-	adoptersFlag(cmd, &d.ROV, "rov", "ASes that drop RPKI-invalid routes")
-	adoptersFlag(cmd, &d.ASPA, "aspa", "ASes that publish and check ASPAs")
+	a := &attackSetup{simulation: simulationFlags(cmd, namesFlag)}
+	adoptersFlag(cmd, &d.ROV, "rov-adopters", "ASes that drop RPKI-invalid routes")
+	adoptersFlag(cmd, &d.ASPA, "aspa-adopters", "ASes that publish and check ASPAs")
 	adoptersFlag(cmd, &d.Filter, "filter", "providers that take from a customer only its cone's prefixes")
 	enumFlag(cmd, &a.sweep, "sweep", "try one defence at 0% to 100% of ASes", simulate.ROV, simulate.ASPA, simulate.CustomerFilter)
 	cmd.Flags().BoolVar(&a.largestFirst, "largest-first", false, "fill a share with the ASes that have most customers, not at random")
-	cmd.Flags().BoolVar(&a.list, "list", false, "print the fate of every AS")
-	asnListFlag(cmd, &a.asns, "as", "print the fate of these ASes")
-	cmd.MarkFlagsMutuallyExclusive("sweep", "list", "as")
+	cmd.Flags().BoolVar(&a.list, "list", false, "print the outcome for every AS")
+	asnListFlag(cmd, &a.asns, "asn", "print the outcome for these ASes")
+	cmd.MarkFlagsMutuallyExclusive("sweep", "list", "asn")
+	releasedAs(cmd, "asn", "as")
+	releasedAs(cmd, "rov-adopters", "rov")
+	releasedAs(cmd, "aspa-adopters", "aspa")
 	return a
 }
 

@@ -27,7 +27,7 @@ A site is an ASN and then options, parted by commas:
   bgpscope simulate catchment --relationships as-rel.txt.bz2 --site 3333,name=ams --site 2497,name=nrt,prepend=2
   bgpscope simulate catchment --relationships as-rel.txt.bz2 --origin 3333 --site 1273,aggregate --site 12859,prepend=5`,
 	}
-	s := simulationFlags(cmd)
+	s := simulationFlags(cmd, namesFlag)
 	var c simulate.Catchment
 	asnFlag(cmd, &c.Origin, "origin", "the AS that originates the prefix, if the sites are its providers")
 	valueFlag(cmd, &c.Sites, "site", "SITE", "a place where the prefix is announced; may be repeated", func(s string) ([]simulate.Site, error) {

@@ -20,7 +20,7 @@ func newSimulateOutageCommand() *cobra.Command {
   bgpscope simulate outage --relationships as-rel.txt.bz2 --fail-as 3356 --origin 3333 --list
   bgpscope simulate outage --relationships as-rel.txt.bz2 --add-peering 174,6939`,
 	}
-	s, o := simulationFlags(cmd), simulate.Outage{Sample: 1000}
+	s, o := simulationFlags(cmd, namesFlag), simulate.Outage{Sample: 1000}
 	pairsFlag(cmd, &o.FailLinks, "fail-link", "take away the link between two ASes; may be repeated")
 	asnListFlag(cmd, &o.FailASes, "fail-as", "take away these ASes")
 	pairsFlag(cmd, &o.AddPeerings, "add-peering", "let two ASes peer; may be repeated")

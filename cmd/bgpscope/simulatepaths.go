@@ -16,13 +16,14 @@ func newSimulatePathsCommand() *cobra.Command {
 		Use:   "paths [FILE...]",
 		Short: "Show every AS's path to an origin, and why it chose that one",
 		Example: `  bgpscope simulate paths --relationships fixtures/youtube-2008.as-rel.txt --origin 36561
-  bgpscope simulate paths rib.bz2 --relationships as-rel.txt.bz2 --origin 3333 --as 7018`,
+  bgpscope simulate paths rib.bz2 --relationships as-rel.txt.bz2 --origin 3333 --asn 7018`,
 	}
-	s := simulationFlags(cmd)
+	s := simulationFlags(cmd, namesFlag)
 	var origin bgp.ASN
 	var asns []bgp.ASN
 	asnFlag(cmd, &origin, "origin", "the AS that announces")
-	asnListFlag(cmd, &asns, "as", "only these ASes, each with the routes that it turned down")
+	asnListFlag(cmd, &asns, "asn", "only these ASes, each with the routes that it turned down")
+	releasedAs(cmd, "asn", "as")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return s.run(args, []string{"origin"}, func(m internet.Model, printer report.Printer) error {
 			paths, err := simulate.PathsTo(m, origin)

@@ -4,11 +4,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/internal/analyze/stats"
-	"github.com/bgpscope/bgpscope/internal/ingest/feed"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 )
-
-func init() { register(newStatsCommand) }
 
 func newStatsCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -24,13 +21,9 @@ and damage by kind. The counts are over all the files together.`,
 	}
 	var format output.Format
 	formatFlag(cmd, &format)
-	in, loadNames := feedFlags(cmd), namesFlag(cmd)
+	in := feedFlags(cmd, namesFlag)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		names, err := loadNames()
-		if err != nil {
-			return err
-		}
-		files, err := feed.List(args, in.options())
+		files, err := in.list(args)
 		if err != nil {
 			return err
 		}
@@ -38,7 +31,7 @@ and damage by kind. The counts are over all the files together.`,
 		if err != nil {
 			return err
 		}
-		return in.status(report.Print(cmd.OutOrStdout(), format, names))
+		return in.status(report.Print(cmd.OutOrStdout(), format, in.Names))
 	}
 	return cmd
 }

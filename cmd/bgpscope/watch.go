@@ -2,8 +2,6 @@ package main
 
 import (
 	"io"
-	"net/netip"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -15,8 +13,6 @@ import (
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
-func init() { register(newWatchCommand) }
-
 func newWatchCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "watch",
@@ -25,7 +21,7 @@ func newWatchCommand() *cobra.Command {
 		Long: `A watchlist says who may announce your prefixes, and through whom; scan --watch
 judges every route by it. It is BGPalerter's prefixes.yml, or a plain list or CSV
 of prefixes and their origins.`,
-		Example: `  bgpscope watch init AS36561 fixtures/youtube-2008 > prefixes.yml
+		Example: `  bgpscope watch init AS36561 fixtures/youtube-2008/rib.20080224.1800.gz > prefixes.yml
   bgpscope watch check prefixes.yml`,
 	}
 	cmd.AddCommand(newWatchInitCommand(), newWatchCheckCommand())
@@ -37,8 +33,9 @@ func newWatchInitCommand() *cobra.Command {
 		Use:   "init ASN FILE...",
 		Short: "Write a watchlist from a RIB",
 		Long: `Print a watchlist of what an AS originates, of other ASes' more-specifics inside
-that space, and of its neighbours. It allows all that the files show, so review it.`,
-		Example: "  bgpscope watch init AS36561 fixtures/youtube-2008 > prefixes.yml",
+that space, and of its neighbours. It allows all that the files show, even a hijack
+in their updates, so give it a RIB alone, and review the result.`,
+		Example: "  bgpscope watch init AS36561 fixtures/youtube-2008/rib.20080224.1800.gz > prefixes.yml",
 		Args:    cobra.MinimumNArgs(2),
 	}
 	in := feedFlags(cmd)
@@ -87,7 +84,7 @@ func newWatchCheckCommand() *cobra.Command {
 				return err
 			}
 			warnAll(cmd, list.Warnings())
-			err = output.WriteAll(cmd.OutOrStdout(), format, watchRuleRows(list), watchRuleColumns...)
+			err = list.Print(cmd.OutOrStdout(), format)
 			if n := len(list.Warnings()); err == nil && strict && n > 0 {
 				return findingsErrorf("the watchlist has %s", phrase.Plural(n, "warning"))
 			}
@@ -97,32 +94,4 @@ func newWatchCheckCommand() *cobra.Command {
 	formatFlag(cmd, &format)
 	cmd.Flags().BoolVar(&strict, "strict", false, "exit with status 4 if there is a warning")
 	return cmd
-}
-
-type watchRuleRow struct {
-	Prefix      netip.Prefix `json:"prefix"`
-	ASNs        []bgp.ASN    `json:"asns"`
-	Groups      []string     `json:"groups"`
-	Description string       `json:"description,omitempty"`
-	Terms       []string     `json:"terms"`
-	File        string       `json:"file"`
-	Line        int          `json:"line"`
-
-	rule *watch.Rule
-}
-
-func watchRuleRows(list *watch.List) (rows []watchRuleRow) {
-	for r := range list.Rules() {
-		rows = append(rows, watchRuleRow{r.Prefix, r.ASNs, r.Groups, r.Description, r.Terms(), r.File, r.Line, r})
-	}
-	return rows
-}
-
-var watchRuleColumns = []output.Column[watchRuleRow]{
-	{Header: "WATCHED", Cell: func(r watchRuleRow) string { return r.rule.Subject() }},
-	{Header: "ORIGINS", Cell: func(r watchRuleRow) string { return phrase.List(r.ASNs, 5) }},
-	{Header: "GROUPS", Cell: func(r watchRuleRow) string { return strings.Join(r.Groups, ", ") }},
-	{Header: "DESCRIPTION", Cell: func(r watchRuleRow) string { return r.Description }},
-	{Header: "TERMS", Cell: func(r watchRuleRow) string { return strings.Join(r.Terms, ", ") }},
-	{Header: "PLACE", Cell: func(r watchRuleRow) string { return r.rule.Place() }},
 }

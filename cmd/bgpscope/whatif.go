@@ -11,8 +11,6 @@ import (
 	"github.com/bgpscope/bgpscope/internal/text/output"
 )
 
-func init() { register(newWhatIfCommand) }
-
 // tableRows is how many changes a table lists unless told otherwise.
 const tableRows = 20
 
@@ -20,7 +18,7 @@ type whatIfOptions struct {
 	*routingSetup
 	changes                []network.Change
 	after, traffic, router string
-	limit                  uint
+	limit                  int
 	summaryOnly            bool
 }
 
@@ -38,7 +36,7 @@ and each may be repeated. With --after they are made to that file.`,
       --add-neighbor asn=6939,router=west,role=peer`,
 		Args: cobra.MinimumNArgs(1),
 	}
-	o := &whatIfOptions{routingSetup: routingFlags(cmd)}
+	o := &whatIfOptions{routingSetup: routingFlags(cmd, rpkiFlag, aspaDirectionFlag, namesFlag)}
 	flags := cmd.Flags()
 	for _, kind := range network.ChangeKinds() {
 		changeFlag(cmd, &o.changes, kind)
@@ -46,7 +44,7 @@ and each may be repeated. With --after they are made to that file.`,
 	flags.StringVar(&o.after, "after", "", "compare with the network in this `FILE`")
 	flags.StringVar(&o.traffic, "traffic", "", "`FILE` with lines of PREFIX MBIT/S [ROUTER], to weigh the changes")
 	flags.StringVar(&o.router, "router", "", "count only the choices of the router with this `NAME`")
-	flags.UintVar(&o.limit, "limit", 0, "list at most `N` changes, or 0 for all (default: 20 in a table, else all)")
+	limitFlag(cmd, &o.limit, " (default: 20 in a table, else all)")
 	flags.BoolVar(&o.summaryOnly, "summary", false, "print only the summary")
 	cmd.RunE = func(_ *cobra.Command, args []string) error { return o.run(args) }
 	return cmd
@@ -77,13 +75,11 @@ func (o *whatIfOptions) run(names []string) error {
 		return err
 	}
 	printer := whatif.Printer{Layout: report.Layout{Format: o.format, SummaryOnly: o.summaryOnly}}
-	if printer.Names, err = o.loadNames(); err != nil {
-		return err
-	}
-	source, err := o.source(names)
+	source, err := o.snapshot(names)
 	if err != nil {
 		return err
 	}
+	question.References, printer.Names = o.Data, o.Names
 	summary, err := printer.Print(o.cmd.Context(), question, source, o.cmd.OutOrStdout())
 	if summary != nil {
 		warnAll(o.cmd, summary.Warnings)
@@ -109,13 +105,10 @@ func (o *whatIfOptions) question() (q whatif.Question, err error) {
 	if _, err := q.Before.FindRouter(o.router); o.router != "" && err != nil {
 		return q, usageErrorf("--router: %w", err)
 	}
-	if q.Router, q.Limit = o.router, int(o.limit); o.format == output.FormatTable && !o.cmd.Flags().Changed("limit") {
+	if q.Router, q.Limit = o.router, o.limit; o.format == output.FormatTable && !o.cmd.Flags().Changed("limit") {
 		q.Limit = tableRows
 	}
-	if q.Traffic, err = whatif.LoadTraffic(o.traffic); err != nil {
-		return q, err
-	}
 	q.ASPADirection = o.aspaDirection()
-	q.References, err = o.loadReferences()
+	q.Traffic, err = whatif.LoadTraffic(o.traffic)
 	return q, err
 }

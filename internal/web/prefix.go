@@ -13,6 +13,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/network/selection"
 	"github.com/bgpscope/bgpscope/internal/present/report"
 	"github.com/bgpscope/bgpscope/internal/text/chart"
+	"github.com/bgpscope/bgpscope/policy"
 	"github.com/bgpscope/bgpscope/store"
 )
 
@@ -78,7 +79,7 @@ func (v *prefixView) addCandidates(s *Site) {
 		return
 	}
 	if routed, found := s.RIB.LongestMatch(v.Prefix); found {
-		router := selection.NewRouter(selection.Config{Relationships: s.relationships(), RPKI: s.RPKI})
+		router := selection.NewRouter(selection.Config{Relationships: (*policy.Relationships)(s.Graph), RPKI: s.RPKI})
 		explanation := router.Explain(s.RIB.AppendRoutes(nil, routed))
 		v.Routed, v.Candidates, v.Notes = routed, explanation.Candidates, explanation.Notes
 	}

@@ -12,7 +12,6 @@ import (
 	"github.com/bgpscope/bgpscope/internal/present/report"
 	"github.com/bgpscope/bgpscope/internal/text/chart"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
-	"github.com/bgpscope/bgpscope/policy"
 )
 
 // A whatIfView is what some changes move, with one page of the choices that change.
@@ -22,8 +21,6 @@ type whatIfView struct {
 	Page     report.Paging   `json:"page"`
 	Warnings []string        `json:"warnings,omitempty"`
 }
-
-func (s *Site) relationships() *policy.Relationships { return (*policy.Relationships)(s.Graph) }
 
 // changes reads parameters that are named as the flags of the whatif command.
 func (p *params) changes() (changes []network.Change) {
@@ -49,7 +46,7 @@ func (s *Site) whatIf(r *http.Request) (*whatIfView, error) {
 		return nil, refuse(http.StatusNotFound, "asking what if needs a network and routes; start bgpscope serve with --network and MRT files")
 	}
 	p := paramsOf(r)
-	q := whatif.Question{Before: s.Network, References: model.References{Relationships: s.relationships(), RPKI: s.RPKI}}
+	q := whatif.Question{Before: s.Network, References: s.Data}
 	changes, page := p.changes(), p.paging()
 	param(p, "router", &q.Router, func(name string) (string, error) { return name, nil })
 	err := p.done()

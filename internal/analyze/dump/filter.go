@@ -22,7 +22,7 @@ type Filter struct {
 	Peers        []Peer
 
 	Prefixes []Prefix
-	Match    Match
+	Matches  []Match
 	Family   Family
 
 	Origins     []bgp.ASN
@@ -59,6 +59,13 @@ type Prefix struct {
 func ParsePrefix(s string) (Prefix, error) {
 	prefix, err := bgp.ParsePrefix(s)
 	return Prefix{prefix, !strings.Contains(s, "/")}, err
+}
+
+func (p Prefix) matchesAny(route netip.Prefix, matches []Match) bool {
+	if len(matches) == 0 {
+		return p.matches(route, "")
+	}
+	return slices.ContainsFunc(matches, func(match Match) bool { return p.matches(route, match) })
 }
 
 func (p Prefix) matches(route netip.Prefix, match Match) bool {
@@ -125,7 +132,7 @@ func (f *Filter) isEmpty() bool {
 // keepsPrefix is the part of the filter that the decoder applies, before it touches attributes.
 func (f *Filter) keepsPrefix(route netip.Prefix) bool {
 	return (f.Family == "" || route.Addr().Is4() == (f.Family == IPv4)) &&
-		emptyOrAny(f.Prefixes, func(p Prefix) bool { return p.matches(route, f.Match) })
+		emptyOrAny(f.Prefixes, func(p Prefix) bool { return p.matchesAny(route, f.Matches) })
 }
 
 // keeps is the rest of the filter, cheapest tests first.

@@ -1,10 +1,12 @@
 package job
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/ingest/archive"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 )
 
 // Reference is a source and the key that names it.
@@ -60,6 +62,20 @@ func (j *Job) References(ctx context.Context, warn func(string)) (files anomaly.
 		r.add(&files, path)
 	}
 	return files, nil
+}
+
+// CompleteForImpact adds the job's relationships and RPKI files where given has none. It downloads nothing else.
+func (j *Job) CompleteForImpact(ctx context.Context, given refdata.Files, warn func(string)) (refdata.Files, error) {
+	needed := &Job{Cache: j.Cache, CacheLimit: j.CacheLimit, Downloads: j.Downloads}
+	if given.Relationships == "" {
+		needed.Relationships = j.Relationships
+	}
+	if len(given.RPKI) == 0 {
+		needed.RPKI = j.RPKI
+	}
+	files, err := needed.References(ctx, warn)
+	given.Relationships, given.RPKI = cmp.Or(given.Relationships, files.Relationships), append(given.RPKI, files.RPKI...)
+	return given, err
 }
 
 // check reads a download as the detector would.

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/bgpscope/bgpscope/internal/network/audit"
-	"github.com/bgpscope/bgpscope/internal/network/model"
 	nt "github.com/bgpscope/bgpscope/internal/network/networktest"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 )
 
 type findings []string
@@ -60,7 +60,7 @@ func TestFindings(t *testing.T) {
 		{"a customer's own routes", "", "neighbors: [{asn: 10}, {asn: 20}, {asn: 40, role: customer}]", []string{"40 7"}, nil},
 	} {
 		var got findings
-		m := nt.Model(t, nt.Network(t, c.links, c.file), model.References{})
+		m := nt.Model(t, nt.Network(t, c.links, c.file), refdata.Data{})
 		if _, err := audit.Run(t.Context(), m, nt.Table(nt.Routes(t, c.routes...)), &got); err != nil || !slices.Equal(got, c.want) {
 			t.Errorf("%s: got %q, %v; want %q", c.name, got, err, c.want)
 		}
@@ -70,7 +70,7 @@ func TestFindings(t *testing.T) {
 // The exits are those on which real routers settle.
 func TestCuresForOscillation(t *testing.T) {
 	for cure, exit := range map[string]string{"selection: {always-compare-med: true}": "e", "add-path: true": "b"} {
-		m := nt.Model(t, nt.Network(t, churnLinks, churn+"\n"+cure), model.References{})
+		m := nt.Model(t, nt.Network(t, churnLinks, churn+"\n"+cure), refdata.Data{})
 		m.Solve(nt.Prefix, nt.Routes(t, churnRoutes...))
 		if got := m.RouterNames([]int{m.Choice(0).Router, m.Choice(3).Router}); !m.Stable() || got[0] != exit || got[1] != exit {
 			t.Errorf("with %s the reflectors use %s, not %s", cure, got, exit)
@@ -82,7 +82,7 @@ func BenchmarkRun(b *testing.B) {
 	const prefixes = 10_000
 	n, table := nt.Backbone(b, prefixes)
 	for b.Loop() {
-		if checked, err := audit.Run(b.Context(), nt.Model(b, n, model.References{}), table, new(findings)); err != nil || checked != prefixes {
+		if checked, err := audit.Run(b.Context(), nt.Model(b, n, refdata.Data{}), table, new(findings)); err != nil || checked != prefixes {
 			b.Fatal(checked, err)
 		}
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/network/ibgp"
 	"github.com/bgpscope/bgpscope/internal/network/model"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
 )
 
@@ -97,7 +98,7 @@ func newTrial(t *testing.T, s *scenario, total *tally) trial {
 	check(t, err)
 	vrps, err := rpki.New(s.vrps, nil)
 	check(t, err)
-	ours, err := model.New(n, model.References{RPKI: vrps})
+	ours, err := model.New(n, refdata.Data{RPKI: vrps})
 	check(t, err)
 	total.add("networks")
 	return trial{startLab(t, s, n.IGP.ShortestPaths()), ours, total}

@@ -11,6 +11,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/network/ibgp"
 	"github.com/bgpscope/bgpscope/internal/network/model"
 	nt "github.com/bgpscope/bgpscope/internal/network/networktest"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 )
 
 const routers, neighbors = 7, 6
@@ -57,7 +58,7 @@ func TestShortcutsChangeNothing(t *testing.T) {
 	r := rand.New(rand.NewPCG(6, 6))
 	prefixes, classes := 0, 0
 	for range 25 {
-		m := nt.Model(t, randomNetwork(t, r), model.References{})
+		m := nt.Model(t, randomNetwork(t, r), refdata.Data{})
 		for range 200 {
 			lines := randomRoutes(r)
 			m.Solve(nt.Prefix, nt.Routes(t, lines...))

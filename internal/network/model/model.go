@@ -11,24 +11,20 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/network/ibgp"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
 	"github.com/bgpscope/bgpscope/policy"
 )
 
-// References is what a model may know of the world besides the routes. Either may be nil.
-type References struct {
-	// Relationships cut a collector's full feed to what a peer or a customer would send.
-	Relationships *policy.Relationships
-	RPKI          *rpki.Data
-}
-
 // Model decides one prefix at a time: after Solve, the Solver's methods tell
 // of that prefix. It is not safe for concurrent use.
 type Model struct {
 	*ibgp.Solver
-	References
-	Network *network.Network
+	// Relationships cut a collector's full feed to what a peer or a customer would send. They and RPKI may be nil.
+	Relationships *policy.Relationships
+	RPKI          *rpki.Data
+	Network       *network.Network
 
 	own      map[netip.Prefix][]network.Origination
 	feeds    map[bgp.Peer][]*feed // of the peers met so far
@@ -43,7 +39,7 @@ type Model struct {
 }
 
 // New returns a model of n, or says what n lacks for that.
-func New(n *network.Network, refs References) (*Model, error) {
+func New(n *network.Network, refs refdata.Data) (*Model, error) {
 	switch file := (textfile.Place{File: n.File}); {
 	case n.ASN == 0:
 		return nil, file.Errorf(`has no AS number, which BGP needs; add a line such as "asn: 64500", and neighbors`)
@@ -51,7 +47,8 @@ func New(n *network.Network, refs References) (*Model, error) {
 		return nil, file.Errorf("routes are to be judged by their RPKI state; give a validator's export with --rpki")
 	}
 	m := &Model{
-		Solver: ibgp.NewSolver(n), References: refs, Network: n, sessions: len(n.Routers),
+		Solver: ibgp.NewSolver(n), Relationships: (*policy.Relationships)(refs.Graph), RPKI: refs.RPKI,
+		Network: n, sessions: len(n.Routers),
 		own: make(map[netip.Prefix][]network.Origination), feeds: make(map[bgp.Peer][]*feed), intakes: make([]Intake, len(n.Neighbors)),
 	}
 	for _, own := range n.Originate {

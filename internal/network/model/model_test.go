@@ -10,6 +10,8 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/network/model"
 	nt "github.com/bgpscope/bgpscope/internal/network/networktest"
+	"github.com/bgpscope/bgpscope/internal/refdata"
+	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 	"github.com/bgpscope/bgpscope/policy"
 )
 
@@ -52,7 +54,7 @@ func TestChoiceAtRouterB(t *testing.T) {
 		{"a router cut off keeps its worse route", "p q 1", "routers: {p: {}, q: {}, b: {}}\nneighbors: [{asn: 10, router: p}, {asn: 20, router: b}]",
 			[]string{"10 7", "20 8 7"}, "AS20 at b by only-route"},
 	} {
-		m := nt.Model(t, nt.Network(t, c.links, c.file), model.References{})
+		m := nt.Model(t, nt.Network(t, c.links, c.file), refdata.Data{})
 		m.Solve(nt.Prefix, nt.Routes(t, c.routes...))
 		b, _ := m.Network.FindRouter("b")
 		if m.Choice(b) == nil {
@@ -66,7 +68,7 @@ func TestChoiceAtRouterB(t *testing.T) {
 // Compared in pairs, the first route beats the second, that the third, and that the first.
 func TestMEDOrderDependence(t *testing.T) {
 	for profile, dependent := range map[string]bool{"rfc": false, "junos": false, "cisco": true, "frr": true, "bird": true, "bird, deterministic-med: true": false} {
-		m := nt.Model(t, nt.Network(t, "", "selection: {profile: "+profile+", compare-router-id: true}\nneighbors: [{asn: 1}, {asn: 2}]"), model.References{})
+		m := nt.Model(t, nt.Network(t, "", "selection: {profile: "+profile+", compare-router-id: true}\nneighbors: [{asn: 1}, {asn: 2}]"), refdata.Data{})
 		m.Solve(nt.Prefix, nt.Routes(t, "1 7, med 200", "2 7, med 150, peer 2", "1 7, med 100, peer 3"))
 		if got := m.Verdict(0).OrderDependent; m.Exit(m.Choice(0)) != "AS2" || got != dependent {
 			t.Errorf("%s chooses %s; dependent on order: %t", profile, m.Exit(m.Choice(0)), got)
@@ -76,7 +78,7 @@ func TestMEDOrderDependence(t *testing.T) {
 
 func TestMeshSize(t *testing.T) {
 	m := nt.Model(t, nt.Network(t, "a b 1, b c 1, c x 1, x y 1",
-		"routers: {a: {}, b: {}, c: {}, x: {mesh: false, peers: [a, b, c]}, y: {mesh: false, peers: [a, b, c]}}"), model.References{})
+		"routers: {a: {}, b: {}, c: {}, x: {mesh: false, peers: [a, b, c]}, y: {mesh: false, peers: [a, b, c]}}"), refdata.Data{})
 	if border, others := 3, 2; m.Sessions() != border*(border-1)/2+border*others {
 		t.Errorf("%d sessions", m.Sessions())
 	}
@@ -91,7 +93,7 @@ neighbors:
   - {asn: 30, router: b, role: peer}
   - {asn: 40, router: a, role: customer}
 policies:
-  tune: [{set: {med: 9, local-pref: 50, prepend: 1}}]`), model.References{})
+  tune: [{set: {med: 9, local-pref: 50, prepend: 1}}]`), refdata.Data{})
 	for route, want := range map[string][]string{
 		"10 7, med 5":               {"AS40: 64500 10 7"},
 		"30 7":                      {"AS40: 64500 30 7"},
@@ -127,7 +129,7 @@ func TestRelationshipsCutAFullFeed(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	m := nt.Model(t, nt.Network(t, "", "neighbors: [{asn: 10, role: peer}, {asn: 20}]"), model.References{Relationships: links})
+	m := nt.Model(t, nt.Network(t, "", "neighbors: [{asn: 10, role: peer}, {asn: 20}]"), refdata.Data{Graph: (*asgraph.Graph)(links)})
 	for path, sent := range map[string]bool{"10": true, "10 10 1 7": true, "10 2 7": false, "10 10 3": false, "10 4 7": true, "20 3": true} {
 		if m.Solve(nt.Prefix, nt.Routes(t, path)); (m.Choice(0) != nil) != sent {
 			t.Errorf("%s: want sent = %t", path, sent)
@@ -140,7 +142,7 @@ func TestRelationshipsCutAFullFeed(t *testing.T) {
 
 // github.com/FRRouting/frr/issues/20910
 func TestAPathThatIsOnlyASetLeavesAConfederation(t *testing.T) {
-	m := nt.Model(t, nt.Network(t, "b p 1, b q 1", twoMember+"neighbors: [{asn: 10, router: p}, {asn: 20, router: q, role: customer}]"), model.References{})
+	m := nt.Model(t, nt.Network(t, "b p 1, b q 1", twoMember+"neighbors: [{asn: 10, router: p}, {asn: 20, router: q, role: customer}]"), refdata.Data{})
 	routes := nt.Routes(t, "10")
 	routes[0].Path = bgp.MustParsePath("{65100}")
 	m.Solve(nt.Prefix, routes)
@@ -153,7 +155,7 @@ func TestAPathThatIsOnlyASetLeavesAConfederation(t *testing.T) {
 func TestNoRouterHoldsAReflectionOfItsOwnRoute(t *testing.T) {
 	m := nt.Model(t, nt.Network(t, "a b 1, b c 1, c a 1", `
 routers: {a: {clients: b}, b: {clients: c}, c: {clients: a}}
-originate: [{prefix: 198.51.100.0/24, router: a}]`), model.References{})
+originate: [{prefix: 198.51.100.0/24, router: a}]`), refdata.Data{})
 	m.Solve(nt.Prefix, nil)
 	tables := m.Tables()
 	if len(tables[0]) != 1 || len(tables[1]) == 0 || len(tables[2]) == 0 {
@@ -174,7 +176,7 @@ func TestAFullFeedFromACustomerIsPointedOut(t *testing.T) {
 			lines = append(lines, fmt.Sprintf("%s, prefix 10.%d.0.0/16", path, i))
 		}
 	}
-	m := nt.Model(t, n, model.References{})
+	m := nt.Model(t, n, refdata.Data{})
 	if err := model.Run(t.Context(), nt.Table(nt.Routes(t, lines...)), idle{}, m); err != nil {
 		t.Fatal(err)
 	}
@@ -185,7 +187,7 @@ func TestAFullFeedFromACustomerIsPointedOut(t *testing.T) {
 
 func TestOwnPrefixesCarryBothKindsOfCommunity(t *testing.T) {
 	m := nt.Model(t, nt.Network(t, "", `neighbors: [{asn: 10}]
-originate: [{prefix: 198.51.100.0/24, communities: ["64500:1", "64500:1:2"]}]`), model.References{})
+originate: [{prefix: 198.51.100.0/24, communities: ["64500:1", "64500:1:2"]}]`), refdata.Data{})
 	m.Solve(nt.Prefix, nil)
 	if export, _ := m.Export(&m.Network.Neighbors[0]); fmt.Sprint(export.Route.Communities, export.Route.LargeCommunities) != "[64500:1] [64500:1:2]" {
 		t.Errorf("got %+v", export.Route)

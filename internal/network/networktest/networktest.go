@@ -14,6 +14,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/network/model"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 )
 
 // Prefix is the prefix of a route that names none.
@@ -36,7 +37,7 @@ func Network(t testing.TB, links, rest string) *network.Network {
 }
 
 // Model returns the model of a network.
-func Model(t testing.TB, n *network.Network, refs model.References) *model.Model {
+func Model(t testing.TB, n *network.Network, refs refdata.Data) *model.Model {
 	t.Helper()
 	m, err := model.New(n, refs)
 	if err != nil {

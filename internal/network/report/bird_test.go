@@ -35,7 +35,8 @@ func TestChoicesEqualBIRDs(t *testing.T) {
 
 func birdTableWinners(t *testing.T, profile decision.Profile) map[string]string {
 	config := selection.Config{Options: decision.Options{Profile: profile, LocalAS: 65000}}
-	if _, err := config.Load(selection.Files{Costs: testenv.Shared(t, "cases/best-path/igp-costs.txt")}); err != nil {
+	var err error
+	if config.Costs, err = selection.LoadCosts(testenv.Shared(t, "cases/best-path/igp-costs.txt")); err != nil {
 		t.Fatal(err)
 	}
 	files, err := feed.Find([]string{testenv.Shared(t, "cases/best-path/rib.mrt.gz")}, feed.Options{})

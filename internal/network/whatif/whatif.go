@@ -9,13 +9,14 @@ import (
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/network/model"
 	"github.com/bgpscope/bgpscope/internal/network/netview"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
 )
 
 // Question is a network before and after a change. After is typically Before.With(changes...).
 type Question struct {
 	Before, After *network.Network
-	References    model.References
+	References    refdata.Data
 	Traffic       *Traffic        // may be nil
 	Router        string          // if set, only this router's choices count
 	ASPADirection *rpki.Direction // for the rows; nil to go by each neighbour's role

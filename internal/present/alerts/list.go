@@ -104,3 +104,15 @@ func footer(shown []anomaly.Incident, counts map[anomaly.Severity]int) string {
 	}
 	return text + fmt.Sprintf(" 'bgpscope alerts show %d' gives the evidence.\n", shown[0].ID)
 }
+
+// LiveColumns are those of a table to which incidents are added as they change.
+func LiveColumns() []output.Column[anomaly.Incident] {
+	type incident = anomaly.Incident
+	return []output.Column[incident]{
+		{Header: "LAST SEEN", Cell: func(i incident) string { return phrase.Time(i.LastSeen) }},
+		{Header: "INCIDENT", Right: true, Cell: func(i incident) string { return strconv.FormatInt(i.ID, 10) }},
+		{Header: "SEVERITY", Cell: func(i incident) string { return i.Severity.String() }},
+		{Header: "STATE", Cell: func(i incident) string { return string(i.State) }},
+		{Header: "SUMMARY", Cell: func(i incident) string { return i.Summary }},
+	}
+}

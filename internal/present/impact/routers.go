@@ -12,7 +12,6 @@ import (
 	"github.com/bgpscope/bgpscope/internal/network/model"
 	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
-	"github.com/bgpscope/bgpscope/policy"
 )
 
 // What can settle a router's choice besides the steps of route selection and the refusals of import.
@@ -47,7 +46,7 @@ func (r *Routers) Sentence() string {
 }
 
 func routersOf(story *anomaly.Story, refs refdata.Data, ours *network.Network) (*Routers, error) {
-	m, err := model.New(ours, model.References{Relationships: (*policy.Relationships)(refs.Graph), RPKI: refs.RPKI})
+	m, err := model.New(ours, refs)
 	if err != nil {
 		return nil, err
 	}

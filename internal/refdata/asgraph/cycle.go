@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 // ProviderCycle returns ASes of which each buys transit from the next, and
@@ -42,4 +43,15 @@ func (g *Graph) providersUnderCycles() []int32 {
 		}
 	}
 	return remaining
+}
+
+// CycleWarnings tells of a provider cycle, which matters only where routes are simulated. g may be nil.
+func (g *Graph) CycleWarnings() []string {
+	if g == nil {
+		return nil
+	}
+	if cycle := g.ProviderCycle(); cycle != nil {
+		return []string{phrase.List(cycle, 20) + " form a cycle, each buying transit from the next; no route goes round it, but one of those links is probably wrong"}
+	}
+	return nil
 }
