@@ -1,5 +1,5 @@
-// Package coverage records which of the archives' files the nightly job has
-// had and which it has not, so that "no alerts" never looks like "no data".
+// Package coverage records which data the nightly job, the live stream and
+// scans by hand have had and which they have not, so that "no alerts" never looks like "no data".
 package coverage
 
 import (
@@ -40,23 +40,16 @@ func (n Night) HasData() bool { return n.OK > 0 }
 
 // Nights returns the nights from since on, which may be zero, by day and then by
 // collector. A day that the job has never taken up is not among them.
-func Nights(ctx context.Context, db *database.DB, since time.Time) (nights []Night, err error) {
-	err = database.Each(ctx, db, `SELECT day, collector, through >= day + 86400, coalesce(first_tried, 0), coalesce(last_tried, 0),
+func Nights(ctx context.Context, db *database.DB, since time.Time) ([]Night, error) {
+	return database.Select(ctx, db, `SELECT day, collector, through >= day + 86400,
+			iif(through >= day + 86400, first_tried, NULL), iif(through >= day + 86400, last_tried, NULL),
 			count(*) FILTER (WHERE kind = 'rib' AND status = 'ok') > 0,
 			count(*) FILTER (WHERE status = 'ok'), count(*) FILTER (WHERE status = 'empty'),
 			count(*) FILTER (WHERE status = 'missing'), count(*) FILTER (WHERE status = 'damaged')
 		FROM nights LEFT JOIN slots USING (day, collector) WHERE day >= ? GROUP BY day, collector ORDER BY day, collector`,
-		[]any{since.Truncate(Day).Unix()}, func(rows *sql.Rows) error {
-			var n Night
-			var day, first, last int64
-			err := rows.Scan(&day, &n.Collector, &n.Finished, &first, &last, &n.HasRIB, &n.OK, &n.Empty, &n.Missing, &n.Damaged)
-			if n.Day = utc(day); n.Finished {
-				n.FirstTried, n.LastTried = utc(first), utc(last)
-			}
-			nights = append(nights, n)
-			return err
+		[]any{since.Truncate(Day).Unix()}, func(n *Night) []any {
+			return []any{database.Time(&n.Day), &n.Collector, &n.Finished, database.Time(&n.FirstTried), database.Time(&n.LastTried), &n.HasRIB, &n.OK, &n.Empty, &n.Missing, &n.Damaged}
 		})
-	return nights, db.Explain(err)
 }
 
 // Begin records that a night has been taken up, so that a run that is cut short is not forgotten.
@@ -73,8 +66,6 @@ func Begin(ctx context.Context, db *database.DB, day time.Time, collectors []arc
 
 // Prune forgets the nights that ended before a time.
 func Prune(ctx context.Context, db *database.DB, before time.Time) error {
-	_, err := db.ExecContext(ctx, `DELETE FROM nights WHERE day < ?`, before.Truncate(Day).Unix())
-	return db.Explain(err)
+	_, err := db.Write(ctx, `DELETE FROM nights WHERE day < ?`, before.Truncate(Day).Unix())
+	return err
 }
-
-func utc(seconds int64) time.Time { return time.Unix(seconds, 0).UTC() }

@@ -54,17 +54,11 @@ func Gaps(slots []Slot) (gaps []Slot) {
 }
 
 // Slots returns what is recorded of a day, by collector, kind and time.
-func Slots(ctx context.Context, db *database.DB, day time.Time) (slots []Slot, err error) {
-	err = database.Each(ctx, db, `SELECT collector, kind, start, until, name, status, reason FROM slots WHERE day = ? ORDER BY 1, 2, 3`,
-		[]any{day.Unix()}, func(rows *sql.Rows) error {
-			var s Slot
-			var from, until int64
-			err := rows.Scan(&s.Collector, &s.Kind, &from, &until, &s.Name, &s.Status, &s.Reason)
-			s.Period = archive.Period{From: utc(from), Until: utc(until)}
-			slots = append(slots, s)
-			return err
+func Slots(ctx context.Context, db *database.DB, day time.Time) ([]Slot, error) {
+	return database.Select(ctx, db, `SELECT collector, kind, start, until, name, status, reason FROM slots WHERE day = ? ORDER BY 1, 2, 3`,
+		[]any{day.Unix()}, func(s *Slot) []any {
+			return []any{&s.Collector, &s.Kind, database.Time(&s.From), database.Time(&s.Until), &s.Name, &s.Status, &s.Reason}
 		})
-	return slots, db.Explain(err)
 }
 
 // Record replaces the slots of a night that has had its [Begin], for the collectors

@@ -99,7 +99,7 @@ func (db *DB) transact(ctx context.Context, options *sql.TxOptions, work func(*s
 	return db.Explain(tx.Commit())
 }
 
-var cures = map[int]string{
+var fixes = map[int]string{
 	sqlite3.SQLITE_FULL:     "the disk is full; nothing is lost, so make room and run again",
 	sqlite3.SQLITE_IOERR:    "the disk failed or is full; nothing is lost, so check it and run again",
 	sqlite3.SQLITE_NOTADB:   "it is not a bgpscope database; name another with --db",
@@ -109,14 +109,14 @@ var cures = map[int]string{
 	sqlite3.SQLITE_CANTOPEN: "it cannot be opened; check the permissions of the file and of its folder",
 }
 
-// Explain adds the file's name and the cure to an error of SQLite's. It returns others as they are.
+// Explain adds the file's name and the fix to an error of SQLite's. It returns others as they are.
 func (db *DB) Explain(err error) error {
 	cause, fromSQLite := err.(*sqlite.Error) //nolint:errorlint // a wrapped one is explained already
 	if !fromSQLite {
 		return err
 	}
-	if cure, known := cures[cause.Code()&0xff]; known {
-		return fmt.Errorf("%s: %s [%w]", db.Path, cure, err)
+	if fix, known := fixes[cause.Code()&0xff]; known {
+		return fmt.Errorf("%s: %s [%w]", db.Path, fix, err)
 	}
 	return fmt.Errorf("%s: %w", db.Path, err)
 }

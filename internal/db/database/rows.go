@@ -27,6 +27,27 @@ func Each(ctx context.Context, q Querier, query string, args []any, scan func(*s
 	return rows.Err()
 }
 
+// Select returns a T for each row that the query gives. The function columns says where a row's columns go.
+func Select[T any](ctx context.Context, q Querier, query string, args []any, columns func(*T) []any) (all []T, err error) {
+	err = Each(ctx, q, query, args, func(rows *sql.Rows) error {
+		all = append(all, *new(T))
+		return rows.Scan(columns(&all[len(all)-1])...)
+	})
+	if db, ok := q.(*DB); ok { // a transaction explains its errors when it ends
+		err = db.Explain(err)
+	}
+	return all, err
+}
+
+// Write runs one statement on its own, and returns how many rows it changed.
+func (db *DB) Write(ctx context.Context, statement string, args ...any) (int64, error) {
+	result, err := db.ExecContext(ctx, statement, args...)
+	if err != nil {
+		return 0, db.Explain(err)
+	}
+	return result.RowsAffected()
+}
+
 // valuesPerStatement balances the cost of a call against that of binding, which grows with its square.
 const valuesPerStatement = 128
 

@@ -8,7 +8,6 @@
 package clickhouse
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -21,6 +20,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/internal/base/httpclient"
+	"github.com/bgpscope/bgpscope/internal/base/retry"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
@@ -36,12 +36,6 @@ const (
 	firstPause      = 250 * time.Millisecond
 	longestPause    = 15 * time.Second
 )
-
-// httpClient follows no redirect, which would take the credentials to a server that nobody named.
-var httpClient = &http.Client{
-	Timeout:       requestTimeout,
-	CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-}
 
 // A client talks to one server.
 type client struct {
@@ -92,50 +86,44 @@ func (c *client) insert(ctx context.Context, into table, rows []byte) error {
 }
 
 // send repeats a request for as long as its failure may pass, up to retryFor.
-func (c *client) send(ctx context.Context, params url.Values, body []byte) ([]byte, error) {
+func (c *client) send(ctx context.Context, params url.Values, body []byte) (answer []byte, err error) {
 	var giveUp time.Time
-	for pause := firstPause; ; pause = min(2*pause, longestPause) {
-		answer, err := c.post(ctx, params, body)
-		if err == nil {
-			return answer, nil
-		}
-		err = fmt.Errorf("%v: %w", c.server, err)
-		if ctx.Err() != nil || c.retryFor <= 0 || !mayPass(err) {
-			return nil, err
-		}
-		if giveUp.IsZero() {
+	policy := retry.Policy{First: firstPause, Longest: longestPause, Wait: func(cause error, d time.Duration) error {
+		switch {
+		case c.retryFor <= 0 || !isTransient(cause):
+			return cause
+		case giveUp.IsZero():
 			giveUp = time.Now().Add(c.retryFor)
-			c.warn(fmt.Sprintf("%v; trying again for up to %s", err, phrase.Duration(c.retryFor)))
-		} else if time.Now().After(giveUp) {
-			return nil, err
+			c.warn(fmt.Sprintf("%v; trying again for up to %s", cause, phrase.Duration(c.retryFor)))
+		case time.Now().After(giveUp):
+			return cause
 		}
-		if err := httpclient.Sleep(ctx, min(pause, time.Until(giveUp))); err != nil {
-			return nil, err
+		return retry.Sleep(ctx, min(d, time.Until(giveUp)))
+	}}
+	err = policy.Do(ctx, func() (_ bool, err error) {
+		if answer, err = c.post(ctx, params, body); err != nil {
+			err = fmt.Errorf("%v: %w", c.server, httpclient.Cause(err)) // without the URL, which holds the whole statement
 		}
-	}
+		return false, err
+	})
+	return answer, err
 }
 
-func (c *client) post(ctx context.Context, params url.Values, body []byte) ([]byte, error) {
+func (c *client) post(ctx context.Context, params url.Values, body []byte) (answer []byte, err error) {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
 	// Without this, a query that fails after its first rows would have status 200.
 	params.Set("wait_end_of_query", "1")
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, c.server.url+"?"+params.Encode(), bytes.NewReader(body))
-	if err != nil {
-		return nil, err
-	}
-	request.Header.Set("User-Agent", httpclient.UserAgent())
-	request.Header.Set("X-ClickHouse-User", c.user)
-	request.Header.Set("X-ClickHouse-Key", c.password)
+	header := http.Header{"X-Clickhouse-User": {c.user}, "X-Clickhouse-Key": {c.password}}
 	if params.Has("query") {
-		request.Header.Set("Content-Encoding", "gzip")
+		header.Set("Content-Encoding", "gzip")
 	}
-	response, err := httpClient.Do(request)
-	if err != nil {
-		return nil, httpclient.Cause(err) // without the URL, which holds the whole statement
-	}
-	defer response.Body.Close()
-	if response.StatusCode != http.StatusOK {
-		text, _ := io.ReadAll(io.LimitReader(response.Body, 1<<16))
-		return nil, c.refusal(response.StatusCode, string(text))
-	}
-	return io.ReadAll(response.Body)
+	err = httpclient.Direct.Do(ctx, http.MethodPost, c.server.url+"?"+params.Encode(), header, body, func(response *http.Response) (err error) {
+		if response.StatusCode != http.StatusOK {
+			return c.refusal(response)
+		}
+		answer, err = io.ReadAll(response.Body)
+		return err
+	})
+	return answer, err
 }

@@ -34,8 +34,8 @@ func TestFailures(t *testing.T) {
 		{403, "Code: 516. DB::Exception: me: Authentication failed", "refuses the login", false},
 		{400, "Code: 62. DB::Exception: Syntax error near my secret. (SYNTAX_ERROR)", "Syntax error near ***", false},
 		{500, "Code: 252. DB::Exception: Too many parts. Stack trace:\n0. secret", "Too many parts. (ClickHouse error 252)", true},
-		{503, "<html>X-ClickHouse-Key: my secret</html>", "HTTP status 503", true},
-		{307, "", "HTTP status 307", false},
+		{503, "<html>X-ClickHouse-Key: my secret</html>", "the server answers 503", true},
+		{307, "", "the server answers 307", false},
 	} {
 		var requests atomic.Int32
 		server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {

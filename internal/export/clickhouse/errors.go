@@ -3,11 +3,14 @@ package clickhouse
 import (
 	"errors"
 	"fmt"
+	"io"
 	"net/http"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/bgpscope/bgpscope/internal/base/httpclient"
 )
 
 // A code is one of ClickHouse's error codes, from its ErrorCodes.cpp.
@@ -17,7 +20,7 @@ var (
 	missingTable = []code{60 /* UNKNOWN_TABLE */, 81 /* UNKNOWN_DATABASE */}
 	badLogin     = []code{192 /* UNKNOWN_USER */, 193 /* WRONG_PASSWORD */, 194 /* REQUIRED_PASSWORD */, 516 /* AUTHENTICATION_FAILED */}
 
-	passing = []code{
+	transient = []code{
 		3,    // UNEXPECTED_END_OF_FILE
 		32,   // ATTEMPT_TO_READ_AFTER_EOF: a shard went away
 		33,   // CANNOT_READ_ALL_DATA
@@ -51,23 +54,18 @@ func (e *exception) Error() string {
 	return fmt.Sprintf("%s (ClickHouse error %d)", e.text, e.code)
 }
 
-// A statusError comes from something else, such as a proxy.
-type statusError int
-
-func (e statusError) Error() string {
-	return fmt.Sprintf("HTTP status %d %s", int(e), http.StatusText(int(e)))
-}
-
 var (
 	exceptionStart = regexp.MustCompile(`Code: (\d+)`)
 	exceptionNoise = regexp.MustCompile(`(Code: \d+[,.] ?|e\.displayText\(\) = |, e\.what\(\) = [\w: ]+|DB::(Net)?Exception: |(?s:,? ?Stack trace.*))`)
 )
 
 // refusal reads the answer to a failed request. Only ClickHouse's own words are repeated, and never the password.
-func (c *client) refusal(status int, answer string) error {
+func (c *client) refusal(response *http.Response) error {
+	body, _ := io.ReadAll(io.LimitReader(response.Body, 1<<16))
+	answer := string(body)
 	match := exceptionStart.FindStringSubmatch(answer)
 	if match == nil {
-		return statusError(status)
+		return httpclient.StatusError(response.StatusCode) // from something else, such as a proxy
 	}
 	n, _ := strconv.Atoi(match[1])
 	if c.password != "" {
@@ -82,12 +80,12 @@ func hasCode(err error, codes []code) bool {
 	return ok && slices.Contains(codes, e.code)
 }
 
-// mayPass reports whether the same request could succeed later.
-func mayPass(err error) bool {
+// isTransient reports whether the same request could succeed later.
+func isTransient(err error) bool {
 	if e, ok := errors.AsType[*exception](err); ok {
-		return slices.Contains(passing, e.code)
+		return slices.Contains(transient, e.code)
 	}
-	if status, ok := errors.AsType[statusError](err); ok {
+	if status, ok := errors.AsType[httpclient.StatusError](err); ok {
 		return status >= http.StatusInternalServerError || status == http.StatusTooManyRequests
 	}
 	return true // the network

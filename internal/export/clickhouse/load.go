@@ -30,7 +30,7 @@ type Load struct {
 	Cluster   Cluster
 	Table     Table
 	Collector export.Collector
-	RetryFor  time.Duration // how long to repeat a request that fails for a passing reason
+	RetryFor  time.Duration // how long to repeat a request that fails for a transient reason
 	Warn      func(string)  // told when such repeating starts, on any goroutine
 
 	batchBytes int
@@ -43,7 +43,7 @@ func (l Load) Run(ctx context.Context, files []*feed.File, opts feed.Options) (e
 		return export.Summary{}, err
 	}
 	job := &loader{Load: l, client: entry, schema: schemaOf(l.Table), batch: new(batch)}
-	fresh, err := job.sift(ctx, files)
+	fresh, err := job.unloaded(ctx, files)
 	if err == nil && len(fresh) > 0 {
 		err = job.load(ctx, fresh, opts)
 	}
@@ -78,8 +78,8 @@ type loader struct {
 // A batch may span files. Its tables are sent in this order, so a file is recorded only after all its rows.
 type batch struct{ events, resets, files encoder }
 
-// sift returns the files that are neither on record as whole nor given twice. It only saves time.
-func (l *loader) sift(ctx context.Context, files []*feed.File) (fresh []*feed.File, err error) {
+// unloaded returns the files that are neither on record as whole nor given twice. It only saves time.
+func (l *loader) unloaded(ctx context.Context, files []*feed.File) (fresh []*feed.File, err error) {
 	l.digests = map[*feed.File]string{}
 	for _, f := range files {
 		digest, err := f.Digest()
@@ -196,7 +196,7 @@ func (l *loader) endFile(f *feed.File, outcome feed.Outcome) error {
 func (l *loader) sendAll(ctx context.Context, full <-chan *batch, empty chan<- *batch) error {
 	for b := range full {
 		if err := l.sendBatch(ctx, b); err != nil {
-			return fmt.Errorf("%w; run the same command again once that is mended, and nothing will count twice", err)
+			return fmt.Errorf("%w; run the same command again once that is fixed, and nothing will count twice", err)
 		}
 		empty <- b
 	}

@@ -71,7 +71,7 @@ func (s schema) probe(ctx context.Context, node *client) error {
 	once := *node
 	once.retryFor = 0
 	_, err := once.query(ctx, "SELECT count() FROM "+s.files.sql()+" WHERE sha256 = ''")
-	if err != nil && !isMissingOnShard(err) && mayPass(err) {
+	if err != nil && !isMissingOnShard(err) && isTransient(err) {
 		return nil // the load's own requests will wait for the shard
 	}
 	return err

@@ -11,19 +11,20 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/internal/base/httpclient"
+	"github.com/bgpscope/bgpscope/internal/base/retry"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
-// Manners is how hard a [Client] tries.
-type Manners struct {
+// Limits is how hard a [Client] tries.
+type Limits struct {
 	Parallel int           `yaml:"parallel"` // downloads at once
 	Timeout  time.Duration `yaml:"timeout"`  // of silence
 	Attempts int           `yaml:"attempts"` // in a row that bring nothing
 	BackOff  time.Duration `yaml:"back-off"` // the first wait; each is twice the last
 }
 
-// DefaultManners suit the public archives.
-var DefaultManners = Manners{Parallel: 4, Timeout: 30 * time.Second, Attempts: 4, BackOff: time.Second}
+// DefaultLimits suit the public archives.
+var DefaultLimits = Limits{Parallel: 4, Timeout: 30 * time.Second, Attempts: 4, BackOff: time.Second}
 
 const (
 	maxWait         = 2 * time.Minute // between attempts, whatever a server asks for
@@ -34,90 +35,54 @@ const (
 	outageAfter = 8
 )
 
-var errNotURL = errors.New("this is not a URL; write one that starts with https:// or http://")
-
-// Client talks to the archives, through the environment's proxies. It serves
-// one run, and one goroutine: it asks for each listing only once.
+// Client talks to the archives. It serves one run,
+// and one goroutine: it asks for each listing only once.
 type Client struct {
 	mirrors  Mirrors
-	manners  Manners
+	limits   Limits
 	cache    *Cache
-	http     *http.Client
+	http     httpclient.Client
 	listings map[string]listing
 	failures map[Collector]*atomic.Int32
 }
 
 // NewClient returns a client that downloads into cache.
-func NewClient(cache *Cache, mirrors Mirrors, manners Manners) *Client {
-	transport := &http.Transport{Proxy: http.ProxyFromEnvironment, MaxIdleConnsPerHost: manners.Parallel, IdleConnTimeout: 30 * time.Second}
+func NewClient(cache *Cache, mirrors Mirrors, limits Limits) *Client {
 	return &Client{
-		mirrors: mirrors, manners: manners, cache: cache, http: &http.Client{Transport: transport},
+		mirrors: mirrors, limits: limits, cache: cache, http: httpclient.Following(limits.Parallel),
 		listings: map[string]listing{}, failures: map[Collector]*atomic.Int32{},
 	}
 }
 
 // Close drops the idle connections.
-func (c *Client) Close() { c.http.CloseIdleConnections() }
+func (c *Client) Close() { c.http.HTTP.CloseIdleConnections() }
 
-// A statusError is an answer that was not the one hoped for.
-type statusError struct {
-	code       int
-	retryAfter time.Duration
-}
+func isNotFound(err error) bool { return errors.Is(err, httpclient.StatusError(http.StatusNotFound)) }
 
-func (e *statusError) Error() string {
-	return fmt.Sprintf("the server answers %d %s", e.code, http.StatusText(e.code))
-}
-
-func refusal(response *http.Response) error {
-	return &statusError{response.StatusCode, httpclient.RetryAfter(response.Header, time.Now())}
-}
-
-func isNotFound(err error) bool {
-	status, ok := errors.AsType[*statusError](err)
-	return ok && status.code == http.StatusNotFound
-}
-
-// A finalError is one that another attempt would meet again.
-type finalError struct{ error }
-
-func (e finalError) Unwrap() error { return e.error }
-
-func isTransient(err error) bool {
-	if status, ok := errors.AsType[*statusError](err); ok {
-		return status.code >= 500 || status.code == http.StatusTooManyRequests || status.code == http.StatusRequestTimeout
-	}
-	_, final := errors.AsType[finalError](err)
-	return err != nil && !final && !isLocal(err)
-}
+func isTransient(err error) bool { return retry.IsTransient(err) && !isLocal(err) }
 
 // An attempt that has advanced, though it failed, does not count against the limit.
 type attempt func(timeout time.Duration) (advanced bool, err error)
 
-func (m Manners) retry(ctx context.Context, try attempt) error {
-	for failed, resumed := 0, 0; ; {
+func (m Limits) retry(ctx context.Context, try attempt) error {
+	policy := retry.Policy{Attempts: m.Attempts, First: m.BackOff, Longest: maxWait, Wait: func(cause error, d time.Duration) error {
+		if isLocal(cause) {
+			return cause
+		}
+		return retry.Sleep(ctx, min(d, maxWait))
+	}}
+	resumed := 0
+	return policy.Do(ctx, func() (bool, error) {
 		advanced, err := try(m.Timeout)
-		if !isTransient(err) {
-			return err
+		if advanced {
+			resumed++
 		}
-		if failed++; advanced && resumed < maxResumptions {
-			failed, resumed = 0, resumed+1
-		}
-		if failed >= m.Attempts {
-			return err
-		}
-		wait := min(m.BackOff, maxWait) << min(max(failed-1, 0), 16)
-		if status, ok := errors.AsType[*statusError](err); ok {
-			wait = max(wait, status.retryAfter)
-		}
-		if err := httpclient.Sleep(ctx, min(wait, maxWait)); err != nil {
-			return err
-		}
-	}
+		return advanced && resumed <= maxResumptions, err
+	})
 }
 
 // retryUnlessDown keeps a dead archive from costing every file all its time-outs.
-func (m Manners) retryUnlessDown(ctx context.Context, failures *atomic.Int32, try attempt) error {
+func (m Limits) retryUnlessDown(ctx context.Context, failures *atomic.Int32, try attempt) error {
 	if failures.Load() >= outageAfter {
 		m.Attempts, m.Timeout = 1, m.Timeout/4
 	}
@@ -146,19 +111,10 @@ func (c *Client) get(ctx context.Context, u *url.URL, header http.Header, timeou
 	watchdog := time.AfterFunc(timeout, func() { cancel(fmt.Errorf("the server is silent for %s", phrase.Duration(timeout))) })
 	defer watchdog.Stop()
 
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, u.String(), nil)
-	if err != nil {
-		return finalError{errNotURL}
-	}
-	request.Header = header
-	request.Header.Set("User-Agent", httpclient.UserAgent())
-	response, err := c.http.Do(request)
-	if err == nil {
-		defer response.Body.Close()
+	return explainTransfer(ctx, c.http.Do(ctx, http.MethodGet, u.String(), header, nil, func(response *http.Response) error {
 		response.Body = watchedBody{response.Body, watchdog, timeout}
-		err = use(response)
-	}
-	return explainTransfer(ctx, err)
+		return use(response)
+	}))
 }
 
 func explainTransfer(ctx context.Context, err error) error {
@@ -190,7 +146,7 @@ func (b watchedBody) Read(p []byte) (int, error) {
 func copyAtMost(to io.Writer, from io.Reader, limit int64) error {
 	n, err := io.Copy(to, io.LimitReader(from, limit+1))
 	if n > limit {
-		return finalError{fmt.Errorf("the server sends more than %s", phrase.Size(limit))}
+		return retry.Permanent(fmt.Errorf("the server sends more than %s", phrase.Size(limit)))
 	}
 	return err
 }

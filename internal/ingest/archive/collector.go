@@ -7,6 +7,7 @@ package archive
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"net/url"
 	"regexp"
@@ -85,7 +86,7 @@ func (m Mirrors) folders(c Collector, kind Kind, month time.Time) []*url.URL {
 func ParseURL(s string) (*url.URL, error) {
 	u, err := url.Parse(strings.TrimSpace(s))
 	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "" {
-		return nil, errNotURL
+		return nil, errors.New("this is not a URL; write one that starts with https:// or http://")
 	}
 	u.Path = cmp.Or(u.Path, "/")
 	return u, nil

@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/bgpscope/bgpscope/internal/base/retry"
 )
 
 // Download is how the fetching of one file went.
@@ -27,7 +29,7 @@ type Download struct {
 func (c *Client) Fetch(ctx context.Context, files []File) ([]Download, error) {
 	downloads := make([]Download, len(files))
 	group, groupCtx := errgroup.WithContext(ctx)
-	group.SetLimit(c.manners.Parallel)
+	group.SetLimit(c.limits.Parallel)
 	for i, f := range files {
 		failures := c.failuresOf(f.Collector)
 		group.Go(func() error {
@@ -64,14 +66,14 @@ func (c *Client) fetch(ctx context.Context, f File, failures *atomic.Int32) Down
 
 func (c *Client) download(ctx context.Context, f File, part partial, failures *atomic.Int32) error {
 	most, damagedSize := part.size(), int64(-1)
-	return c.manners.retryUnlessDown(ctx, failures, func(timeout time.Duration) (advanced bool, err error) {
+	return c.limits.retryUnlessDown(ctx, failures, func(timeout time.Duration) (advanced bool, err error) {
 		if err = c.get(ctx, f.url, part.header(), timeout, part.receive); err != nil {
 			advanced, most = part.size() > most, max(most, part.size())
 			return advanced, err
 		}
 		// Without a stated length a cut transfer looks complete, so damage must show twice to be believed.
 		if err = checkWhole(string(part)); err != nil && part.size() == damagedSize {
-			return false, finalError{err}
+			return false, retry.Permanent(err)
 		}
 		damagedSize = part.size()
 		return false, err

@@ -131,7 +131,7 @@ func TestFetchGivesUp(t *testing.T) {
 
 func TestAStallTimesOutAndALaterRunResumes(t *testing.T) {
 	trial := newTrial(t, noise(1), append([]archivetest.Fault{archivetest.Cut(3000)}, archivetest.Always(archivetest.Stall(0))...)...)
-	trial.client.manners.Timeout, trial.client.manners.Attempts = time.Second, 1
+	trial.client.limits.Timeout, trial.client.limits.Attempts = time.Second, 1
 	if d := trial.fetch(); d.Err == nil || d.Err.Error() != "the server is silent for 1s" {
 		t.Fatalf("the download ends with %v", d.Err)
 	}
@@ -149,7 +149,7 @@ func TestAFileThatChangesIsNotSpliced(t *testing.T) {
 
 func TestWaitsGrowAndHonourRetryAfter(t *testing.T) {
 	trial := newTrial(t, noise(1), archivetest.Status(500), archivetest.Status(500))
-	trial.client.manners.BackOff = 50 * time.Millisecond
+	trial.client.limits.BackOff = 50 * time.Millisecond
 	start := time.Now()
 	if trial.fetch(); time.Since(start) < 150*time.Millisecond {
 		t.Errorf("two waits took only %v", time.Since(start))
@@ -167,7 +167,7 @@ func TestWaitsGrowAndHonourRetryAfter(t *testing.T) {
 func TestAnArchiveThatIsDownIsAskedOnceForEachFile(t *testing.T) {
 	server := archivetest.New(t)
 	server.PutEmptyUpdates("route-views2", archivetest.SampleDay)
-	client := newClient(t, server, Manners{Parallel: 1, Timeout: time.Minute, Attempts: 3})
+	client := newClient(t, server, Limits{Parallel: 1, Timeout: time.Minute, Attempts: 3})
 	files, _ := client.List(t.Context(), "route-views2", Updates, days("2008-02-24", 1))
 	for _, f := range files[:50] {
 		server.Fail(f.url.Path, archivetest.Always(archivetest.Status(503))...)

@@ -12,6 +12,8 @@ import (
 	"regexp"
 	"slices"
 	"time"
+
+	"github.com/bgpscope/bgpscope/internal/base/httpclient"
 )
 
 // maxListingSize is thirty times a month of RIS.
@@ -63,10 +65,10 @@ func (c *Client) listMonth(ctx context.Context, collector Collector, kind Kind, 
 }
 
 func (c *Client) listFolder(ctx context.Context, collector Collector, folder *url.URL) (found listing) {
-	found.err = c.manners.retryUnlessDown(ctx, c.failuresOf(collector), func(timeout time.Duration) (bool, error) {
-		return false, c.get(ctx, folder, http.Header{}, timeout, func(response *http.Response) error {
+	found.err = c.limits.retryUnlessDown(ctx, c.failuresOf(collector), func(timeout time.Duration) (bool, error) {
+		return false, c.get(ctx, folder, nil, timeout, func(response *http.Response) error {
 			if response.StatusCode != http.StatusOK {
-				return refusal(response)
+				return httpclient.Refusal(response)
 			}
 			var page bytes.Buffer
 			if err := copyAtMost(&page, response.Body, maxListingSize); err != nil {

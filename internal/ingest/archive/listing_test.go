@@ -17,15 +17,15 @@ import (
 )
 
 // patient never times out by accident, and does not wait.
-var patient = Manners{Parallel: 4, Timeout: time.Minute, Attempts: 3}
+var patient = Limits{Parallel: 4, Timeout: time.Minute, Attempts: 3}
 
-func newClient(t *testing.T, server *archivetest.Server, manners Manners) *Client {
+func newClient(t *testing.T, server *archivetest.Server, limits Limits) *Client {
 	t.Helper()
 	root, err := ParseURL(server.URL)
 	if err != nil {
 		t.Fatal(err)
 	}
-	client := NewClient(&Cache{Dir: t.TempDir()}, Mirrors{root, root}, manners)
+	client := NewClient(&Cache{Dir: t.TempDir()}, Mirrors{root, root}, limits)
 	t.Cleanup(client.Close)
 	return client
 }

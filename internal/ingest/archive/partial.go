@@ -6,6 +6,8 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+
+	"github.com/bgpscope/bgpscope/internal/base/httpclient"
 )
 
 // maxFileSize is five times the largest RIB known.
@@ -53,7 +55,7 @@ func (p partial) receive(response *http.Response) error {
 			return errors.Join(p.discard(), errChanged)
 		}
 	default:
-		return refusal(response)
+		return httpclient.Refusal(response)
 	}
 	file, err := os.OpenFile(string(p), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o644)
 	if err != nil {

@@ -73,7 +73,7 @@ func (c *Client) downloadIfChanged(ctx context.Context, u *url.URL, path string,
 	if _, err := os.Stat(path); err == nil {
 		have = loadVersion(path)
 	}
-	err = c.manners.retry(ctx, func(timeout time.Duration) (bool, error) {
+	err = c.limits.retry(ctx, func(timeout time.Duration) (bool, error) {
 		header := http.Header{}
 		setUnlessEmpty(header, "If-None-Match", have.ETag)
 		setUnlessEmpty(header, "If-Modified-Since", have.LastModified)

@@ -33,7 +33,7 @@ type Job struct {
 	CacheLimit Size                `yaml:"cache-limit"`
 	Collectors []archive.Collector `yaml:"collectors"`
 	Archives   Archives            `yaml:"archives"`
-	Downloads  archive.Manners     `yaml:"downloads"`
+	Downloads  archive.Limits      `yaml:"downloads"`
 
 	Watch         []Source `yaml:"watch"`
 	Relationships Source   `yaml:"relationships"`
@@ -54,7 +54,7 @@ type Job struct {
 // Default returns the job of an empty file in the current folder.
 func Default() *Job {
 	return &Job{
-		DB: "bgpscope.db", Cache: "cache", CacheLimit: 10 << 30, Downloads: archive.DefaultManners,
+		DB: "bgpscope.db", Cache: "cache", CacheLimit: 10 << 30, Downloads: archive.DefaultLimits,
 		CatchUp: 30 * day, RetryGaps: 7 * day,
 	}
 }

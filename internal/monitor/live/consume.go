@@ -5,14 +5,15 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/db/coverage"
 	"github.com/bgpscope/bgpscope/internal/monitor/notify"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/mrt"
 	"github.com/bgpscope/bgpscope/store"
 )
 
-// standing is what was last shown of an incident.
-type standing struct {
+// status is what was last shown of an incident.
+type status struct {
 	severity anomaly.Severity
 	state    anomaly.State
 }
@@ -24,7 +25,7 @@ func (m *monitor) resume(ctx context.Context) error {
 		return err
 	}
 	for _, incident := range open {
-		m.shown[incident.ID] = standing{incident.Severity, incident.State}
+		m.shown[incident.ID] = status{incident.Severity, incident.State}
 		for _, affected := range incident.Prefixes {
 			if len(incident.Rules) > 0 && affected.State == anomaly.Open {
 				m.interest.follow(affected.Prefix)
@@ -32,7 +33,7 @@ func (m *monitor) resume(ctx context.Context) error {
 		}
 	}
 	m.heardAt = time.Now()
-	m.heard, err = m.bookmark.load(ctx)
+	m.heard, err = coverage.LiveHeard(ctx, m.db)
 	return err
 }
 
@@ -92,13 +93,13 @@ func (m *monitor) commit(ctx context.Context) error {
 	if err := m.scanner.Commit(ctx); err != nil {
 		return err
 	}
-	if err := m.bookmark.save(ctx, m.heard); err != nil {
+	if err := coverage.SetLiveHeard(ctx, m.db, m.heard); err != nil {
 		return err
 	}
 	m.committedEvents, m.committedAt = m.events, time.Now()
 	changed, err := m.scanner.Store.Incidents(ctx, store.Query{IDs: m.scanner.Changed(), MaxPrefixes: 100})
 	for _, incident := range changed {
-		if now := (standing{incident.Severity, incident.State}); err == nil && now != m.shown[incident.ID] {
+		if now := (status{incident.Severity, incident.State}); err == nil && now != m.shown[incident.ID] {
 			m.shown[incident.ID] = now
 			err = m.Show(incident)
 		}

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
-	"github.com/bgpscope/bgpscope/internal/base/httpclient"
+	"github.com/bgpscope/bgpscope/internal/base/retry"
 	"github.com/bgpscope/bgpscope/internal/db/database"
 	"github.com/bgpscope/bgpscope/internal/monitor/notify"
 	"github.com/bgpscope/bgpscope/internal/monitor/scan"
@@ -65,7 +65,7 @@ func run(ctx context.Context, options Options, p pace) error {
 	if err != nil {
 		return err
 	}
-	m := &monitor{Options: options, pace: p, log: &log{warn: options.Warn}, interest: newInterest(list), shown: map[int64]standing{}}
+	m := &monitor{Options: options, pace: p, log: &log{warn: options.Warn}, interest: newInterest(list), shown: map[int64]status{}}
 	if m.interest.isEmpty() {
 		return ErrNothingWatched
 	}
@@ -78,10 +78,10 @@ func run(ctx context.Context, options Options, p pace) error {
 		return err
 	}
 	defer m.outbox.Close()
-	if m.bookmark.db, err = database.Open(storing, options.DB, database.ReadWrite); err != nil {
+	if m.db, err = database.Open(storing, options.DB, database.ReadWrite); err != nil {
 		return err
 	}
-	defer m.bookmark.db.Close()
+	defer m.db.Close()
 	for _, warning := range options.Notify.Warnings(list) {
 		m.log.print(warning)
 	}
@@ -103,9 +103,9 @@ type monitor struct {
 	interest *interest
 	scanner  *scan.Scanner
 	outbox   *notify.Outbox
-	bookmark bookmark
+	db       *database.DB
 	decoder  decoder
-	shown    map[int64]standing
+	shown    map[int64]status
 
 	messages, events int
 	committedEvents  int
@@ -134,7 +134,7 @@ func (m *monitor) follow(ctx context.Context) error {
 
 // report writes the metrics and, while messages come, calls the heartbeat.
 func (m *monitor) report(ctx context.Context) {
-	for start := time.Now(); httpclient.Sleep(ctx, m.pace.report) == nil; {
+	for start := time.Now(); retry.Sleep(ctx, m.pace.report) == nil; {
 		flowing := m.flowing.Swap(false)
 		err := m.outbox.WriteMetrics(ctx, m.Metrics, notify.Run{Start: start, End: time.Now(), Failed: !flowing})
 		if flowing {

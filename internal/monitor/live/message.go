@@ -64,7 +64,7 @@ func parseMessage(data json.RawMessage) (*message, error) {
 
 // The detector's clock never goes back, so one time in the future would make every later event late.
 const (
-	maxClockLead = 5 * time.Minute
+	maxClockSkew = 5 * time.Minute
 	maxLag       = 24 * time.Hour // behind the newest message
 	year2000     = 946684800
 )
@@ -75,7 +75,7 @@ type calendar struct{ newest time.Time }
 // date sets a message's time, which is never after now.
 func (c *calendar) date(m *message, now time.Time) error {
 	switch {
-	case m.Timestamp > float64(now.Add(maxClockLead).Unix()):
+	case m.Timestamp > float64(now.Add(maxClockSkew).Unix()):
 		return fmt.Errorf("its timestamp %.12g is in the future; if all are, set this machine's clock", m.Timestamp)
 	case m.Timestamp < float64(max(year2000, c.newest.Add(-maxLag).Unix())):
 		return fmt.Errorf("its timestamp %.12g is far in the past", m.Timestamp)

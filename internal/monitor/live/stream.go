@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
-	"net/http"
 	"net/url"
 	"time"
 
@@ -13,6 +11,7 @@ import (
 	"github.com/coder/websocket/wsjson"
 
 	"github.com/bgpscope/bgpscope/internal/base/httpclient"
+	"github.com/bgpscope/bgpscope/internal/base/retry"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
 )
@@ -21,7 +20,10 @@ const (
 	publicURL     = "wss://ris-live.ripe.net/v1/ws/"
 	maxFrameBytes = 4 << 20 // a 64 KB UPDATE of short prefixes, in hexadecimal and as text, fits several times
 	dialTimeout   = 30 * time.Second
+	maxRetryAfter = time.Hour
 )
+
+var client = httpclient.Following(1)
 
 // ParseURL checks the address of the feed, and names this program in it, as RIPE asks. Without one it gives RIS Live's.
 func ParseURL(written yamlfile.At[string]) (*url.URL, error) {
@@ -51,44 +53,39 @@ type stream struct {
 // run reconnects until ctx ends, and then closes out.
 func (s *stream) run(ctx context.Context, out chan<- *message) {
 	defer close(out)
-	for backoff := s.pace.firstBackoff; ; backoff = min(2*backoff, s.pace.maxBackoff) {
+	policy := retry.Policy{First: s.pace.firstBackoff, Longest: s.pace.maxBackoff, Jitter: true, Wait: func(cause error, d time.Duration) error {
+		d = min(d, maxRetryAfter)
+		s.log.printf("%s: %v; connecting again in %s", s.url.Host, cause, phrase.Duration(d))
+		return retry.Sleep(ctx, d)
+	}}
+	_ = policy.Do(ctx, func() (bool, error) { // it ends only with ctx
 		began := time.Now()
-		retryAfter, err := s.connect(ctx, out)
-		if ctx.Err() != nil {
-			return
-		}
-		if time.Since(began) > 2*s.pace.silence { // it outlived the wait for silence, so it worked
-			backoff = s.pace.firstBackoff
-		}
-		// The jitter keeps clients that lost one server from coming back together.
-		wait := max(backoff/2+rand.N(backoff/2), min(retryAfter, time.Hour))
-		s.log.printf("%s: %v; connecting again in %s", s.url.Host, err, phrase.Duration(wait))
-		if httpclient.Sleep(ctx, wait) != nil {
-			return
-		}
-	}
+		err := s.connect(ctx, out)
+		return time.Since(began) > 2*s.pace.silence, err // one that outlived the wait for silence has worked
+	})
 }
 
-func (s *stream) connect(ctx context.Context, out chan<- *message) (retryAfter time.Duration, err error) {
+func (s *stream) connect(ctx context.Context, out chan<- *message) error {
 	dialing, cancel := context.WithTimeout(ctx, dialTimeout)
 	defer cancel()
-	options := &websocket.DialOptions{HTTPHeader: http.Header{"User-Agent": {httpclient.UserAgent()}}}
+	options := &websocket.DialOptions{HTTPClient: client.HTTP, HTTPHeader: httpclient.Header()}
 	conn, response, err := websocket.Dial(dialing, s.url.String(), options) //nolint:bodyclose // the library closes it
 	if err != nil && response != nil {
-		return httpclient.RetryAfter(response.Header, time.Now()), fmt.Errorf("the server answers %d instead of opening a WebSocket", response.StatusCode)
+		err = fmt.Errorf("the server answers %d instead of opening a WebSocket", response.StatusCode)
+		return &retry.Error{Err: err, After: httpclient.RetryAfter(response.Header, time.Now())}
 	} else if err != nil {
-		return 0, httpclient.Cause(err)
+		return httpclient.Cause(err)
 	}
 	defer func() { _ = conn.CloseNow() }()
 	conn.SetReadLimit(maxFrameBytes)
 	s.log.printf("%s: connected", s.url.Host)
-	return 0, s.converse(ctx, conn, out)
+	return s.receive(ctx, conn, out)
 }
 
 // errSilent says that a connection stands, but brings no message that can be used.
 var errSilent = errors.New("the stream is silent")
 
-func (s *stream) converse(ctx context.Context, conn *websocket.Conn, out chan<- *message) error {
+func (s *stream) receive(ctx context.Context, conn *websocket.Conn, out chan<- *message) error {
 	session, hangUp := context.WithCancelCause(context.WithoutCancel(ctx))
 	defer hangUp(nil)
 	defer context.AfterFunc(ctx, func() {
@@ -141,7 +138,7 @@ func (s *stream) subscribe(ctx context.Context, conn *websocket.Conn) {
 			followed += len(next.Prefixes)
 		}
 		next.Options.IncludeRaw = true
-		if due && wsjson.Write(ctx, conn, request{"ris_subscribe", next}) != nil || httpclient.Sleep(ctx, s.pace.subscribe) != nil {
+		if due && wsjson.Write(ctx, conn, request{"ris_subscribe", next}) != nil || retry.Sleep(ctx, s.pace.subscribe) != nil {
 			return
 		}
 	}

@@ -9,10 +9,10 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/db/database"
+	"github.com/bgpscope/bgpscope/internal/db/scandb"
 	"github.com/bgpscope/bgpscope/internal/monitor/job"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
-	"github.com/bgpscope/bgpscope/store"
 )
 
 // DryRun reads the job's local files and prints what [Run] would do. It makes no file and contacts no server.
@@ -30,7 +30,7 @@ func DryRun(ctx context.Context, out io.Writer, j *job.Job, options Options) err
 	if local := j.LocalReferences().Watch; len(local) == len(j.Watch) {
 		warnOfGroups(j, local, options.Warn)
 	}
-	s, err := peekStanding(ctx, j.DB)
+	s, err := peekProgress(ctx, j.DB)
 	if err != nil {
 		return err
 	}
@@ -40,22 +40,17 @@ func DryRun(ctx context.Context, out io.Writer, j *job.Job, options Options) err
 	return table.Print(out)
 }
 
-func peekStanding(ctx context.Context, path string) (standing, error) {
+func peekProgress(ctx context.Context, path string) (progress, error) {
 	if info, err := os.Stat(path); os.IsNotExist(err) || err == nil && info.Size() == 0 {
-		return standing{}, nil
+		return progress{}, nil
 	}
 	// A reader that may not write would leave SQLite's -wal and -shm files behind.
-	db, err := database.Open(ctx, path, database.ReadWrite)
+	db, err := scandb.Open(ctx, path, database.ReadWrite)
 	if err != nil {
-		return standing{}, err
+		return progress{}, err
 	}
 	defer db.Close()
-	incidents, err := store.Open(ctx, path, store.ReadWrite)
-	if err != nil {
-		return standing{}, err
-	}
-	defer incidents.Close()
-	return loadStanding(ctx, db, incidents)
+	return loadProgress(ctx, db)
 }
 
 func describeJob(table *output.Table, j *job.Job) {

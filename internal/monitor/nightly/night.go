@@ -33,7 +33,7 @@ func (r *run) doNight(ctx context.Context, n night) error {
 	if err := r.reportGaps(ctx, coverage.Gaps(slots)); err != nil {
 		return err
 	}
-	if err := coverage.Record(ctx, r.db, n.Period, slots, r.Now()); err != nil {
+	if err := coverage.Record(ctx, r.store.DB(), n.Period, slots, r.Now()); err != nil {
 		return err
 	}
 	r.report.add(n, slots, downloads)
@@ -41,7 +41,7 @@ func (r *run) doNight(ctx context.Context, n night) error {
 }
 
 func (r *run) survey(ctx context.Context, n night) (*survey, error) {
-	known, err := coverage.Slots(ctx, r.db, n.From)
+	known, err := coverage.Slots(ctx, r.store.DB(), n.From)
 	if err != nil {
 		return nil, err
 	}

@@ -7,10 +7,9 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/internal/db/coverage"
-	"github.com/bgpscope/bgpscope/internal/db/database"
+	"github.com/bgpscope/bgpscope/internal/db/scandb"
 	"github.com/bgpscope/bgpscope/internal/ingest/archive"
 	"github.com/bgpscope/bgpscope/internal/monitor/job"
-	"github.com/bgpscope/bgpscope/store"
 )
 
 // A night is a day's data from some collectors.
@@ -30,21 +29,21 @@ type plan struct {
 	postponed []night
 }
 
-// A standing is where a database stands.
-type standing struct {
+// progress is how far a database has got.
+type progress struct {
 	nights []coverage.Night
 	latest time.Time // of the events scanned, also by hand
 }
 
-func loadStanding(ctx context.Context, db *database.DB, incidents *store.Store) (s standing, err error) {
-	if s.nights, err = coverage.Nights(ctx, db, time.Time{}); err != nil {
+func loadProgress(ctx context.Context, db *scandb.Store) (s progress, err error) {
+	if s.nights, err = coverage.Nights(ctx, db.DB(), time.Time{}); err != nil {
 		return s, err
 	}
-	s.latest, err = incidents.Latest(ctx)
+	s.latest, err = db.Latest(ctx)
 	return s, err
 }
 
-func makePlan(j *job.Job, s standing, date, now time.Time) (p plan) {
+func makePlan(j *job.Job, s progress, date, now time.Time) (p plan) {
 	today := DayOf(now).From
 	next, earliest := s.nextDay(today), today.Add(-j.CatchUp.Truncate(day))
 	if !date.IsZero() {
@@ -70,7 +69,7 @@ func makePlan(j *job.Job, s standing, date, now time.Time) (p plan) {
 }
 
 // nextDay returns the first day that the job has not taken up.
-func (s standing) nextDay(today time.Time) time.Time {
+func (s progress) nextDay(today time.Time) time.Time {
 	yesterday := today.Add(-day)
 	for _, n := range slices.Backward(s.nights) {
 		if n.Day.Before(today) { // a look at today must not make the job jump ahead
@@ -84,7 +83,7 @@ func (s standing) nextDay(today time.Time) time.Time {
 }
 
 // unsettled returns the nights before next that were cut short, or have gaps that are still worth a try.
-func (s standing) unsettled(j *job.Job, next time.Time) map[time.Time]night {
+func (s progress) unsettled(j *job.Job, next time.Time) map[time.Time]night {
 	byDay := map[time.Time]night{}
 	for _, n := range s.nights {
 		// The last try is the first after the span, so each gap has another however rarely the job runs.

@@ -11,6 +11,7 @@ import (
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/db/coverage"
 	"github.com/bgpscope/bgpscope/internal/db/database"
+	"github.com/bgpscope/bgpscope/internal/db/scandb"
 	"github.com/bgpscope/bgpscope/internal/ingest/archive"
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
 	"github.com/bgpscope/bgpscope/internal/monitor/job"
@@ -18,7 +19,6 @@ import (
 	"github.com/bgpscope/bgpscope/internal/monitor/scan"
 	"github.com/bgpscope/bgpscope/internal/refdata/watch"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
-	"github.com/bgpscope/bgpscope/store"
 )
 
 // Options is what a run needs besides its job.
@@ -36,8 +36,7 @@ type run struct {
 	report *Report
 
 	locks    *locks
-	db       *database.DB
-	store    *store.Store
+	store    *scandb.Store
 	outbox   *notify.Outbox
 	cache    *archive.Cache
 	client   *archive.Client
@@ -60,7 +59,7 @@ func Run(ctx context.Context, j *job.Job, options Options) (*Report, error) {
 	}
 	err := r.work(ctx)
 	r.report.Failed = err != nil
-	if ctx.Err() != nil || errors.Is(err, store.ErrBusy) {
+	if ctx.Err() != nil || errors.Is(err, scandb.ErrBusy) {
 		return r.report, errors.Join(err, ctx.Err())
 	}
 	return r.report, r.conclude(ctx, start, err)
@@ -72,11 +71,7 @@ func (r *run) open(ctx context.Context) (err error) {
 		return err
 	}
 	r.onClose(func() error { r.locks.release(); return nil })
-	if r.db, err = database.Open(ctx, r.job.DB, database.Create); err != nil {
-		return err
-	}
-	r.onClose(r.db.Close)
-	if r.store, err = store.Open(ctx, r.job.DB, store.ReadWrite); err != nil {
+	if r.store, err = scandb.Open(ctx, r.job.DB, database.Create); err != nil {
 		return err
 	}
 	r.onClose(r.store.Close)
@@ -106,7 +101,7 @@ func demandCollectors(j *job.Job) error {
 }
 
 func (r *run) work(ctx context.Context) error {
-	s, err := loadStanding(ctx, r.db, r.store)
+	s, err := loadProgress(ctx, r.store)
 	if err != nil {
 		return err
 	}
@@ -156,7 +151,7 @@ func (r *run) commitTo(ctx context.Context, p plan) error {
 		r.Warn(fmt.Sprintf("the database lacks %s from %s on; the next run without --date catches up", phrase.Plural(len(p.postponed), "night"), p.postponed[0]))
 	}
 	for _, n := range slices.Concat(p.postponed, p.nights) {
-		if err := coverage.Begin(ctx, r.db, n.From, n.collectors); err != nil {
+		if err := coverage.Begin(ctx, r.store.DB(), n.From, n.collectors); err != nil {
 			return err
 		}
 	}
@@ -208,5 +203,5 @@ func (r *run) prune(ctx context.Context) error {
 	if r.report.Pruned, err = r.store.Prune(ctx, before); err != nil {
 		return err
 	}
-	return coverage.Prune(ctx, r.db, before)
+	return coverage.Prune(ctx, r.store.DB(), before)
 }

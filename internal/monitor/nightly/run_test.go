@@ -63,7 +63,7 @@ func TestEachKindOfGapIsToldOnceAndMended(t *testing.T) {
 	}
 	r.archive.Fail(path("0100"), archivetest.Always(archivetest.Status(http.StatusNotFound))...)
 	r.archive.Fail(path("0200"), archivetest.Always(archivetest.Status(http.StatusServiceUnavailable))...)
-	r.archive.Fail(path("0700"), archivetest.Cut(5)) // mended within the run
+	r.archive.Fail(path("0700"), archivetest.Cut(5)) // fixed within the run
 	r.archive.Put(path("0300"), []byte("<html>Sorry</html>"))
 	r.archive.Put(path("0400"), archivetest.Gzip([]byte("These are no routes.\n")))
 	torn := archivetest.Gzip([]byte("BGP4MP|1203829200|W|192.0.2.1|1|10.0.0.0/8\nBGP4MP|1203829200|W|192.0.2.1|1|10.0.0.0/99\n"))
@@ -248,7 +248,7 @@ func TestPruning(t *testing.T) {
 	r.putQuietDay(rv, sampleDay.Add(11*day))
 	r.runDate(sampleDay.Add(11*day), "03-06 ok 0 96 0 0")
 	incidents, err := r.openStore().Incidents(t.Context(), store.Query{ASN: 17557})
-	if s, _ := peekStanding(t.Context(), r.job.DB); len(incidents) != 0 || len(s.nights) != 1 || err != nil {
+	if s, _ := peekProgress(t.Context(), r.job.DB); len(incidents) != 0 || len(s.nights) != 1 || err != nil {
 		t.Errorf("%d incidents and %d nights are left: %v", len(incidents), len(s.nights), err)
 	}
 }

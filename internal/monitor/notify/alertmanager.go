@@ -3,7 +3,6 @@ package notify
 import (
 	"context"
 	"crypto/rand"
-	"database/sql"
 	"encoding/json"
 	"slices"
 	"strconv"
@@ -11,7 +10,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
-	"github.com/bgpscope/bgpscope/internal/db/database"
+	"github.com/bgpscope/bgpscope/internal/db/outbox"
 	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
 )
 
@@ -67,10 +66,10 @@ func (a *alertmanager) render(d *digest) (bodies [][]byte) {
 		alerts = append(alerts, gapAlert(gap))
 	}
 	for _, n := range d.notices {
-		if n.change == escalated && n.before.state == anomaly.Open {
-			alerts = append(alerts, incidentAlert(&n, n.before.severity, resolved))
+		if n.change == escalated && n.before.State == anomaly.Open {
+			alerts = append(alerts, incidentAlert(&n, n.before.Severity, resolved))
 		}
-		alerts = append(alerts, incidentAlert(&n, n.after.severity, a.lifetimeOf(&n)))
+		alerts = append(alerts, incidentAlert(&n, n.after.Severity, a.lifetimeOf(&n)))
 	}
 	for batch := range slices.Chunk(alerts, alertsBatch) {
 		bodies = append(bodies, encode(batch))
@@ -82,7 +81,7 @@ func (a *alertmanager) lifetimeOf(n *notice) time.Duration {
 	switch {
 	case n.change == ended:
 		return resolved
-	case n.after.state == anomaly.Ended:
+	case n.after.State == anomaly.Ended:
 		return briefLifetime
 	}
 	return a.lifetime
@@ -103,13 +102,13 @@ func incidentAlert(n *notice, severity anomaly.Severity, lifetime time.Duration)
 
 func gapAlert(g Gap) alert {
 	labels := map[string]string{"alertname": "BGPDataGap", "collector": g.Collector, "kind": g.Kind, "from": g.From.Format(time.RFC3339), "severity": anomaly.Medium.String()}
-	return alert{Labels: labels, Annotations: map[string]string{"summary": g.sentence()}, StartsAt: g.From, Lifetime: briefLifetime}
+	return alert{Labels: labels, Annotations: map[string]string{"summary": gapSentence(g)}, StartsAt: g.From, Lifetime: briefLifetime}
 }
 
 func (a *alertmanager) send(ctx context.Context, m message) error {
 	var alerts []alert
-	if err := json.Unmarshal(m.body, &alerts); err != nil {
-		return &failure{error: err, outlook: badMessage}
+	if err := json.Unmarshal(m.Body, &alerts); err != nil {
+		return rejected(err)
 	}
 	for i := range alerts {
 		alert := &alerts[i]
@@ -118,7 +117,7 @@ func (a *alertmanager) send(ctx context.Context, m message) error {
 			alert.StartsAt = alert.EndsAt.Add(-time.Second)
 		}
 	}
-	m.body = encode(alerts)
+	m.Body = encode(alerts)
 	return a.endpoint.send(ctx, m)
 }
 
@@ -128,23 +127,20 @@ func (o *Outbox) renewAlerts(ctx context.Context, to Destination) error {
 	if _, expires := to.channel.(*alertmanager); !expires {
 		return nil
 	}
-	firing := map[int64]notice{}
-	const query = `SELECT incident_id, severity FROM told WHERE destination = ? AND heard AND state = 'open'`
-	err := database.Each(ctx, o.db, query, []any{to.id}, func(rows *sql.Rows) error {
-		id, known := int64(0), knowledge{state: anomaly.Open}
-		err := rows.Scan(&id, &known.severity)
-		firing[id] = notice{after: known}
-		return err
-	})
+	open, err := o.tables.ToldOpen(ctx, to.id)
 	if err != nil {
-		return o.db.Explain(err)
+		return err
+	}
+	firing := map[int64]notice{}
+	for _, told := range open {
+		firing[told.ID] = notice{after: told}
 	}
 	notices, err := o.describe(ctx, to, firing)
 	if err != nil {
 		return err
 	}
 	for _, body := range to.channel.render(&digest{notices: notices}) {
-		if err := o.send(ctx, to, message{key: rand.Text(), body: body}); err != nil {
+		if err := o.send(ctx, to, outbox.Message{Key: rand.Text(), Body: body}); err != nil {
 			return err
 		}
 	}

@@ -8,6 +8,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/bgpscope/bgpscope/internal/base/retry"
+	"github.com/bgpscope/bgpscope/internal/db/outbox"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
@@ -66,7 +68,7 @@ func (o *Outbox) deliverTo(ctx context.Context, to Destination, renew bool) Deli
 	if err == nil {
 		return d
 	}
-	d.retryAfter = asFailure(err).retryAfter
+	d.retryAfter = retry.After(err)
 	d.Err = fmt.Errorf("%v: %w", to, to.secrets.redact(err))
 	return d
 }
@@ -74,7 +76,7 @@ func (o *Outbox) deliverTo(ctx context.Context, to Destination, renew bool) Deli
 // sendWaiting sends messages in order, and stops at a failure unless that was the fault of one message alone.
 func (o *Outbox) sendWaiting(ctx context.Context, d *Delivery) (failed error) {
 	to := d.Destination
-	messages, err := o.waiting(ctx, to)
+	messages, err := o.tables.Waiting(ctx, to.id)
 	if err != nil {
 		return err
 	}
@@ -88,9 +90,9 @@ func (o *Outbox) sendWaiting(ctx context.Context, d *Delivery) (failed error) {
 		err := o.send(ctx, to, m)
 		if err == nil {
 			d.Sent, d.Waiting = d.Sent+1, d.Waiting-1
-			err = o.forget(ctx, m)
+			err = o.tables.Delivered(ctx, m)
 		}
-		if err != nil && asFailure(err).outlook != badMessage {
+		if _, alone := errors.AsType[rejection](err); err != nil && !alone {
 			return err
 		}
 		failed = cmp.Or(failed, err)
@@ -98,8 +100,8 @@ func (o *Outbox) sendWaiting(ctx context.Context, d *Delivery) (failed error) {
 	return failed
 }
 
-func (o *Outbox) send(ctx context.Context, to Destination, m message) error {
-	m.tried = time.Now()
+func (o *Outbox) send(ctx context.Context, to Destination, stored outbox.Message) error {
+	m := message{stored, time.Now()}
 	return o.retry(ctx, func(ctx context.Context) error { return to.channel.send(ctx, m) })
 }
 

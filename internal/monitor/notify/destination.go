@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/db/outbox"
 	"github.com/bgpscope/bgpscope/internal/refdata/watch"
 	"github.com/bgpscope/bgpscope/internal/text/spelling"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
@@ -20,16 +21,13 @@ import (
 type channel interface {
 	// render returns the bodies that carry a digest, each within the service's limits.
 	render(d *digest) [][]byte
-	// send makes one attempt. It returns a [*failure] if it knows more than that the attempt failed.
+	// send makes one attempt. It marks an error that another would not change with [retry.Permanent] or [rejected].
 	send(ctx context.Context, m message) error
 }
 
 // A message is one frozen body of a digest.
 type message struct {
-	id    int64
-	key   string
-	made  time.Time
-	body  []byte
+	outbox.Message
 	tried time.Time // when this run first tried it
 }
 

@@ -16,6 +16,7 @@ import (
 
 	gomail "github.com/wneessen/go-mail"
 
+	"github.com/bgpscope/bgpscope/internal/base/retry"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/internal/text/spelling"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
@@ -136,7 +137,7 @@ func (e *email) setLogin(s *secrets, keys *emailKeys) (err error) {
 	return nil
 }
 
-// A letter is a frozen e-mail. It has no addresses, so that a mistyped one can be mended.
+// A letter is a frozen e-mail. It has no addresses, so that a mistyped one can be fixed.
 type letter struct {
 	Subject, Text string
 	Report        []byte
@@ -146,7 +147,7 @@ func (*email) render(d *digest) [][]byte {
 	var text strings.Builder
 	gaps, notices := min(len(d.gaps), emailGaps), min(len(d.notices), emailNotices)
 	for _, gap := range d.gaps[:gaps] {
-		fmt.Fprintf(&text, "%s\n\n", gap.sentence())
+		fmt.Fprintf(&text, "%s\n\n", gapSentence(gap))
 	}
 	for _, n := range d.notices[:notices] {
 		fmt.Fprintf(&text, "%s\n  %s\n", n.headline(), strings.Join(n.details(), "\n  "))
@@ -167,13 +168,13 @@ func (*email) render(d *digest) [][]byte {
 // compose gives the same bytes for the same message, and its key as the Message-ID, by which mailboxes drop a repeat.
 func (e *email) compose(m message) (*gomail.Msg, error) {
 	var l letter
-	msg := gomail.NewMsg(gomail.WithBoundary(m.key), gomail.WithNoDefaultUserAgent())
-	if err := cmp.Or(json.Unmarshal(m.body, &l), msg.From(e.from), msg.To(e.to...)); err != nil {
+	msg := gomail.NewMsg(gomail.WithBoundary(m.Key), gomail.WithNoDefaultUserAgent())
+	if err := cmp.Or(json.Unmarshal(m.Body, &l), msg.From(e.from), msg.To(e.to...)); err != nil {
 		return nil, err
 	}
 	msg.Subject(l.Subject)
-	msg.SetDateWithValue(m.made)
-	msg.SetMessageIDWithValue(m.key + "@bgpscope.invalid")
+	msg.SetDateWithValue(m.Made)
+	msg.SetMessageIDWithValue(m.Key + "@bgpscope.invalid")
 	msg.SetGenHeader("Auto-Submitted", "auto-generated") // RFC 3834
 	msg.SetBodyString(gomail.TypeTextPlain, l.Text)
 	if l.Report != nil {
@@ -185,13 +186,13 @@ func (e *email) compose(m message) (*gomail.Msg, error) {
 func (e *email) send(ctx context.Context, m message) error {
 	msg, err := e.compose(m)
 	if err != nil {
-		return &failure{error: err, outlook: badMessage}
+		return rejected(err)
 	}
 	ctx, hangUp := context.WithCancel(ctx)
 	defer hangUp()
 	client, err := gomail.NewClient(e.host, e.clientOptions(ctx)...)
 	if err != nil {
-		return &failure{error: err, outlook: lasting}
+		return retry.Permanent(err)
 	}
 	// A failure after the server has taken the message must not send it again.
 	if err := client.DialAndSendWithContext(ctx, msg); err != nil && !msg.IsDelivered() {
@@ -223,18 +224,18 @@ func (e *email) clientOptions(ctx context.Context) []gomail.Option {
 func smtpFailure(err error) error {
 	if refusal, ok := errors.AsType[*gomail.SendError](err); ok && refusal.ErrorCode() >= 500 {
 		if refusal.Reason == gomail.ErrSMTPDataClose {
-			return &failure{error: fmt.Errorf("%w; give the message up with 'bgpscope notify discard'", err), outlook: badMessage}
+			return rejected(fmt.Errorf("%w; give the message up with 'bgpscope notify discard'", err))
 		}
-		return &failure{error: fmt.Errorf("%w; check the addresses and the login", err), outlook: lasting}
+		return retry.Permanent(fmt.Errorf("%w; check the addresses and the login", err))
 	}
 	// A refused login may quote the credentials in any encoding, so only its number is shown.
 	if reply, ok := errors.AsType[*textproto.Error](err); ok {
 		if err = fmt.Errorf("the server answers %d before the message", reply.Code); reply.Code >= 500 {
-			return &failure{error: fmt.Errorf("%w; check username and password", err), outlook: lasting}
+			return retry.Permanent(fmt.Errorf("%w; check username and password", err))
 		}
 	}
 	if strings.Contains(err.Error(), "does not support STARTTLS") { // the library has no type for it
-		return &failure{error: errors.New("the server does not offer STARTTLS; for a relay that you trust, write tls: none"), outlook: lasting}
+		return retry.Permanent(errors.New("the server does not offer STARTTLS; for a relay that you trust, write tls: none"))
 	}
 	return networkFailure(err)
 }

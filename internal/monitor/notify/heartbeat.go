@@ -32,7 +32,7 @@ func (h Heartbeat) Ping(ctx context.Context) error {
 	if !h.IsSet() {
 		return nil
 	}
-	err := usualPatience.retry(ctx, func(ctx context.Context) error { return h.endpoint.request(ctx, http.MethodGet, http.Header{}, nil) })
+	err := usualRetries.retry(ctx, func(ctx context.Context) error { return h.endpoint.request(ctx, http.MethodGet, nil, nil) })
 	if err != nil {
 		return fmt.Errorf("heartbeat: %w", h.secrets.redact(err))
 	}

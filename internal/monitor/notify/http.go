@@ -1,7 +1,6 @@
 package notify
 
 import (
-	"bytes"
 	"context"
 	"crypto/tls"
 	"errors"
@@ -10,15 +9,12 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
-	"time"
 	"unicode"
 
 	"github.com/bgpscope/bgpscope/internal/base/httpclient"
+	"github.com/bgpscope/bgpscope/internal/base/retry"
 	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
 )
-
-// httpClient follows no redirect: most turn a POST into a GET, whose success would deliver nothing.
-var httpClient = &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
 
 // An endpoint takes messages as JSON.
 type endpoint struct {
@@ -37,28 +33,15 @@ func newEndpoint(s *secrets, address, token yamlfile.At[string]) (e endpoint, er
 }
 
 func (e endpoint) send(ctx context.Context, m message) error {
-	header := http.Header{"Content-Type": {"application/json"}, "Idempotency-Key": {m.key}}
+	header := http.Header{"Content-Type": {"application/json"}, "Idempotency-Key": {m.Key}}
 	if e.token != "" {
 		header.Set("Authorization", "Bearer "+e.token)
 	}
-	return e.request(ctx, http.MethodPost, header, m.body)
+	return e.request(ctx, http.MethodPost, header, m.Body)
 }
 
 func (e endpoint) request(ctx context.Context, method string, header http.Header, body []byte) error {
-	request, err := http.NewRequestWithContext(ctx, method, e.url.String(), bytes.NewReader(body))
-	if err != nil {
-		return &failure{error: errors.New("the address is not a URL"), outlook: lasting}
-	}
-	request.Header = header
-	header.Set("User-Agent", httpclient.UserAgent())
-	response, err := httpClient.Do(request)
-	if err != nil {
-		return networkFailure(err)
-	}
-	defer response.Body.Close()
-	// The answer's text is never shown, since error pages quote the address.
-	_, _ = io.CopyN(io.Discard, response.Body, 1<<16)
-	return statusFailure(response)
+	return networkFailure(httpclient.Direct.Do(ctx, method, e.url.String(), header, body, statusFailure))
 }
 
 func networkFailure(err error) error {
@@ -66,7 +49,7 @@ func networkFailure(err error) error {
 		err = withAddress.Err
 	}
 	if _, untrusted := errors.AsType[*tls.CertificateVerificationError](err); untrusted {
-		return &failure{error: fmt.Errorf("%w; if the authority is your own, name its certificate in SSL_CERT_FILE", err), outlook: lasting}
+		return retry.Permanent(fmt.Errorf("%w; if the authority is your own, name its certificate in SSL_CERT_FILE", err))
 	}
 	if errors.Is(err, context.DeadlineExceeded) {
 		return fmt.Errorf("no answer within %v", attemptTimeout)
@@ -75,17 +58,18 @@ func networkFailure(err error) error {
 }
 
 func statusFailure(response *http.Response) error {
-	status := response.StatusCode
-	answer := strings.TrimSpace(fmt.Sprintf("the server answers %d %s", status, http.StatusText(status)))
-	switch {
+	// The answer's text is never shown, since error pages quote the address.
+	_, _ = io.CopyN(io.Discard, response.Body, 1<<16)
+	switch status, refusal := response.StatusCode, httpclient.Refusal(response); {
 	case status/100 == 2:
 		return nil
-	case status/100 == 5 || status == http.StatusTooManyRequests || status == http.StatusRequestTimeout:
-		return &failure{error: errors.New(answer), retryAfter: httpclient.RetryAfter(response.Header, time.Now())}
+	case retry.IsTransient(refusal):
+		return refusal
 	case status/100 == 3:
-		return &failure{error: fmt.Errorf("%s; put the new address in the job file", answer), outlook: lasting}
+		return fmt.Errorf("%w; put the new address in the job file", refusal)
 	case status == http.StatusBadRequest || status == http.StatusRequestEntityTooLarge || status == http.StatusUnprocessableEntity:
-		return &failure{error: fmt.Errorf("%s; see its log, or give the message up with 'bgpscope notify discard'", answer), outlook: badMessage}
+		return rejected(fmt.Errorf("%w; see its log, or give the message up with 'bgpscope notify discard'", refusal))
+	default:
+		return fmt.Errorf("%w; check the address and the credentials", refusal)
 	}
-	return &failure{error: fmt.Errorf("%s; check the address and the credentials", answer), outlook: lasting}
 }

@@ -2,12 +2,10 @@ package notify
 
 import (
 	"context"
-	"database/sql"
 	"fmt"
 	"os"
 	"time"
 
-	"github.com/bgpscope/bgpscope/internal/db/database"
 	"github.com/bgpscope/bgpscope/internal/present/alerts"
 )
 
@@ -21,7 +19,7 @@ type Run struct {
 
 // WriteMetrics replaces the file at path with gauges in Prometheus's text format,
 // for node_exporter's textfile collector. It does nothing if path is "".
-func (o *Outbox) WriteMetrics(ctx context.Context, path string, run Run) error {
+func (o *Outbox) WriteMetrics(ctx context.Context, path string, run Run) (err error) {
 	if path == "" {
 		return nil
 	}
@@ -30,9 +28,11 @@ func (o *Outbox) WriteMetrics(ctx context.Context, path string, run Run) error {
 	if err := page.AddStore(ctx, o.incidents); err != nil {
 		return err
 	}
-	waiting, err := o.countWaiting(ctx)
-	if err != nil {
-		return err
+	waiting := map[string]int{}
+	for _, d := range o.destinations {
+		if waiting[d.id], err = o.tables.CountWaiting(ctx, d.id); err != nil {
+			return err
+		}
 	}
 	page.Gauges("undelivered_messages", "Messages that wait for another try.", "destination", waiting)
 	// The collector reads only *.prom, so it never sees half a file.
@@ -57,20 +57,4 @@ func (run Run) addTo(page *alerts.Metrics) {
 	page.Gauge("last_run_success", "1 unless it failed.", success)
 	page.Gauge("last_run_gaps", "Gaps in its data.", float64(run.Gaps))
 	page.Gauges("last_run_files", "The files that it expected.", "status", run.Files)
-}
-
-func (o *Outbox) countWaiting(ctx context.Context) (map[string]int, error) {
-	waiting := map[string]int{}
-	for _, d := range o.destinations {
-		waiting[d.id] = 0
-	}
-	err := database.Each(ctx, o.db, `SELECT destination FROM digests`, nil, func(rows *sql.Rows) error {
-		var name string
-		err := rows.Scan(&name)
-		if _, configured := waiting[name]; configured {
-			waiting[name]++
-		}
-		return err
-	})
-	return waiting, o.db.Explain(err)
 }

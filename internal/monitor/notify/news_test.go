@@ -163,6 +163,6 @@ func TestPruningLeavesNothingBehind(t *testing.T) {
 	_, err := r.scanner.Prune(t.Context(), r.now)
 	must(t, err)
 	var rows int
-	must(t, r.db.QueryRow(`SELECT (SELECT count(*) FROM outbox) + (SELECT count(*) FROM told) + (SELECT count(*) FROM accepted_severities)`).Scan(&rows))
+	must(t, r.tables.DB.QueryRow(`SELECT (SELECT count(*) FROM outbox) + (SELECT count(*) FROM told) + (SELECT count(*) FROM accepted_severities)`).Scan(&rows))
 	equal(t, "rows", rows, 0)
 }

@@ -9,26 +9,25 @@
 package notify
 
 import (
+	"cmp"
 	"context"
-	"database/sql"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/db/database"
+	"github.com/bgpscope/bgpscope/internal/db/outbox"
 	"github.com/bgpscope/bgpscope/store"
 )
 
-const (
-	// recentSpan is how far back a destination that has just been added hears.
-	recentSpan = 48 * time.Hour
-	// absenceSpan is how long a destination's entries are kept after it has left the job file.
-	absenceSpan = 30 * 24 * time.Hour
-	// nobody is the name under which the outbox collects incidents to see whether any destination takes them.
-	nobody = ""
-)
+// nobody is the name under which the outbox collects incidents to see whether any destination takes them.
+const nobody = ""
+
+// A Gap is a stretch of time in which an incident could have gone unseen.
+type Gap = outbox.Gap
 
 // Options is how an [Outbox] works.
 type Options struct {
@@ -44,14 +43,12 @@ type Reporter func(ctx context.Context, path string, ids []int64) ([]byte, error
 // An Outbox delivers what a database holds for some destinations. Only the
 // process that has the database's scanning lock may deliver from it.
 type Outbox struct {
-	path         string
-	db           *database.DB
+	tables       *outbox.Tables
 	incidents    *store.Store
 	destinations Destinations
 	options      Options
-	patience
-	freezing sync.Mutex // spares SQLite's lock the queue of destinations
-	warning  sync.Mutex
+	retries
+	warning sync.Mutex
 }
 
 // Open opens the outbox of the database at path, and enrols the destinations
@@ -61,8 +58,12 @@ func Open(ctx context.Context, path string, destinations Destinations, options O
 	if err != nil {
 		return nil, err
 	}
-	o := &Outbox{path: path, db: db, destinations: destinations, options: options, patience: usualPatience}
-	if err = o.enrolAll(ctx); err == nil {
+	o := &Outbox{tables: &outbox.Tables{DB: db}, destinations: destinations, options: options, retries: usualRetries}
+	names := []string{nobody}
+	for _, d := range destinations {
+		names = append(names, d.id)
+	}
+	if err = o.tables.Enrol(ctx, names, time.Now()); err == nil {
 		o.incidents, err = store.Open(ctx, path, store.ReadOnly)
 	}
 	if err != nil {
@@ -73,67 +74,37 @@ func Open(ctx context.Context, path string, destinations Destinations, options O
 }
 
 // Close closes the database.
-func (o *Outbox) Close() error { return errors.Join(o.incidents.Close(), o.db.Close()) }
+func (o *Outbox) Close() error { return errors.Join(o.incidents.Close(), o.tables.DB.Close()) }
 
-func (o *Outbox) enrolAll(ctx context.Context) error {
-	now := time.Now()
-	return o.db.Transact(ctx, func(tx *sql.Tx) error {
-		for _, d := range append(Destinations{{id: nobody}}, o.destinations...) {
-			if err := enrol(ctx, tx, d.id, now); err != nil {
-				return err
-			}
-		}
-		_, err := tx.ExecContext(ctx, `DELETE FROM destinations WHERE configured < ?`, now.Add(-absenceSpan).Unix())
-		return err
-	})
+// RecordGaps puts gaps into the next digest of every destination, as far as they are new.
+func (o *Outbox) RecordGaps(ctx context.Context, gaps []Gap) error {
+	gaps = slices.Clone(gaps)
+	for i := range gaps {
+		gaps[i].Reason = clip(gaps[i].Reason, maxSentence)
+	}
+	return o.tables.RecordGaps(ctx, gaps)
 }
 
-// latestEvent is the data's clock, in SQL.
-const latestEvent = `(SELECT coalesce(max(value), 0) FROM facts WHERE name = 'latest')`
-
-// enrol gives a new destination the recent incidents and gaps, and counts the older ones as history.
-func enrol(ctx context.Context, tx *sql.Tx, name string, now time.Time) error {
-	result, err := tx.ExecContext(ctx, `UPDATE destinations SET configured = ? WHERE name = ?`, now.Unix(), name)
-	if err != nil {
-		return err
-	}
-	if known, _ := result.RowsAffected(); known > 0 {
-		return nil
-	}
-	_, err = tx.ExecContext(ctx, `
-		INSERT INTO destinations SELECT :name, :now, coalesce(max(id), 0) FROM told_gaps WHERE recorded < :now - :span;
-		INSERT INTO outbox SELECT :name, id FROM incidents WHERE last_seen >= `+latestEvent+` - :span;
-		INSERT INTO told SELECT :name, id, false, severity, state, 0 FROM incidents WHERE last_seen < `+latestEvent+` - :span`,
-		sql.Named("name", name), sql.Named("now", now.Unix()), sql.Named("span", int64(recentSpan.Seconds())))
-	return err
-}
+// Discard gives up on the undelivered messages in the database at path, and returns how many they were.
+func Discard(ctx context.Context, path string) (int64, error) { return outbox.Discard(ctx, path) }
 
 // warnOfUnheard names, once, the serious incidents that reach nobody by what looks like an oversight.
 func (o *Outbox) warnOfUnheard(ctx context.Context) error {
 	var unheard []int64
-	err := o.transact(ctx, func(tx *sql.Tx) error {
-		entries, err := readEntries(ctx, tx, nobody)
+	err := o.tables.Update(ctx, nobody, func(tx outbox.Tx) error {
+		entries, err := tx.Entries(ctx)
 		for _, e := range entries {
-			overlooked := len(o.destinations) == 0 || len(e.groups) > 0 && !o.destinations.serve(e.groups)
-			if overlooked && e.severity >= anomaly.Medium && !e.quiet {
-				unheard = append(unheard, e.id)
+			overlooked := len(o.destinations) == 0 || len(e.Groups) > 0 && !o.destinations.serve(e.Groups)
+			if overlooked && e.Severity >= anomaly.Medium && !e.Quiet {
+				unheard = append(unheard, e.Told.ID)
 			}
 		}
-		if err == nil {
-			_, err = tx.ExecContext(ctx, `DELETE FROM outbox WHERE destination = ?`, nobody)
-		}
-		return err
+		return cmp.Or(err, tx.Settle(ctx, nil, nil))
 	})
 	if err == nil && len(unheard) > 0 {
 		o.warnf("%s", unheardWarning(unheard, len(o.destinations) > 0))
 	}
 	return err
-}
-
-func (o *Outbox) transact(ctx context.Context, work func(*sql.Tx) error) error {
-	o.freezing.Lock()
-	defer o.freezing.Unlock()
-	return o.db.Transact(ctx, work)
 }
 
 func (o *Outbox) warnf(format string, args ...any) {

@@ -2,11 +2,10 @@ package notify
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
-	"github.com/bgpscope/bgpscope/internal/base/httpclient"
+	"github.com/bgpscope/bgpscope/internal/base/retry"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
@@ -17,62 +16,35 @@ const (
 	attemptGrace   = 2 * time.Second
 )
 
-// An outlook says what may come of trying again.
-type outlook int
+// A rejection is a destination's refusal of one message. It may still take others.
+type rejection struct{ error }
 
-const (
-	passing    outlook = iota // it may work in a moment
-	lasting                   // somebody has to mend the destination or the job file
-	badMessage                // the destination refuses this message, but may take others
-)
+func rejected(err error) error { return retry.Permanent(rejection{err}) }
 
-// A failure is an attempt that failed in a known way.
-type failure struct {
-	error
-	outlook    outlook
-	retryAfter time.Duration
-}
-
-func (f *failure) Unwrap() error { return f.error }
-
-// asFailure takes an error of no known kind, as the network's are, for a passing one.
-func asFailure(err error) *failure {
-	if f, known := errors.AsType[*failure](err); known {
-		return f
-	}
-	return &failure{error: err}
-}
-
-// patience is how hard a message is tried within one run.
-type patience struct {
+// retries is how hard a message is tried within one run.
+type retries struct {
 	attempts int
 	sleep    func(context.Context, time.Duration) error
 }
 
-var usualPatience = patience{attempts: 5, sleep: httpclient.Sleep}
+var usualRetries = retries{attempts: 5, sleep: retry.Sleep}
 
 // retry makes attempts until one succeeds or waiting has no more point.
-func (p patience) retry(ctx context.Context, attempt func(context.Context) error) error {
+func (r retries) retry(ctx context.Context, attempt func(context.Context) error) error {
+	var failures int
 	var waited time.Duration
-	for n := 1; ; n++ {
-		err := try(ctx, attempt)
-		if err == nil || ctx.Err() != nil {
-			return err
-		}
-		f := asFailure(err)
-		wait := max(f.retryAfter, firstBackoff<<(n-1))
-		switch waited += wait; {
-		case f.outlook != passing || p.attempts == 1:
-			return err
-		case n == p.attempts:
-			return fmt.Errorf("%w, in %d attempts", err, n)
+	policy := retry.Policy{First: firstBackoff, Longest: maxWaiting, Wait: func(cause error, d time.Duration) error {
+		switch failures, waited = failures+1, waited+d; {
+		case r.attempts == 1:
+			return cause
+		case failures == r.attempts:
+			return fmt.Errorf("%w, in %d attempts", cause, failures)
 		case waited > maxWaiting:
-			return fmt.Errorf("%w, and asks to wait for %s", err, phrase.Duration(wait))
+			return fmt.Errorf("%w, and asks to wait for %s", cause, phrase.Duration(d))
 		}
-		if err := p.sleep(ctx, wait); err != nil {
-			return err
-		}
-	}
+		return r.sleep(ctx, d)
+	}}
+	return policy.Do(ctx, func() (bool, error) { return false, try(ctx, attempt) })
 }
 
 // try lets an attempt outlive an interrupt for a moment, since one that is cut

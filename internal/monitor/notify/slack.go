@@ -66,7 +66,7 @@ func (*slack) render(d *digest) [][]byte {
 		return true
 	}
 	gaps, notices := d.gaps, d.notices
-	for len(gaps) > 0 && len(d.gaps)-len(gaps) < slackGaps && add(clip(gaps[0].sentence(), 300)) {
+	for len(gaps) > 0 && len(d.gaps)-len(gaps) < slackGaps && add(clip(gapSentence(gaps[0]), 300)) {
 		gaps = gaps[1:]
 	}
 	for len(notices) > 0 && add(notices[0].headline()+"\n"+strings.Join(notices[0].details(), "\n")) {

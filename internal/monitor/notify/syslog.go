@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/base/retry"
 	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
 )
 
@@ -65,7 +66,7 @@ func decodeSyslog(n *yamlfile.Node, d *Destination) (channel, error) {
 func (s *syslog) render(d *digest) (bodies [][]byte) {
 	var lines []string
 	for _, gap := range d.gaps {
-		lines = append(lines, s.line(d.made, syslogWarning, "gap", gap.sentence()))
+		lines = append(lines, s.line(d.made, syslogWarning, "gap", gapSentence(gap)))
 	}
 	for _, n := range d.notices {
 		severity := syslogSeverities[n.Severity]
@@ -100,7 +101,7 @@ func (s *syslog) send(ctx context.Context, m message) error {
 		return networkFailure(err)
 	}
 	defer conn.Close()
-	for line := range bytes.SplitSeq(m.body, []byte("\n")) {
+	for line := range bytes.SplitSeq(m.Body, []byte("\n")) {
 		if s.network == "tcp" {
 			line = fmt.Appendf(nil, "%d %s", len(line), line) // RFC 6587 section 3.4.1
 		}
@@ -127,7 +128,7 @@ func awaitGoodbye(link net.Conn) error {
 	_ = conn.SetReadDeadline(time.Now().Add(goodbyeTimeout))
 	_, err := io.Copy(io.Discard, conn)
 	if alert, ok := errors.AsType[*net.OpError](err); ok && alert.Op == "remote error" {
-		return &failure{error: fmt.Errorf("%w; let the receiver take clients without a certificate", err), outlook: lasting}
+		return retry.Permanent(fmt.Errorf("%w; let the receiver take clients without a certificate", err))
 	}
 	return nil // receivers also hang up without a word, or not at all
 }

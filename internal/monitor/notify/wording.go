@@ -74,7 +74,7 @@ func (n *notice) headline() string {
 		what += " by " + n.Suspect.String()
 	}
 	if n.change == escalated {
-		news += " from " + n.before.severity.String()
+		news += " from " + n.before.Severity.String()
 	}
 	if n.change != ended && n.State == anomaly.Ended {
 		news += ", already ended"
@@ -128,8 +128,8 @@ func (n *notice) ruleList() string {
 	return phrase.List(rules, 3)
 }
 
-// sentence returns a gap as one line without control characters.
-func (g Gap) sentence() string {
+// gapSentence returns a gap as one line without control characters.
+func gapSentence(g Gap) string {
 	text := fmt.Sprintf("Gap in the data: %s %s %s from %s until %s UTC", g.Collector, g.Kind, g.Status, phrase.Time(g.From), phrase.Time(g.Until))
 	if g.Reason != "" {
 		text += ": " + g.Reason

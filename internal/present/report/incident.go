@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/db/scandb"
 	"github.com/bgpscope/bgpscope/internal/present/impact"
 	"github.com/bgpscope/bgpscope/internal/present/narrative"
 	"github.com/bgpscope/bgpscope/store"
@@ -60,9 +61,9 @@ func (r *Reader) Incident(ctx context.Context, id int64, page Paging) (*Incident
 		return nil, fmt.Errorf("%w %d; it may have been pruned", ErrNoIncident, id)
 	}
 	// A prefix has a row for each origin, so there may be more rows than the incident has prefixes.
-	var rows int
-	if err := r.db.QueryRowContext(ctx, `SELECT count(*) FROM incident_prefixes WHERE incident_id = ?`, id).Scan(&rows); err != nil {
-		return nil, r.db.Explain(err)
+	rows, err := scandb.CountAffected(ctx, r.db, id)
+	if err != nil {
+		return nil, err
 	}
 	latest, err := r.Store.Latest(ctx)
 	if err != nil {

@@ -2,13 +2,11 @@ package report
 
 import (
 	"context"
-	"database/sql"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/db/coverage"
 	"github.com/bgpscope/bgpscope/internal/db/database"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
@@ -71,7 +69,7 @@ func (r *Reader) Nights(ctx context.Context, until time.Time) (_ *Strip, err err
 	slices.Reverse(st.Nights)
 	for _, add := range []func(context.Context, *database.DB) error{st.addFiles, st.addCollectors, st.addIncidents} {
 		if err := add(ctx, r.db); err != nil {
-			return nil, r.db.Explain(err)
+			return nil, err
 		}
 	}
 	for i := range st.Nights {
@@ -83,26 +81,19 @@ func (r *Reader) Nights(ctx context.Context, until time.Time) (_ *Strip, err err
 // knownDays returns the first and last day of the data, or zeros. Where a nightly
 // job has been at work lately the last is yesterday, so that its silence shows.
 func (r *Reader) knownDays(ctx context.Context) (first, last time.Time, _ error) {
-	var from, through, lastJob sql.NullInt64
-	err := r.db.QueryRowContext(ctx, `SELECT min(first), max(last), (SELECT max(day) FROM nights) FROM (
-		SELECT min(first_event) AS first, max(last_event) AS last FROM files UNION ALL SELECT min(day), max(day) FROM nights
-		UNION ALL SELECT value, value FROM facts WHERE name = 'latest' AND value > 0)`).Scan(&from, &through, &lastJob)
-	if err != nil || !from.Valid {
-		return first, last, r.db.Explain(err)
+	first, last, nightly, err := coverage.Bounds(ctx, r.db)
+	if err != nil || first.IsZero() {
+		return first, last, err
 	}
-	first, last = dayOf(from.Int64), dayOf(through.Int64)
-	yesterday := dayOf(time.Now().Unix()).Add(-coverage.Day)
-	if lastJob.Valid && last.Before(yesterday) && yesterday.Sub(last) < stripNights*coverage.Day {
+	first, last = first.Truncate(coverage.Day), last.Truncate(coverage.Day)
+	yesterday := time.Now().UTC().Truncate(coverage.Day).Add(-coverage.Day)
+	if nightly && last.Before(yesterday) && yesterday.Sub(last) < stripNights*coverage.Day {
 		last = yesterday
 	}
 	return first, last, nil
 }
 
-func dayOf(seconds int64) time.Time { return time.Unix(seconds, 0).UTC().Truncate(coverage.Day) }
-
-func (st *Strip) bounds() []any {
-	return []any{st.Nights[0].Day.Unix(), st.Nights[len(st.Nights)-1].End().Unix()}
-}
+func (st *Strip) end() time.Time { return st.Nights[len(st.Nights)-1].End() }
 
 func (st *Strip) find(day time.Time) *Night {
 	if i := slices.IndexFunc(st.Nights, func(n Night) bool { return n.Day.Equal(day) }); i >= 0 {
@@ -114,20 +105,16 @@ func (st *Strip) find(day time.Time) *Night {
 // addFiles measures how much of each night the scanned files span.
 func (st *Strip) addFiles(ctx context.Context, db *database.DB) error {
 	var reached time.Time
-	const query = `SELECT first_event, last_event, learned FROM files WHERE last_event >= ? AND first_event < ? ORDER BY first_event`
-	return database.Each(ctx, db, query, st.bounds(), func(rows *sql.Rows) error {
-		var first, last int64
-		var learned bool
-		err := rows.Scan(&first, &last, &learned)
-		from, until := time.Unix(first, 0), time.Unix(last, 0)
+	files, err := coverage.Files(ctx, db, st.Nights[0].Day, st.end())
+	for _, f := range files {
 		for i := range st.Nights {
-			st.Nights[i].addFile(from, until, reached, learned)
+			st.Nights[i].addFile(f.First, f.Last, reached, f.Learned)
 		}
-		if until.After(reached) {
-			reached = until
+		if f.Last.After(reached) {
+			reached = f.Last
 		}
-		return err
-	})
+	}
+	return err
 }
 
 // addFile takes the span of a file, and how far those before it have reached.
@@ -152,14 +139,11 @@ func (st *Strip) addCollectors(ctx context.Context, db *database.DB) error {
 }
 
 func (st *Strip) addIncidents(ctx context.Context, db *database.DB) error {
-	const query = `SELECT min(first_seen), count(*) FROM incidents WHERE first_seen >= ? AND first_seen < ? AND severity = ? GROUP BY first_seen / 86400`
-	return database.Each(ctx, db, query, append(st.bounds(), int(anomaly.High)), func(rows *sql.Rows) error {
-		var first int64
-		var count int
-		err := rows.Scan(&first, &count)
-		st.find(dayOf(first)).High = count
-		return err
-	})
+	counts, err := coverage.HighIncidents(ctx, db, st.Nights[0].Day, st.end())
+	for _, c := range counts {
+		st.find(c.Day).High = c.Incidents
+	}
+	return err
 }
 
 // judge goes by the nightly job's record where there is one, since only that knows which files there should be.

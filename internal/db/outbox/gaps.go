@@ -1,4 +1,4 @@
-package notify
+package outbox
 
 import (
 	"context"
@@ -22,8 +22,8 @@ type Gap struct {
 // RecordGaps puts gaps into the next digest of every destination. Time that has
 // been recorded for a collector and kind before is left out, so a gap that
 // shrinks is not told again, and of one that grows only the new part is.
-func (o *Outbox) RecordGaps(ctx context.Context, gaps []Gap) error {
-	return o.transact(ctx, func(tx *sql.Tx) error {
+func (t *Tables) RecordGaps(ctx context.Context, gaps []Gap) error {
+	return t.transact(ctx, func(tx *sql.Tx) error {
 		for _, gap := range gaps {
 			if err := recordGap(ctx, tx, gap); err != nil {
 				return err
@@ -42,31 +42,25 @@ func recordGap(ctx context.Context, tx *sql.Tx, gap Gap) error {
 	var parts [][]any
 	for _, next := range append(recorded, Gap{From: time.Unix(until, 0)}) {
 		if from < next.From.Unix() {
-			parts = append(parts, []any{nil, gap.Collector, gap.Kind, from, next.From.Unix(), gap.Status, clip(gap.Reason, maxSentence), time.Now().Unix()})
+			parts = append(parts, []any{nil, gap.Collector, gap.Kind, from, next.From.Unix(), gap.Status, gap.Reason, time.Now().Unix()})
 		}
 		from = next.Until.Unix()
 	}
 	return database.InsertMany(ctx, tx, `INSERT INTO told_gaps VALUES ROWS`, slices.Values(parts))
 }
 
-// takeGaps returns the gaps that are new to a destination, and records them as told.
-func takeGaps(ctx context.Context, tx *sql.Tx, destination string) ([]Gap, error) {
-	gaps, err := readGaps(ctx, tx, `id > (SELECT last_gap FROM destinations WHERE name = ?)`, destination)
+// TakeGaps returns the gaps that are new to the destination, and records them as told.
+func (t Tx) TakeGaps(ctx context.Context) ([]Gap, error) {
+	gaps, err := readGaps(ctx, t.tx, `id > (SELECT last_gap FROM destinations WHERE name = ?)`, t.destination)
 	if err == nil && len(gaps) > 0 {
-		_, err = tx.ExecContext(ctx, `UPDATE destinations SET last_gap = (SELECT max(id) FROM told_gaps) WHERE name = ?`, destination)
+		_, err = t.tx.ExecContext(ctx, `UPDATE destinations SET last_gap = (SELECT max(id) FROM told_gaps) WHERE name = ?`, t.destination)
 	}
 	return gaps, err
 }
 
-func readGaps(ctx context.Context, tx *sql.Tx, condition string, args ...any) (gaps []Gap, err error) {
+func readGaps(ctx context.Context, tx *sql.Tx, condition string, args ...any) ([]Gap, error) {
 	query := `SELECT collector, kind, since, until, status, reason FROM told_gaps WHERE ` + condition + ` ORDER BY since, id`
-	err = database.Each(ctx, tx, query, args, func(rows *sql.Rows) error {
-		var g Gap
-		var from, until int64
-		err := rows.Scan(&g.Collector, &g.Kind, &from, &until, &g.Status, &g.Reason)
-		g.From, g.Until = time.Unix(from, 0).UTC(), time.Unix(until, 0).UTC()
-		gaps = append(gaps, g)
-		return err
+	return database.Select(ctx, tx, query, args, func(g *Gap) []any {
+		return []any{&g.Collector, &g.Kind, database.Time(&g.From), database.Time(&g.Until), &g.Status, &g.Reason}
 	})
-	return gaps, err
 }
