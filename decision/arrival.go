@@ -27,41 +27,43 @@ func (s *Selector) Rivals() []Rival {
 	if len(s.candidates) < 2 || s.result.Winner < 0 || !s.pairwiseMED() && !s.keepsOlder() {
 		return s.rivals
 	}
-	s.hopefuls = s.hopefuls[:0]
+	s.possibleRivals = s.possibleRivals[:0]
 	for i, loss := range s.result.Losses {
 		if loss.Step > MED || loss.Step == MED && s.pairwiseMED() {
-			s.hopefuls = append(s.hopefuls, i)
+			s.possibleRivals = append(s.possibleRivals, i)
 		}
 	}
 	s.addRivalsOf(s.result.Winner)
-	for next := 0; next < len(s.rivals) && len(s.hopefuls) > 0; next++ {
+	for next := 0; next < len(s.rivals) && len(s.possibleRivals) > 0; next++ {
 		s.addRivalsOf(s.rivals[next].Index)
 	}
 	slices.SortFunc(s.rivals, func(a, b Rival) int { return s.compareSessions(a.Index, b.Index) })
 	return s.rivals
 }
 
-func (s *Selector) pairwiseMED() bool { return s.Profile.habits().pairwiseMED && !s.DeterministicMED }
+func (s *Selector) pairwiseMED() bool {
+	return s.Profile.behaviour().pairwiseMED && !s.DeterministicMED
+}
 
-func (s *Selector) keepsOlder() bool { return s.Profile.habits().keepsOlder && !s.CompareRouterID }
+func (s *Selector) keepsOlder() bool { return s.Profile.behaviour().keepsOlder && !s.CompareRouterID }
 
-// addRivalsOf makes rivals of the hopefuls that can beat the route at index beaten.
+// addRivalsOf makes rivals of the possibleRivals that can beat the route at index beaten.
 func (s *Selector) addRivalsOf(beaten int) {
-	rest := s.hopefuls[:0]
-	for _, i := range s.hopefuls {
+	rest := s.possibleRivals[:0]
+	for _, i := range s.possibleRivals {
 		if s.canBeat(i, beaten) {
 			s.rivals = append(s.rivals, Rival{i, s.result.Losses[i].Step >= RouterID && s.ageDecides(i, s.result.Winner)})
 		} else {
 			rest = append(rest, i)
 		}
 	}
-	s.hopefuls = rest
+	s.possibleRivals = rest
 }
 
 // canBeat reports whether a wins against b alone, given that it is the older.
 func (s *Selector) canBeat(a, b int) bool {
 	s.pair = [2]Candidate{s.candidates[a], s.candidates[b]}
-	duel := s.sideContest().Select(s.pair[:])
+	duel := s.sideSelector().Select(s.pair[:])
 	return duel.Winner == 0 || duel.DecidedBy >= RouterID && s.ageDecides(a, b)
 }
 

@@ -26,6 +26,19 @@ const (
 	Local                       // originated by the deciding router
 )
 
+// SourceOf tells from a route's peer and path how it reached a router in the AS local, which is 0 if unknown.
+func SourceOf(route *bgp.Route, local bgp.ASN) Source {
+	switch wire := route.Path.Wire(); {
+	case route.Peer.Addr.IsUnspecified(): // how routers dump their own routes
+		return Local
+	case local != 0 && route.Peer.ASN == local:
+		return Internal
+	case len(wire) > 0 && bgp.SegmentKind(wire[0]) == bgp.ConfedSequence:
+		return Confederation
+	}
+	return External
+}
+
 // Candidate is a route, after import policy, as one router sees it.
 type Candidate struct {
 	Route       *bgp.Route // never nil

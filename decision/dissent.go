@@ -20,7 +20,7 @@ func (s *Selector) Dissents() []Dissent {
 		return s.dissents
 	}
 	for profile := range Profile(len(profiles)) {
-		other := s.sideContest()
+		other := s.sideSelector()
 		other.Profile = profile
 		if winner := other.Select(s.candidates).Winner; winner != s.result.Winner {
 			s.dissents = append(s.dissents, Dissent{profile, winner})

@@ -18,8 +18,8 @@ const (
 	BIRD
 )
 
-// habits are the ways in which an implementation departs from the RFCs.
-type habits struct {
+// behaviour are the ways in which an implementation departs from the RFCs.
+type behaviour struct {
 	name                      string
 	keepsUnreachable          bool // an unreachable route ranks last, and so wins if all are
 	localFirst                bool // the router's own routes win by weight or route preference
@@ -28,7 +28,7 @@ type habits struct {
 	keepsOlder                bool // the older eBGP route wins before router IDs count (RFC 5004)
 }
 
-var profiles = [...]habits{
+var profiles = [...]behaviour{
 	RFC:   {name: "rfc"},
 	Cisco: {name: "cisco", localFirst: true, pairwiseMED: true, keepsOlder: true},
 	Junos: {name: "junos", localFirst: true, keepsOlder: true},
@@ -36,7 +36,7 @@ var profiles = [...]habits{
 	BIRD:  {name: "bird", keepsUnreachable: true, localFirst: true, pairwiseMED: true},
 }
 
-func (p Profile) habits() *habits {
+func (p Profile) behaviour() *behaviour {
 	if int(p) >= len(profiles) {
 		p = RFC
 	}
@@ -57,7 +57,7 @@ func ParseProfile(s string) (Profile, error) {
 }
 
 // String returns the name that [ParseProfile] reads.
-func (p Profile) String() string { return p.habits().name }
+func (p Profile) String() string { return p.behaviour().name }
 
 // MarshalText implements [encoding.TextMarshaler].
 func (p Profile) MarshalText() ([]byte, error) { return []byte(p.String()), nil }

@@ -5,7 +5,7 @@ package decision
 //
 // The result is valid until the next call of Select.
 func (s *Selector) Select(candidates []Candidate) Result {
-	vendor := s.Profile.habits()
+	vendor := s.Profile.behaviour()
 	s.begin(candidates)
 
 	// 1. The next hop must be reachable (RFC 4271 section 9.1.2.1).

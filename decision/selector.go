@@ -41,16 +41,16 @@ type Loss struct {
 type Selector struct {
 	Options
 
-	candidates []Candidate
-	result     Result
-	alive      []int    // the candidates that are still in the contest
-	ranks      []uint64 // of those, at the current step
-	meds       []medEntry
-	rivals     []Rival
-	hopefuls   []int // the losers that may yet prove to be rivals
-	dissents   []Dissent
-	side       *Selector
-	pair       [2]Candidate
+	candidates     []Candidate
+	result         Result
+	alive          []int    // the candidates that are still in the contest
+	ranks          []uint64 // of those, at the current step
+	meds           []medEntry
+	rivals         []Rival
+	possibleRivals []int // the losers that may yet prove to be rivals
+	dissents       []Dissent
+	side           *Selector
+	pair           [2]Candidate
 }
 
 func (s *Selector) begin(candidates []Candidate) {
@@ -118,8 +118,8 @@ func (s *Selector) compareSessions(i, j int) int {
 	return compareSessions(s.candidates[i].Route, s.candidates[j].Route)
 }
 
-// sideContest returns a Selector like s whose use leaves s's result alone.
-func (s *Selector) sideContest() *Selector {
+// sideSelector returns a Selector like s whose use leaves s's result alone.
+func (s *Selector) sideSelector() *Selector {
 	if s.side == nil {
 		s.side = new(Selector)
 	}

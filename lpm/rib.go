@@ -2,6 +2,7 @@ package lpm
 
 import (
 	"cmp"
+	"errors"
 	"iter"
 	"net/netip"
 	"slices"
@@ -41,6 +42,21 @@ func (r *RIB) Apply(e *mrt.Event) {
 // routes that it lacked, in the address families that it held. A damaged dump
 // removes nothing.
 func (r *RIB) EndFile(whole bool) { r.table.EndFile(whole) }
+
+// Load applies one file's events, such as those of [mrt.ReadFile], and ends the file. It goes on after
+// damage and returns the first error, so the RIB then holds all that could be read. An
+// [mrt.CollectorCut] is no error, since the file is whole as it was published.
+func (r *RIB) Load(events iter.Seq2[*mrt.Event, error]) (first error) {
+	for e, err := range events {
+		if err == nil {
+			r.Apply(e)
+		} else if damage, ok := errors.AsType[*mrt.Damage](err); first == nil && (!ok || damage.Kind != mrt.CollectorCut) {
+			first = err
+		}
+	}
+	r.EndFile(first == nil)
+	return first
+}
 
 // Len returns the number of routes.
 func (r *RIB) Len() int { return r.table.Len() }

@@ -1,8 +1,11 @@
 package mrt
 
 import (
+	"errors"
 	"fmt"
 	"strconv"
+
+	"github.com/bgpscope/bgpscope/internal/base/decompress"
 )
 
 // DamageKind is a way in which a file departs from the standards.
@@ -40,7 +43,7 @@ const (
 	blameWriter   = "if a fresh download is the same, the collector wrote it so"
 )
 
-var damageKinds = map[DamageKind]struct{ name, cure string }{
+var damageKinds = map[DamageKind]struct{ name, fix string }{
 	BrokenStream:      {"broken-stream", downloadAgain},
 	CutRecord:         {"cut-record", downloadAgain},
 	LostFraming:       {"lost-framing", blameWriter},
@@ -51,8 +54,8 @@ var damageKinds = map[DamageKind]struct{ name, cure string }{
 	BadPrefix:         {"bad-prefix", blameWriter},
 	UnknownPeer:       {"unknown-peer", "use the whole dump, which starts with its peer table"},
 	UnknownRecord:     {"unknown-record", "have the collector write TABLE_DUMP_V2 or BGP4MP"},
-	BadLine:           {"bad-line", "mend or remove the line"},
-	CollectorCut:      {"collector-cut", "the collector wrote it so, and no download mends it"},
+	BadLine:           {"bad-line", "fix or remove the line"},
+	CollectorCut:      {"collector-cut", "the collector wrote it so, and a new download would be the same"},
 	RepeatedAttribute: {name: "repeated-attribute"},
 	BadAttribute:      {name: "bad-attribute"},
 	WrongASWidth:      {name: "wrong-as-width"},
@@ -84,13 +87,17 @@ type Damage struct {
 	index int // of the event that follows it in its batch
 }
 
-// Error tells the place, the loss and the cure.
+// Error tells the place, the loss and the fix.
 func (d *Damage) Error() string {
 	place := "at byte " + grouped(d.Offset)
 	if d.Line > 0 {
 		place = "line " + strconv.Itoa(d.Line)
 	}
-	return fmt.Sprintf("%s, after %s: %v; %s", place, counted(d.Routes, "route"), d.Err, damageKinds[d.Kind].cure)
+	loss, fix := fmt.Sprint(d.Err), damageKinds[d.Kind].fix
+	if broken, ok := errors.AsType[*decompress.StreamError](d.Err); ok {
+		loss, fix = broken.Cause()+", so the rest is lost", broken.Fix()
+	}
+	return fmt.Sprintf("%s, after %s: %s; %s", place, counted(d.Routes, "route"), loss, fix)
 }
 
 func (d *Damage) Unwrap() error { return d.Err }
@@ -113,7 +120,7 @@ func grouped(n int64) string {
 // FormatError says that the input is neither MRT nor bgpdump's text.
 type FormatError struct {
 	Found string // what it is instead, such as "an HTML page"
-	Cure  string
+	Cure  string // what to do about it
 }
 
 func (e *FormatError) Error() string {

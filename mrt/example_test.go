@@ -35,7 +35,7 @@ BGP4MP|1700000060|W|192.0.2.1|64501|198.51.100.0/24
 	}
 	// Output:
 	// announce 198.51.100.0/24 [64501 64502]
-	// line 2, after 1 route: "198.51.100.0/42" is not a prefix; mend or remove the line
+	// line 2, after 1 route: "198.51.100.0/42" is not a prefix; fix or remove the line
 	// withdraw 198.51.100.0/24 []
 }
 

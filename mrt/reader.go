@@ -27,7 +27,7 @@ type Reader struct {
 	// Messages asks for a Message event for each BGP message; that of an UPDATE comes before its routes.
 	Messages bool
 
-	in     intake
+	in     inputBuffer
 	offset int64 // of the record or line at hand
 	decode func(data []byte, atEnd bool) (used int)
 	err    error // what ends the reading
@@ -61,7 +61,7 @@ type Batch struct {
 func (b *Batch) isFull() bool { return len(b.Events) >= batchEvents }
 
 // NewReader returns a Reader that reads r, which needs no buffering.
-func NewReader(r io.Reader) *Reader { return &Reader{in: intake{source: r}} }
+func NewReader(r io.Reader) *Reader { return &Reader{in: inputBuffer{source: r}} }
 
 // Next returns the next event, which is valid until the next call.
 //

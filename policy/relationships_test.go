@@ -8,7 +8,7 @@ import (
 // Relationships is defined over an internal type, which must lend it no method or field.
 func TestRelationshipsExportNothingOfTheGraph(t *testing.T) {
 	for method := range reflect.TypeFor[*Relationships]().Methods() {
-		if method.Name != "Role" && method.Name != "Valley" {
+		if method.Name != "Role" && method.Name != "Best" && method.Name != "Valley" {
 			t.Errorf("it has the method %s", method.Name)
 		}
 	}

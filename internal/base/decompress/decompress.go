@@ -144,14 +144,14 @@ func (e *StreamError) Cause() string {
 	return fmt.Sprintf("the %s stream %s", e.Compression, fault)
 }
 
-// Cure says what to do about it: "download the file again".
-func (e *StreamError) Cure() string {
+// Fix says what to do about it: "download the file again".
+func (e *StreamError) Fix() string {
 	if errors.Is(e.Err, errWindow) || errors.Is(e.Err, bzip2.ErrRandomized) {
 		return fmt.Sprintf("unpack it with %s -d first", e.Compression)
 	}
 	return "download the file again"
 }
 
-func (e *StreamError) Error() string { return e.Cause() + "; " + e.Cure() }
+func (e *StreamError) Error() string { return e.Cause() + "; " + e.Fix() }
 
 func (e *StreamError) Unwrap() error { return e.Err }

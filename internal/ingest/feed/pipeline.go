@@ -20,15 +20,15 @@ const (
 )
 
 // pipeline reads ahead of the handler. Memory is bounded by the files that
-// may be open at once times the parcels that each may queue.
+// may be open at once times the chunks that each may queue.
 type pipeline struct {
 	opts        *Options
-	newRenderer func() Renderer // nil unless parcels are to be rendered
-	spare       chan *parcel
+	newRenderer func() Renderer // nil unless chunks are to be rendered
+	spare       chan *chunk
 }
 
-// parcel is a batch, or the text rendered from one, on its way to the handler.
-type parcel struct {
+// chunk is a batch, or the text rendered from one, on its way to the handler.
+type chunk struct {
 	batch    mrt.Batch
 	damage   []*mrt.Damage
 	text     []byte
@@ -37,13 +37,13 @@ type parcel struct {
 
 // stream is one file on its way to the handler.
 type stream struct {
-	file    *File
-	parcels chan *parcel
-	stored  countingReader
+	file   *File
+	chunks chan *chunk
+	stored countingReader
 
 	turn sync.Mutex // of the goroutine that decodes
 
-	// These are set before parcels is closed.
+	// These are set before chunks is closed.
 	err    error
 	damage map[mrt.DamageKind]int64
 }
@@ -61,7 +61,7 @@ func (c *countingReader) Read(p []byte) (int, error) {
 
 func newPipeline(opts *Options, newRenderer func() Renderer) *pipeline {
 	p := &pipeline{opts: opts, newRenderer: newRenderer}
-	p.spare = make(chan *parcel, (p.filesAhead()+1)*(p.queueLen()+2))
+	p.spare = make(chan *chunk, (p.filesAhead()+1)*(p.queueLen()+2))
 	return p
 }
 
@@ -73,9 +73,9 @@ func (p *pipeline) queueLen() int { return max(minQueue, p.renderers()) }
 
 // start begins to read a file, until its end or that of ctx.
 func (p *pipeline) start(ctx context.Context, file *File) *stream {
-	s := &stream{file: file, parcels: make(chan *parcel, p.queueLen())}
+	s := &stream{file: file, chunks: make(chan *chunk, p.queueLen())}
 	go func() {
-		defer close(s.parcels)
+		defer close(s.chunks)
 		if err := p.read(ctx, s); err != nil {
 			s.err = err
 		}
@@ -155,7 +155,7 @@ func (s *stream) takeTurn() {
 }
 
 // decode fills batch and queues next with its damage. It reports false at the end.
-func (p *pipeline) decode(ctx context.Context, s *stream, reader *mrt.Reader, batch *mrt.Batch, next *parcel) bool {
+func (p *pipeline) decode(ctx context.Context, s *stream, reader *mrt.Reader, batch *mrt.Batch, next *chunk) bool {
 	if err := reader.ReadBatch(batch); err != nil || ctx.Err() != nil {
 		if !errors.Is(err, io.EOF) {
 			s.err = err
@@ -167,7 +167,7 @@ func (p *pipeline) decode(ctx context.Context, s *stream, reader *mrt.Reader, ba
 	}
 	next.damage = append(next.damage[:0], batch.Damage...)
 	select {
-	case s.parcels <- next:
+	case s.chunks <- next:
 		return true
 	case <-ctx.Done():
 		return false
@@ -183,16 +183,16 @@ func dropLocal(b *mrt.Batch) {
 	}
 }
 
-func (p *pipeline) takeSpare() *parcel {
+func (p *pipeline) takeSpare() *chunk {
 	select {
 	case spare := <-p.spare:
 		return spare
 	default:
-		return new(parcel)
+		return new(chunk)
 	}
 }
 
-func (p *pipeline) giveBack(used *parcel) {
+func (p *pipeline) giveBack(used *chunk) {
 	select {
 	case p.spare <- used:
 	default:

@@ -13,7 +13,7 @@ import (
 // such, the error is [ErrNoData].
 func Read(ctx context.Context, files []*File, opts Options, h Handler) (Summary, error) {
 	r := reading{pipeline: newPipeline(&opts, nil), handler: h}
-	r.use = func(p *parcel) error {
+	r.use = func(p *chunk) error {
 		events := p.batch.Events
 		for i := 0; i < len(events) && h.Event != nil; i++ {
 			if err := h.Event(&events[i]); err != nil {
@@ -32,7 +32,7 @@ type Renderer func(text []byte, e *mrt.Event) []byte
 // all cores, with a new Renderer for each goroutine, and writes to out in order.
 func Render(ctx context.Context, files []*File, opts Options, newRenderer func() Renderer, out io.Writer) (Summary, error) {
 	r := reading{pipeline: newPipeline(&opts, newRenderer)}
-	r.use = func(p *parcel) (err error) {
+	r.use = func(p *chunk) (err error) {
 		if p.rendered.Wait(); len(p.text) > 0 {
 			_, err = out.Write(p.text)
 		}
@@ -45,7 +45,7 @@ func Render(ctx context.Context, files []*File, opts Options, newRenderer func()
 type reading struct {
 	*pipeline
 	handler Handler
-	use     func(*parcel) error
+	use     func(*chunk) error
 
 	summary     Summary
 	cuts        collectorCuts
@@ -112,7 +112,7 @@ func (r *reading) drain(ctx context.Context, s *stream) error {
 	return r.end(s, log.lost)
 }
 
-func (r *reading) useAll(ctx context.Context, s *stream, p *parcel, log *damageLog) (err error) {
+func (r *reading) useAll(ctx context.Context, s *stream, p *chunk, log *damageLog) (err error) {
 	for ; p != nil; p, err = s.next(ctx) {
 		for _, damage := range p.damage {
 			log.add(damage)
@@ -144,11 +144,11 @@ func (r *reading) end(s *stream, lost bool) error {
 	return r.handler.End(s.file, Outcome{Lost: lost, Damage: s.damage})
 }
 
-// next returns the next parcel, or nil after the last. A file that was
+// next returns the next chunk, or nil after the last. A file that was
 // abandoned because ctx ended must never seem to have been read to its end.
-func (s *stream) next(ctx context.Context) (*parcel, error) {
+func (s *stream) next(ctx context.Context) (*chunk, error) {
 	select {
-	case p := <-s.parcels:
+	case p := <-s.chunks:
 		if ctx.Err() == nil {
 			return p, nil
 		}

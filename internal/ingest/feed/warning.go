@@ -13,7 +13,7 @@ import (
 // maxWarnings is how many places of one kind of damage are told for each file.
 const maxWarnings = 3
 
-// Warning is something to tell the user about a file: the place, the loss and the cure.
+// Warning is something to tell the user about a file: the place, the loss and the fix.
 type Warning struct {
 	File string
 	Text string
@@ -47,7 +47,7 @@ func (o *Options) refuse(f *File, err error) (lost bool) {
 }
 
 // collectorCuts is the messages that a collector cut itself. Some archives have
-// them every hour and no download mends them, so they are told once for all
+// them every hour and no download fixes them, so they are told once for all
 // files and do not make a file incomplete.
 type collectorCuts struct {
 	count  int
@@ -88,7 +88,7 @@ func (l *damageLog) add(d *mrt.Damage) {
 	}
 	if broken, ok := errors.AsType[*decompress.StreamError](d); ok {
 		l.opts.warn(l.file.Name, true, "%s, after %s (%s unpacked), so the rest is lost; %s",
-			broken.Cause(), phrase.Plural(d.Routes, "route"), phrase.Plural(d.Offset, "byte"), broken.Cure())
+			broken.Cause(), phrase.Plural(d.Routes, "route"), phrase.Plural(d.Offset, "byte"), broken.Fix())
 		return
 	}
 	l.opts.warn(l.file.Name, true, "%v", d)

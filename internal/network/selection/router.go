@@ -83,7 +83,7 @@ func (r *Router) imports(route *bgp.Route) bool {
 }
 
 func (r *Router) candidate(route *bgp.Route) decision.Candidate {
-	c := decision.Candidate{Route: route, Source: r.source(route)}
+	c := decision.Candidate{Route: route, Source: decision.SourceOf(route, r.LocalAS)}
 	if r.Costs != nil && c.Source != decision.Local {
 		cost, reachable := r.Costs.To(route.NextHop)
 		c.IGPCost, c.Unreachable = cost, !reachable
@@ -91,21 +91,9 @@ func (r *Router) candidate(route *bgp.Route) decision.Candidate {
 	return c
 }
 
-func (r *Router) source(route *bgp.Route) decision.Source {
-	switch wire := route.Path.Wire(); {
-	case route.Peer.Addr.IsUnspecified(): // how routers dump their own routes
-		return decision.Local
-	case r.LocalAS != 0 && route.Peer.ASN == r.LocalAS:
-		return decision.Internal
-	case len(wire) > 0 && bgp.SegmentKind(wire[0]) == bgp.ConfedSequence:
-		return decision.Confederation
-	}
-	return decision.External
-}
-
 // learnedFrom returns the role of the neighbour through which a route entered our AS.
 func (r *Router) learnedFrom(route *bgp.Route) policy.Role {
-	if r.source(route) == decision.External {
+	if decision.SourceOf(route, r.LocalAS) == decision.External {
 		return r.role(route.Peer.ASN)
 	}
 	switch first, named := route.Path.Neighbor(); {

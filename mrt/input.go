@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// intake hands the input to one batch after another, each starting with what the last left over.
-type intake struct {
+// inputBuffer hands the input to one batch after another, each starting with what the last left over.
+type inputBuffer struct {
 	source  io.Reader
 	err     error // what ended the source
 	started bool
@@ -19,7 +19,7 @@ type intake struct {
 // fill returns the next batch's input, in buffer if that has room. While a
 // long record or line is incomplete the amount doubles, so memory follows the
 // bytes that really come, whatever a header claims, and time stays linear.
-func (in *intake) fill(buffer []byte) []byte {
+func (in *inputBuffer) fill(buffer []byte) []byte {
 	want := len(in.carried) + 1
 	switch {
 	case !in.started:
@@ -42,7 +42,7 @@ func (in *intake) fill(buffer []byte) []byte {
 	return buffer[:n]
 }
 
-func (in *intake) read(p []byte) (n int) {
+func (in *inputBuffer) read(p []byte) (n int) {
 	if len(in.backlog) > 0 {
 		n = copy(p, in.backlog)
 		in.backlog = in.backlog[n:]
@@ -53,12 +53,12 @@ func (in *intake) read(p []byte) (n int) {
 }
 
 // carry keeps the start of a record or line until the rest has come.
-func (in *intake) carry(rest []byte) {
+func (in *inputBuffer) carry(rest []byte) {
 	in.carried, in.incomplete = append(in.carried[:0], rest...), true
 }
 
 // putBack keeps what a full batch had no room for.
-func (in *intake) putBack(rest []byte) {
+func (in *inputBuffer) putBack(rest []byte) {
 	if len(rest) > readLen {
 		rest, in.backlog = rest[:readLen], slices.Concat(rest[readLen:], in.backlog)
 	}
@@ -66,8 +66,8 @@ func (in *intake) putBack(rest []byte) {
 }
 
 // atEnd reports whether the last fill gave all that was left.
-func (in *intake) atEnd() bool { return in.err != nil && len(in.backlog) == 0 }
+func (in *inputBuffer) atEnd() bool { return in.err != nil && len(in.backlog) == 0 }
 
-func (in *intake) isBroken() bool {
+func (in *inputBuffer) isBroken() bool {
 	return in.err != nil && in.err != io.EOF //nolint:errorlint // only a bare EOF is a clean end
 }
