@@ -50,7 +50,8 @@ type sourceKey struct {
 	pathID bgp.Optional[uint32]
 }
 
-type directory struct {
+// Directory numbers peers and their path IDs.
+type Directory struct {
 	peers     []peer
 	peerIDs   map[bgp.Peer]PeerID
 	lastPeer  PeerID
@@ -58,8 +59,13 @@ type directory struct {
 	sourceIDs map[sourceKey]Source
 }
 
+// NewDirectory returns a Directory of no peers.
+func NewDirectory() Directory {
+	return Directory{peerIDs: map[bgp.Peer]PeerID{}, sourceIDs: map[sourceKey]Source{}}
+}
+
 // PeerID returns the number of p, adding it if it is new.
-func (d *directory) PeerID(p bgp.Peer) PeerID {
+func (d *Directory) PeerID(p bgp.Peer) PeerID {
 	// Updates come in runs from one peer, and a RIB dump goes round its peers in order.
 	for id := d.lastPeer; id <= d.lastPeer+1 && int(id) < len(d.peers); id++ {
 		if d.peers[id].Peer == p {
@@ -78,16 +84,16 @@ func (d *directory) PeerID(p bgp.Peer) PeerID {
 }
 
 // Peers returns the number of peers.
-func (d *directory) Peers() int { return len(d.peers) }
+func (d *Directory) Peers() int { return len(d.peers) }
 
 // Peer returns the peer of that number.
-func (d *directory) Peer(id PeerID) bgp.Peer { return d.peers[id].Peer }
+func (d *Directory) Peer(id PeerID) bgp.Peer { return d.peers[id].Peer }
 
 // RoutesOf returns how many routes of a family the peer has.
-func (d *directory) RoutesOf(id PeerID, family Family) int { return d.peers[id].routes[family] }
+func (d *Directory) RoutesOf(id PeerID, family Family) int { return d.peers[id].routes[family] }
 
 // Source returns the number of a peer's path ID, adding it if it is new.
-func (d *directory) Source(id PeerID, pathID bgp.Optional[uint32]) Source {
+func (d *Directory) Source(id PeerID, pathID bgp.Optional[uint32]) Source {
 	if pathID.IsZero() {
 		return d.peers[id].plain
 	}
@@ -98,14 +104,14 @@ func (d *directory) Source(id PeerID, pathID bgp.Optional[uint32]) Source {
 	return d.addSource(key)
 }
 
-func (d *directory) addSource(key sourceKey) Source {
+func (d *Directory) addSource(key sourceKey) Source {
 	source := Source(len(d.sources))
 	d.sources, d.sourceIDs[key] = append(d.sources, key), source
 	return source
 }
 
 // PeerOf returns the peer of a source.
-func (d *directory) PeerOf(s Source) PeerID { return d.sources[s].peer }
+func (d *Directory) PeerOf(s Source) PeerID { return d.sources[s].peer }
 
 // PathIDOf returns the path ID of a source.
-func (d *directory) PathIDOf(s Source) bgp.Optional[uint32] { return d.sources[s].pathID }
+func (d *Directory) PathIDOf(s Source) bgp.Optional[uint32] { return d.sources[s].pathID }

@@ -8,7 +8,6 @@ import (
 	"net/netip"
 	"slices"
 
-	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/base/paged"
 )
 
@@ -44,7 +43,7 @@ type Change struct {
 
 // Table holds every peer's route to every prefix. It is not safe for concurrent writing.
 type Table struct {
-	directory
+	Directory
 	// Values holds what the routes carry.
 	Values Pool
 	// OnChange, if set, is called after each change, while the old value can still be read.
@@ -71,7 +70,7 @@ type row struct {
 // New returns an empty table that keeps its prefixes in index.
 func New(index Index) *Table {
 	return &Table{
-		directory: directory{peerIDs: map[bgp.Peer]PeerID{}, sourceIDs: map[sourceKey]Source{}},
+		Directory: NewDirectory(),
 		Values:    newPool(),
 		index:     index,
 		arena:     arena{free: map[uint32][]span{}},

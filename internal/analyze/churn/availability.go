@@ -22,7 +22,7 @@ type Availability struct {
 type reach struct {
 	state             routeState
 	since             second
-	up, down, longest uint32
+	up, down, longest second
 	outages           uint32
 }
 

@@ -8,11 +8,12 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
+	"github.com/bgpscope/bgpscope/internal/rib"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
-// burstRate is the announcements a minute that a peer must keep up for a burst to go on.
-const burstRate = 1000
+// A burst takes in a minute at either end, since a transfer does not start on the minute.
+var burstRule = rib.TransferRule{Rate: 1000, ClockMinutes: true, Before: rib.Minute, After: 2 * rib.Minute}
 
 // A burst is a run of minutes in which a peer announced very much. Many collectors
 // log no changes of state, and there a burst of a whole table is the only trace of a reset.
@@ -27,10 +28,9 @@ type burstFinder struct {
 	found []burst
 	ever  prefixSet
 
-	run       burst
+	run       rib.Transfer
 	inRun     prefixSet
-	minute    second
-	count     int // in this minute
+	minute    second // the latest with announcements
 	lastState second
 }
 
@@ -73,13 +73,13 @@ func findBursts(ctx context.Context, files []*feed.File, reading feed.Options) (
 		err = nil
 	}
 	for _, f := range finders {
-		f.endMinute(0)
+		f.endRun()
 	}
 	return finders, err
 }
 
 func (f *burstFinder) add(e *mrt.Event, ids map[netip.Prefix]int) {
-	now := second(e.Time.Unix())
+	now := rib.InstantOf(e.Time)
 	if e.SessionDown() || isSessionUp(e) {
 		f.lastState = now
 	}
@@ -87,14 +87,16 @@ func (f *burstFinder) add(e *mrt.Event, ids map[netip.Prefix]int) {
 		return
 	}
 	if minute := now - now%60; minute > f.minute {
-		f.endMinute(minute)
+		if f.minute = minute; !f.run.Active(minute) {
+			f.endRun()
+		}
 	}
 	id, ok := ids[e.Prefix]
 	if !ok {
 		id = len(ids)
 		ids[e.Prefix] = id
 	}
-	f.count++
+	f.run.Count(now, burstRule)
 	f.ever.add(id)
 	f.inRun.add(id)
 }
@@ -103,23 +105,10 @@ func isSessionUp(e *mrt.Event) bool {
 	return e.Kind == mrt.StateChange && e.NewState == mrt.Established
 }
 
-// endMinute moves on to the next minute that has announcements. A burst takes
-// in a minute at either end, since a transfer does not start on the minute.
-func (f *burstFinder) endMinute(next second) {
-	busy := f.count >= burstRate
-	if busy && f.run.end == 0 {
-		f.run.start = max(f.minute, 60) - 60
+func (f *burstFinder) endRun() {
+	if f.run.Until != 0 {
+		f.found = append(f.found, burst{f.run.From, f.run.Until, f.inRun.size, f.lastState+rib.TransferSpan >= f.run.From})
 	}
-	if busy {
-		f.run.end = f.minute + 120
-	}
-	if !busy || next != f.minute+60 {
-		if f.run.end != 0 {
-			f.run.prefixes, f.run.logged = f.inRun.size, f.lastState+transferTime >= f.run.start
-			f.found = append(f.found, f.run)
-		}
-		f.run, f.inRun.size = burst{}, 0
-		f.inRun.bits.SetInt64(0)
-	}
-	f.minute, f.count = next, 0
+	f.run, f.inRun.size = rib.Transfer{}, 0
+	f.inRun.bits.SetInt64(0)
 }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
+	"github.com/bgpscope/bgpscope/internal/rib"
 )
 
 // DefaultGap is four times the 30 seconds that RFC 4271 section 10 suggests between updates of one prefix.
@@ -39,13 +40,13 @@ func Measure(ctx context.Context, files []*feed.File, reading feed.Options, opts
 }
 
 // A second is a Unix time, as MRT has it.
-type second = uint32
+type second = rib.Instant
 
 func timeOf(s second) time.Time {
 	if s == 0 {
 		return time.Time{}
 	}
-	return time.Unix(int64(s), 0).UTC()
+	return s.Time()
 }
 
 // A verdict is what one update meant.

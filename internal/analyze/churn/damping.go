@@ -63,13 +63,13 @@ type dampingState struct {
 }
 
 type suppressedRoute struct {
-	prefix netip.Prefix
-	peer   bgp.Peer
-	spells [len(schemes)]spells
+	prefix    netip.Prefix
+	peer      bgp.Peer
+	intervals [len(schemes)]intervals
 }
 
-// spells is the times for which one scheme suppresses one route.
-type spells struct {
+// intervals is the times for which one scheme suppresses one route.
+type intervals struct {
 	until, total  float64
 	first         second
 	times, hidden uint32
@@ -99,13 +99,13 @@ func (d *damper) add(state *dampingState, prefix netip.Prefix, peer bgp.Peer, v 
 			state.record = 1 + d.records.Append(suppressedRoute{prefix: prefix, peer: peer})
 		}
 		if state.record != 0 {
-			d.records.At(state.record - 1).spells[i].add(now, *penalty, exceeds, s.penalty(v) > 0)
+			d.records.At(state.record - 1).intervals[i].add(now, *penalty, exceeds, s.penalty(v) > 0)
 		}
 	}
 }
 
-// add starts or prolongs a spell, which ends when the penalty has decayed or the route has long been stable.
-func (s *spells) add(now second, penalty float64, exceeds, penalized bool) {
+// add starts or prolongs an interval, which ends when the penalty has decayed or the route has long been stable.
+func (s *intervals) add(now second, penalty float64, exceeds, penalized bool) {
 	switch {
 	case float64(now) < s.until:
 		s.hidden++
@@ -129,11 +129,11 @@ func (d *damper) report(opts Options) (totals []Damping, longest []Suppression) 
 		total, prefixes := Damping{Scheme: s.name}, map[netip.Prefix]bool{}
 		for j := range uint32(d.records.Len()) {
 			r := d.records.At(j)
-			if spells := r.spells[i]; spells.times > 0 {
-				seconds := int(math.Round(spells.total))
-				routes.add(Suppression{s.name, r.prefix, r.peer.Addr, r.peer.ASN, timeOf(spells.first), int(spells.times), seconds})
+			if intervals := r.intervals[i]; intervals.times > 0 {
+				seconds := int(math.Round(intervals.total))
+				routes.add(Suppression{s.name, r.prefix, r.peer.Addr, r.peer.ASN, timeOf(intervals.first), int(intervals.times), seconds})
 				prefixes[r.prefix] = true
-				total.Routes, total.Seconds, total.Hidden = total.Routes+1, total.Seconds+seconds, total.Hidden+int(spells.hidden)
+				total.Routes, total.Seconds, total.Hidden = total.Routes+1, total.Seconds+seconds, total.Hidden+int(intervals.hidden)
 			}
 		}
 		total.Prefixes = len(prefixes)

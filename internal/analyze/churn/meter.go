@@ -13,13 +13,14 @@ import (
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
-// A meter takes the events in order.
+// A meter takes the events in order. It keeps routes of its own, not a [rib.Table], because an update
+// is judged against what that table forgets: routes that were withdrawn, or lost with their session.
 type meter struct {
 	Options
 	bursts map[bgp.Peer]*burstFinder
 
-	sessions map[bgp.Peer]*session
-	sources  []*session // one for each peer and path ID
+	peers    rib.Directory
+	sessions []*session // by peer ID
 	index    map[netip.Prefix]*prefixState
 	latest   *prefixState // a RIB names each prefix many times in a row
 	prefixes paged.List[prefixState]
@@ -56,7 +57,7 @@ const (
 
 // A route keeps checksums in place of its attributes, so one change in four billion is taken for a duplicate.
 type route struct {
-	source      uint32
+	source      rib.Source
 	attrs, path uint32
 	history     uint32 // 0 until it changes
 	state       routeState
@@ -72,7 +73,7 @@ type history struct {
 func newMeter(opts Options, bursts map[bgp.Peer]*burstFinder) *meter {
 	opts.Gap = cmp.Or(opts.Gap, DefaultGap)
 	m := &meter{
-		Options: opts, bursts: bursts, sessions: map[bgp.Peer]*session{}, index: map[netip.Prefix]*prefixState{},
+		Options: opts, bursts: bursts, peers: rib.NewDirectory(), index: map[netip.Prefix]*prefixState{},
 		minutes: map[second]*tally{}, origins: map[bgp.ASN]*tally{}, events: newEventLog(opts),
 	}
 	m.unstable.Append(history{})
@@ -96,7 +97,7 @@ func (m *meter) end(_ *feed.File, outcome feed.Outcome) error {
 		p := m.prefixes.At(i)
 		for j := range p.routes {
 			r := &p.routes[j]
-			if s := m.sources[r.source]; r.state == stale && s.inDump[rib.FamilyOf(p.prefix)] {
+			if s := m.sessionOf(r); r.state == stale && s.inDump[rib.FamilyOf(p.prefix)] {
 				p.setState(s, r, gone, m.last)
 			}
 		}
@@ -108,7 +109,7 @@ func (m *meter) add(e *mrt.Event) error {
 	if e.Kind == mrt.PeerTable || e.Multicast {
 		return nil
 	}
-	now, s := second(e.Time.Unix()), m.session(e.Peer)
+	now, s := rib.InstantOf(e.Time), m.session(e.Peer)
 	m.first, m.last = min(cmp.Or(m.first, now), now), max(m.last, now)
 	switch e.Kind {
 	case mrt.StateChange:
@@ -132,14 +133,14 @@ func (m *meter) noteDump(s *session, family rib.Family, now second) {
 			s.dumped = 0
 		}
 		m.inDump, s.inDump[family], s.down = true, true, false
-		m.doubt(s, family, now)
+		m.markStale(s, family, now)
 	}
 	s.dumped++
 }
 
 func (m *meter) addRoute(s *session, e *mrt.Event, now second) {
 	p := m.prefix(e.Prefix)
-	r := p.route(m.source(s, e.PathID))
+	r := p.route(m.peers.Source(s.id, e.PathID))
 	old, state := *r, gone
 	if e.HasRoute() {
 		path := e.Path()
@@ -207,25 +208,18 @@ func (m *meter) addChange(s *session, p *prefixState, r *route, v verdict, now s
 }
 
 func (m *meter) session(peer bgp.Peer) *session {
-	s := m.sessions[peer]
-	if s == nil {
-		s = &session{peer: peer, sources: map[bgp.Optional[uint32]]uint32{}}
+	id := m.peers.PeerID(peer)
+	if int(id) == len(m.sessions) {
+		s := &session{id: id, peer: peer}
 		if f := m.bursts[peer]; f != nil {
 			s.bursts, s.ever = f.found, f.ever.size
 		}
-		m.sessions[peer] = s
+		m.sessions = append(m.sessions, s)
 	}
-	return s
+	return m.sessions[id]
 }
 
-func (m *meter) source(s *session, pathID bgp.Optional[uint32]) uint32 {
-	source, ok := s.sources[pathID]
-	if !ok {
-		source = uint32(len(m.sources))
-		s.sources[pathID], m.sources = source, append(m.sources, s)
-	}
-	return source
-}
+func (m *meter) sessionOf(r *route) *session { return m.sessions[m.peers.PeerOf(r.source)] }
 
 func (m *meter) prefix(prefix netip.Prefix) *prefixState {
 	if m.latest != nil && m.latest.prefix == prefix {
@@ -243,8 +237,8 @@ func (m *meter) prefix(prefix netip.Prefix) *prefixState {
 	return p
 }
 
-func (p *prefixState) route(source uint32) *route {
-	i, found := slices.BinarySearchFunc(p.routes, source, func(r route, source uint32) int { return cmp.Compare(r.source, source) })
+func (p *prefixState) route(source rib.Source) *route {
+	i, found := slices.BinarySearchFunc(p.routes, source, func(r route, source rib.Source) int { return cmp.Compare(r.source, source) })
 	if !found {
 		p.routes = slices.Insert(p.routes, i, route{source: source})
 	}

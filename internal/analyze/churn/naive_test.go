@@ -204,7 +204,7 @@ func compareWithNaive(t *testing.T, prefix netip.Prefix, updates []update, got i
 	}
 	for peer, own := range byPeer {
 		s := got.suppressed[[2]string{prefix.String(), peer.Addr.String()}]
-		if want := naiveSuppression(own); max(want-s.Seconds, s.Seconds-want) > s.Times { // each spell ends within a second
+		if want := naiveSuppression(own); max(want-s.Seconds, s.Seconds-want) > s.Times { // each interval ends within a second
 			t.Errorf("%v from %v: suppressed for %d s, not %d", prefix, peer, s.Seconds, want)
 		}
 	}

@@ -139,9 +139,9 @@ func (m *meter) noisyOrigins() []OriginNoise {
 
 func (m *meter) noisyPeers() []PeerNoise {
 	noisy := newRanking(m.Options, Peers, func(a, b PeerNoise) int { return a.noisier(b.Counts) })
-	for _, peer := range slices.SortedFunc(maps.Keys(m.sessions), bgp.Peer.Compare) {
-		if s := m.sessions[peer]; s.tally != (tally{}) || s.resets > 0 {
-			noisy.add(PeerNoise{peer.Addr, peer.ASN, s.resets, s.tally.counts()})
+	for _, s := range slices.SortedFunc(slices.Values(m.sessions), func(a, b *session) int { return a.peer.Compare(b.peer) }) {
+		if s.tally != (tally{}) || s.resets > 0 {
+			noisy.add(PeerNoise{s.peer.Addr, s.peer.ASN, s.resets, s.tally.counts()})
 		}
 	}
 	return noisy.best()
@@ -164,7 +164,7 @@ func (m *meter) timeline() (periods []Period) {
 	}
 	interval := cmp.Or(m.Interval, fittingInterval(time.Duration(minutes[len(minutes)-1]-minutes[0])*time.Second))
 	for _, minute := range minutes {
-		start := time.Unix(int64(minute), 0).UTC().Truncate(interval)
+		start := minute.Time().Truncate(interval)
 		for n := len(periods); n == 0 || periods[n-1].Start.Before(start); n++ {
 			next := start
 			if n > 0 && start.Sub(periods[n-1].Start)/interval < longestSilence {

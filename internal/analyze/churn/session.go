@@ -9,12 +9,8 @@ import (
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
-const (
-	// transferTime is how many seconds a peer is given to send its table after a logged reset.
-	transferTime = 15 * 60
-	// leastTable is the smallest burst that passes for a table when no RIB says how large the peer's is.
-	leastTable = 10_000
-)
+// leastTable is the smallest burst that passes for a table when no RIB says how large the peer's is.
+const leastTable = 10_000
 
 // Reset is a session with the collector that went down or started over.
 type Reset struct {
@@ -28,12 +24,12 @@ type Reset struct {
 
 // A session is what is known of one peer.
 type session struct {
-	peer    bgp.Peer
-	sources map[bgp.Optional[uint32]]uint32 // by path ID
-	tally   tally
-	live    [rib.Families]int
-	dumped  int                // routes in the latest RIB
-	inDump  [rib.Families]bool // the file being read has some
+	id     rib.PeerID
+	peer   bgp.Peer
+	tally  tally
+	live   [rib.Families]int
+	dumped int                // routes in the latest RIB
+	inDump [rib.Families]bool // the file being read has some
 
 	bursts   []burst // still to come
 	ever     int     // prefixes in all its updates
@@ -60,13 +56,13 @@ func (m *meter) changeState(s *session, e *mrt.Event, now second) {
 	if !s.down {
 		m.startReset(s, now, true)
 	}
-	s.down, s.transfer = e.SessionDown(), now+transferTime
+	s.down, s.transfer = e.SessionDown(), now+rib.TransferSpan
 }
 
 // watchTransfers starts any table transfer that is due before an announcement.
 func (m *meter) watchTransfers(s *session, now second) {
 	if s.down { // it came up unlogged
-		s.down, s.transfer = false, now+transferTime
+		s.down, s.transfer = false, now+rib.TransferSpan
 	}
 	for ; len(s.bursts) > 0 && s.bursts[0].start <= now; s.bursts = s.bursts[1:] {
 		b := s.bursts[0]
@@ -84,19 +80,19 @@ func (m *meter) startReset(s *session, now second, logged bool) {
 	s.reset = &Reset{Time: timeOf(now), PeerIP: s.peer.Addr, PeerASN: s.peer.ASN, Logged: logged}
 	s.resets++
 	m.resets = append(m.resets, s.reset)
-	m.doubt(s, rib.IPv4, now)
-	m.doubt(s, rib.IPv6, now)
+	m.markStale(s, rib.IPv4, now)
+	m.markStale(s, rib.IPv6, now)
 }
 
-// doubt makes a peer's routes stale. The collector has lost sight of them, which says nothing of the prefixes.
-func (m *meter) doubt(s *session, family rib.Family, now second) {
+// markStale makes a peer's routes stale. The collector has lost sight of them, which says nothing of the prefixes.
+func (m *meter) markStale(s *session, family rib.Family, now second) {
 	for i := 0; s.live[family] > 0 && i < m.prefixes.Len(); i++ {
 		p := m.prefixes.At(uint32(i))
 		if rib.FamilyOf(p.prefix) != family {
 			continue
 		}
 		for j := range p.routes {
-			if r := &p.routes[j]; r.state == live && m.sources[r.source] == s {
+			if r := &p.routes[j]; r.state == live && m.sessionOf(r) == s {
 				p.setState(s, r, stale, now)
 			}
 		}
