@@ -190,7 +190,7 @@ func testCopies(t *testing.T, r rig) {
 }
 
 func testDocumentedQueries(t *testing.T, r rig) {
-	page, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "reference", "scale.md"))
+	page, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "reference", "clickhouse.md"))
 	must(t, err)
 	queries := regexp.MustCompile("(?s)```sql\n([^`]*bgpscope\\.events[^`]*);\n```").FindAllSubmatch(page, -1)
 	if len(queries) < 3 {

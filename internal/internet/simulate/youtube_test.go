@@ -57,7 +57,7 @@ func TestYouTubeAsThePeersSawIt(t *testing.T) {
 		t.Errorf("during the hijack: %+v", a)
 	}
 	hijack.Answer = SamePrefix
-	// Here the plain rules do badly, as docs/reference/simulate.md says.
+	// Here the plain rules do badly, as docs/internals/accuracy.md says.
 	if a := compare(t, run(t, m, hijack), peersAt(t, 20, 17)); a.reallyCaptured != 23 || a.captured != 5 || a.sameFate != 20 {
 		t.Errorf("after YouTube announced the /24 too: %+v", a)
 	}
