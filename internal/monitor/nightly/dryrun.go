@@ -17,7 +17,7 @@ import (
 
 // DryRun reads the job's local files and prints what [Run] would do. It makes no file and contacts no server.
 func DryRun(ctx context.Context, out io.Writer, j *job.Job, options Options) error {
-	if err := demandCollectors(j); err != nil {
+	if err := requireCollectors(j); err != nil {
 		return err
 	}
 	references, err := anomaly.LoadReferences(j.LocalReferences())

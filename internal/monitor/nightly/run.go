@@ -42,22 +42,36 @@ type run struct {
 	client   *archive.Client
 	scanner  *scan.Scanner
 	reporter notify.Reporter // knows the references once they have been found sound
-	closers  []func() error
 }
 
 // Run does the job. Gaps in the data are no error: the report counts them. With
 // an error, the report tells what was done before it, and is nil if the run never began.
-func Run(ctx context.Context, j *job.Job, options Options) (*Report, error) {
-	if err := demandCollectors(j); err != nil {
+func Run(ctx context.Context, j *job.Job, options Options) (_ *Report, err error) {
+	if err := requireCollectors(j); err != nil {
 		return nil, err
 	}
 	r := &run{Options: options, job: j, report: new(Report), cache: j.ArchiveCache(), client: j.NewClient()}
-	defer r.close()
+	defer r.client.Close()
 	start := r.Now()
-	if err := r.open(ctx); err != nil {
+	// The locks come first, so that a second job leaves before it has loaded or asked for anything.
+	if r.locks, err = lockDatabase(j.DB); err != nil {
 		return nil, err
 	}
-	err := r.work(ctx)
+	defer r.locks.release()
+	if r.store, err = scandb.Open(ctx, j.DB, database.Create); err != nil {
+		return nil, err
+	}
+	defer r.store.Close()
+	r.reporter = job.Reporter(anomaly.ReferenceFiles{})
+	report := func(ctx context.Context, path string, ids []int64) ([]byte, error) { return r.reporter(ctx, path, ids) }
+	if r.outbox, err = notify.Open(ctx, r.job.DB, r.job.Notify, notify.Options{Warn: r.Warn, Report: report}); err != nil {
+		return nil, err
+	}
+	defer r.outbox.Close()
+	err = r.work(ctx)
+	if r.scanner != nil {
+		defer r.scanner.Close() // only the holder of its lock may deliver
+	}
 	r.report.Failed = err != nil
 	if ctx.Err() != nil || errors.Is(err, scandb.ErrBusy) {
 		return r.report, errors.Join(err, ctx.Err())
@@ -65,35 +79,7 @@ func Run(ctx context.Context, j *job.Job, options Options) (*Report, error) {
 	return r.report, r.conclude(ctx, start, err)
 }
 
-// open takes the locks first, so that a second job leaves before it has loaded or asked for anything.
-func (r *run) open(ctx context.Context) (err error) {
-	if r.locks, err = lockDatabase(r.job.DB); err != nil {
-		return err
-	}
-	r.onClose(func() error { r.locks.release(); return nil })
-	if r.store, err = scandb.Open(ctx, r.job.DB, database.Create); err != nil {
-		return err
-	}
-	r.onClose(r.store.Close)
-	r.reporter = job.Reporter(anomaly.ReferenceFiles{})
-	report := func(ctx context.Context, path string, ids []int64) ([]byte, error) { return r.reporter(ctx, path, ids) }
-	if r.outbox, err = notify.Open(ctx, r.job.DB, r.job.Notify, notify.Options{Warn: r.Warn, Report: report}); err != nil {
-		return err
-	}
-	r.onClose(r.outbox.Close)
-	return nil
-}
-
-func (r *run) onClose(release func() error) { r.closers = append(r.closers, release) }
-
-func (r *run) close() {
-	r.client.Close()
-	for _, release := range slices.Backward(r.closers) {
-		_ = release() // all that matters has been committed
-	}
-}
-
-func demandCollectors(j *job.Job) error {
+func requireCollectors(j *job.Job) error {
 	if len(j.Collectors) == 0 {
 		return j.Place.Errorf("no collector is named; add a line such as 'collectors: [route-views2]'")
 	}
@@ -106,7 +92,7 @@ func (r *run) work(ctx context.Context) error {
 		return err
 	}
 	p := makePlan(r.job, s, r.Date, r.Now())
-	if err := r.commitTo(ctx, p); err != nil {
+	if err := r.begin(ctx, p); err != nil {
 		return err
 	}
 	references, err := r.job.References(ctx, r.Warn)
@@ -116,7 +102,6 @@ func (r *run) work(ctx context.Context) error {
 	if r.scanner, err = r.locks.openScanner(ctx, scan.Options{References: references, Warn: r.Warn}); err != nil {
 		return err
 	}
-	r.onClose(r.scanner.Close) // only the holder of its lock may deliver
 	r.reporter = job.Reporter(references)
 	warnOfGroups(r.job, references.Watch, r.Warn)
 	err = r.doNights(ctx, p.nights)
@@ -133,8 +118,8 @@ func warnOfGroups(j *job.Job, watchlists []string, warn func(string)) {
 	}
 }
 
-// commitTo records the plan's nights, so that none is forgotten if this run fails, and tells of those that it skips.
-func (r *run) commitTo(ctx context.Context, p plan) error {
+// begin records the plan's nights, so that none is forgotten if this run fails, and tells of those that it skips.
+func (r *run) begin(ctx context.Context, p plan) error {
 	if p.skipped != nil {
 		var gaps []coverage.Slot
 		for _, collector := range r.job.Collectors {
