@@ -30,7 +30,7 @@ func newAlertsCommand() *cobra.Command {
 	severityFlag(cmd, &q.MinSeverity, "min-severity", "only incidents of this severity or more")
 	listFlag(cmd, &q.Kinds, "kind", "KIND", "only incidents of these kinds, such as route-leak", oneOf(anomaly.Kinds()...))
 	enumFlag(cmd, &q.State, "state", "only incidents in this state", anomaly.Open, anomaly.Ended)
-	valueFlag(cmd, &q.ASN, "asn", "ASN", "only incidents with this suspect or victim", alerts.ParseParty)
+	valueFlag(cmd, &q.ASN, "asn", "ASN", "only incidents with this suspect or victim", alerts.ParseInvolvedASN)
 	prefixFlag(cmd, &q.Prefix, "prefix", "only incidents about this prefix, or a part of it that was taken")
 	cmd.Flags().BoolVar(&q.Unacked, "unacked", false, "only incidents that nobody has acknowledged")
 	limitFlag(cmd, &q.Limit, " (default: all)")

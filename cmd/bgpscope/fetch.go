@@ -14,7 +14,6 @@ import (
 	"github.com/bgpscope/bgpscope/internal/monitor/job"
 	"github.com/bgpscope/bgpscope/internal/monitor/nightly"
 	"github.com/bgpscope/bgpscope/internal/text/output"
-	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 func newFetchCommand() *cobra.Command {
@@ -32,7 +31,11 @@ The job file, if there is one, gives the defaults. A gap in the files exits 3.`,
 	}
 	var format output.Format
 	order := nightly.Order{RIBs: nightly.FirstRIBs}
-	load, period := fetchJobFlags(cmd), fetchPeriodFlags(cmd)
+	load := fetchJobFlags(cmd)
+	var date, since, until time.Time
+	dayFlag(cmd, &date, "one whole day, in UTC")
+	timeFlag(cmd, &since, "since", "the start of the range")
+	timeFlag(cmd, &until, "until", "the end of the range, which is left out (default: an hour ago)")
 	enumFlag(cmd, &order.RIBs, "ribs", "which RIBs of each day", nightly.FirstRIBs, nightly.AllRIBs, nightly.NoRIBs)
 	cmd.Flags().BoolVar(&order.NoUpdates, "no-updates", false, "fetch only RIBs")
 	formatFlag(cmd, &format)
@@ -40,7 +43,7 @@ The job file, if there is one, gives the defaults. A gap in the files exits 3.`,
 		if order.NoUpdates && order.RIBs == nightly.NoRIBs {
 			return usageErrorf("--ribs none and --no-updates leave nothing to fetch")
 		}
-		if order.Period, err = period(time.Now()); err != nil {
+		if order.Period, err = nightly.FetchPeriod(date, since, until, time.Now()); err != nil {
 			return usageErrorf("%v", err)
 		}
 		j, err := load()
@@ -48,7 +51,7 @@ The job file, if there is one, gives the defaults. A gap in the files exits 3.`,
 			return err
 		}
 		files, err := nightly.Fetch(cmd.Context(), j, order, warner(cmd))
-		return errors.Join(err, output.WriteAll(cmd.OutOrStdout(), format, files, fetchColumns...),
+		return errors.Join(err, output.WriteAll(cmd.OutOrStdout(), format, files, nightly.FetchColumns...),
 			incompleteIf(slices.ContainsFunc(files, func(f nightly.Fetched) bool { return f.Status != coverage.OK })))
 	}
 	return cmd
@@ -79,32 +82,4 @@ func fetchJobFlags(cmd *cobra.Command) (load func() (*job.Job, error)) {
 		}
 		return j, nil
 	}
-}
-
-func fetchPeriodFlags(cmd *cobra.Command) (period func(now time.Time) (archive.Period, error)) {
-	var date, since, until time.Time
-	dayFlag(cmd, &date, "one whole day, in UTC")
-	timeFlag(cmd, &since, "since", "the start of the range")
-	timeFlag(cmd, &until, "until", "the end of the range, which is left out (default: an hour ago)")
-	return func(now time.Time) (archive.Period, error) {
-		p := nightly.DayOf(cmp.Or(date, now.Add(-coverage.Day)))
-		switch {
-		case !date.IsZero() && !cmp.Or(since, until).IsZero():
-			return p, errors.New("give --date, or --since and --until, but not both")
-		case !since.IsZero():
-			p = archive.Period{From: since, Until: cmp.Or(until, now)}
-		case !until.IsZero():
-			return p, errors.New("--until needs --since")
-		}
-		return nightly.Published(p, now), nightly.CheckPeriod(p, now)
-	}
-}
-
-var fetchColumns = []output.Column[nightly.Fetched]{
-	{Header: "COLLECTOR", Cell: func(f nightly.Fetched) string { return string(f.Collector) }},
-	{Header: "KIND", Cell: func(f nightly.Fetched) string { return string(f.Kind) }},
-	{Header: "TIME", Cell: func(f nightly.Fetched) string { return phrase.Time(f.Time) }},
-	{Header: "STATUS", Cell: func(f nightly.Fetched) string { return string(f.Status) }},
-	{Header: "SIZE", Right: true, Cell: func(f nightly.Fetched) string { return phrase.Size(f.Bytes) }},
-	{Header: "PATH", Cell: func(f nightly.Fetched) string { return cmp.Or(f.Path, "-") }},
 }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
-	"github.com/bgpscope/bgpscope/internal/network/model"
 	"github.com/bgpscope/bgpscope/internal/network/netview"
 	"github.com/bgpscope/bgpscope/internal/network/report"
 	"github.com/bgpscope/bgpscope/internal/network/selection"
@@ -87,25 +86,17 @@ func (s *selectionSetup) networkView() (report.Chooser, error) {
 	if err != nil {
 		return nil, err
 	}
-	view, err := s.narrow(m)
-	if err != nil {
-		return nil, usageErrorf("%w", err)
-	}
-	view.ASPADirection, view.Names = s.aspaDirection(), s.Names
-	return report.Network{View: view}, nil
-}
-
-func (s *selectionSetup) narrow(m *model.Model) (*netview.View, error) {
 	view := netview.New(m)
 	if s.router != "" {
 		if err := view.Focus(s.router); err != nil {
-			return nil, fmt.Errorf("--router: %w", err)
+			return nil, usageErrorf("--router: %w", err)
 		}
 	}
 	if s.exportTo != "" {
 		if err := view.ExportTo(s.exportTo); err != nil {
-			return nil, fmt.Errorf("--export-to: %w", err)
+			return nil, usageErrorf("--export-to: %w", err)
 		}
 	}
-	return view, nil
+	view.ASPADirection, view.Names = s.aspaDirection(), s.Names
+	return report.Network{View: view}, nil
 }

@@ -38,7 +38,7 @@ func newSimulateHijackCommand() *cobra.Command {
 		case usesROV && !h.IsRPKIInvalid():
 			warnf(cmd, "no ROA makes this route invalid, so ROV does not stop it")
 		}
-		h.Defenses.Order = setup.order()
+		h.Defenses.Order.Seed = setup.seed
 		return setup.run(args, h, "victim", "attacker")
 	}
 	return cmd
@@ -60,7 +60,7 @@ func newSimulateLeakCommand() *cobra.Command {
 		if !l.Defenses.ROV.IsZero() || setup.sweep == simulate.ROV {
 			warnf(cmd, "a leaked route has the right origin, so ROV does not stop it")
 		}
-		l.Defenses.Order = setup.order()
+		l.Defenses.Order.Seed = setup.seed
 		return setup.run(args, l, "victim", "leaker")
 	}
 	return cmd
@@ -69,10 +69,9 @@ func newSimulateLeakCommand() *cobra.Command {
 // An attackSetup is what hijack and leak share: the defences, and the forms of the answer.
 type attackSetup struct {
 	*simulation
-	sweep        simulate.Defense
-	largestFirst bool
-	list         bool
-	asns         []bgp.ASN
+	sweep simulate.Defense
+	list  bool
+	asns  []bgp.ASN
 }
 
 func attackFlags(cmd *cobra.Command, d *simulate.Defenses) *attackSetup {
@@ -81,7 +80,7 @@ func attackFlags(cmd *cobra.Command, d *simulate.Defenses) *attackSetup {
 	adoptersFlag(cmd, &d.ASPA, "aspa-adopters", "ASes that publish and check ASPAs")
 	adoptersFlag(cmd, &d.Filter, "filter", "providers that take from a customer only its cone's prefixes")
 	enumFlag(cmd, &a.sweep, "sweep", "try one defence at 0% to 100% of ASes", simulate.ROV, simulate.ASPA, simulate.CustomerFilter)
-	cmd.Flags().BoolVar(&a.largestFirst, "largest-first", false, "fill a share with the ASes that have most customers, not at random")
+	cmd.Flags().BoolVar(&d.Order.LargestFirst, "largest-first", false, "fill a share with the ASes that have most customers, not at random")
 	cmd.Flags().BoolVar(&a.list, "list", false, "print the outcome for every AS")
 	asnListFlag(cmd, &a.asns, "asn", "print the outcome for these ASes")
 	cmd.MarkFlagsMutuallyExclusive("sweep", "list", "asn")
@@ -103,10 +102,6 @@ func adoptersFlag(cmd *cobra.Command, adopters *simulate.Adopters, name, usage s
 		}
 		return all, nil
 	})
-}
-
-func (a *attackSetup) order() simulate.Order {
-	return simulate.Order{LargestFirst: a.largestFirst, Seed: a.seed}
 }
 
 func (a *attackSetup) run(names []string, attack simulate.Attack, required ...string) error {

@@ -10,7 +10,6 @@ import (
 	"github.com/bgpscope/bgpscope/internal/refdata/watch"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
-	"github.com/bgpscope/bgpscope/mrt"
 )
 
 func newWatchCommand() *cobra.Command {
@@ -44,30 +43,21 @@ in their updates, so give it a RIB alone, and review the result.`,
 		if err != nil {
 			return usageErrorf("%v", err)
 		}
-		return in.status(writeWatchlist(cmd, in, watch.NewSurvey(asn), args[1:]))
+		files, err := in.find(args[1:])
+		if err != nil {
+			return in.status(err)
+		}
+		survey := watch.NewSurvey(asn)
+		if _, err := feed.Read(cmd.Context(), files, in.options(), feed.Handler{Event: survey.AddEvent}); err != nil {
+			return in.status(err)
+		}
+		text, err := survey.Watchlist()
+		if err == nil {
+			_, err = io.WriteString(cmd.OutOrStdout(), text)
+		}
+		return in.status(err)
 	}
 	return cmd
-}
-
-func writeWatchlist(cmd *cobra.Command, in *fileFeed, survey *watch.Survey, names []string) error {
-	files, err := in.find(names)
-	if err != nil {
-		return err
-	}
-	_, err = feed.Read(cmd.Context(), files, in.options(), feed.Handler{Event: func(e *mrt.Event) error {
-		if e.HasRoute() && !e.Multicast {
-			survey.Add(e.Prefix, e.Path())
-		}
-		return nil
-	}})
-	if err != nil {
-		return err
-	}
-	text, err := survey.Watchlist()
-	if err == nil {
-		_, err = io.WriteString(cmd.OutOrStdout(), text)
-	}
-	return err
 }
 
 func newWatchCheckCommand() *cobra.Command {

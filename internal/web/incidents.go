@@ -33,7 +33,7 @@ func (p *params) filter() (q store.Query) {
 		}
 	}
 	param(p, "state", &q.State, oneOf(anomaly.Open, anomaly.Ended))
-	param(p, "asn", &q.ASN, alerts.ParseParty)
+	param(p, "asn", &q.ASN, alerts.ParseInvolvedASN)
 	param(p, "prefix", &q.Prefix, bgp.ParsePrefix)
 	param(p, "since", &q.Since, parseTime)
 	param(p, "until", &q.Until, parseTime)

@@ -21,8 +21,7 @@ var templates embed.FS
 
 // parsePages returns the template of each page, by its name.
 func parsePages(sources *report.Sources) map[string]*template.Template {
-	links := report.Links{Served: true, Incident: func(id int64) string { return fmt.Sprint("/incidents/", id) }}
-	layout := template.Must(report.Layout(sources, links).Funcs(formFuncs).ParseFS(templates, "templates/parts/*.html"))
+	layout := template.Must(report.Layout(sources, nil).Funcs(formFuncs).ParseFS(templates, "templates/parts/*.html"))
 	pages := map[string]*template.Template{}
 	files, _ := fs.Glob(templates, "templates/*.html") // only a bad pattern fails
 	for _, file := range files {

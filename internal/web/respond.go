@@ -50,15 +50,12 @@ func asRefusal(err error) *refusal {
 // A statused view is shown although something went wrong, as a form is with its complaint.
 type statused interface{ status() int }
 
-func page[T any](s *Site, template string, v view[T]) http.HandlerFunc {
+// handle answers with what send makes of a view, or with the failure of either.
+func handle[T any](s *Site, v view[T], send func(w http.ResponseWriter, data T) error) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		data, err := v(r)
-		status := http.StatusOK
-		if with, ok := any(data).(statused); ok && err == nil {
-			status = with.status()
-		}
 		if err == nil {
-			err = s.writePage(w, status, template, data)
+			err = send(w, data)
 		}
 		if err != nil {
 			s.fail(w, r, err)
@@ -66,16 +63,17 @@ func page[T any](s *Site, template string, v view[T]) http.HandlerFunc {
 	}
 }
 
+func page[T any](s *Site, template string, v view[T]) http.HandlerFunc {
+	return handle(s, v, func(w http.ResponseWriter, data T) error {
+		if with, ok := any(data).(statused); ok {
+			return s.writePage(w, with.status(), template, data)
+		}
+		return s.writePage(w, http.StatusOK, template, data)
+	})
+}
+
 func api[T any](s *Site, v view[T]) http.HandlerFunc {
-	return func(w http.ResponseWriter, r *http.Request) {
-		data, err := v(r)
-		if err == nil {
-			err = writeJSON(w, http.StatusOK, data)
-		}
-		if err != nil {
-			s.fail(w, r, err)
-		}
-	}
+	return handle(s, v, func(w http.ResponseWriter, data T) error { return writeJSON(w, http.StatusOK, data) })
 }
 
 func (s *Site) fail(w http.ResponseWriter, r *http.Request, err error) {

@@ -1,6 +1,7 @@
 package nightly
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/db/coverage"
 	"github.com/bgpscope/bgpscope/internal/ingest/archive"
 	"github.com/bgpscope/bgpscope/internal/monitor/job"
+	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
@@ -97,4 +99,28 @@ func trimAround(cache *archive.Cache, wanted night, warn func(string)) error {
 			cache.Dir, phrase.Size(size), phrase.Size(cache.Limit)))
 	}
 	return err
+}
+
+// FetchPeriod returns the published part of a day or of a range of time. If all three times are zero it is yesterday.
+func FetchPeriod(date, since, until, now time.Time) (archive.Period, error) {
+	p := DayOf(cmp.Or(date, now.Add(-coverage.Day)))
+	switch {
+	case !date.IsZero() && !cmp.Or(since, until).IsZero():
+		return p, errors.New("give --date, or --since and --until, but not both")
+	case !since.IsZero():
+		p = archive.Period{From: since, Until: cmp.Or(until, now)}
+	case !until.IsZero():
+		return p, errors.New("--until needs --since")
+	}
+	return Published(p, now), CheckPeriod(p, now)
+}
+
+// FetchColumns are those of the table of what was fetched.
+var FetchColumns = []output.Column[Fetched]{
+	{Header: "COLLECTOR", Cell: func(f Fetched) string { return string(f.Collector) }},
+	{Header: "KIND", Cell: func(f Fetched) string { return string(f.Kind) }},
+	{Header: "TIME", Cell: func(f Fetched) string { return phrase.Time(f.Time) }},
+	{Header: "STATUS", Cell: func(f Fetched) string { return string(f.Status) }},
+	{Header: "SIZE", Right: true, Cell: func(f Fetched) string { return phrase.Size(f.Bytes) }},
+	{Header: "PATH", Cell: func(f Fetched) string { return cmp.Or(f.Path, "-") }},
 }

@@ -3,12 +3,14 @@ package alerts
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"strconv"
 	"strings"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/refdata/registry"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
@@ -50,31 +52,24 @@ func (p Printer) columns() []output.Column[anomaly.Incident] {
 		{Header: "SCORE", Right: true, Cell: func(i incident) string { return strconv.Itoa(i.Score) }},
 		{Header: "KIND", Cell: func(i incident) string { return string(i.Kind) }},
 		{Header: "SUSPECT", Cell: func(i incident) string { return p.Names.Label(i.Suspect) }},
-		{Header: "VICTIM", Cell: func(i incident) string {
-			return firstOf(p.Names.Labels(i.Victims[:min(len(i.Victims), 1)]), len(i.Victims))
+		{Header: "VICTIM", Cell: func(i incident) string { return firstOf(i.Victims, len(i.Victims), p.Names.Label) }},
+		{Header: "PREFIX", Cell: func(i incident) string {
+			return firstOf(i.Prefixes, i.PrefixCount, func(a anomaly.Affected) string { return a.Prefix.String() })
 		}},
-		{Header: "PREFIX", Cell: func(i incident) string { return firstOf(prefixTexts(i.Prefixes), i.PrefixCount) }},
 		{Header: "PEERS", Right: true, Cell: func(i incident) string { return phrase.Count(i.Peers) }},
 		{Header: "FIRST SEEN", Cell: func(i incident) string { return phrase.Time(i.FirstSeen) }},
 		{Header: "STATE", Cell: describeState},
 	}
 }
 
-func prefixTexts(prefixes []anomaly.Affected) (texts []string) {
-	for _, a := range prefixes {
-		texts = append(texts, a.Prefix.String())
-	}
-	return texts
-}
-
-func firstOf(items []string, total int) string {
+func firstOf[T any](items []T, total int, text func(T) string) string {
 	switch {
 	case len(items) == 0:
 		return "-"
 	case total > 1:
-		return items[0] + " +" + phrase.Count(total-1)
+		return text(items[0]) + " +" + phrase.Count(total-1)
 	}
-	return items[0]
+	return text(items[0])
 }
 
 func describeState(i anomaly.Incident) string {
@@ -115,4 +110,13 @@ func LiveColumns() []output.Column[anomaly.Incident] {
 		{Header: "STATE", Cell: func(i incident) string { return string(i.State) }},
 		{Header: "SUMMARY", Cell: func(i incident) string { return i.Summary }},
 	}
+}
+
+// ParseInvolvedASN reads the AS by which incidents are chosen. AS0 would choose them all.
+func ParseInvolvedASN(s string) (bgp.ASN, error) {
+	asn, err := bgp.ParseASN(s)
+	if err == nil && asn == 0 {
+		err = errors.New("AS0 is never a suspect or a victim; give a network's number")
+	}
+	return asn, err
 }

@@ -22,8 +22,8 @@ const (
 
 // Routers is what our routers make of the bad route, given that each neighbour sends what it sent the collector.
 type Routers struct {
-	Fooled  int      `json:"chose_bad_route"`
-	Choices []Choice `json:"routers"` // none if no neighbour is among the story's peers
+	ChoseBad int      `json:"chose_bad_route"`
+	Choices  []Choice `json:"routers"` // none if no neighbour is among the story's peers
 }
 
 // Choice is one router's.
@@ -42,7 +42,7 @@ func (r *Routers) Sentence() string {
 	if len(r.Choices) == 0 {
 		return "None of our neighbours is among the peers whose paths were kept, so what they sent us is not known."
 	}
-	return fmt.Sprintf("%s of %s would have chosen the bad route.", phrase.Count(r.Fooled), phrase.Plural(len(r.Choices), "router"))
+	return fmt.Sprintf("%s of %s would have chosen the bad route.", phrase.Count(r.ChoseBad), phrase.Plural(len(r.Choices), "router"))
 }
 
 func routersOf(story *anomaly.Story, refs refdata.Data, ours *network.Network) (*Routers, error) {
@@ -60,7 +60,7 @@ func routersOf(story *anomaly.Story, refs refdata.Data, ours *network.Network) (
 	for router := range ours.Routers {
 		choice := c.choice(router)
 		if result.Choices = append(result.Choices, choice); choice.Bad {
-			result.Fooled++
+			result.ChoseBad++
 		}
 	}
 	return result, nil

@@ -68,11 +68,11 @@ func (n Narrator) bands(i anomaly.Incident) (bands []*band) {
 		at := slices.IndexFunc(bands, func(s *band) bool { return s.prefixes[0] == p.Prefix && s.origin == p.Origin && s.Role == role })
 		if at < 0 {
 			baseline := !p.Suspect && !p.Time.After(i.Story.Timeline[0].Time)
-			at, bands = len(bands), append(bands, &band{chart.Lane{Role: role, Standing: baseline}, []netip.Prefix{p.Prefix}, p.Origin})
+			at, bands = len(bands), append(bands, &band{chart.Lane{Role: role, Baseline: baseline}, []netip.Prefix{p.Prefix}, p.Origin})
 		}
 		bands[at].Steps = append(bands[at].Steps, chart.Step{Time: p.Time, Count: p.Peers})
 	}
-	bands = joinTwins(bands)
+	bands = joinAlike(bands)
 	for _, s := range bands {
 		s.Title, s.Detail = n.Label(s.origin), phrase.List(s.prefixes, 2)
 		if s.Role == chart.Suspect && i.Suspect != 0 && s.origin != i.Suspect {
@@ -94,10 +94,10 @@ func roleOf(i anomaly.Incident, p anomaly.Point) chart.Role {
 	return chart.Bystander
 }
 
-// joinTwins makes one band of those that go alike, such as the two halves of a prefix.
-func joinTwins(bands []*band) (joined []*band) {
+// joinAlike makes one band of those that go alike, such as the two halves of a prefix.
+func joinAlike(bands []*band) (joined []*band) {
 	for _, s := range bands {
-		if at := slices.IndexFunc(joined, s.isTwinOf); at >= 0 {
+		if at := slices.IndexFunc(joined, s.runsLike); at >= 0 {
 			joined[at].prefixes = append(joined[at].prefixes, s.prefixes...)
 		} else {
 			joined = append(joined, s)
@@ -106,9 +106,9 @@ func joinTwins(bands []*band) (joined []*band) {
 	return joined
 }
 
-func (s *band) isTwinOf(other *band) bool {
+func (s *band) runsLike(other *band) bool {
 	differs := func(step chart.Step) bool { return s.At(step.Time) != other.At(step.Time) }
-	return s.origin == other.origin && s.Role == other.Role && s.Standing == other.Standing &&
+	return s.origin == other.origin && s.Role == other.Role && s.Baseline == other.Baseline &&
 		!slices.ContainsFunc(s.Steps, differs) && !slices.ContainsFunc(other.Steps, differs)
 }
 
@@ -126,7 +126,7 @@ func (s *band) spread() (peers int, took time.Duration) {
 
 func (n Narrator) before(bands []*band) string {
 	for _, s := range bands {
-		if s.Standing && s.Role == chart.Victim {
+		if s.Baseline && s.Role == chart.Victim {
 			return fmt.Sprintf("%s announces %s%s.", n.Label(s.origin), phrase.List(s.prefixes, 2), sizeOf(s.prefixes))
 		}
 	}
@@ -147,7 +147,7 @@ func (n Narrator) moments(i anomaly.Incident, bands []*band) (moments []Moment) 
 	}
 	moments = append(moments, Moment{bad.start(), n.opening(i, bad)})
 	for _, s := range bands[1:] {
-		if s.Role == chart.Victim && !s.Standing && bad.At(s.start().Add(-time.Second)) > 0 && len(moments) <= maxAnswers {
+		if s.Role == chart.Victim && !s.Baseline && bad.At(s.start().Add(-time.Second)) > 0 && len(moments) <= maxAnswers {
 			moments = append(moments, Moment{s.start(), n.answer(s, bad)})
 		}
 	}

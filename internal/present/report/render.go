@@ -30,28 +30,22 @@ var ContentPolicy = func() string {
 	return "default-src 'none'; style-src 'sha256-" + base64.StdEncoding.EncodeToString(digest[:]) + "'; img-src data:; form-action 'self'; base-uri 'none'"
 }()
 
-// Links is where pages may point.
-type Links struct {
-	Served   bool                  // by the web server, which has pages for prefixes and ASes too
-	Incident func(id int64) string // "" for none
-}
-
-// fileLinks point only to the incidents that the file includes.
-func fileLinks(included map[int64]bool) Links {
-	return Links{false, func(id int64) string {
-		if !included[id] {
-			return ""
-		}
-		return fmt.Sprint("#incident-", id)
-	}}
-}
-
 // Layout returns the frame and the parts that all pages share. A page defines "title" and "main" for it.
-func Layout(sources *Sources, links Links) *template.Template {
+// For a file that stands alone, inFile has the incidents that it includes, and links lead to no others. It is nil for the web server.
+func Layout(sources *Sources, inFile map[int64]bool) *template.Template {
+	incidentURL := func(id int64) string {
+		switch {
+		case inFile == nil:
+			return fmt.Sprint("/incidents/", id)
+		case inFile[id]:
+			return fmt.Sprint("#incident-", id)
+		}
+		return ""
+	}
 	return template.Must(template.New("layout.html").Funcs(wordFuncs).Funcs(template.FuncMap{
 		"site":        func() *Sources { return sources },
-		"served":      func() bool { return links.Served },
-		"incidentURL": links.Incident,
+		"served":      func() bool { return inFile == nil },
+		"incidentURL": incidentURL,
 		"style":       func() template.CSS { return template.CSS(styleSheet) },
 		"policy":      func() string { return ContentPolicy },
 	}).ParseFS(templates, "templates/*.html"))

@@ -83,5 +83,5 @@ func (r *Reader) writeReport(ctx context.Context, doc document, q store.Query) (
 		}
 		doc.Stories, included[i.ID] = append(doc.Stories, story), true
 	}
-	return Render(template.Must(Layout(&r.Sources, fileLinks(included)).Parse(reportTemplate)), doc)
+	return Render(template.Must(Layout(&r.Sources, included).Parse(reportTemplate)), doc)
 }

@@ -17,9 +17,6 @@ func (c Conflict) String() string {
 	return fmt.Sprintf("%s is given as both a %s and a %s of %s", c.Kept.B, c.Kept.Relation, c.Ignored, c.Kept.A)
 }
 
-// Conflicts returns the links that were given in contradiction to an earlier one.
-func (g *Graph) Conflicts() []Conflict { return g.conflicts }
-
 // New returns the graph of links. Of several between the same ASes the first
 // stands. Links of unknown relation, or from an AS to itself, are left out.
 func New(links []Link) *Graph {

@@ -26,8 +26,8 @@ func TestGraphEqualsAMap(t *testing.T) {
 			}
 		}
 		g := New(links)
-		if g.Links() != len(want)/2 || len(g.Conflicts()) != conflicts || !slices.IsSorted(g.index.asns) {
-			t.Fatalf("%v: %d links, conflicts %v, ASes %v", links, g.Links(), g.Conflicts(), g.index.asns)
+		if g.Links() != len(want)/2 || len(g.conflicts) != conflicts || !slices.IsSorted(g.index.asns) {
+			t.Fatalf("%v: %d links, conflicts %v, ASes %v", links, g.Links(), g.conflicts, g.index.asns)
 		}
 		again := New(slices.Collect(g.All()))
 		for _, a := range asns {

@@ -1,6 +1,7 @@
 package rpki
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -127,7 +128,10 @@ func readLocal[T any](f *jsonFile, into *T) error {
 	if err != nil {
 		return err
 	}
-	return unmarshalStrictly(text, into)
+	// Unknown keys are refused (RFC 8416 section 3.1): a filter with a misspelt key would remove more than was meant.
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	decoder.DisallowUnknownFields()
+	return decoder.Decode(into)
 }
 
 func readValue[T any](f *jsonFile, into *T) error {

@@ -1,7 +1,6 @@
 package rpki
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/json"
 	"fmt"
@@ -58,14 +57,6 @@ func (a localASPA) providers() []bgp.ASN {
 
 func (a prefixAssertion) vrp() VRP {
 	return VRP{a.Prefix, cmp.Or(a.MaxLength, a.Prefix.Bits()), bgp.ASN(*a.ASN), localAnchor}
-}
-
-// unmarshalStrictly refuses unknown keys (RFC 8416 section 3.1): a filter with
-// a misspelt key would remove more than was meant.
-func unmarshalStrictly[T any](text []byte, into *T) error {
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.DisallowUnknownFields()
-	return decoder.Decode(into)
 }
 
 func (s *slurm) check() error {

@@ -49,11 +49,11 @@ func (l *List) judge(r *route) Verdict {
 			return v
 		}
 		// A rule that knows the origin says more than one that does not.
-		if worst.Rule == nil || worst.Outcome == StrangerOrigin && v.Outcome > NeverAnnounce {
+		if worst.Rule == nil || worst.Outcome == UnlistedOrigin && v.Outcome > NeverAnnounce {
 			worst = v
 		}
 	}
-	if worst.Outcome == StrangerOrigin && len(rules) > 1 {
+	if worst.Outcome == UnlistedOrigin && len(rules) > 1 {
 		worst.Rightful = originsOf(rules)
 	}
 	if worst.Rule != nil {
@@ -129,7 +129,7 @@ func (rule *Rule) judgeOrigin(r *route) (v Verdict, vouched int) {
 	case rule.owns(r):
 		v.Outcome, v.Suspect = SetOrigin, r.hops[len(r.hops)-1]
 	default:
-		v.Outcome, v.Suspect = StrangerOrigin, r.origin
+		v.Outcome, v.Suspect = UnlistedOrigin, r.origin
 	}
 	return v, max(len(suffix)-1, 0)
 }

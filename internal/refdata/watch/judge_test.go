@@ -48,25 +48,25 @@ var scenarios = []struct {
 	name, list string
 	want       verdicts
 }{
-	{"a stranger, and the owner's more-specifics", "10.0.0.0/19: {asn: 1}", verdicts{
-		"10.0.0.0/19 9 8 1": "owner", "10.0.1.0/24 9 1 1": "owner", "10.0.1.0/24 9 6": "stranger-origin AS6",
+	{"an unlisted origin, and the owner's more-specifics", "10.0.0.0/19: {asn: 1}", verdicts{
+		"10.0.0.0/19 9 8 1": "owner", "10.0.1.0/24 9 1 1": "owner", "10.0.1.0/24 9 6": "unlisted-origin AS6",
 		"10.0.0.0/8 9 6": "not-watched", "10.0.0.0/19 ": "not-watched",
 	}},
 	{"a stub's full feed to a collector is not transit", "options: {monitorASns: {1: {upstreams: [2], downstreams: []}}}", verdicts{
 		"20.0.0.0/8 1 2 7": "not-watched", "20.0.0.0/8 9 2 1 3 7": "unlisted-downstream AS3", "20.0.0.0/8 2 1 3": "unlisted-downstream AS3",
 	}},
 	{"a customer announces part of the block", "10.0.0.0/19: {asn: 1, exceptions: [{prefix: 10.0.5.0/24, origin: 5}]}", verdicts{
-		"10.0.5.0/24 9 1 5": "exception", "10.0.6.0/24 9 1 5": "stranger-origin AS5", "10.0.4.0/23 9 1 5": "stranger-origin AS5",
-		"10.0.5.0/24 9 6": "stranger-origin AS6", "10.0.5.0/24 9 1": "owner",
+		"10.0.5.0/24 9 1 5": "exception", "10.0.6.0/24 9 1 5": "unlisted-origin AS5", "10.0.4.0/23 9 1 5": "unlisted-origin AS5",
+		"10.0.5.0/24 9 6": "unlisted-origin AS6", "10.0.5.0/24 9 1": "owner",
 	}},
 	{"a scrubber carries any /24", `
 10.0.0.0/19: {asn: 1, exceptions: {length: 24, upstream: 7}}
 options: {monitorASns: {1: {upstreams: [2]}}}`, verdicts{
 		"10.0.9.0/24 9 7 1 1": "exception", "10.0.8.0/23 9 7 1": "unlisted-upstream AS7",
-		"10.0.9.0/24 9 7 6": "stranger-origin AS6", "10.0.9.0/24 9 8 1": "unlisted-upstream AS8",
+		"10.0.9.0/24 9 7 6": "unlisted-origin AS6", "10.0.9.0/24 9 8 1": "unlisted-upstream AS8",
 	}},
 	{"a watched AS mistypes its prefix or its prepend", "10.0.0.0/19: {asn: 1}\noptions: {monitorASns: {'1': }}", verdicts{
-		"11.0.0.0/19 9 1": "unlisted-prefix AS1", "11.0.0.0/19 9 1 5": "not-watched", "10.0.0.0/19 9 1 16": "stranger-origin AS16",
+		"11.0.0.0/19 9 1": "unlisted-prefix AS1", "11.0.0.0/19 9 1 5": "not-watched", "10.0.0.0/19 9 1 16": "unlisted-origin AS16",
 	}},
 	{"null neighbours allow none, and that is no hijack", "10.0.0.0/19: {asn: 1}\noptions: {monitorASns: {1: {upstreams: null}}}", verdicts{
 		"10.0.0.0/19 9 2 1": "unlisted-upstream AS2", "20.0.0.0/8 9 1 5": "not-watched",
@@ -79,14 +79,14 @@ options: {monitorASns: {1: {upstreams: [2]}}}`, verdicts{
   - {asn: 1, upstreams: [3], path: {maxLength: 3}}
   - {asn: [1, 4], upstreams: [2]}`, verdicts{
 		"10.0.0.0/19 9 8 2 1": "owner", "10.0.0.0/19 9 3 1": "owner", "10.0.0.0/19 9 8 3 1": "path-rule AS1",
-		"10.0.0.0/19 9 5 4": "unlisted-upstream AS5", "10.0.0.0/19 9 6": "stranger-origin AS6",
+		"10.0.0.0/19 9 5 4": "unlisted-upstream AS5", "10.0.0.0/19 9 6": "unlisted-origin AS6",
 	}},
 	{"own ASes stand between the origin and transit", `
 10.0.0.0/19: {asn: 1, allowedSuffixes: ["11 1", [12, 11, 1], "1 65000"]}
 options: {monitorASns: {1: {upstreams: [2]}}}`, verdicts{
 		"10.0.0.0/19 9 2 11 1": "owner", "10.0.0.0/19 9 2 12 11 11 1": "owner", "10.0.0.0/19 9 2 1 65000": "exception",
 		"10.0.0.0/19 9 6 11 1": "unlisted-upstream AS6", "10.0.0.0/19 9 2 12 1": "unlisted-upstream AS12",
-		"10.0.0.0/19 9 6 1 65000": "unlisted-upstream AS6", "10.0.0.0/19 9 2 65000": "stranger-origin AS65000",
+		"10.0.0.0/19 9 6 1 65000": "unlisted-upstream AS6", "10.0.0.0/19 9 2 65000": "unlisted-origin AS65000",
 	}},
 	{"IPv6 with scalar anchors", `
 2001:DB8:0::/32: {asn: &me 1, description: 7, x-transit: &transit 2}
@@ -103,7 +103,7 @@ options: {monitorASns: {1: {upstreams: [2]}}}`, verdicts{
 10.0.0.0/8: {asn: 1}
 10.1.0.0/16: {asn: 2, ignoreMorespecifics: true}
 10.2.0.0/16: {asn: 1, ignore: true}`, verdicts{
-		"10.1.0.0/16 9 1": "stranger-origin AS1", "10.1.1.0/24 9 6": "not-watched", "10.2.1.0/24 9 6": "ignored",
+		"10.1.0.0/16 9 1": "unlisted-origin AS1", "10.1.1.0/24 9 6": "not-watched", "10.2.1.0/24 9 6": "ignored",
 	}},
 	{"look-ahead, with prepends kept", `10.0.0.0/8: {asn: 1, path: [{match: "(?=.*\\b7\\b)(?=.*\\b8\\b)", notMatch: "^5,"}, {match: ",1,1,1$"}]}`, verdicts{
 		"10.0.0.0/8 8 7 1": "path-rule AS1", "10.0.0.0/8 5 8 7 1": "owner", "10.0.0.0/8 7 1 1": "owner", "10.0.0.0/8 7 1 1 1": "path-rule AS1",
@@ -114,7 +114,7 @@ options: {monitorASns: {1: {upstreams: [2]}}}`, verdicts{
 	{"a set needs all its members listed", "10.0.0.0/8: {asn: [1, '2']}", verdicts{
 		"10.0.0.0/8 9 {1,2}": "owner", "10.0.0.0/8 9 5 {1,6}": "set-origin AS5",
 	}},
-	{"the owner in or after a set clears no stranger", "10.0.0.0/8: {asn: [1, 2], upstreams: [7]}", verdicts{
+	{"the owner in or after a set clears no unlisted origin", "10.0.0.0/8: {asn: [1, 2], upstreams: [7]}", verdicts{
 		"10.0.0.0/8 9 5 {1}": "set-origin AS5", "10.0.0.0/8 9 5 {3,4} 1": "set-origin AS5", "10.0.0.0/8 9 7 {1}": "owner", "10.0.0.0/8 9 7 2 {1}": "owner",
 	}},
 	{"monitors", `
@@ -122,7 +122,7 @@ options: {monitorASns: {1: {upstreams: [2]}}}`, verdicts{
 11.0.0.0/8: {asn: 1, includeMonitors: [basic-hijack-detection], path: {match: "^7"}}
 12.0.0.0/8: {asn: 1, includeMonitors: [my-own-name]}`, verdicts{
 		"10.0.0.0/8 9 6": "ignored", "10.0.0.0/8 7 1": "path-rule AS1", "11.0.0.0/8 7 1": "owner",
-		"11.0.0.0/8 9 6": "stranger-origin AS6", "12.0.0.0/8 9 6": "stranger-origin AS6",
+		"11.0.0.0/8 9 6": "unlisted-origin AS6", "12.0.0.0/8 9 6": "unlisted-origin AS6",
 	}},
 }
 

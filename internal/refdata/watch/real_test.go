@@ -58,7 +58,7 @@ func TestYouTubeHijack(t *testing.T) {
 			seen[summary(v)] = true
 		}
 	})
-	if got, want := fmt.Sprint(seen), "map[owner:true stranger-origin AS17557:true]"; got != want {
+	if got, want := fmt.Sprint(seen), "map[owner:true unlisted-origin AS17557:true]"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }

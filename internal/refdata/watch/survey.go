@@ -9,6 +9,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/lpm"
+	"github.com/bgpscope/bgpscope/mrt"
 )
 
 // Survey works out the watchlist that one AS's routes keep to.
@@ -119,3 +120,11 @@ func writeNeighbors(text *strings.Builder, key, meaning string, seen map[bgp.ASN
 }
 
 func yamlList(asns []bgp.ASN) string { return "[" + strings.ReplaceAll(listASNs(asns), "AS", "") + "]" }
+
+// AddEvent adds the unicast route of an event, if it has one. It never fails.
+func (s *Survey) AddEvent(e *mrt.Event) error {
+	if e.HasRoute() && !e.Multicast {
+		s.Add(e.Prefix, e.Path())
+	}
+	return nil
+}

@@ -11,13 +11,13 @@ import (
 // Outcome is what a watchlist makes of a route.
 type Outcome uint8
 
-// The outcomes. Those from StrangerOrigin on are violations.
+// The outcomes. Those from UnlistedOrigin on are violations.
 const (
 	NotWatched Outcome = iota
 	Ignored            // the rule says so, or turns off its origin check
 	Owner              // allowed: a listed origin
 	Excepted           // allowed: an exception or an allowed suffix
-	StrangerOrigin
+	UnlistedOrigin
 	SetOrigin // the path ends in a set with an unlisted member, or an unlisted AS made the set
 	NeverAnnounce
 	PathRule
@@ -26,9 +26,12 @@ const (
 	UnlistedPrefix // a watched AS originates a prefix that no rule covers
 )
 
+// StrangerOrigin is the former name of [UnlistedOrigin].
+const StrangerOrigin = UnlistedOrigin
+
 func (o Outcome) String() string {
 	return [...]string{
-		"not-watched", "ignored", "owner", "exception", "stranger-origin", "set-origin", "never-announce",
+		"not-watched", "ignored", "owner", "exception", "unlisted-origin", "set-origin", "never-announce",
 		"path-rule", "unlisted-upstream", "unlisted-downstream", "unlisted-prefix",
 	}[o]
 }
@@ -37,7 +40,7 @@ func (o Outcome) String() string {
 func (o Outcome) Allowed() bool { return o == Owner || o == Excepted }
 
 // Violation reports whether the route breaks a rule.
-func (o Outcome) Violation() bool { return o >= StrangerOrigin }
+func (o Outcome) Violation() bool { return o >= UnlistedOrigin }
 
 // Verdict is the judgement of one route.
 type Verdict struct {
@@ -60,7 +63,7 @@ func (v Verdict) Sentence() string {
 		return fmt.Sprintf("the watchlist lets %s originate %v", rightful, v.prefix)
 	case Excepted:
 		return fmt.Sprintf("the watchlist makes an exception for this route to %v: %s", v.prefix, v.note)
-	case StrangerOrigin:
+	case UnlistedOrigin:
 		return fmt.Sprintf("%v originates %v, which the watchlist gives to %s", v.Suspect, v.prefix, rightful)
 	case SetOrigin:
 		return fmt.Sprintf("%v is an aggregate that %v made of a set of ASes, but the watchlist gives it to %s", v.prefix, v.Suspect, rightful)

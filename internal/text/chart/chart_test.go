@@ -97,7 +97,7 @@ func TestTimelineOfAnySpan(t *testing.T) {
 func TestLaneIsDrawnToScale(t *testing.T) {
 	start := time.Unix(0, 0)
 	steps := []Step{{start, 10}, {start.Add(6 * time.Hour), 4}}
-	picture := Timeline{First: start, Last: start.Add(12 * time.Hour), Lanes: []Lane{{Steps: steps}, {Steps: steps, Standing: true}}}.SVG()
+	picture := Timeline{First: start, Last: start.Add(12 * time.Hour), Lanes: []Lane{{Steps: steps}, {Steps: steps, Baseline: true}}}.SVG()
 	for _, want := range []string{`d="M0 10H7.14V0H50V6H100V10Z"`, `d="M0 10V0H50V6H100V10Z"`} {
 		if !strings.Contains(string(picture), want) {
 			t.Errorf("no %s in %s", want, picture)

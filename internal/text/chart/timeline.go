@@ -17,7 +17,7 @@ type Step struct {
 type Lane struct {
 	Title, Detail string
 	Role          Role
-	Standing      bool // its first count held before the timeline begins
+	Baseline      bool // its first count held before the timeline begins
 	Steps         []Step
 }
 
@@ -91,7 +91,7 @@ func (l Lane) draw(c *canvas, a axis, top, scale int) {
 	c.add(`<svg y="%v" width="100%%" height="%v" viewBox="0 0 100 %v" preserveAspectRatio="none">`, top+laneTitle, lanePlot, scale)
 	c.add(`<rect class="track" width="100" height="%v"/><path class="area" d="M0 %[1]v`, scale)
 	for i, s := range l.Steps {
-		if i > 0 || !l.Standing {
+		if i > 0 || !l.Baseline {
 			c.add(`H%v`, a.x(s.Time))
 		}
 		c.add(`V%v`, scale-s.Count)
