@@ -56,7 +56,10 @@ func TestReadFileUndoesEachCompression(t *testing.T) {
 			if events, errs := countFile(name); events != 5000 || errs != nil {
 				t.Errorf("got %d events and %v", events, errs)
 			}
-			for range mrt.ReadFile(name) {
+			for _, err := range mrt.ReadFile(name) {
+				if err != nil {
+					t.Error(err)
+				}
 				break // the runtime panics if anything more is yielded
 			}
 		})
