@@ -20,19 +20,19 @@ type Node = asgraph.Node
 
 // Model is an Internet to simulate. It never changes, and is safe for concurrent use.
 type Model struct {
-	Graph  *asgraph.Graph
-	Habits Habits // nil for the plain rules
+	Graph       *asgraph.Graph
+	Calibration Calibration // nil for the plain rules
 
-	untried []asgraph.Link // added by Edit, so that no habit speaks against them
+	untried []asgraph.Link // added by Edit, so that no known path speaks against them
 }
 
-// Habits is how ASes were seen to depart from the plain rules.
-type Habits interface {
+// Calibration is how ASes were seen to depart from the plain rules.
+type Calibration interface {
 	// Paths returns at most one path to origin for each AS. Every AS on one,
 	// but for the origin, has a path of its own among them.
 	Paths(origin Node) []KnownPath
-	// Liking says how readily an AS uses a neighbour. The higher wins a tie.
-	Liking(as, neighbor Node) int
+	// Preference says how readily an AS uses a neighbour. The higher wins a tie.
+	Preference(as, neighbor Node) int
 }
 
 // KnownPath is the path of Hops[0] to the origin, which is last.

@@ -14,7 +14,7 @@ type Routes struct {
 	best          []route  // by node
 	byLength      [][]Node // the ASes that may have a route to pass on
 	transit       []uint8  // by node: 1 if it has customers; the others pass nothing on
-	habits        habitState
+	known         knownPaths
 	scratch       []Node
 
 	// LosesTiesFrom, if set, overrules [Announcement.LosesTies] from some ASes
@@ -94,7 +94,7 @@ func (r *Routes) export(from Node, held route, to asgraph.Relation) {
 			offered = newRoute(offered.relation(), offered.length(), loses, from, offered.source())
 		}
 	}
-	if a.Filter == nil && a.Tail == nil && r.model.Habits == nil {
+	if a.Filter == nil && a.Tail == nil && r.model.Calibration == nil {
 		r.offerToAll(neighbors, offered)
 		return
 	}
@@ -136,8 +136,8 @@ func (r *Routes) queue(length int) *[]Node {
 
 func (r *Routes) prefers(n Node, offered route) bool {
 	held := r.best[n]
-	if habits := r.model.Habits; habits != nil && offered.ties(held) {
-		if a, b := habits.Liking(n, offered.via()), habits.Liking(n, held.via()); a != b {
+	if calibration := r.model.Calibration; calibration != nil && offered.ties(held) {
+		if a, b := calibration.Preference(n, offered.via()), calibration.Preference(n, held.via()); a != b {
 			return a > b
 		}
 	}

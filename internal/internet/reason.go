@@ -10,16 +10,16 @@ import (
 // Reason says why an AS chose its route over another.
 type Reason string
 
-// The reasons. The last three arise only from [Habits].
+// The reasons. The last three arise only from [Calibration].
 const (
-	Originates  Reason = "originates"
-	OnlyRoute   Reason = "only-route"
-	LocalPref   Reason = "local-pref"
-	ASPath      Reason = "as-path"
-	NeighborASN Reason = "neighbor-asn"
-	Liking      Reason = "learned-preference"
-	Observed    Reason = "observed"
-	Predicted   Reason = "predicted"
+	Originates        Reason = "originates"
+	OnlyRoute         Reason = "only-route"
+	LocalPref         Reason = "local-pref"
+	ASPath            Reason = "as-path"
+	NeighborASN       Reason = "neighbor-asn"
+	LearnedPreference Reason = "learned-preference"
+	Observed          Reason = "observed"
+	Predicted         Reason = "predicted"
 )
 
 // Alternative is a route that an AS was offered and did not choose.
@@ -50,7 +50,7 @@ func (r *Routes) Explain(n Node, others []Alternative) (Reason, []Alternative) {
 	}
 	slices.SortFunc(others, func(a, b Alternative) int { return cmp.Compare(a.route, b.route) })
 	if len(others) == 0 {
-		return cmp.Or(r.habitOf(n), OnlyRoute), others
+		return cmp.Or(r.knownPathReason(n), OnlyRoute), others
 	}
 	return others[0].LostAt, others
 }
@@ -66,20 +66,20 @@ func (r *Routes) rival(n, neighbor Node, relation asgraph.Relation) (route, bool
 }
 
 func (r *Routes) beats(n Node, loser route) Reason {
-	switch winner, habits := r.best[n], r.model.Habits; {
-	case r.habitOf(n) != "":
-		return r.habitOf(n)
+	switch winner, calibration := r.best[n], r.model.Calibration; {
+	case r.knownPathReason(n) != "":
+		return r.knownPathReason(n)
 	case winner.relation() != loser.relation():
 		return LocalPref
 	case winner.length() != loser.length():
 		return ASPath
-	case habits != nil && habits.Liking(n, winner.via()) != habits.Liking(n, loser.via()):
-		return Liking
+	case calibration != nil && calibration.Preference(n, winner.via()) != calibration.Preference(n, loser.via()):
+		return LearnedPreference
 	}
 	return NeighborASN
 }
 
-func (r *Routes) habitOf(n Node) Reason {
+func (r *Routes) knownPathReason(n Node) Reason {
 	switch known := r.knownPathInUse(n); {
 	case known == nil:
 		return ""

@@ -9,7 +9,7 @@ import (
 
 const twoRouters = "asn: 64500\nrouters: {east: {}, west: {}}\nlinks: [{between: [east, west]}]\n"
 
-func TestMistakesGetLineCauseAndCure(t *testing.T) {
+func TestMistakesGetLineCauseAndFix(t *testing.T) {
 	for _, c := range []struct{ file, want string }{
 		{"# nothing\n", "describes no network"},
 		{twoRouters + "neighbours: []", `:4: unknown key "neighbours" (did you mean "neighbors"?)`},

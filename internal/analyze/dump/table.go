@@ -9,22 +9,17 @@ import (
 )
 
 func (j *Job) columns() []output.Column[*row] {
-	columns := []output.Column[*row]{
-		{Header: "TIME", Cell: func(r *row) string { return phrase.Time(r.Time) }},
-		{Header: "TYPE", Cell: (*row).typeCell},
-		{Header: "PEER", Cell: func(r *row) string { return r.PeerIP.String() }},
-		{Header: "PEER AS", Cell: func(r *row) string { return j.Names.Label(r.PeerASN) }},
-		{Header: "PREFIX", Cell: (*row).prefixCell},
+	return []output.Column[*row]{
+		output.TextColumn("TIME", func(r *row) string { return phrase.Time(r.Time) }),
+		output.TextColumn("TYPE", (*row).typeCell),
+		output.TextColumn("PEER", func(r *row) string { return r.PeerIP.String() }),
+		output.TextColumn("PEER AS", func(r *row) string { return j.Names.Label(r.PeerASN) }),
+		output.TextColumn("PREFIX", (*row).prefixCell),
+		output.TextColumn("ROV", func(r *row) string { return r.ROV }).If(j.RPKI != nil),
+		output.TextColumn("ASPA", func(r *row) string { return r.ASPA }).If(j.RPKI != nil),
+		output.TextColumn("ORIGIN", j.originCell).If(j.Names != nil),
+		output.TextColumn("PATH OR EVENT", (*row).lastCell),
 	}
-	if j.RPKI != nil {
-		columns = append(columns,
-			output.Column[*row]{Header: "ROV", Cell: func(r *row) string { return r.ROV }},
-			output.Column[*row]{Header: "ASPA", Cell: func(r *row) string { return r.ASPA }})
-	}
-	if j.Names != nil {
-		columns = append(columns, output.Column[*row]{Header: "ORIGIN", Cell: j.originCell})
-	}
-	return append(columns, output.Column[*row]{Header: "PATH OR EVENT", Cell: (*row).lastCell})
 }
 
 func (j *Job) originCell(r *row) string {

@@ -5,7 +5,6 @@ import (
 	"io"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/bgpscope/bgpscope/internal/refdata/registry"
 	"github.com/bgpscope/bgpscope/internal/text/output"
@@ -17,18 +16,15 @@ func (r *Report) Print(out io.Writer, format output.Format, names *registry.Name
 	if format != output.FormatTable {
 		return output.WriteAll(out, format, []*Report{r})
 	}
-	var sections []string
+	var report output.Report
 	for _, table := range []*output.Table{
 		r.totals(), r.peerTable(names), r.messageTable(),
 		lengthTable("IPV4 LENGTH", r.IPv4Lengths, r.IPv4Prefixes), lengthTable("IPV6 LENGTH", r.IPv6Lengths, r.IPv6Prefixes),
 		r.UnusualPaths.table(), r.damageTable(),
 	} {
-		if table.Len() > 0 {
-			sections = append(sections, table.String())
-		}
+		report.AddTable(table)
 	}
-	_, err := io.WriteString(out, strings.Join(sections, "\n"))
-	return err
+	return report.Print(out)
 }
 
 func (r *Report) totals() *output.Table {
@@ -59,35 +55,19 @@ func addIfAny(t *output.Table, label string, n int64) {
 	}
 }
 
-type peerColumn struct {
-	header string
-	count  func(Peer) int64
-}
-
 // peerTable leaves out the columns in which nothing was counted.
 func (r *Report) peerTable(names *registry.Names) *output.Table {
-	columns := slices.DeleteFunc([]peerColumn{
-		{"IPV4 TABLE", func(p Peer) int64 { return p.IPv4Table }},
-		{"IPV6 TABLE", func(p Peer) int64 { return p.IPv6Table }},
-		{"ANNOUNCED", func(p Peer) int64 { return p.Announcements }},
-		{"WITHDRAWN", func(p Peer) int64 { return p.Withdrawals }},
-		{"SESSION DROPS", func(p Peer) int64 { return p.SessionDrops }},
-	}, func(c peerColumn) bool {
-		return !slices.ContainsFunc(r.PeerList, func(p Peer) bool { return c.count(p) > 0 })
-	})
-	headers, numbers := []string{"PEER", "AS"}, []int(nil)
-	for _, column := range columns {
-		headers, numbers = append(headers, column.header), append(numbers, len(headers))
+	counted := func(header string, count func(Peer) int64) output.Column[Peer] {
+		return output.CountColumn(header, count).If(slices.ContainsFunc(r.PeerList, func(p Peer) bool { return count(p) > 0 }))
 	}
-	t := output.NewTable(headers...).AlignRight(numbers...)
-	for _, peer := range r.PeerList {
-		cells := []string{peer.IP.String(), names.Label(peer.ASN)}
-		for _, column := range columns {
-			cells = append(cells, phrase.Count(column.count(peer)))
-		}
-		t.Add(cells...)
-	}
-	return t
+	return output.Filled(r.PeerList,
+		output.TextColumn("PEER", func(p Peer) string { return p.IP.String() }),
+		output.TextColumn("AS", func(p Peer) string { return names.Label(p.ASN) }),
+		counted("IPV4 TABLE", func(p Peer) int64 { return p.IPv4Table }),
+		counted("IPV6 TABLE", func(p Peer) int64 { return p.IPv6Table }),
+		counted("ANNOUNCED", func(p Peer) int64 { return p.Announcements }),
+		counted("WITHDRAWN", func(p Peer) int64 { return p.Withdrawals }),
+		counted("SESSION DROPS", func(p Peer) int64 { return p.SessionDrops }))
 }
 
 func (r *Report) messageTable() *output.Table {

@@ -49,11 +49,11 @@ func (t Trial) Run(ctx context.Context, g *asgraph.Graph, pairs []Pair) (Score, 
 	if len(heldOut) == 0 {
 		return Score{}, ErrTooFewPairs
 	}
-	graders, err := internet.EachOrigin(ctx, t.sample(heldOut), t.Workers, func() *grader { return newGrader(g, h) }, (*grader).grade)
-	var plain, calibrated marks
-	for _, g := range graders {
-		plain.add(g.plain.marks)
-		calibrated.add(g.calibrated.marks)
+	scorers, err := internet.EachOrigin(ctx, t.sample(heldOut), t.Workers, func() *scorer { return newScorer(g, h) }, (*scorer).score)
+	var plain, calibrated hits
+	for _, g := range scorers {
+		plain.add(g.plain.hits)
+		calibrated.add(g.calibrated.hits)
 	}
 	s := Score{Pairs: len(pairs), HeldOut: plain.asked, Seed: t.Seed}
 	s.Exact, s.NextHop, s.Length = calibrated.shares()
@@ -62,7 +62,7 @@ func (t Trial) Run(ctx context.Context, g *asgraph.Graph, pairs []Pair) (Score, 
 }
 
 // train chooses whom to hold out by nothing but the number of pairs, and keeps their order.
-func (t Trial) train(g *asgraph.Graph, pairs []Pair) (h *habits, heldOut []Pair) {
+func (t Trial) train(g *asgraph.Graph, pairs []Pair) (h *calibration, heldOut []Pair) {
 	var training []Pair
 	for i, rank := range rand.New(rand.NewPCG(t.Seed, 0)).Perm(len(pairs)) {
 		if rank < len(pairs)/5 {
@@ -89,41 +89,41 @@ func (t Trial) sample(pairs []Pair) (groups [][]Pair) {
 	return groups[:max(1, len(groups)*t.Limit/len(pairs))]
 }
 
-type marks struct{ asked, exact, nextHop, length int }
+type hits struct{ asked, exact, nextHop, length int }
 
-func (m *marks) add(n marks) {
-	*m = marks{m.asked + n.asked, m.exact + n.exact, m.nextHop + n.nextHop, m.length + n.length}
+func (m *hits) add(n hits) {
+	*m = hits{m.asked + n.asked, m.exact + n.exact, m.nextHop + n.nextHop, m.length + n.length}
 }
 
-func (m *marks) mark(got, want []bgp.ASN) {
-	m.add(marks{1, oneIf(slices.Equal(got, want)), oneIf(len(got) > 1 && got[1] == want[1]), oneIf(len(got) == len(want))})
+func (m *hits) count(got, want []bgp.ASN) {
+	m.add(hits{1, oneIf(slices.Equal(got, want)), oneIf(len(got) > 1 && got[1] == want[1]), oneIf(len(got) == len(want))})
 }
 
-func (m *marks) shares() (exact, nextHop, length float64) {
+func (m *hits) shares() (exact, nextHop, length float64) {
 	asked := float64(max(m.asked, 1))
 	return float64(m.exact) / asked, float64(m.nextHop) / asked, float64(m.length) / asked
 }
 
-// A grader scores the very propagation that the simulations use.
-type grader struct{ plain, calibrated examinee }
+// A scorer scores the very propagation that the simulations use.
+type scorer struct{ plain, calibrated predictor }
 
-type examinee struct {
+type predictor struct {
 	model  internet.Model
 	routes *internet.Routes
-	marks
+	hits
 }
 
-func newGrader(g *asgraph.Graph, h *habits) *grader {
-	plain, calibrated := internet.Model{Graph: g}, internet.Model{Graph: h.graph, Habits: h}
-	return &grader{examinee{model: plain, routes: plain.NewRoutes()}, examinee{model: calibrated, routes: calibrated.NewRoutes()}}
+func newScorer(g *asgraph.Graph, h *calibration) *scorer {
+	plain, calibrated := internet.Model{Graph: g}, internet.Model{Graph: h.graph, Calibration: h}
+	return &scorer{predictor{model: plain, routes: plain.NewRoutes()}, predictor{model: calibrated, routes: calibrated.NewRoutes()}}
 }
 
-func (g *grader) grade(sameOrigin []Pair) {
+func (g *scorer) score(sameOrigin []Pair) {
 	g.plain.answer(sameOrigin)
 	g.calibrated.answer(sameOrigin)
 }
 
-func (e *examinee) answer(sameOrigin []Pair) {
+func (e *predictor) answer(sameOrigin []Pair) {
 	origin, hasOrigin := e.model.Graph.Node(sameOrigin[0].origin())
 	if hasOrigin {
 		e.routes.Propagate(internet.Announcement{Origin: origin})
@@ -133,6 +133,6 @@ func (e *examinee) answer(sameOrigin []Pair) {
 		if vantage, known := e.model.Graph.Node(p.vantage()); known && hasOrigin {
 			got = e.model.Path(e.routes.AppendPath(nil, vantage)).AppendHops(nil)
 		}
-		e.mark(got, p.Paths[0].Hops)
+		e.count(got, p.Paths[0].Hops)
 	}
 }

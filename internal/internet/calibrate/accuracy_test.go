@@ -30,7 +30,7 @@ func pairsOf(paths ...string) []Pair {
 
 func TestPairsHaveTheirCommonestPathFirst(t *testing.T) {
 	got := pairsOf("1 2 9", "1 2 9", "1 3 9", "1 3 9 9", "1 3 9 9", "1 2 {9}", "1 2 1 9", "1 23456 9", "7", "")
-	want := []Pair{{[]Sighting{{[]bgp.ASN{1, 3, 9}, []uint8{1, 1, 2}, 3}, {[]bgp.ASN{1, 2, 9}, []uint8{1, 1, 1}, 2}}}}
+	want := []Pair{{[]ObservedPath{{[]bgp.ASN{1, 3, 9}, []uint8{1, 1, 2}, 3}, {[]bgp.ASN{1, 2, 9}, []uint8{1, 1, 1}, 2}}}}
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}

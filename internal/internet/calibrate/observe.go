@@ -17,11 +17,11 @@ var ErrNoPaths = errors.New("the files hold no AS path of two ASes or more; give
 
 // Pair is all that one vantage AS showed of its way to one origin.
 type Pair struct {
-	Paths []Sighting // the commonest first
+	Paths []ObservedPath // the commonest first
 }
 
-// Sighting is a path, from the vantage AS to the origin.
-type Sighting struct {
+// ObservedPath is a path, from the vantage AS to the origin.
+type ObservedPath struct {
 	Hops   []bgp.ASN // with prepends collapsed
 	Copies []uint8   // how often each hop stood in the commonest form of the path
 	Routes int
@@ -71,9 +71,9 @@ func (t *Tally) Add(path bgp.Path) {
 
 // Pairs returns the pairs by origin and then vantage. Paths with a set, a loop or a placeholder AS are left out.
 func (t *Tally) Pairs() (pairs []Pair) {
-	byOrigin := make(map[bgp.ASN][]Sighting)
+	byOrigin := make(map[bgp.ASN][]ObservedPath)
 	for wire, i := range t.index {
-		if s, ok := newSighting([]byte(wire), t.routes[i]); ok {
+		if s, ok := newObservedPath([]byte(wire), t.routes[i]); ok {
 			byOrigin[last(s.Hops)] = append(byOrigin[last(s.Hops)], s)
 		}
 	}
@@ -83,26 +83,26 @@ func (t *Tally) Pairs() (pairs []Pair) {
 			for end < len(rest) && rest[end].Hops[0] == rest[0].Hops[0] {
 				end++
 			}
-			slices.SortStableFunc(rest[:end], func(a, b Sighting) int { return b.Routes - a.Routes })
+			slices.SortStableFunc(rest[:end], func(a, b ObservedPath) int { return b.Routes - a.Routes })
 			pairs, rest = append(pairs, Pair{rest[:end:end]}), rest[end:]
 		}
 	}
 	return pairs
 }
 
-func newSighting(wire []byte, routes int) (Sighting, bool) {
+func newObservedPath(wire []byte, routes int) (ObservedPath, bool) {
 	path, err := bgp.PathFromWire(wire)
 	if err != nil || path.HasSet() {
-		return Sighting{}, false
+		return ObservedPath{}, false
 	}
-	s := Sighting{make([]bgp.ASN, 0, path.Len()), make([]uint8, 0, path.Len()), routes}
+	s := ObservedPath{make([]bgp.ASN, 0, path.Len()), make([]uint8, 0, path.Len()), routes}
 	for segment := range path.Segments() {
 		for i := 0; segment.Kind == bgp.Sequence && i < segment.Len(); i++ {
 			switch asn, end := segment.At(i), len(s.Hops)-1; {
 			case end >= 0 && s.Hops[end] == asn:
 				s.Copies[end] = min(s.Copies[end], 254) + 1
 			case asn == 0 || asn == bgp.ASTrans || slices.Contains(s.Hops, asn):
-				return Sighting{}, false
+				return ObservedPath{}, false
 			default:
 				s.Hops, s.Copies = append(s.Hops, asn), append(s.Copies, 1)
 			}
@@ -111,13 +111,13 @@ func newSighting(wire []byte, routes int) (Sighting, bool) {
 	return s, len(s.Hops) > 1
 }
 
-// mergePrepends sorts sightings by their hops, and joins those that differ only in prepending.
-func mergePrepends(sightings []Sighting) (merged []Sighting) {
-	slices.SortFunc(sightings, func(a, b Sighting) int {
+// mergePrepends sorts paths by their hops, and joins those that differ only in prepending.
+func mergePrepends(paths []ObservedPath) (merged []ObservedPath) {
+	slices.SortFunc(paths, func(a, b ObservedPath) int {
 		return cmp.Or(slices.Compare(a.Hops, b.Hops), b.Routes-a.Routes, slices.Compare(a.Copies, b.Copies))
 	})
-	merged = sightings[:0]
-	for _, s := range sightings {
+	merged = paths[:0]
+	for _, s := range paths {
 		if len(merged) > 0 && slices.Equal(last(merged).Hops, s.Hops) {
 			merged[len(merged)-1].Routes += s.Routes
 		} else {

@@ -11,21 +11,21 @@ import (
 
 // A vantage's choice among candidates is a conditional logit, fitted by gradient descent.
 const (
-	maxLessons = 20_000
-	epochs     = 4
-	sharedRate = 0.02
-	ownRate    = 0.05
+	maxExamples = 20_000
+	epochs      = 4
+	sharedRate  = 0.02
+	ownRate     = 0.05
 )
 
-// A lesson is a question whose answer is known.
-type lesson struct {
+// An example is a question whose answer is known.
+type example struct {
 	answer     []node
 	vantage    *vantage
 	candidates []candidate
 }
 
 // predict returns nil where nothing is known that would lead to the origin.
-func (h *habits) predict(v *vantage, seen *view) (hops []node) {
+func (h *calibration) predict(v *vantage, seen *view) (hops []node) {
 	q := question{vantage: v, graph: h.graph, seen: seen}
 	candidates, best := q.describeCandidates(), float32(math.Inf(-1))
 	for i := range candidates {
@@ -36,7 +36,7 @@ func (h *habits) predict(v *vantage, seen *view) (hops []node) {
 	return hops
 }
 
-func (h *habits) score(v *vantage, c *candidate) float32 {
+func (h *calibration) score(v *vantage, c *candidate) float32 {
 	score := v.bias[c.hops[1]]
 	for i, x := range &c.features {
 		score += float32(x * (h.weights[i] + v.weights[i]))
@@ -45,29 +45,29 @@ func (h *habits) score(v *vantage, c *candidate) float32 {
 }
 
 // fit learns the weights by asking for known paths, each as if it were unknown.
-func (h *habits) fit(known [][]node) {
+func (h *calibration) fit(known [][]node) {
 	rand.New(rand.NewPCG(0, 0)).Shuffle(len(known), func(i, j int) { known[i], known[j] = known[j], known[i] })
-	lessons := make([]*lesson, min(len(known), maxLessons))
-	for i := range lessons {
-		lessons[i] = &lesson{answer: known[i], vantage: h.vantages[known[i][0]]}
+	examples := make([]*example, min(len(known), maxExamples))
+	for i := range examples {
+		examples[i] = &example{answer: known[i], vantage: h.vantages[known[i][0]]}
 	}
 	// This is over in a second or two, and so is not worth cancelling.
-	_, _ = internet.EachOrigin(context.Background(), lessons, 0, func() *habits { return h }, (*habits).prepare)
-	// With too few lessons to learn from, short paths that were seen are the safe bet.
+	_, _ = internet.EachOrigin(context.Background(), examples, 0, func() *calibration { return h }, (*calibration).prepare)
+	// With too few examples to learn from, short paths that were seen are the safe bet.
 	h.weights[extraHops], h.weights[unseenHops], h.weights[valley] = -1, -1, -1
 	for epoch := range epochs {
-		for _, l := range lessons {
-			h.study(l, 1/float32(1+epoch*epoch))
+		for _, l := range examples {
+			h.descend(l, 1/float32(1+epoch*epoch))
 		}
 	}
 }
 
-func (h *habits) prepare(l *lesson) {
+func (h *calibration) prepare(l *example) {
 	q := question{vantage: l.vantage, graph: h.graph, seen: h.viewOf(last(l.answer), l.vantage.as), hidden: l.answer}
 	l.candidates = q.describeCandidates()
 }
 
-func (h *habits) study(l *lesson, pace float32) {
+func (h *calibration) descend(l *example, pace float32) {
 	right := slices.IndexFunc(l.candidates, func(c candidate) bool { return slices.Equal(c.hops, l.answer) })
 	if right < 0 {
 		return
@@ -87,7 +87,7 @@ func (h *habits) study(l *lesson, pace float32) {
 }
 
 // chances returns the softmax of the candidates' scores.
-func (h *habits) chances(l *lesson) []float32 {
+func (h *calibration) chances(l *example) []float32 {
 	chances := make([]float32, len(l.candidates))
 	for i := range chances {
 		chances[i] = h.score(l.vantage, &l.candidates[i])

@@ -82,7 +82,7 @@ func oneIf(b bool) int {
 	return 0
 }
 
-func (h *habits) countOffers() {
+func (h *calibration) countOffers() {
 	const several = nobody
 	seenBy := make(map[node]node) // by AS: the one vantage that saw it on a path to the origin
 	for _, traces := range h.byOrigin {

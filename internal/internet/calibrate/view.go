@@ -19,7 +19,7 @@ type tail struct {
 }
 
 // viewOf leaves out what the vantage without saw.
-func (h *habits) viewOf(origin, without node) *view {
+func (h *calibration) viewOf(origin, without node) *view {
 	v := &view{origin: origin, tails: make(map[node][]tail)}
 	v.add([]node{origin}, 0, 0)
 	for _, t := range h.byOrigin[origin] {

@@ -80,11 +80,11 @@ func TestAWidePeerersNeighboursAreNotTakenForItsCustomers(t *testing.T) {
 }
 
 func TestRanking(t *testing.T) {
-	got := map[bgp.ASN]Standing{}
+	got := map[bgp.ASN]RankedAS{}
 	for _, s := range Ranking(graphOf(t, pathsOf(smallWorld...)), nil) {
 		got[s.ASN] = s
 	}
-	for _, want := range []Standing{
+	for _, want := range []RankedAS{
 		{Rank: 1, ASN: 2, Class: Tier1, Cone: 6, Peers: 2, Customers: 3},
 		{Rank: 4, ASN: 20, Class: Transit, Cone: 3, Providers: 1, Peers: 1, Customers: 2},
 		{Rank: 7, ASN: 300, Class: Multihomed, Cone: 1, Providers: 2},

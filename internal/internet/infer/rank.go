@@ -22,8 +22,8 @@ const (
 	Tier1      Class = "tier-1"     // in the clique
 )
 
-// Standing is how large an AS is.
-type Standing struct {
+// RankedAS is an AS and how large it is.
+type RankedAS struct {
 	Rank      int     `json:"rank"` // from 1 for the largest cone; neighbours, and then the ASN, break ties
 	ASN       bgp.ASN `json:"asn"`
 	Name      string  `json:"name,omitempty"`
@@ -34,16 +34,16 @@ type Standing struct {
 	Customers int     `json:"customers"`
 }
 
-// Ranking returns the standing of every AS in g, by rank. names may be nil.
-func Ranking(g *asgraph.Graph, names *registry.Names) []Standing {
-	ranking := make([]Standing, g.Len())
+// Ranking returns every AS in g, by rank. names may be nil.
+func Ranking(g *asgraph.Graph, names *registry.Names) []RankedAS {
+	ranking := make([]RankedAS, g.Len())
 	for i, cone := range g.ConeSizes() {
 		n, s := asgraph.Node(i), &ranking[i]
-		*s = Standing{ASN: g.ASN(n), Cone: int(cone), Providers: len(g.Providers(n)), Peers: len(g.Peers(n)), Customers: len(g.Customers(n))}
+		*s = RankedAS{ASN: g.ASN(n), Cone: int(cone), Providers: len(g.Providers(n)), Peers: len(g.Peers(n)), Customers: len(g.Customers(n))}
 		s.Name, _ = names.Of(s.ASN)
 		s.Class = s.class(g.Clique())
 	}
-	slices.SortFunc(ranking, func(a, b Standing) int {
+	slices.SortFunc(ranking, func(a, b RankedAS) int {
 		return cmp.Or(b.Cone-a.Cone, b.degree()-a.degree(), cmp.Compare(a.ASN, b.ASN))
 	})
 	for i := range ranking {
@@ -52,9 +52,9 @@ func Ranking(g *asgraph.Graph, names *registry.Names) []Standing {
 	return ranking
 }
 
-func (s *Standing) degree() int { return s.Providers + s.Peers + s.Customers }
+func (s *RankedAS) degree() int { return s.Providers + s.Peers + s.Customers }
 
-func (s *Standing) class(clique []bgp.ASN) Class {
+func (s *RankedAS) class(clique []bgp.ASN) Class {
 	switch {
 	case slices.Contains(clique, s.ASN):
 		return Tier1
@@ -69,11 +69,11 @@ func (s *Standing) class(clique []bgp.ASN) Class {
 // PrintRanking writes the [Ranking] of g.
 func PrintRanking(out io.Writer, format output.Format, g *asgraph.Graph, names *registry.Names) error {
 	return output.WriteAll(out, format, Ranking(g, names),
-		output.CountColumn("RANK", func(s Standing) int { return s.Rank }),
-		output.TextColumn("AS", func(s Standing) string { return names.Label(s.ASN) }),
-		output.TextColumn("CLASS", func(s Standing) string { return string(s.Class) }),
-		output.CountColumn("CONE", func(s Standing) int { return s.Cone }),
-		output.CountColumn("PROVIDERS", func(s Standing) int { return s.Providers }),
-		output.CountColumn("PEERS", func(s Standing) int { return s.Peers }),
-		output.CountColumn("CUSTOMERS", func(s Standing) int { return s.Customers }))
+		output.CountColumn("RANK", func(s RankedAS) int { return s.Rank }),
+		output.TextColumn("AS", func(s RankedAS) string { return names.Label(s.ASN) }),
+		output.TextColumn("CLASS", func(s RankedAS) string { return string(s.Class) }),
+		output.CountColumn("CONE", func(s RankedAS) int { return s.Cone }),
+		output.CountColumn("PROVIDERS", func(s RankedAS) int { return s.Providers }),
+		output.CountColumn("PEERS", func(s RankedAS) int { return s.Peers }),
+		output.CountColumn("CUSTOMERS", func(s RankedAS) int { return s.Customers }))
 }

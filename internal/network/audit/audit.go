@@ -38,7 +38,7 @@ type Finding struct {
 	Detail   string       `json:"detail"`             // a sentence that is the same for all prefixes with this cause
 	Cycle    []string     `json:"cycle,omitempty"`    // the moves of an oscillation
 	States   []string     `json:"states,omitempty"`   // how the stable states differ
-	Cures    []Cure       `json:"cures,omitempty"`    // that were tried, and work
+	Fixes    []Fix        `json:"cures,omitempty"`    // that were tried, and work
 }
 
 // Findings receives the findings.
@@ -61,7 +61,7 @@ type auditor struct {
 	*model.Model
 	out      Findings
 	prefixes int
-	remedies []remedy // once needed
+	fixed    []fixedNetwork // once needed
 }
 
 // Reset implements model.Visitor.

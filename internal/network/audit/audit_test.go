@@ -15,7 +15,7 @@ type findings []string
 func (f *findings) Reset() { *f = nil }
 
 func (f *findings) Write(finding audit.Finding) error {
-	*f = append(*f, fmt.Sprint(finding.Kind, " ", finding.Routers, finding.Cures))
+	*f = append(*f, fmt.Sprint(finding.Kind, " ", finding.Routers, finding.Fixes))
 	return nil
 }
 
@@ -68,12 +68,12 @@ func TestFindings(t *testing.T) {
 }
 
 // The exits are those on which real routers settle.
-func TestCuresForOscillation(t *testing.T) {
-	for cure, exit := range map[string]string{"selection: {always-compare-med: true}": "e", "add-path: true": "b"} {
-		m := nt.Model(t, nt.Network(t, churnLinks, churn+"\n"+cure), refdata.Data{})
+func TestFixesForOscillation(t *testing.T) {
+	for fix, exit := range map[string]string{"selection: {always-compare-med: true}": "e", "add-path: true": "b"} {
+		m := nt.Model(t, nt.Network(t, churnLinks, churn+"\n"+fix), refdata.Data{})
 		m.Solve(nt.Prefix, nt.Routes(t, churnRoutes...))
 		if got := m.RouterNames([]int{m.Choice(0).Router, m.Choice(3).Router}); !m.Stable() || got[0] != exit || got[1] != exit {
-			t.Errorf("with %s the reflectors use %s, not %s", cure, got, exit)
+			t.Errorf("with %s the reflectors use %s, not %s", fix, got, exit)
 		}
 	}
 }

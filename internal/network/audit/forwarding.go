@@ -15,7 +15,7 @@ func (a *auditor) forwardingFaults() (findings []Finding) {
 		findings = append(findings, Finding{
 			Kind: ForwardingLoop, Routers: names[:len(names)-1],
 			Detail: fmt.Sprintf("Packets go round %s: %s.", strings.Join(names, " > "), a.describeState(loop[:len(loop)-1], a.Chosen)),
-			Cures:  a.cures(func(s *ibgp.Solver) bool { return s.Hazards().Loop == nil }),
+			Fixes:  a.fixes(func(s *ibgp.Solver) bool { return s.Hazards().Loop == nil }),
 		})
 	}
 	if hazards.BlackHole != nil {
@@ -23,7 +23,7 @@ func (a *auditor) forwardingFaults() (findings []Finding) {
 		findings = append(findings, Finding{
 			Kind: BlackHole, Routers: names,
 			Detail: fmt.Sprintf("%s sends packets through %s, which has no route for them.", names[0], names[1]),
-			Cures:  a.cures(func(s *ibgp.Solver) bool { return s.Hazards().BlackHole == nil }),
+			Fixes:  a.fixes(func(s *ibgp.Solver) bool { return s.Hazards().BlackHole == nil }),
 		})
 	}
 	return findings

@@ -18,7 +18,7 @@ func (a *auditor) leaks() (findings []Finding) {
 		if to.Role == policy.Customer || entry == nil || entry.Neighbor == nil || !to.FullTable && entry.Neighbor.Role != policy.Customer {
 			continue
 		}
-		if why := a.taint(entry); why != "" {
+		if why := a.whyCustomersOnly(entry); why != "" {
 			if export, _ := a.Export(to); export.Sent() {
 				findings = append(findings, Finding{
 					Kind: Leak, Routers: a.RouterNames([]int{to.Router}), Neighbor: to.Name,
@@ -30,23 +30,23 @@ func (a *auditor) leaks() (findings []Finding) {
 	return findings
 }
 
-// taint ends the sentence that says why an entry is for customers only. It is empty if the entry may go to anyone.
-func (a *auditor) taint(entry *ibgp.Entry) string {
+// whyCustomersOnly ends the sentence that says why an entry is for customers only. It is empty if the entry may go to anyone.
+func (a *auditor) whyCustomersOnly(entry *ibgp.Entry) string {
 	if entry.Neighbor.Role != policy.Customer {
 		return "; remove its full-table, or reject them on export."
 	}
-	const cure = "; filter them on import."
+	const fix = "; filter them on import."
 	if !entry.Route.OTC.IsZero() {
-		return " that are marked Only to Customer (RFC 9234)" + cure
+		return " that are marked Only to Customer (RFC 9234)" + fix
 	}
 	hops := entry.Route.Path.AppendHops([]bgp.ASN{a.Network.ASN})
 	if valley, found := a.Relationships.Valley(hops[1:]); found {
-		return fmt.Sprintf(" that %s has leaked%s", valley.AS, cure)
+		return fmt.Sprintf(" that %s has leaked%s", valley.AS, fix)
 	}
 	for i := 2; i < len(hops); i++ {
 		// A peer of ours can be our customer's customer, if the relationships say so.
 		if above := a.nonCustomer(hops[i]); above != nil && a.Relationships.Role(hops[i-1], hops[i]) != policy.Customer {
-			return fmt.Sprintf(" that have passed through our %s %s%s", above.Role, above.ASN, cure)
+			return fmt.Sprintf(" that have passed through our %s %s%s", above.Role, above.ASN, fix)
 		}
 	}
 	return ""

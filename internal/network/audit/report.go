@@ -69,7 +69,7 @@ func (r *report) Write(f Finding) error {
 	if r.count++; r.Format != output.FormatTable {
 		return r.rows.Write(f)
 	}
-	text := fmt.Sprint(f.Detail, f.Cycle, f.States, f.Cures)
+	text := fmt.Sprint(f.Detail, f.Cycle, f.States, f.Fixes)
 	if r.byText[text] == nil {
 		r.byText[text] = &cause{Finding: f, routers: make(map[string]bool)}
 		r.byText[text].Routers, r.causes = nil, append(r.causes, r.byText[text])
@@ -119,10 +119,10 @@ func (c *cause) paragraph() string {
 	for i, state := range c.States {
 		lines = append(lines, fmt.Sprintf("State %d: %s", i+1, state))
 	}
-	if len(c.Cures) > 0 {
-		lines = append(lines, "Cured by any of: "+phrase.List(c.Cures, len(c.Cures)))
+	if len(c.Fixes) > 0 {
+		lines = append(lines, "Fixed by any of: "+phrase.List(c.Fixes, len(c.Fixes)))
 	} else if c.Kind == Oscillation {
-		lines = append(lines, "None of always-compare-med, add-path and full-mesh cures it")
+		lines = append(lines, "None of always-compare-med, add-path and full-mesh fixes it")
 	}
 	return strings.Join(lines, "\n  ")
 }

@@ -9,50 +9,50 @@ import (
 	"github.com/bgpscope/bgpscope/internal/network/ibgp"
 )
 
-// Cure is a change to the network that ends a fault.
-type Cure string
+// Fix is a change to the network that ends a fault.
+type Fix string
 
-// The cures that are tried.
+// The fixes that are tried.
 const (
-	AlwaysCompareMED Cure = "always-compare-med"
-	AddPath          Cure = "add-path"
-	FullMesh         Cure = "full-mesh"
+	AlwaysCompareMED Fix = "always-compare-med"
+	AddPath          Fix = "add-path"
+	FullMesh         Fix = "full-mesh"
 )
 
-// A remedy is the network with one cure applied.
-type remedy struct {
-	cure   Cure
+// A fixedNetwork is the network with one fix applied.
+type fixedNetwork struct {
+	fix    Fix
 	solver *ibgp.Solver
 }
 
-func newRemedies(n *network.Network) []remedy {
+func newFixedNetworks(n *network.Network) []fixedNetwork {
 	compared, added, meshed := n.Clone(), n.Clone(), n.Clone()
 	compared.Selection.AlwaysCompareMED, added.AddPath = true, true
 	for i := range meshed.Routers {
 		router := &meshed.Routers[i]
 		router.Clients, router.Peers, router.Member, router.InMesh = nil, nil, 0, true
 	}
-	return []remedy{{AlwaysCompareMED, ibgp.NewSolver(compared)}, {AddPath, ibgp.NewSolver(added)}, {FullMesh, ibgp.NewSolver(meshed)}}
+	return []fixedNetwork{{AlwaysCompareMED, ibgp.NewSolver(compared)}, {AddPath, ibgp.NewSolver(added)}, {FullMesh, ibgp.NewSolver(meshed)}}
 }
 
-// cures returns those with which the prefix at hand settles and is sound.
-func (a *auditor) cures(sound func(*ibgp.Solver) bool) (cures []Cure) {
-	if a.remedies == nil {
-		a.remedies = newRemedies(a.Network)
+// fixes returns those with which the prefix at hand settles and is sound.
+func (a *auditor) fixes(sound func(*ibgp.Solver) bool) (fixes []Fix) {
+	if a.fixed == nil {
+		a.fixed = newFixedNetworks(a.Network)
 	}
-	for _, r := range a.remedies {
+	for _, r := range a.fixed {
 		if r.solver.Solve(slices.Clone(a.Entries())); len(r.solver.Cycle()) == 0 && r.solver.Stable() && sound(r.solver) {
-			cures = append(cures, r.cure)
+			fixes = append(fixes, r.fix)
 		}
 	}
-	return cures
+	return fixes
 }
 
 func (a *auditor) oscillation() []Finding {
 	if a.Stable() && len(a.Cycle()) == 0 {
 		return nil
 	}
-	f := Finding{Kind: Oscillation, Detail: "The routers never settle.", Cures: a.cures(func(*ibgp.Solver) bool { return true })}
+	f := Finding{Kind: Oscillation, Detail: "The routers never settle.", Fixes: a.fixes(func(*ibgp.Solver) bool { return true })}
 	if a.Stable() {
 		f.Detail = "The routers have a stable state, but with unlucky timing they never reach it."
 	}
@@ -94,7 +94,7 @@ func (a *auditor) severalStates() []Finding {
 	f := Finding{
 		Kind: SeveralStates, Routers: a.RouterNames(undecided), Detail: "Where the routers settle depends on the order of events.",
 		States: []string{a.describeState(undecided, a.Chosen)},
-		Cures:  a.cures(func(s *ibgp.Solver) bool { return len(s.Hazards().OtherStates) == 0 }),
+		Fixes:  a.fixes(func(s *ibgp.Solver) bool { return len(s.Hazards().OtherStates) == 0 }),
 	}
 	for _, state := range others {
 		f.States = append(f.States, a.describeState(undecided, func(router int) int { return state[router] }))

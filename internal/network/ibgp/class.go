@@ -8,7 +8,7 @@ import (
 	"github.com/bgpscope/bgpscope/decision"
 )
 
-// A class is the solution for all prefixes whose contenders have one key.
+// A class is the solution for all prefixes whose eligible entries have one key.
 type class struct {
 	choices  []choice // by router
 	stranded []int    // the live routers that have no route, or one below the best rank
@@ -25,7 +25,7 @@ type choice struct {
 	entry     int32
 	heard     uint16
 	decidedBy decision.Step
-	doubts    uint8 // a bit for each profile that would choose otherwise, and orderDependent
+	caveats   uint8 // a bit for each profile that would choose otherwise, and orderDependent
 }
 
 const orderDependent = 1 << 7
@@ -39,9 +39,6 @@ type classes struct {
 	bytes  int
 	solved int
 }
-
-// Classes returns how many classes have been solved so far.
-func (s *Solver) Classes() int { return s.classes.solved }
 
 func (s *Solver) solveClass() *class {
 	c := &s.classes
@@ -78,43 +75,43 @@ func (s *Solver) finalChoice(router int) choice {
 	}
 	c := choice{entry: int32(s.heard[result.Winner].entry), heard: uint16(min(len(s.heard), math.MaxUint16)), decidedBy: result.DecidedBy}
 	if len(s.selector.Rivals()) > 0 {
-		c.doubts |= orderDependent
+		c.caveats |= orderDependent
 	}
 	for _, dissent := range s.selector.Dissents() {
-		c.doubts |= 1 << dissent.Profile
+		c.caveats |= 1 << dissent.Profile
 	}
 	return c
 }
 
-// appendKey writes all that selection can tell about the contenders, and no
+// appendKey writes all that selection can tell about the eligible entries, and no
 // more: neither paths nor MEDs, but how they compare.
 func (s *Solver) appendKey(key []byte) []byte {
-	contenders := s.entries[:s.contenders]
+	eligible := s.entries[:s.eligible]
 	anyMEDsMeet := s.net.Selection.AlwaysCompareMED || s.net.Routers[0].Member != 0
-	for i := range contenders {
-		_, named := contenders[i].Route.Path.Neighbor()
+	for i := range eligible {
+		_, named := eligible[i].Route.Path.Neighbor()
 		anyMEDsMeet = anyMEDsMeet || !named
 	}
-	for i := range contenders {
-		e := &contenders[i]
+	for i := range eligible {
+		e := &eligible[i]
 		firstOfAS, lowerMEDs := s.placeMED(e.Route, anyMEDsMeet)
 		for _, n := range [...]int{e.Session, firstOfAS, lowerMEDs, int(e.Route.PathID.Or(0))} {
 			key = binary.AppendUvarint(key, uint64(n))
 		}
 		for _, shift := range [...]int{prefShift, lengthShift, 0} {
-			key = binary.AppendVarint(key, int64(e.rank>>shift-contenders[0].rank>>shift))
+			key = binary.AppendVarint(key, int64(e.rank>>shift-eligible[0].rank>>shift))
 		}
 		key = appendTraits(key, e.Route)
 	}
 	return key
 }
 
-// placeMED returns the first contender from the route's neighbouring AS, and
+// placeMED returns the first eligible entry from the route's neighbouring AS, and
 // how many of those that its MED can meet have a lower one.
 func (s *Solver) placeMED(route *bgp.Route, anyMeet bool) (firstOfAS, lower int) {
 	asn, _ := route.Path.Neighbor()
 	med := s.net.Selection.EffectiveMED(route.MED)
-	for i := s.contenders - 1; i >= 0; i-- {
+	for i := s.eligible - 1; i >= 0; i-- {
 		other := s.entries[i].Route
 		otherASN, _ := other.Path.Neighbor()
 		if otherASN == asn {

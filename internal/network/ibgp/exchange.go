@@ -62,7 +62,7 @@ func (s *Solver) load(n int) {
 
 // restart returns to the moment before any router has spoken.
 func (s *Solver) restart() {
-	s.load(s.contenders)
+	s.load(s.eligible)
 	s.speakers = s.speakers[:0]
 	for router := range s.offers {
 		if s.offers[router] = s.offers[router][:0]; len(s.local[router]) > 0 || s.relays[router] {

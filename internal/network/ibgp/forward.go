@@ -12,8 +12,8 @@ const (
 	Looped    Fate = "looped"
 )
 
-// Journey is a packet's way through the AS.
-type Journey struct {
+// Trace is a packet's way through the AS.
+type Trace struct {
 	Routers []int // in a loop, the last is there twice
 	Fate    Fate
 	Entry   int // by which it leaves, or NoRoute
@@ -21,8 +21,8 @@ type Journey struct {
 
 // Forward follows a packet from a router, taking the first of equal next hops.
 // Each router on the way sends it to its own choice of exit, unless the network has tunnels.
-func (s *Solver) Forward(from int) Journey {
-	j := Journey{Routers: []int{from}, Fate: Dropped, Entry: NoRoute}
+func (s *Solver) Forward(from int) Trace {
+	j := Trace{Routers: []int{from}, Fate: Dropped, Entry: NoRoute}
 	for at := from; ; {
 		entry := s.Chosen(at)
 		if s.net.Tunnels {
@@ -44,7 +44,7 @@ func (s *Solver) Forward(from int) Journey {
 	}
 }
 
-// Egress returns the Entry of a packet's journey, which is worked out once for each class.
+// Egress returns the Entry of a packet's trace, which is worked out once for each class.
 func (s *Solver) Egress(from int) int {
 	if s.class.egress == nil {
 		s.class.egress = make([]int32, len(s.net.Routers))

@@ -37,7 +37,7 @@ func (s *Solver) examine(h *Hazards) {
 	if !s.net.Tunnels {
 		h.Loop, h.BlackHole = s.findLoop(), s.findBlackHole()
 	}
-	if s.contenders < 2 && s.net.Routers[0].Member == 0 { // in a confederation even one route can settle in two ways
+	if s.eligible < 2 && s.net.Routers[0].Member == 0 { // in a confederation even one route can settle in two ways
 		return
 	}
 	if slices.Contains(s.relays, true) {
@@ -50,11 +50,11 @@ func (s *Solver) examine(h *Hazards) {
 	s.classes.bytes += wordSize * (3*len(h.Hidden) + len(h.OtherStates)*len(s.net.Routers))
 }
 
-// medsMatter reports whether some contenders differ in MED. If not, and nobody
+// medsMatter reports whether some eligible entries differ in MED. If not, and nobody
 // relays, each exit's choice is its own affair, and only one state is stable.
 func (s *Solver) medsMatter() bool {
 	first := s.entries[0].Route.MED
-	return slices.ContainsFunc(s.entries[:s.contenders], func(e Entry) bool { return e.Route.MED != first })
+	return slices.ContainsFunc(s.entries[:s.eligible], func(e Entry) bool { return e.Route.MED != first })
 }
 
 func (s *Solver) findHidden() (hidden []Hidden) {
@@ -74,7 +74,7 @@ func (s *Solver) findHidden() (hidden []Hidden) {
 // sees if it chooses better. A gain in a mere tie-break does not count.
 func (s *Solver) hiddenFrom(router int) (Hidden, bool) {
 	current := s.decide(router).Winner
-	for entry, e := range s.entries[:s.contenders] {
+	for entry, e := range s.entries[:s.eligible] {
 		announced := s.Chosen(e.Router) == entry && s.scopes[entry] == wholeAS && s.Reaches(e.Router, router)
 		if announced && !slices.ContainsFunc(s.heard, func(o offer) bool { return o.entry == entry }) {
 			s.heard = append(s.heard, offer{entry, &trail{exit: e.Router, at: router, from: s.exits[e.Router], learned: nonClient}})

@@ -102,7 +102,7 @@ func (s *Solver) move(router int) Move {
 // and with the routers in other orders. It yields whenever they have settled.
 func (s *Solver) otherHistories() iter.Seq[struct{}] {
 	return func(yield func(struct{}) bool) {
-		for first := range s.contenders {
+		for first := range s.eligible {
 			if s.convergeAfter(first) && !yield(struct{}{}) {
 				return
 			}
@@ -140,7 +140,7 @@ func (s *Solver) convergeAfter(first int) bool {
 		s.local[router] = slices.DeleteFunc(s.local[router], func(entry int) bool { return entry != first })
 	}
 	s.converge(s.speakers)
-	s.load(s.contenders)
+	s.load(s.eligible)
 	return s.converge(s.speakers)
 }
 
@@ -159,8 +159,8 @@ func (s *Solver) convergeAtRandom(random *rand.Rand) bool {
 // Holds reports whether it is a stable state for each router to use the entry
 // that chosen gives, or NoRoute. Real routers may settle on any such state.
 func (s *Solver) Holds(chosen func(router int) int) bool {
-	defer func(contenders int) { s.contenders = contenders }(s.contenders)
-	s.contenders = len(s.entries)
+	defer func(eligible int) { s.eligible = eligible }(s.eligible)
+	s.eligible = len(s.entries)
 	s.restart()
 	return slices.ContainsFunc(append([][]int{nil}, s.earlySpeakers()...), func(early []int) bool {
 		s.restart()

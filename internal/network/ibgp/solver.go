@@ -32,11 +32,11 @@ type Solver struct {
 	exits []*trail // by router, where trails start
 	reach [][]bool // by exit, as far as asked for
 
-	// The prefix at hand. Only the first entries, the contenders, can win anywhere.
-	entries    []Entry
-	contenders int
-	class      *class
-	classes    classes
+	// The prefix at hand. Only the first entries are eligible to win anywhere.
+	entries  []Entry
+	eligible int
+	class    *class
+	classes  classes
 
 	exchange
 }
@@ -58,11 +58,11 @@ func NewSolver(n *network.Network) *Solver {
 // Where several states are stable, it finds the one that comes of the routers
 // taking turns in the file's order.
 func (s *Solver) Solve(entries []Entry) {
-	s.entries, s.contenders = entries, 0
+	s.entries, s.eligible = entries, 0
 	for i := range entries {
 		entries[i].rank = s.rankOf(entries[i].Route)
 	}
-	s.admitFavourites()
+	s.admitBestRanked()
 	for s.class = s.solveClass(); s.admitFallbacks(); {
 		s.class = s.solveClass()
 	}
@@ -92,15 +92,15 @@ type Verdict struct {
 // Verdict explains the choice of a router that has a route.
 func (s *Solver) Verdict(router int) Verdict {
 	c := s.class.choices[router]
-	v := Verdict{DecidedBy: c.decidedBy, Routes: int(c.heard), OrderDependent: c.doubts&orderDependent != 0}
-	for _, outsider := range s.entries[s.contenders:] {
-		if outsider.Router == router {
+	v := Verdict{DecidedBy: c.decidedBy, Routes: int(c.heard), OrderDependent: c.caveats&orderDependent != 0}
+	for _, ineligible := range s.entries[s.eligible:] {
+		if ineligible.Router == router {
 			v.Routes++
-			v.DecidedBy = max(v.DecidedBy, outsider.rank.losesAt(s.entries[c.entry].rank))
+			v.DecidedBy = max(v.DecidedBy, ineligible.rank.losesAt(s.entries[c.entry].rank))
 		}
 	}
-	if c.doubts&^orderDependent != 0 {
-		v.DiffersOn = slices.DeleteFunc(decision.Profiles(), func(p decision.Profile) bool { return c.doubts&(1<<p) == 0 })
+	if c.caveats&^orderDependent != 0 {
+		v.DiffersOn = slices.DeleteFunc(decision.Profiles(), func(p decision.Profile) bool { return c.caveats&(1<<p) == 0 })
 	}
 	return v
 }

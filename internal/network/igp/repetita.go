@@ -55,7 +55,7 @@ func sectionRows(section []graphLine) ([]graphLine, error) {
 		rows = rows[1:]
 	}
 	if len(heading.words) != 2 || heading.words[1] != strconv.Itoa(len(rows)) {
-		return nil, heading.Errorf("%s is followed by %s; mend the count, or fetch the file again", textfile.Quote(strings.Join(heading.words, " ")), phrase.Plural(len(rows), "row"))
+		return nil, heading.Errorf("%s is followed by %s; fix the count, or fetch the file again", textfile.Quote(strings.Join(heading.words, " ")), phrase.Plural(len(rows), "row"))
 	}
 	return rows, nil
 }

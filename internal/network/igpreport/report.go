@@ -104,7 +104,7 @@ func (r Request) run(ctx context.Context, e engine, trace func(traceRow)) ([]mes
 }
 
 func (r Request) printRoutes(out io.Writer, e engine) error {
-	rows := output.NewWriter(out, r.Format, routeColumns()...)
+	rows := output.NewWriter(out, r.Format, routeColumns(func(row routeRow) routeRow { return row })...)
 	for from := range r.Topology.Len() {
 		for to := range r.Topology.Len() {
 			if from == to || !r.shows(from, to) {

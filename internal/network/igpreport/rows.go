@@ -31,18 +31,20 @@ func (r Request) routeRow(u igp.Update) routeRow {
 	return row
 }
 
-func routeColumns() []output.Column[routeRow] {
-	return []output.Column[routeRow]{
-		output.TextColumn("ROUTER", func(row routeRow) string { return row.Router }),
-		output.TextColumn("DESTINATION", func(row routeRow) string { return row.Destination }),
-		output.NumberColumn("COST", func(row routeRow) string { return cmp.Or(row.Cost, new(igp.Unreachable)).String() }),
-		output.TextColumn("NEXT HOPS", func(row routeRow) string {
-			if row.InterArea {
-				return strings.Join(row.NextHops, " ") + " (inter-area)"
-			}
-			return cmp.Or(strings.Join(row.NextHops, " "), "-")
-		}),
+func routeColumns[T any](route func(T) routeRow) []output.Column[T] {
+	return []output.Column[T]{
+		output.TextColumn("ROUTER", func(row T) string { return route(row).Router }),
+		output.TextColumn("DESTINATION", func(row T) string { return route(row).Destination }),
+		output.NumberColumn("COST", func(row T) string { return cmp.Or(route(row).Cost, new(igp.Unreachable)).String() }),
+		output.TextColumn("NEXT HOPS", func(row T) string { return route(row).nextHopsCell() }),
 	}
+}
+
+func (row routeRow) nextHopsCell() string {
+	if row.InterArea {
+		return strings.Join(row.NextHops, " ") + " (inter-area)"
+	}
+	return cmp.Or(strings.Join(row.NextHops, " "), "-")
 }
 
 // An event is what a step of Dijkstra's algorithm makes of a destination.
@@ -62,23 +64,16 @@ type traceRow struct {
 	routeRow
 }
 
-func (r Request) traceColumns() (columns []output.Column[traceRow]) {
-	add := func(shown bool, header string, right bool, cell func(traceRow) any) {
-		if shown {
-			columns = append(columns, output.Column[traceRow]{Header: header, Right: right, Cell: func(row traceRow) string { return fmt.Sprint(cell(row)) }})
-		}
-	}
+func (r Request) traceColumns() []output.Column[traceRow] {
 	dijkstra := r.Protocol == LinkState
 	areas := slices.ContainsFunc(r.Topology.Links(), func(l igp.Link) bool { return l.Area != igp.Backbone })
-	add(r.Changed != nil, "PHASE", false, func(row traceRow) any { return row.Phase })
-	add(!dijkstra, "ROUND", true, func(row traceRow) any { return *row.Round })
-	add(dijkstra && areas, "AREA", true, func(row traceRow) any { return *row.Area })
-	add(dijkstra, "STEP", true, func(row traceRow) any { return *row.Step })
-	add(dijkstra, "EVENT", false, func(row traceRow) any { return row.Event })
-	for _, column := range routeColumns() {
-		add(true, column.Header, column.Right, func(row traceRow) any { return column.Cell(row.routeRow) })
-	}
-	return columns
+	return append([]output.Column[traceRow]{
+		output.TextColumn("PHASE", func(row traceRow) string { return string(row.Phase) }).If(r.Changed != nil),
+		output.NumberColumn("ROUND", func(row traceRow) string { return fmt.Sprint(*row.Round) }).If(!dijkstra),
+		output.NumberColumn("AREA", func(row traceRow) string { return fmt.Sprint(*row.Area) }).If(dijkstra && areas),
+		output.NumberColumn("STEP", func(row traceRow) string { return fmt.Sprint(*row.Step) }).If(dijkstra),
+		output.TextColumn("EVENT", func(row traceRow) string { return string(row.Event) }).If(dijkstra),
+	}, routeColumns(func(row traceRow) routeRow { return row.routeRow })...)
 }
 
 type messageRow struct {

@@ -13,7 +13,7 @@ import (
 // A feed is one MRT peer's routes arriving as one neighbour's.
 type feed struct {
 	neighbor *network.Neighbor
-	intake   *Intake
+	counts   *ImportCount
 	session  int
 	roles    map[bgp.ASN]policy.Role // what the ASes met so far are to the neighbour
 }
@@ -25,7 +25,7 @@ func (m *Model) feedsOf(peer bgp.Peer) []*feed {
 	}
 	for i := range m.Network.Neighbors {
 		if neighbor := &m.Network.Neighbors[i]; neighbor.Takes(peer) && !m.Network.Routers[neighbor.Router].Down {
-			feeds = append(feeds, &feed{neighbor, &m.intakes[i], m.sessions, make(map[bgp.ASN]policy.Role)})
+			feeds = append(feeds, &feed{neighbor, &m.counts[i], m.sessions, make(map[bgp.ASN]policy.Role)})
 			m.sessions++
 		}
 	}
@@ -46,7 +46,7 @@ const (
 
 // admit turns a collector's route into what the neighbour's router imports.
 // It is guessed if the relationships do not say whether the neighbour would send it.
-func (m *Model) admit(f *feed, route *bgp.Route, trace *[]routemap.Touch) (refusal Refusal, guessed bool) {
+func (m *Model) admit(f *feed, route *bgp.Route, trace *[]routemap.MatchedTerm) (refusal Refusal, guessed bool) {
 	neighbor := f.neighbor
 	sent, guessed := m.wouldSend(f, route.Path)
 	if !sent {
@@ -127,7 +127,7 @@ type Admission struct {
 	Route    bgp.Route // as far as import got with it
 	Refusal  Refusal
 	Guessed  bool // it came to the neighbour over a link that the relationships lack
-	Terms    []routemap.Touch
+	Terms    []routemap.MatchedTerm
 }
 
 // Admissions tells what import makes of routes, without counting them.

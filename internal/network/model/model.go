@@ -4,7 +4,6 @@
 package model
 
 import (
-	"fmt"
 	"net/netip"
 	"slices"
 
@@ -29,7 +28,7 @@ type Model struct {
 	own      map[netip.Prefix][]network.Origination
 	feeds    map[bgp.Peer][]*feed // of the peers met so far
 	sessions int                  // numbers given out to feeds and originations
-	intakes  []Intake             // by neighbour
+	counts   []ImportCount        // by neighbour
 	unstable []netip.Prefix
 	solved   int // prefixes
 	ranTable bool
@@ -49,7 +48,7 @@ func New(n *network.Network, refs refdata.Data) (*Model, error) {
 	m := &Model{
 		Solver: ibgp.NewSolver(n), Relationships: (*policy.Relationships)(refs.Graph), RPKI: refs.RPKI,
 		Network: n, sessions: len(n.Routers),
-		own: make(map[netip.Prefix][]network.Origination), feeds: make(map[bgp.Peer][]*feed), intakes: make([]Intake, len(n.Neighbors)),
+		own: make(map[netip.Prefix][]network.Origination), feeds: make(map[bgp.Peer][]*feed), counts: make([]ImportCount, len(n.Neighbors)),
 	}
 	for _, own := range n.Originate {
 		if !n.Routers[own.Router].Down {
@@ -95,7 +94,7 @@ func (m *Model) take(f *feed, received *bgp.Route) {
 	route := &m.imported[len(m.imported)-1]
 	*route = *received
 	refusal, guessed := m.admit(f, route, nil)
-	if f.intake.count(refusal, guessed); refusal != "" {
+	if f.counts.count(refusal, guessed); refusal != "" {
 		m.imported = m.imported[:len(m.imported)-1]
 		return
 	}
@@ -121,20 +120,16 @@ func RoleOf(e *ibgp.Entry) policy.Role {
 // Own is how reports name the source of the AS's own prefixes.
 const Own = "own prefix"
 
-// SourceOf returns the name of an entry's neighbour, or Own.
-func SourceOf(e *ibgp.Entry) string {
-	if e.Neighbor == nil {
-		return Own
-	}
-	return e.Neighbor.Name
-}
-
 // Exit names the place at which an entry leaves the AS: "lumen at east".
 func (m *Model) Exit(e *ibgp.Entry) string {
-	if len(m.Network.Routers) == 1 {
-		return SourceOf(e)
+	source := Own
+	if e.Neighbor != nil {
+		source = e.Neighbor.Name
 	}
-	return fmt.Sprintf("%s at %s", SourceOf(e), m.Network.Routers[e.Router].Name)
+	if len(m.Network.Routers) == 1 {
+		return source
+	}
+	return source + " at " + m.Network.Routers[e.Router].Name
 }
 
 // RouterNames returns the names of routers.

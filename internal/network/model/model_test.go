@@ -135,7 +135,7 @@ func TestRelationshipsCutAFullFeed(t *testing.T) {
 			t.Errorf("%s: want sent = %t", path, sent)
 		}
 	}
-	if got, want := m.Intakes()[0], (model.Intake{Routes: 5, NotSent: 2, Guessed: 1, Accepted: 3}); got != want {
+	if got, want := m.ImportCounts()[0], (model.ImportCount{Routes: 5, NotSent: 2, Guessed: 1, Accepted: 3}); got != want {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
 }

@@ -64,7 +64,7 @@ type run struct {
 func (r *run) reset() {
 	r.pending = make(map[netip.Prefix]bool)
 	for _, m := range r.models {
-		clear(m.intakes)
+		clear(m.counts)
 		m.unstable, m.solved, m.ranTable = nil, 0, true
 		for prefix := range m.own {
 			r.pending[prefix] = true

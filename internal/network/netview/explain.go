@@ -59,7 +59,7 @@ type Candidate struct {
 }
 
 // Terms are the policy terms that matched a route, in order.
-type Terms []routemap.Touch
+type Terms []routemap.MatchedTerm
 
 // String joins the terms with semicolons.
 func (t Terms) String() string {
@@ -73,7 +73,7 @@ func (t Terms) String() string {
 // Lookup explains the most specific prefix that covers asked and that a router
 // in view can use or, failing that, that a neighbour offers. It is nil if there is none.
 func (v *View) Lookup(ctx context.Context, source snapshot.Source, asked netip.Prefix) (*Explanation, error) {
-	source.Options.Keep = func(p netip.Prefix) bool { return covers(p, asked) }
+	source.Options.Keep = func(p netip.Prefix) bool { return p.Bits() <= asked.Bits() && p.Overlaps(asked) }
 	rib, err := source.Table(ctx)
 	if err != nil {
 		return nil, err
@@ -163,8 +163,8 @@ func (x *explainer) candidate(router int, heard ibgp.Heard, row selection.Candid
 		}
 	}
 	if c.Best {
-		journey := x.Model.Forward(router)
-		c.Forwarding, c.Fate = x.Model.RouterNames(journey.Routers), journey.Fate
+		trace := x.Model.Forward(router)
+		c.Forwarding, c.Fate = x.Model.RouterNames(trace.Routers), trace.Fate
 		x.addExport(router, &c)
 	}
 	return c
@@ -205,9 +205,9 @@ func (x *explainer) whyRefused(a *model.Admission) string {
 func (v *View) stabilityNotes() (notes []string) {
 	switch {
 	case !v.Model.Stable():
-		notes = append(notes, "The routers never settle on this prefix: these are the choices of one moment. bgpscope check shows the cycle and its cure.")
+		notes = append(notes, "The routers never settle on this prefix: these are the choices of one moment. bgpscope check shows the cycle and its fix.")
 	case len(v.Model.Cycle()) > 0:
-		notes = append(notes, "The routers settle like this only if their timing is lucky. bgpscope check shows the cycle and its cure.")
+		notes = append(notes, "The routers settle like this only if their timing is lucky. bgpscope check shows the cycle and its fix.")
 	}
 	if others := len(v.Model.Hazards().OtherStates); others > 0 {
 		notes = append(notes, fmt.Sprintf("Arrival order matters: the network has %s besides this. bgpscope check shows them.", phrase.Plural(others, "stable state")))

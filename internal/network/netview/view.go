@@ -2,8 +2,8 @@
 package netview
 
 import (
+	"cmp"
 	"fmt"
-	"net/netip"
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
@@ -69,12 +69,7 @@ type Exit struct {
 }
 
 // Source names the neighbour, or the AS itself.
-func (e Exit) Source() string {
-	if e.Neighbor == "" {
-		return model.Own
-	}
-	return e.Neighbor
-}
+func (e Exit) Source() string { return cmp.Or(e.Neighbor, model.Own) }
 
 // String returns "lumen at east".
 func (e Exit) String() string { return e.Source() + " at " + e.Router }
@@ -157,8 +152,4 @@ func communities(route *bgp.Route) (all []string) {
 // HasRoute reports whether a router in view has a route to the prefix that was solved last.
 func (v *View) HasRoute() bool {
 	return slices.ContainsFunc(v.Routers, func(router int) bool { return v.Model.Choice(router) != nil })
-}
-
-func covers(outer, inner netip.Prefix) bool {
-	return outer.Bits() <= inner.Bits() && outer.Contains(inner.Addr())
 }

@@ -67,22 +67,18 @@ func printBest[T, S any](out io.Writer, layout Layout, rows *output.Held[T], ste
 }
 
 // bestColumns ends with the path, whose length varies most.
-func (r Router) bestColumns() (columns []output.Column[selection.BestRow]) {
-	add := func(wanted bool, header string, cell func(selection.BestRow) string) {
-		if wanted {
-			columns = append(columns, output.Column[selection.BestRow]{Header: header, Cell: cell})
-		}
+func (r Router) bestColumns() []output.Column[selection.BestRow] {
+	return []output.Column[selection.BestRow]{
+		output.TextColumn("PREFIX", func(b selection.BestRow) string { return b.Prefix.String() }),
+		output.TextColumn("PEER", func(b selection.BestRow) string { return peerCell(b.RouteRow) }),
+		output.TextColumn("PEER AS", func(b selection.BestRow) string { return r.Names.Label(b.PeerASN) }),
+		output.TextColumn("ROLE", func(b selection.BestRow) string { return b.Role }).If(r.UsesRoles()),
+		output.TextColumn("ROUTES", func(b selection.BestRow) string { return phrase.Count(b.Routes) }),
+		output.TextColumn("DECIDED BY", func(b selection.BestRow) string { return decidedByCell(b.Outcome) }),
+		output.TextColumn("VALLEY AT", func(b selection.BestRow) string { return r.Names.Label(b.Valley.Or(0)) }).If(r.Relationships != nil),
+		output.TextColumn("ROV", func(b selection.BestRow) string { return b.ROV }).If(r.RPKI != nil),
+		output.TextColumn("ASPA", func(b selection.BestRow) string { return b.ASPA }).If(r.RPKI != nil),
+		output.TextColumn("PATH", func(b selection.BestRow) string { return b.Path.String() }).If(r.ExportTo == 0),
+		output.TextColumn("PATH AS SENT", func(b selection.BestRow) string { return b.ExportedPath.String() }).If(r.ExportTo != 0),
 	}
-	add(true, "PREFIX", func(b selection.BestRow) string { return b.Prefix.String() })
-	add(true, "PEER", func(b selection.BestRow) string { return peerCell(b.RouteRow) })
-	add(true, "PEER AS", func(b selection.BestRow) string { return r.Names.Label(b.PeerASN) })
-	add(r.UsesRoles(), "ROLE", func(b selection.BestRow) string { return b.Role })
-	add(true, "ROUTES", func(b selection.BestRow) string { return phrase.Count(b.Routes) })
-	add(true, "DECIDED BY", func(b selection.BestRow) string { return decidedByCell(b.Outcome) })
-	add(r.Relationships != nil, "VALLEY AT", func(b selection.BestRow) string { return r.Names.Label(b.Valley.Or(0)) })
-	add(r.RPKI != nil, "ROV", func(b selection.BestRow) string { return b.ROV })
-	add(r.RPKI != nil, "ASPA", func(b selection.BestRow) string { return b.ASPA })
-	add(r.ExportTo == 0, "PATH", func(b selection.BestRow) string { return b.Path.String() })
-	add(r.ExportTo != 0, "PATH AS SENT", func(b selection.BestRow) string { return b.ExportedPath.String() })
-	return columns
 }

@@ -83,15 +83,10 @@ func (r *networkReport) add(router int, row *netview.Row) error {
 
 func (r *networkReport) footer() string {
 	s := &r.summary
-	lines := []string{fmt.Sprintf("%s, %s.", phrase.Plural(s.prefixes, "prefix"), phrase.Plural(s.winners, "choice"))}
-	tell := func(n int, noun, what string) {
-		if n > 0 {
-			lines = append(lines, fmt.Sprintf("%s: %s.", what, phrase.Plural(n, noun)))
-		}
-	}
-	tell(r.unused, "prefix", "Left with no usable route")
-	tell(s.orderDependent, "choice", "Dependent on arrival order")
-	tell(s.vendorDependent, "choice", "Decided otherwise by another profile")
+	lines := phrase.Lines{fmt.Sprintf("%s, %s.", phrase.Plural(s.prefixes, "prefix"), phrase.Plural(s.winners, "choice"))}
+	lines.AddCount(r.unused, "prefix", "Left with no usable route")
+	lines.AddCount(s.orderDependent, "choice", "Dependent on arrival order")
+	lines.AddCount(s.vendorDependent, "choice", "Decided otherwise by another profile")
 	if r.Exports != nil {
 		lines = append(lines, fmt.Sprintf("Sent: %s; withheld: %s.", phrase.Plural(s.winners-s.withheld, "route"), phrase.Count(s.withheld)))
 	}
@@ -99,7 +94,7 @@ func (r *networkReport) footer() string {
 }
 
 func (r *networkReport) neighborTable() *output.Table {
-	neighbors, intakes := r.Model.Network.Neighbors, r.Model.Intakes()
+	neighbors, counts := r.Model.Network.Neighbors, r.Model.ImportCounts()
 	indexes := make([]int, len(neighbors))
 	for i := range indexes {
 		indexes[i] = i
@@ -111,32 +106,28 @@ func (r *networkReport) neighborTable() *output.Table {
 		output.Column[int]{Header: "NEIGHBOR", Cell: func(i int) string { return neighbors[i].Name }},
 		output.Column[int]{Header: "AS", Cell: func(i int) string { return r.Names.Label(neighbors[i].ASN) }},
 		output.Column[int]{Header: "ROLE", Cell: func(i int) string { return neighbors[i].Role.String() }},
-		count("IN FILES", func(i int) int { return intakes[i].Routes }),
-		count("NOT SENT", func(i int) int { return intakes[i].NotSent }),
-		count("UNKNOWN LINK", func(i int) int { return intakes[i].Guessed }),
-		count("REJECTED", func(i int) int { return intakes[i].Rejected }),
-		count("ACCEPTED", func(i int) int { return intakes[i].Accepted }),
+		count("IN FILES", func(i int) int { return counts[i].Routes }),
+		count("NOT SENT", func(i int) int { return counts[i].NotSent }),
+		count("UNKNOWN LINK", func(i int) int { return counts[i].Guessed }),
+		count("REJECTED", func(i int) int { return counts[i].Rejected }),
+		count("ACCEPTED", func(i int) int { return counts[i].Accepted }),
 		count("CHOICES", func(i int) int { return r.chosen[&neighbors[i]] }))
 }
 
-func (v Network) bestColumns() (columns []output.Column[netview.Row]) {
-	add := func(wanted bool, header string, cell func(netview.Row) string) {
-		if wanted {
-			columns = append(columns, output.Column[netview.Row]{Header: header, Cell: cell})
-		}
-	}
+func (v Network) bestColumns() []output.Column[netview.Row] {
 	several, exports := len(v.Model.Network.Routers) > 1, v.Exports != nil
-	add(true, "PREFIX", func(r netview.Row) string { return r.Prefix.String() })
-	add(several && !exports, "ROUTER", func(r netview.Row) string { return r.Router })
-	add(len(v.Exports) > 1, "TO", func(r netview.Row) string { return r.ExportTo })
-	add(true, "FROM", func(r netview.Row) string { return r.Source() })
-	add(several, "EXIT", func(r netview.Row) string { return r.Exit.Router })
-	add(!exports, "DECIDED BY", func(r netview.Row) string { return decidedByCell(r.Outcome) })
-	add(v.Model.RPKI != nil, "ROV", func(r netview.Row) string { return r.ROV })
-	add(v.Model.RPKI != nil, "ASPA", func(r netview.Row) string { return r.ASPA })
-	add(!exports, "PATH", func(r netview.Row) string { return r.Path.String() })
-	add(exports, "MED", func(r netview.Row) string { return cmp.Or(number(r.ExportedMED), "-") })
-	add(exports, "PATH AS SENT", func(r netview.Row) string { return r.ExportedPath.String() })
-	add(exports, "COMMUNITIES", func(r netview.Row) string { return cmp.Or(strings.Join(r.ExportedCommunities, " "), "-") })
-	return columns
+	return []output.Column[netview.Row]{
+		output.TextColumn("PREFIX", func(r netview.Row) string { return r.Prefix.String() }),
+		output.TextColumn("ROUTER", func(r netview.Row) string { return r.Router }).If(several && !exports),
+		output.TextColumn("TO", func(r netview.Row) string { return r.ExportTo }).If(len(v.Exports) > 1),
+		output.TextColumn("FROM", func(r netview.Row) string { return r.Source() }),
+		output.TextColumn("EXIT", func(r netview.Row) string { return r.Exit.Router }).If(several),
+		output.TextColumn("DECIDED BY", func(r netview.Row) string { return decidedByCell(r.Outcome) }).If(!exports),
+		output.TextColumn("ROV", func(r netview.Row) string { return r.ROV }).If(v.Model.RPKI != nil),
+		output.TextColumn("ASPA", func(r netview.Row) string { return r.ASPA }).If(v.Model.RPKI != nil),
+		output.TextColumn("PATH", func(r netview.Row) string { return r.Path.String() }).If(!exports),
+		output.TextColumn("MED", func(r netview.Row) string { return cmp.Or(number(r.ExportedMED), "-") }).If(exports),
+		output.TextColumn("PATH AS SENT", func(r netview.Row) string { return r.ExportedPath.String() }).If(exports),
+		output.TextColumn("COMMUNITIES", func(r netview.Row) string { return cmp.Or(strings.Join(r.ExportedCommunities, " "), "-") }).If(exports),
+	}
 }

@@ -76,19 +76,13 @@ func (s *summary) stepTable(options decision.Options, counted string) *output.Ta
 }
 
 func (s *summary) text(r Router) string {
-	var text strings.Builder
-	fmt.Fprintf(&text, "%s, %s.\n", phrase.Plural(s.prefixes, "prefix"), phrase.Plural(s.routes, "route"))
-	tell := func(n int, noun, what string) {
-		if n > 0 {
-			fmt.Fprintf(&text, "%s: %s.\n", what, phrase.Plural(n, noun))
-		}
-	}
-	tell(s.looped, "route", "Rejected for holding "+r.LocalAS.String())
-	tell(s.prefixes-s.winners, "prefix", "Left with no usable route")
-	tell(s.orderDependent, "prefix", "Dependent on arrival order on "+r.Profile.String())
-	tell(s.vendorDependent, "prefix", "Decided otherwise by another profile")
+	lines := phrase.Lines{fmt.Sprintf("%s, %s.", phrase.Plural(s.prefixes, "prefix"), phrase.Plural(s.routes, "route"))}
+	lines.AddCount(s.looped, "route", "Rejected for holding "+r.LocalAS.String())
+	lines.AddCount(s.prefixes-s.winners, "prefix", "Left with no usable route")
+	lines.AddCount(s.orderDependent, "prefix", "Dependent on arrival order on "+r.Profile.String())
+	lines.AddCount(s.vendorDependent, "prefix", "Decided otherwise by another profile")
 	if r.ExportTo != 0 {
-		fmt.Fprintf(&text, "Sent to %s: %s; withheld: %s.\n", r.ExportTo, phrase.Plural(s.winners-s.withheld, "prefix"), phrase.Count(s.withheld))
+		lines = append(lines, fmt.Sprintf("Sent to %s: %s; withheld: %s.", r.ExportTo, phrase.Plural(s.winners-s.withheld, "prefix"), phrase.Count(s.withheld)))
 	}
-	return phrase.Sections(s.stepTable(r.Options, "PREFIXES").String(), text.String())
+	return phrase.Sections(s.stepTable(r.Options, "PREFIXES").String(), strings.Join(lines, "\n"))
 }

@@ -17,8 +17,8 @@ type Session struct {
 	RPKI        rpki.Validity
 }
 
-// Touch names a term that matched a route.
-type Touch struct {
+// MatchedTerm names a term that matched a route.
+type MatchedTerm struct {
 	Policy string
 	Term   string // its name, or else its number from 1
 	Place  textfile.Place
@@ -27,7 +27,7 @@ type Touch struct {
 }
 
 // String returns "backup term 2: local-pref 50, accept".
-func (t Touch) String() string {
+func (t MatchedTerm) String() string {
 	effect := string(t.Action)
 	switch {
 	case t.Sets != "" && t.Action == NextTerm:
@@ -39,7 +39,7 @@ func (t Touch) String() string {
 }
 
 // MarshalText implements [encoding.TextMarshaler].
-func (t Touch) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
+func (t MatchedTerm) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
 
 // Chain is the policies of one session in one direction. The zero Chain accepts
 // every route. A Chain is safe for concurrent use.
@@ -72,7 +72,7 @@ func (c *Chain) note(m *match) {
 //
 // Apply replaces the route's fields but never writes into its path or lists, so a
 // shallow copy protects the original. It allocates only for a new path or list.
-func (c Chain) Apply(route *bgp.Route, session Session, trace *[]Touch) (accepted bool) {
+func (c Chain) Apply(route *bgp.Route, session Session, trace *[]MatchedTerm) (accepted bool) {
 	for _, p := range c.policies {
 		if action := p.apply(route, session, trace); action != NextPolicy {
 			return action == Accept

@@ -1,6 +1,7 @@
 package routemap
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
@@ -102,11 +103,8 @@ func (v *validity) UnmarshalText(text []byte) error {
 	return err
 }
 
-func chooseByName[T interface{ String() string }](text []byte, choices ...T) (chosen T, err error) {
-	names := make([]string, len(choices))
-	for i, choice := range choices {
-		names[i] = choice.String()
-	}
+func chooseByName[T fmt.Stringer](text []byte, choices ...T) (chosen T, err error) {
+	names := wordsOf(choices)
 	name, err := spelling.Choose(string(text), names...)
 	if err != nil {
 		return chosen, err

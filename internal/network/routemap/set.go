@@ -15,7 +15,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
 )
 
-// Set is the policies of one file. A nil *Set has none.
+// Set is the policies of one file.
 type Set struct {
 	policies map[string]*routeMap
 }
@@ -83,14 +83,14 @@ func compilePolicy(name string, spec policySpec, files *prefixFiles) (*routeMap,
 }
 
 // apply returns Accept, Reject or NextPolicy.
-func (p *routeMap) apply(route *bgp.Route, session Session, trace *[]Touch) Action {
+func (p *routeMap) apply(route *bgp.Route, session Session, trace *[]MatchedTerm) Action {
 	for i := range p.terms {
 		t := &p.terms[i]
 		if !t.matches(route, session) {
 			continue
 		}
 		if trace != nil {
-			*trace = append(*trace, t.Touch)
+			*trace = append(*trace, t.MatchedTerm)
 		}
 		t.changes.apply(&route.Attrs, session.Sender)
 		if t.Action != NextTerm {
@@ -100,21 +100,14 @@ func (p *routeMap) apply(route *bgp.Route, session Session, trace *[]Touch) Acti
 	return NextPolicy
 }
 
-func (s *Set) all() map[string]*routeMap {
-	if s == nil {
-		return nil
-	}
-	return s.policies
-}
-
 // Chain returns the named policies, to be run in that order.
 func (s *Set) Chain(names []yamlfile.At[string]) (Chain, error) {
 	var policies []*routeMap
 	for _, name := range names {
-		p, ok := s.all()[name.Value]
+		p, ok := s.policies[name.Value]
 		if !ok {
 			return Chain{}, name.Place.Errorf("there is no policy %s%s", textfile.Quote(name.Value),
-				cmp.Or(spelling.DidYouMean(name.Value, slices.Sorted(maps.Keys(s.all()))), "; define it under policies"))
+				cmp.Or(spelling.DidYouMean(name.Value, slices.Sorted(maps.Keys(s.policies))), "; define it under policies"))
 		}
 		policies = append(policies, p)
 	}

@@ -36,13 +36,13 @@ type termSpec struct {
 }
 
 type term struct {
-	Touch
+	MatchedTerm
 	match, unless *match // nil where absent
 	changes       changes
 }
 
 func (s termSpec) compile(files *prefixFiles) (t term, err error) {
-	t = term{Touch: Touch{Place: s.Place, Action: cmp.Or(s.Action, NextTerm), Sets: s.Set.String()}, changes: s.Set}
+	t = term{MatchedTerm: MatchedTerm{Place: s.Place, Action: cmp.Or(s.Action, NextTerm), Sets: s.Set.String()}, changes: s.Set}
 	if s.Action == "" && t.Sets == "" {
 		return t, s.Place.Errorf("the term does nothing; give it an action (accept or reject) or something to set")
 	}

@@ -29,20 +29,14 @@ var (
 
 // LoadCosts reads lines of "ADDRESS|PREFIX COST".
 func LoadCosts(path string) (*Costs, error) {
-	rows, err := tablefile.ReadRows(path, costFormat, costTable)
-	if err != nil {
+	c := new(Costs)
+	if err := tablefile.EachRow(path, costFormat, costTable, c.add); err != nil {
 		return nil, err
 	}
-	c := new(Costs)
-	for rows.Next() {
-		if err := c.add(rows); err != nil {
-			return nil, err
-		}
-	}
-	if rows.Err() == nil && c.table.Len() == 0 {
+	if c.table.Len() == 0 {
 		return nil, textfile.Place{File: path}.Errorf(`holds no costs, so no next hop could be reached; write lines such as "192.0.2.0/24 10"`)
 	}
-	return c, rows.Err()
+	return c, nil
 }
 
 func (c *Costs) add(row *tablefile.Rows) error {

@@ -77,21 +77,16 @@ func (s *Summary) Sentences() []string {
 	if s.Changes == 0 {
 		return append([]string{fmt.Sprintf("Nothing moves: no exit or path changes for any of %s.", phrase.Plural(s.Prefixes, "prefix"))}, s.Traffic.sentences()...)
 	}
-	lines := []string{fmt.Sprintf("Of %s: %s moved (%s), %s lost, %s gained.", phrase.Plural(s.Prefixes, "prefix"),
+	lines := phrase.Lines{fmt.Sprintf("Of %s: %s moved (%s), %s lost, %s gained.", phrase.Plural(s.Prefixes, "prefix"),
 		phrase.Count(s.Moved), phrase.Percent(s.Moved, s.Prefixes), phrase.Count(s.Lost), phrase.Count(s.Gained))}
-	tell := func(n int, noun, what string) {
-		if n > 0 {
-			lines = append(lines, fmt.Sprintf("%s: %s.", what, phrase.Plural(n, noun)))
-		}
-	}
-	tell(s.Covered, "prefix", "Lost, but still inside a shorter prefix that has a route")
-	tell(s.NewPath, "prefix", "Another path at the same exit")
+	lines.AddCount(s.Covered, "prefix", "Lost, but still inside a shorter prefix that has a route")
+	lines.AddCount(s.NewPath, "prefix", "Another path at the same exit")
 	if l := s.Lengths; l.Shorter+l.Same+l.Longer > 0 {
 		lines = append(lines, fmt.Sprintf("AS paths of the changed choices: %s shorter, %s as long, %s longer; the mean goes from %.2f to %.2f.",
 			phrase.Count(l.Shorter), phrase.Count(l.Same), phrase.Count(l.Longer), l.Mean.Before, l.Mean.After))
 	}
-	tell(s.OrderDependent, "changed choice", "Dependent on arrival order")
-	tell(s.VendorDependent, "changed choice", "Decided otherwise by another profile")
+	lines.AddCount(s.OrderDependent, "changed choice", "Dependent on arrival order")
+	lines.AddCount(s.VendorDependent, "changed choice", "Decided otherwise by another profile")
 	return append(lines, s.Traffic.sentences()...)
 }
 
@@ -162,8 +157,8 @@ func (p Printer) neighborTable(s *Summary) string {
 	return output.Filled(s.Neighbors, slices.Concat([]column{
 		{Header: "NEIGHBOR", Cell: func(u NeighborUse) string { return u.Name }},
 		{Header: "AS", Cell: func(u NeighborUse) string { return p.Names.Label(u.ASN) }},
-		{Header: "NOT SENT", Right: true, Cell: func(u NeighborUse) string { return output.CountOrBlank(u.Intake.NotSent) }},
-		{Header: "UNKNOWN LINK", Right: true, Cell: func(u NeighborUse) string { return output.CountOrBlank(u.Intake.Guessed) }},
+		{Header: "NOT SENT", Right: true, Cell: func(u NeighborUse) string { return output.CountOrBlank(u.ImportCount.NotSent) }},
+		{Header: "UNKNOWN LINK", Right: true, Cell: func(u NeighborUse) string { return output.CountOrBlank(u.ImportCount.Guessed) }},
 		{Header: "PREFIXES", Right: true, Cell: func(u NeighborUse) string { return phrase.Count(u.Prefixes.Before) }},
 		{Header: "AFTER", Right: true, Cell: func(u NeighborUse) string { return phrase.Count(u.Prefixes.After) }},
 	},

@@ -71,12 +71,12 @@ type StepCount struct {
 
 // NeighborUse is how much a neighbour is used.
 type NeighborUse struct {
-	Name     string        `json:"name"`
-	ASN      bgp.ASN       `json:"asn"`
-	Prefixes Pair[int]     `json:"prefixes"` // for which a router chooses it
-	Intake   model.Intake  `json:"intake"`   // afterwards, if it is still there
-	Load     Pair[float64] `json:"mbps,omitzero"`
-	Bill     Pair[float64] `json:"bill,omitzero"`
+	Name        string            `json:"name"`
+	ASN         bgp.ASN           `json:"asn"`
+	Prefixes    Pair[int]         `json:"prefixes"` // for which a router chooses it
+	ImportCount model.ImportCount `json:"intake"`   // afterwards, if it is still there
+	Load        Pair[float64]     `json:"mbps,omitzero"`
+	Bill        Pair[float64]     `json:"bill,omitzero"`
 }
 
 // TrafficChange weighs the changes by traffic, in Mbit/s.

@@ -167,8 +167,8 @@ func (c *comparison) finish() *Summary {
 		}
 	}
 	for _, side := range c.sides {
-		for i, intake := range side.Intakes() {
-			s.Neighbors[c.users[&side.Network.Neighbors[i]]].Intake = intake
+		for i, count := range side.ImportCounts() {
+			s.Neighbors[c.users[&side.Network.Neighbors[i]]].ImportCount = count
 		}
 	}
 	s.Traffic, s.Warnings = c.weigh(s.Neighbors), c.warnings()

@@ -37,20 +37,14 @@ func LoadTraffic(path string) (*Traffic, error) {
 	if path == "" {
 		return nil, nil
 	}
-	rows, err := tablefile.ReadRows(path, trafficFormat, trafficTable)
-	if err != nil {
+	t := new(Traffic)
+	if err := tablefile.EachRow(path, trafficFormat, trafficTable, t.add); err != nil {
 		return nil, err
 	}
-	t := new(Traffic)
-	for rows.Next() {
-		if err := t.add(rows); err != nil {
-			return nil, err
-		}
-	}
-	if rows.Err() == nil && len(t.flows) == 0 {
+	if len(t.flows) == 0 {
 		return nil, textfile.Place{File: path}.Errorf(`holds no traffic; write lines such as "192.0.2.0/24 150"`)
 	}
-	return t, rows.Err()
+	return t, nil
 }
 
 func (t *Traffic) add(row *tablefile.Rows) error {

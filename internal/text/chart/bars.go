@@ -2,6 +2,7 @@ package chart
 
 import (
 	"html/template"
+	"slices"
 	"time"
 )
 
@@ -39,15 +40,8 @@ type Span struct {
 
 // Spans draws stretches of time on one axis. There must be some.
 func Spans(description string, spans []Span) template.HTML {
-	first, last := spans[0].First, spans[0].Last
-	for _, s := range spans {
-		if s.First.Before(first) {
-			first = s.First
-		}
-		if s.Last.After(last) {
-			last = s.Last
-		}
-	}
+	first := slices.MinFunc(spans, func(a, b Span) int { return a.First.Compare(b.First) }).First
+	last := slices.MaxFunc(spans, func(a, b Span) int { return a.Last.Compare(b.Last) }).Last
 	a, rows := axisAround(first, last), make([]BarRow, len(spans))
 	for i, s := range spans {
 		from := a.x(s.First) / 100

@@ -1,40 +1,34 @@
 package output
 
 import (
-	"cmp"
-	"slices"
+	"fmt"
+	"io"
 
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
-// Filled returns rows as a Table without the columns that none of them fills. Other empty cells show a dash.
-func Filled[T any](rows []T, columns ...Column[T]) *Table {
-	var headers []string
-	var right []int
-	cells := make([][]string, len(rows))
-	for _, column := range columns {
-		if !slices.ContainsFunc(rows, func(row T) bool { return column.Cell(row) != "" }) {
-			continue
-		}
-		if column.Right {
-			right = append(right, len(headers))
-		}
-		headers = append(headers, column.Header)
-		for i, row := range rows {
-			cells[i] = append(cells[i], cmp.Or(column.Cell(row), "-"))
-		}
+// A Report is text made of titled tables. The zero Report is empty.
+type Report struct{ parts []string }
+
+// AddTable appends a table that has no title.
+func (r *Report) AddTable(table *Table) { r.parts = append(r.parts, table.String()) }
+
+// AddRows appends the first limit rows, or all if limit is 0, and says how many it left out. Without rows it appends nothing.
+func AddRows[T any](r *Report, title string, rows []T, limit int, columns ...Column[T]) {
+	if len(rows) == 0 {
+		return
 	}
-	table := NewTable(headers...).AlignRight(right...)
-	for _, row := range cells {
-		table.Add(row...)
+	rest := ""
+	if limit > 0 && limit < len(rows) {
+		rows, rest = rows[:limit], fmt.Sprintf("  and %s more\n", phrase.Count(len(rows)-limit))
 	}
-	return table
+	table := Filled(rows, columns...)
+	table.Indent = "  "
+	r.parts = append(r.parts, phrase.Safe(title)+"\n"+table.String()+rest)
 }
 
-// CountOrBlank is Count, but empty for zero, so that [Filled] drops a column of zeros.
-func CountOrBlank(n int) string {
-	if n == 0 {
-		return ""
-	}
-	return phrase.Count(n)
+// Print writes the report.
+func (r *Report) Print(out io.Writer) error {
+	_, err := io.WriteString(out, phrase.Sections(r.parts...))
+	return err
 }

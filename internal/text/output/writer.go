@@ -48,7 +48,7 @@ type Writer[T any] struct {
 
 // NewWriter returns a Writer, which must be closed. Without columns, a table shows what CSV would.
 func NewWriter[T any](out io.Writer, format Format, columns ...Column[T]) *Writer[T] {
-	w := &Writer[T]{out: bufio.NewWriterSize(out, 64<<10), format: format, columns: columns}
+	w := &Writer[T]{out: bufio.NewWriterSize(out, 64<<10), format: format, columns: shown(columns)}
 	w.value = reflect.ValueOf(&w.row).Elem()
 	w.fields = fieldsOf(reflect.TypeFor[T]())
 	switch format {

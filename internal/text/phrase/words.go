@@ -3,6 +3,7 @@ package phrase
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -27,25 +28,19 @@ func Count[N Integer](n N) string {
 
 // Plural returns a count and its regular noun: "1 route", "2,000 prefixes", "3 ASes", "4 entries".
 func Plural[N Integer](n N, noun string) string {
-	switch lower := strings.ToLower(noun); {
+	endsIn := func(suffixes ...string) bool {
+		return slices.ContainsFunc(suffixes, func(s string) bool { return strings.HasSuffix(strings.ToLower(noun), s) })
+	}
+	switch {
 	case n == 1:
-	case hasAnySuffix(lower, "s", "x", "ch", "sh"):
+	case endsIn("s", "x", "ch", "sh"):
 		noun += "es"
-	case hasAnySuffix(lower, "y") && !hasAnySuffix(lower, "ay", "ey", "oy", "uy"):
+	case endsIn("y") && !endsIn("ay", "ey", "oy", "uy"):
 		noun = noun[:len(noun)-1] + "ies"
 	default:
 		noun += "s"
 	}
 	return Count(n) + " " + noun
-}
-
-func hasAnySuffix(s string, suffixes ...string) bool {
-	for _, suffix := range suffixes {
-		if strings.HasSuffix(s, suffix) {
-			return true
-		}
-	}
-	return false
 }
 
 // Percent returns part as a [Share] of whole, or "-" where whole is zero.
@@ -138,4 +133,14 @@ func Sections(parts ...string) string {
 		text.WriteString(strings.TrimSuffix(part, "\n") + "\n")
 	}
 	return text.String()
+}
+
+// Lines is the sentences of a summary.
+type Lines []string
+
+// AddCount adds "what: 3 nouns.", unless n is zero.
+func (l *Lines) AddCount(n int, noun, what string) {
+	if n > 0 {
+		*l = append(*l, fmt.Sprintf("%s: %s.", what, Plural(n, noun)))
+	}
 }

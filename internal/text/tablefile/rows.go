@@ -46,16 +46,23 @@ func (c *lineCursor) next() (line string, ok bool) {
 
 // ReadRows returns the rows of the file at path.
 func ReadRows(path string, format textfile.Format, table Table) (*Rows, error) {
-	text, err := textfile.OpenText(path, format)
+	content, err := textfile.ReadText(path, format)
 	if err != nil {
 		return nil, err
 	}
-	defer text.Close()
-	content, err := text.Bytes()
-	if err != nil {
-		return nil, err
+	return NewRows(content, textfile.NameOf(path), table)
+}
+
+// EachRow calls add on each row of the file at path, up to the first error.
+func EachRow(path string, format textfile.Format, table Table, add func(*Rows) error) error {
+	rows, err := ReadRows(path, format, table)
+	for err == nil && rows.Next() {
+		err = add(rows)
 	}
-	return NewRows(content, text.Name(), table)
+	if err != nil {
+		return err
+	}
+	return rows.Err()
 }
 
 // NewRows reads a table from what a [textfile.Text] has delivered.
@@ -200,11 +207,11 @@ func (r *Rows) checkWidth(line string) error {
 	if len(r.cells) <= r.width || r.table.Extra {
 		return nil
 	}
-	cure := "remove the rest, or put # before a comment"
+	fix := "remove the rest, or put # before a comment"
 	if r.separator == ',' {
-		cure = "write numbers with a decimal point and no thousands separator, and put # before a comment"
+		fix = "write numbers with a decimal point and no thousands separator, and put # before a comment"
 	}
-	return r.Place().Errorf("%s has %d cells, not %d; %s", textfile.Quote(line), len(r.cells), r.width, cure)
+	return r.Place().Errorf("%s has %d cells, not %d; %s", textfile.Quote(line), len(r.cells), r.width, fix)
 }
 
 // Err returns the error that ended [Rows.Next], if any.

@@ -21,7 +21,7 @@ func (p Place) String() string {
 	return p.File + ":" + strconv.Itoa(p.Line)
 }
 
-// Errorf returns an [*Error] at p. By convention the text is "cause; cure".
+// Errorf returns an [*Error] at p. By convention the text is "cause; fix".
 func (p Place) Errorf(format string, args ...any) error {
 	return &Error{Place: p, Err: fmt.Errorf(format, args...)}
 }
@@ -37,7 +37,7 @@ func (p Place) Wrap(err error) error {
 	return &Error{Place: p, Err: err}
 }
 
-// An Error is a fault in a file. It prints as "file:line: cause; cure".
+// An Error is a fault in a file. It prints as "file:line: cause; fix".
 type Error struct {
 	Place
 	Err error

@@ -21,7 +21,7 @@ func IsHTML(head []byte) bool {
 	return false
 }
 
-// foreignFormats are the files that get handed over in place of text, each with its cure.
+// foreignFormats are the files that get handed over in place of text, each with its fix.
 var foreignFormats = []struct{ magic, message string }{
 	{"PK\x03\x04", "is a ZIP archive or a spreadsheet workbook; unpack it, or save the sheet as CSV"},
 	{"\xd0\xcf\x11\xe0", "is an Office document; save it as CSV or plain text"},

@@ -1,3 +1,8 @@
+// Package textfile reads text files as people save them.
+//
+// [Text] turns any common compression, encoding and line ending into UTF-8 with
+// LF, under the size limit of a [Format]. What cannot be read, or could be read in
+// two ways, gives an [Error] that names the file, the line, the cause and the fix.
 package textfile
 
 import (
@@ -50,10 +55,18 @@ func ReadText(path string, format Format) ([]byte, error) {
 	return text.Bytes()
 }
 
+// NameOf returns what messages call the file at path.
+func NameOf(path string) string {
+	if path == "-" {
+		return "standard input"
+	}
+	return path
+}
+
 // OpenText opens the file at path, or standard input for "-".
 func OpenText(path string, format Format) (*Text, error) {
 	if path == "-" {
-		return NewText(os.Stdin, "standard input", format)
+		return NewText(os.Stdin, NameOf(path), format)
 	}
 	file, size, err := openFile(path, format)
 	if err != nil {
@@ -199,7 +212,7 @@ func (t *Text) fill(size int) {
 	}
 }
 
-// clean checks a chunk and mends its line ends, in place.
+// clean checks a chunk and normalises its line ends, in place.
 func (t *Text) clean(chunk []byte) ([]byte, error) {
 	chunk = unixLineEnds(chunk)
 	place := func(i int) Place { return Place{t.name, t.lines + bytes.Count(chunk[:i], newline) + 1} }

@@ -39,13 +39,13 @@ func leavesValueOut(before token.Tokens, next *token.Token) bool {
 	if len(before) < 3 {
 		return false
 	}
-	lead, key, last := before[len(before)-3], before[len(before)-2], before[len(before)-1]
+	first, key, last := before[len(before)-3], before[len(before)-2], before[len(before)-1]
 	switch line := last.Position.Line; {
 	case next.Position.Line <= line:
 		return false
 	case last.Type == token.SequenceEntryType:
 		return next.Position.Column <= last.Position.Column
-	case last.Type != token.MappingValueType, key.Position.Line != line, lead.Position.Line == line && lead.Type != token.SequenceEntryType:
+	case last.Type != token.MappingValueType, key.Position.Line != line, first.Position.Line == line && first.Type != token.SequenceEntryType:
 		return false
 	case next.Type == token.SequenceEntryType: // a list may stand at its key's column
 		return next.Position.Column < key.Position.Column

@@ -23,16 +23,11 @@ const (
 
 // ReadYAML decodes the file at path into what target points to, as [Node.Decode] does.
 func ReadYAML[T any](path string, format textfile.Format, target *T) error {
-	text, err := textfile.OpenText(path, format)
+	content, err := textfile.ReadText(path, format)
 	if err != nil {
 		return err
 	}
-	defer text.Close()
-	content, err := text.Bytes()
-	if err != nil {
-		return err
-	}
-	return DecodeYAML(content, text.Name(), target)
+	return DecodeYAML(content, textfile.NameOf(path), target)
 }
 
 // DecodeYAML is [ReadYAML] for what a [Text] has delivered.
@@ -82,11 +77,11 @@ func syntaxError(err error, name string) error {
 	if !ok || syntax.GetToken() == nil {
 		return textfile.Place{File: name}.Wrap(err)
 	}
-	cure := "check the indentation, and quote values that hold : # [ ] { } or ,"
+	fix := "check the indentation, and quote values that hold : # [ ] { } or ,"
 	if strings.Contains(syntax.GetMessage(), "\t") || strings.Contains(syntax.GetMessage(), "tab") {
-		cure = "indent with spaces, not tabs"
+		fix = "indent with spaces, not tabs"
 	}
-	return textfile.Place{File: name, Line: syntax.GetToken().Position.Line}.Errorf("%s; %s", syntax.GetMessage(), cure)
+	return textfile.Place{File: name, Line: syntax.GetToken().Position.Line}.Errorf("%s; %s", syntax.GetMessage(), fix)
 }
 
 // checkNesting applies the limits to the tokens, before the parser recurses over them.

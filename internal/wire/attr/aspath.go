@@ -37,22 +37,22 @@ func appendWidened(b, path []byte) []byte {
 // appendMerged appends the path that AS_PATH and AS4_PATH give together: as
 // many leading hops of the first as the second lacks, then the second (RFC 6793 section 4.2.3).
 func appendMerged(b []byte, path, path4 bgp.Path) []byte {
-	lead := path.Len() - path4.Len()
-	if lead < 0 {
+	missing := path.Len() - path4.Len()
+	if missing < 0 {
 		return append(b, path.Wire()...)
 	}
 	out := segmentWriter{wire: b}
 	for s := range path.Segments() {
 		n := s.Len()
-		if lead == 0 && s.Kind <= bgp.Sequence {
+		if missing == 0 && s.Kind <= bgp.Sequence {
 			break
 		}
 		switch s.Kind {
 		case bgp.Sequence:
-			n = min(n, lead)
-			lead -= n
+			n = min(n, missing)
+			missing -= n
 		case bgp.Set:
-			lead--
+			missing--
 		}
 		if out.add(s, n); n < s.Len() {
 			break

@@ -30,13 +30,13 @@ func ParseReach(value []byte) (Reach, bool) {
 		return Reach{}, false
 	}
 	end := 1 + int(rest[0])
-	r.NextHop, r.Prefixes = rest[1:end], SkipSNPAs(rest[end:])
+	r.NextHop, r.Prefixes = rest[1:end], skipSNPAs(rest[end:])
 	return r, true
 }
 
-// SkipSNPAs passes over the count that RFC 4760 calls reserved, and the link
+// skipSNPAs passes over the count that RFC 4760 calls reserved, and the link
 // addresses that it counted in RFC 2858. A count that cannot be true is ignored.
-func SkipSNPAs(b []byte) []byte {
+func skipSNPAs(b []byte) []byte {
 	rest := b[1:]
 	for range b[0] {
 		if len(rest) == 0 || len(rest) < 1+(int(rest[0])+1)/2 {

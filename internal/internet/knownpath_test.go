@@ -8,14 +8,14 @@ import (
 	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 )
 
-type fixedHabits struct {
+type fixedCalibration struct {
 	paths    map[Node][]KnownPath
 	favorite Node
 }
 
-func (h fixedHabits) Paths(origin Node) []KnownPath { return h.paths[origin] }
+func (h fixedCalibration) Paths(origin Node) []KnownPath { return h.paths[origin] }
 
-func (h fixedHabits) Liking(_, neighbor Node) int {
+func (h fixedCalibration) Preference(_, neighbor Node) int {
 	if neighbor == h.favorite {
 		return 1
 	}
@@ -26,11 +26,11 @@ func (h fixedHabits) Liking(_, neighbor Node) int {
 func detour(t *testing.T) Model {
 	m := Model{Graph: graphtest.Parse(t, "1>5 2>5 1>9 2>3 3>9 5>7 1>6 3>6 2>8")}
 	hops, _ := m.Nodes(5, 2, 3, 9)
-	m.Habits = fixedHabits{map[Node][]KnownPath{hops[3]: {{hops, true}, {hops[1:], true}, {hops[2:], true}}}, hops[2]}
+	m.Calibration = fixedCalibration{map[Node][]KnownPath{hops[3]: {{hops, true}, {hops[1:], true}, {hops[2:], true}}}, hops[2]}
 	return m
 }
 
-func TestKnownPathsAndLikingsOverruleThePlainRules(t *testing.T) {
+func TestKnownPathsAndPreferencesOverruleThePlainRules(t *testing.T) {
 	wantPaths(t, announce(detour(t), 9), map[bgp.ASN]string{5: "5 2 3 9", 7: "7 5 2 3 9", 6: "6 3 9"})
 }
 

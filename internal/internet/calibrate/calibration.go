@@ -2,7 +2,7 @@
 // rules of Gao and Rexford, and measures what that is worth.
 //
 // It learns the links that the graph lacks, the paths that ASes were seen to
-// use, and each AS's liking for its neighbours. For a vantage AS, whose table is
+// use, and each AS's preference for its neighbours. For a vantage AS, whose table is
 // in the data, it also predicts paths that were not seen: it joins the ways in
 // which that AS reaches other ASes to the ways in which those reach the origin,
 // and ranks the results with weights fitted to the vantage's other choices.
@@ -20,16 +20,16 @@ import (
 
 type node = internet.Node
 
-// habits implements [internet.Habits]. It never changes once it is learned.
-type habits struct {
-	graph    *asgraph.Graph
-	byOrigin [][]trace
-	vantages map[node]*vantage
-	liking   []map[node]int // by AS and neighbour: the pairs whose commonest path goes that way
-	weights  vector         // those that all vantages share
+// calibration implements [internet.Calibration]. It never changes once it is learned.
+type calibration struct {
+	graph      *asgraph.Graph
+	byOrigin   [][]trace
+	vantages   map[node]*vantage
+	preference []map[node]int // by AS and neighbour: the pairs whose commonest path goes that way
+	weights    vector         // those that all vantages share
 }
 
-// A trace is a sighting in terms of the graph.
+// A trace is an observed path in terms of the graph.
 type trace struct {
 	hops      []node
 	copies    []uint8
@@ -40,10 +40,10 @@ type trace struct {
 // Learn returns a model of g that has learned from the pairs.
 func Learn(g *asgraph.Graph, pairs []Pair) internet.Model {
 	h := learn(g, pairs)
-	return internet.Model{Graph: h.graph, Habits: h}
+	return internet.Model{Graph: h.graph, Calibration: h}
 }
 
-func learn(g *asgraph.Graph, pairs []Pair) *habits {
+func learn(g *asgraph.Graph, pairs []Pair) *calibration {
 	g = WithLinks(g, func(yield func([]bgp.ASN) bool) {
 		for _, pair := range pairs {
 			for _, s := range pair.Paths {
@@ -53,7 +53,7 @@ func learn(g *asgraph.Graph, pairs []Pair) *habits {
 			}
 		}
 	})
-	h := &habits{graph: g, byOrigin: make([][]trace, g.Len()), vantages: make(map[node]*vantage), liking: make([]map[node]int, g.Len())}
+	h := &calibration{graph: g, byOrigin: make([][]trace, g.Len()), vantages: make(map[node]*vantage), preference: make([]map[node]int, g.Len())}
 	known := make([][]node, len(pairs))
 	for i, pair := range pairs {
 		known[i] = h.addPair(pair)
@@ -64,7 +64,7 @@ func learn(g *asgraph.Graph, pairs []Pair) *habits {
 }
 
 // addPair returns the pair's commonest path.
-func (h *habits) addPair(pair Pair) []node {
+func (h *calibration) addPair(pair Pair) []node {
 	routes := 0
 	for _, s := range pair.Paths {
 		routes += s.Routes
@@ -81,17 +81,17 @@ func (h *habits) addPair(pair Pair) []node {
 	}
 	h.vantages[hops[0]].add(hops)
 	for i, as := range hops[:len(hops)-1] {
-		if h.liking[as] == nil {
-			h.liking[as] = make(map[node]int)
+		if h.preference[as] == nil {
+			h.preference[as] = make(map[node]int)
 		}
-		h.liking[as][hops[i+1]]++
+		h.preference[as][hops[i+1]]++
 	}
 	return hops
 }
 
-func (h *habits) Liking(as, neighbor node) int { return h.liking[as][neighbor] }
+func (h *calibration) Preference(as, neighbor node) int { return h.preference[as][neighbor] }
 
-func (h *habits) Paths(origin node) []internet.KnownPath {
+func (h *calibration) Paths(origin node) []internet.KnownPath {
 	paths := make(map[node]internet.KnownPath)
 	for _, t := range h.byOrigin[origin] {
 		if t.commonest {

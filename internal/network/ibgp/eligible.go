@@ -37,10 +37,10 @@ func (r rank) losesAt(winner rank) decision.Step {
 	return decision.Origin
 }
 
-// admitFavourites makes contenders of the best-ranked entries, and of those
+// admitBestRanked makes the best-ranked entries eligible, and those
 // that ADD-PATH spreads although they lose. Vendors put a router's own route
-// before the ranks, so with one of those all entries contend.
-func (s *Solver) admitFavourites() {
+// before the ranks, so with one of those all entries are eligible.
+func (s *Solver) admitBestRanked() {
 	best, own := rank(math.MaxUint64), false
 	for i := range s.entries {
 		best, own = min(best, s.entries[i].rank), own || s.entries[i].Neighbor == nil
@@ -48,16 +48,16 @@ func (s *Solver) admitFavourites() {
 	s.admit(func(e *Entry) bool { return own || e.rank == best || s.sendsAll(e.Router) })
 }
 
-// isStranded reports whether a router with that choice could still gain from an entry that is no contender.
+// isStranded reports whether a router with that choice could still gain from an entry that is not eligible.
 func (s *Solver) isStranded(router, entry int) bool {
 	if entry == NoRoute {
 		return !s.net.Routers[router].Down
 	}
-	return slices.ContainsFunc(s.entries[:s.contenders], func(e Entry) bool { return e.rank < s.entries[entry].rank })
+	return slices.ContainsFunc(s.entries[:s.eligible], func(e Entry) bool { return e.rank < s.entries[entry].rank })
 }
 
 // admitFallbacks adds the best-ranked entries that could reach a router which the
-// contenders left with no route, or with none of a better rank. It reports whether there were any.
+// eligible entries left with no route, or with none of a better rank. It reports whether there were any.
 func (s *Solver) admitFallbacks() bool {
 	if len(s.class.stranded) == 0 {
 		return false
@@ -68,21 +68,21 @@ func (s *Solver) admitFallbacks() bool {
 			return (chosen == NoRoute || e.rank <= s.entries[chosen].rank) && s.Reaches(e.Router, router)
 		})
 	}
-	best, before := rank(math.MaxUint64), s.contenders
+	best, before := rank(math.MaxUint64), s.eligible
 	for i := before; i < len(s.entries); i++ {
 		if e := &s.entries[i]; e.rank < best && helps(e) {
 			best = e.rank
 		}
 	}
 	s.admit(func(e *Entry) bool { return e.rank == best && helps(e) })
-	return s.contenders > before
+	return s.eligible > before
 }
 
 func (s *Solver) admit(wanted func(*Entry) bool) {
-	for i := s.contenders; i < len(s.entries); i++ {
+	for i := s.eligible; i < len(s.entries); i++ {
 		if wanted(&s.entries[i]) {
-			s.entries[i], s.entries[s.contenders] = s.entries[s.contenders], s.entries[i]
-			s.contenders++
+			s.entries[i], s.entries[s.eligible] = s.entries[s.eligible], s.entries[i]
+			s.eligible++
 		}
 	}
 }

@@ -11,13 +11,13 @@ import (
 // to other origins. One that breaks is dropped, and the propagation runs again;
 // as paths are only ever dropped, that ends.
 
-type habitState struct {
-	paths   map[habitKey]*heldPath
+type knownPaths struct {
+	paths   map[pathKey]*heldPath
 	hasPath []bool // by node, to spare most lookups
 	ordered []*heldPath
 }
 
-type habitKey struct {
+type pathKey struct {
 	as     Node
 	source int
 }
@@ -27,23 +27,23 @@ type heldPath struct {
 	route route
 }
 
-func (p *heldPath) key() habitKey { return habitKey{p.Hops[0], p.route.source()} }
+func (p *heldPath) key() pathKey { return pathKey{p.Hops[0], p.route.source()} }
 
 func (r *Routes) recallPaths() {
-	if r.model.Habits == nil {
+	if r.model.Calibration == nil {
 		return
 	}
-	h := &r.habits
-	*h = habitState{paths: make(map[habitKey]*heldPath), hasPath: make([]bool, len(r.best))}
+	k := &r.known
+	*k = knownPaths{paths: make(map[pathKey]*heldPath), hasPath: make([]bool, len(r.best))}
 	byOrigin := make(map[Node][]KnownPath)
 	for source, a := range r.announcements {
 		if _, asked := byOrigin[a.Origin]; !asked {
-			byOrigin[a.Origin] = r.model.Habits.Paths(a.Origin)
+			byOrigin[a.Origin] = r.model.Calibration.Paths(a.Origin)
 		}
 		for _, known := range byOrigin[a.Origin] {
 			if along, ok := r.routeAlong(known.Hops, source); ok {
 				p := &heldPath{known, along}
-				h.paths[p.key()], h.hasPath[known.Hops[0]], h.ordered = p, true, append(h.ordered, p)
+				k.paths[p.key()], k.hasPath[known.Hops[0]], k.ordered = p, true, append(k.ordered, p)
 			}
 		}
 	}
@@ -69,7 +69,7 @@ func (r *Routes) routeAlong(hops []Node, source int) (route, bool) {
 }
 
 func (r *Routes) offerKnownPaths() {
-	for _, p := range r.habits.ordered {
+	for _, p := range r.known.ordered {
 		if r.prefers(p.Hops[0], p.route) {
 			r.take(p.Hops[0], p.route)
 		}
@@ -77,10 +77,10 @@ func (r *Routes) offerKnownPaths() {
 }
 
 func (r *Routes) knownPath(n Node, source int) *heldPath {
-	if r.habits.hasPath == nil || !r.habits.hasPath[n] {
+	if r.known.hasPath == nil || !r.known.hasPath[n] {
 		return nil
 	}
-	return r.habits.paths[habitKey{n, source}]
+	return r.known.paths[pathKey{n, source}]
 }
 
 func (r *Routes) knownPathInUse(n Node) *heldPath {
@@ -100,16 +100,16 @@ func (r *Routes) keepsToKnownPath(n Node, offered route) bool {
 
 // dropBrokenPaths reports whether it dropped any.
 func (r *Routes) dropBrokenPaths() bool {
-	h := &r.habits
-	before := len(h.ordered)
-	h.ordered = slices.DeleteFunc(h.ordered, func(p *heldPath) bool {
+	k := &r.known
+	before := len(k.ordered)
+	k.ordered = slices.DeleteFunc(k.ordered, func(p *heldPath) bool {
 		broken := slices.ContainsFunc(p.Hops[1:len(p.Hops)-1], func(n Node) bool {
 			return r.Source(n) != p.route.source() || r.knownPathInUse(n) == nil
 		})
 		if broken {
-			delete(h.paths, p.key())
+			delete(k.paths, p.key())
 		}
 		return broken
 	})
-	return len(h.ordered) < before
+	return len(k.ordered) < before
 }

@@ -12,8 +12,8 @@ import (
 	"github.com/bgpscope/bgpscope/policy"
 )
 
-// Intake counts what became of one neighbour's routes.
-type Intake struct {
+// ImportCount counts what became of one neighbour's routes.
+type ImportCount struct {
 	Routes   int `json:"routes"`   // in the files
 	NotSent  int `json:"not_sent"` // cut by the relationships
 	Guessed  int `json:"guessed"`  // not cut, because the relationships lack the link
@@ -21,7 +21,7 @@ type Intake struct {
 	Accepted int `json:"accepted"`
 }
 
-func (i *Intake) count(refusal Refusal, guessed bool) {
+func (i *ImportCount) count(refusal Refusal, guessed bool) {
 	switch i.Routes++; refusal {
 	case "":
 		i.Accepted++
@@ -35,8 +35,8 @@ func (i *Intake) count(refusal Refusal, guessed bool) {
 	}
 }
 
-// Intakes returns the counts so far, in the order of the network's neighbours.
-func (m *Model) Intakes() []Intake { return m.intakes }
+// ImportCounts returns the counts so far, in the order of the network's neighbours.
+func (m *Model) ImportCounts() []ImportCount { return m.counts }
 
 // namedAtMost bounds the lists within a warning.
 const namedAtMost = 5
@@ -50,7 +50,7 @@ func (m *Model) Warnings() (warnings []string) {
 	}
 	if len(m.unstable) > 0 {
 		warnings = append(warnings, fmt.Sprintf(
-			"the routers never settle on %s (%s), so their choices are those of one moment; bgpscope check shows the cycle and its cure",
+			"the routers never settle on %s (%s), so their choices are those of one moment; bgpscope check shows the cycle and its fix",
 			phrase.Plural(len(m.unstable), "prefix"), phrase.List(m.unstable, namedAtMost)))
 	}
 	return append(warnings, m.FeedWarnings()...)
@@ -67,17 +67,17 @@ func (m *Model) FeedWarnings() (warnings []string) {
 	}
 	for i := range m.Network.Neighbors {
 		if neighbor := &m.Network.Neighbors[i]; !m.Network.Routers[neighbor.Router].Down {
-			warnings = append(warnings, m.neighborWarnings(neighbor, m.intakes[i], peers)...)
+			warnings = append(warnings, m.neighborWarnings(neighbor, m.counts[i], peers)...)
 		}
 	}
 	return warnings
 }
 
-func (m *Model) neighborWarnings(neighbor *network.Neighbor, intake Intake, peers []bgp.Peer) (warnings []string) {
+func (m *Model) neighborWarnings(neighbor *network.Neighbor, count ImportCount, peers []bgp.Peer) (warnings []string) {
 	warn := func(format string, args ...any) {
 		warnings = append(warnings, fmt.Sprintf("neighbor %q ", neighbor.Name)+fmt.Sprintf(format, args...))
 	}
-	if intake.Routes == 0 {
+	if count.Routes == 0 {
 		warn("has no routes in the files; %s", suggestPeers(neighbor, peers))
 	}
 	for _, peer := range peers {
@@ -85,8 +85,8 @@ func (m *Model) neighborWarnings(neighbor *network.Neighbor, intake Intake, peer
 			warn("is %s, but its address is that of the peer %s; check both", neighbor.ASN, peer)
 		}
 	}
-	if m.isUncut(neighbor) && intake.Accepted >= min(fullFeed, max(smallTable, m.solved/2)) {
-		warn("is a %s but brings %s, as a collector's full feed would; %s", neighbor.Role, phrase.Plural(intake.Accepted, "route"), cutFeeds)
+	if m.isUncut(neighbor) && count.Accepted >= min(fullFeed, max(smallTable, m.solved/2)) {
+		warn("is a %s but brings %s, as a collector's full feed would; %s", neighbor.Role, phrase.Plural(count.Accepted, "route"), cutFeeds)
 	}
 	return warnings
 }
@@ -108,7 +108,7 @@ func (m *Model) isUncut(neighbor *network.Neighbor) bool {
 func (m *Model) uncutWarnings() []string {
 	var names []string
 	for i := range m.Network.Neighbors {
-		if neighbor := &m.Network.Neighbors[i]; m.isUncut(neighbor) && m.intakes[i].Accepted > 0 {
+		if neighbor := &m.Network.Neighbors[i]; m.isUncut(neighbor) && m.counts[i].Accepted > 0 {
 			names = append(names, neighbor.Name)
 		}
 	}
