@@ -161,9 +161,9 @@ func (s *survey) graph() *asgraph.Graph {
 
 // place fills in what depends on the relationships.
 func (s *survey) place(p *Profile, g *asgraph.Graph) {
-	for _, standing := range infer.Ranking(g, nil) {
-		if standing.ASN == s.asn {
-			p.Class, p.Cone, p.Rank = standing.Class, standing.Cone, standing.Rank
+	for _, ranked := range infer.Ranking(g, nil) {
+		if ranked.ASN == s.asn {
+			p.Class, p.Cone, p.Rank = ranked.Class, ranked.Cone, ranked.Rank
 		}
 	}
 	lists := map[asgraph.Relation]*[]Neighbor{

@@ -7,7 +7,7 @@ import (
 // A Compression is the way in which a file is packed.
 type Compression string
 
-// The compressions that [Decompress] undoes.
+// The compressions that [NewStream] undoes.
 const (
 	Raw   Compression = "raw"
 	Gzip  Compression = "gzip"
