@@ -47,7 +47,7 @@ func (s *Selector) pairwiseMED() bool {
 
 func (s *Selector) keepsOlder() bool { return s.Profile.behaviour().keepsOlder && !s.CompareRouterID }
 
-// addRivalsOf makes rivals of the possibleRivals that can beat the route at index beaten.
+// addRivalsOf makes rivals of the losers that can beat the route at index beaten.
 func (s *Selector) addRivalsOf(beaten int) {
 	rest := s.possibleRivals[:0]
 	for _, i := range s.possibleRivals {

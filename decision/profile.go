@@ -18,7 +18,7 @@ const (
 	BIRD
 )
 
-// behaviour are the ways in which an implementation departs from the RFCs.
+// behaviour is how an implementation departs from the RFCs.
 type behaviour struct {
 	name                      string
 	keepsUnreachable          bool // an unreachable route ranks last, and so wins if all are
