@@ -40,7 +40,7 @@ it depends on; its prepending; its RPKI coverage; and what it could aggregate.`,
 			return err
 		}
 		warnWithoutRIB(cmd, source.Files, "the profile has only the routes that the updates mention")
-		profile, err := asprofile.FromSnapshot(cmd.Context(), source, asn, in.Data)
+		profile, err := asprofile.Of(cmd.Context(), source, asn, in.Data)
 		if errors.Is(err, asprofile.ErrNotSeen) {
 			return fmt.Errorf("%w in this table; check the number, or choose another moment with --at", err)
 		} else if err != nil {

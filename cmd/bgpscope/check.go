@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/network/audit"
-	"github.com/bgpscope/bgpscope/internal/network/model"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/lpm"
 )
@@ -30,7 +30,7 @@ it checks the network file, the sessions and your own prefixes.`,
 		if err != nil {
 			return err
 		}
-		var table model.Table = model.RIB{RIB: lpm.NewRIB()}
+		var table snapshot.Table = snapshot.RIB{RIB: lpm.NewRIB()}
 		if len(args) > 0 {
 			if table, err = setup.snapshot(args); err != nil {
 				return err

@@ -10,6 +10,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/analyze/asprofile"
+	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/present/report"
 	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
@@ -100,7 +101,7 @@ func (s *Site) profile(ctx context.Context, asn bgp.ASN) (*asprofile.Profile, er
 				return nil, err
 			}
 		}
-		if profile, err = asprofile.FromRIB(ctx, s.RIB, asn, refdata.Data{Graph: graph, RPKI: s.RPKI, Names: s.Names}); err == nil {
+		if profile, err = asprofile.Of(ctx, snapshot.RIB{RIB: s.RIB}, asn, refdata.Data{Graph: graph, RPKI: s.RPKI, Names: s.Names}); err == nil {
 			profile.Inferred = s.Graph == nil
 		}
 		s.profiles.put(asn, profile, graph)

@@ -6,8 +6,8 @@ import (
 	"net/http"
 	"strings"
 
+	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/network"
-	"github.com/bgpscope/bgpscope/internal/network/model"
 	"github.com/bgpscope/bgpscope/internal/network/whatif"
 	"github.com/bgpscope/bgpscope/internal/present/report"
 	"github.com/bgpscope/bgpscope/internal/text/chart"
@@ -62,7 +62,7 @@ func (s *Site) whatIf(r *http.Request) (*whatIfView, error) {
 	q.Limit = page.Offset + page.Limit
 	return simulated(s, func() (*whatIfView, error) {
 		rows := &rowsFrom{offset: page.Offset}
-		summary, err := whatif.Run(r.Context(), q, model.RIB{RIB: s.RIB}, rows)
+		summary, err := whatif.Run(r.Context(), q, snapshot.RIB{RIB: s.RIB}, rows)
 		if err != nil {
 			return nil, badRequest(err)
 		}

@@ -77,11 +77,11 @@ type Coverage struct {
 	NotFound int `json:"not_found"`
 }
 
-// FromSnapshot returns the profile of asn in some files. It streams a single RIB.
+// Of returns the profile of asn in a table, all of which it reads.
 // Without a graph in refs, the relationships are inferred from the routes.
-func FromSnapshot(ctx context.Context, source snapshot.Source, asn bgp.ASN, refs refdata.Data) (*Profile, error) {
+func Of(ctx context.Context, table snapshot.Table, asn bgp.ASN, refs refdata.Data) (*Profile, error) {
 	s := newSurvey(asn, refs)
-	err := source.Each(ctx, snapshot.Handler{
+	err := table.Each(ctx, snapshot.Handler{
 		Routes:  func(routes []bgp.Route) error { s.add(routes); return nil },
 		Restart: func() { s = newSurvey(asn, refs) },
 	})
@@ -91,19 +91,11 @@ func FromSnapshot(ctx context.Context, source snapshot.Source, asn bgp.ASN, refs
 	return s.profile()
 }
 
-// FromRIB returns the profile of asn in a RIB, all of which it reads.
-func FromRIB(ctx context.Context, rib *lpm.RIB, asn bgp.ASN, refs refdata.Data) (*Profile, error) {
-	s := newSurvey(asn, refs)
-	if err := eachPrefix(ctx, rib, s.add); err != nil {
-		return nil, err
-	}
-	return s.profile()
-}
-
-// InferGraph returns the relationships that [FromRIB] would infer, so that many profiles can share them.
+// InferGraph returns the relationships that [Of] would infer, so that many profiles can share them.
 func InferGraph(ctx context.Context, rib *lpm.RIB) (*asgraph.Graph, error) {
 	var paths infer.Paths
-	if err := eachPrefix(ctx, rib, func(routes []bgp.Route) { addPaths(&paths, routes) }); err != nil {
+	add := func(routes []bgp.Route) error { addPaths(&paths, routes); return nil }
+	if err := (snapshot.RIB{RIB: rib}).Each(ctx, snapshot.Handler{Routes: add}); err != nil {
 		return nil, err
 	}
 	return paths.Graph()
@@ -113,16 +105,4 @@ func addPaths(paths *infer.Paths, routes []bgp.Route) {
 	for i := range routes {
 		paths.Add(routes[i].Path)
 	}
-}
-
-func eachPrefix(ctx context.Context, rib *lpm.RIB, visit func([]bgp.Route)) error {
-	var routes []bgp.Route
-	for prefix := range rib.Prefixes() {
-		if ctx.Err() != nil {
-			break
-		}
-		routes = rib.AppendRoutes(routes[:0], prefix)
-		visit(routes)
-	}
-	return ctx.Err()
 }

@@ -53,7 +53,7 @@ func TestProfile(t *testing.T) {
 		{A: 7, B: 10, Relation: asgraph.Provider}, {A: 7, B: 20, Relation: asgraph.Provider},
 		{A: 7, B: 30, Relation: asgraph.Peer}, {A: 7, B: 70, Relation: asgraph.Customer},
 	})
-	got, err := FromRIB(t.Context(), rib, 7, refdata.Data{Graph: graph, RPKI: roas})
+	got, err := Of(t.Context(), snapshot.RIB{RIB: rib}, 7, refdata.Data{Graph: graph, RPKI: roas})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -75,13 +75,13 @@ func TestProfile(t *testing.T) {
 	if diff := cmp.Diff(want, got, cmpopts.EquateComparable(netip.Prefix{}), cmpopts.EquateApprox(0, 1e-9)); diff != "" {
 		t.Error(diff)
 	}
-	if _, err := FromRIB(t.Context(), rib, 8, refdata.Data{}); !errors.Is(err, ErrNotSeen) {
+	if _, err := Of(t.Context(), snapshot.RIB{RIB: rib}, 8, refdata.Data{}); !errors.Is(err, ErrNotSeen) {
 		t.Errorf("an absent AS gives %v", err)
 	}
 }
 
 func TestPrivateASHasAProfile(t *testing.T) {
-	p, err := FromRIB(t.Context(), ribOf("10.0.0.0/8 64512 64513"), 64513, refdata.Data{})
+	p, err := Of(t.Context(), snapshot.RIB{RIB: ribOf("10.0.0.0/8 64512 64513")}, 64513, refdata.Data{})
 	if err != nil || p.Class != "" || len(p.Others) != 1 || p.Space.IPv4Addresses != 1<<24 {
 		t.Errorf("%+v, %v", p, err)
 	}
@@ -155,13 +155,13 @@ func TestStreamEqualsRIB(t *testing.T) {
 		t.Fatal(err)
 	}
 	source := snapshot.Source{Files: files}
-	streamed, errStream := FromSnapshot(t.Context(), source, 3356, refdata.Data{})
+	streamed, errStream := Of(t.Context(), source, 3356, refdata.Data{})
 	rib, errTable := source.Table(t.Context())
 	if err := errors.Join(errStream, errTable); err != nil {
 		t.Fatal(err)
 	}
 	graph, errGraph := InferGraph(t.Context(), rib)
-	held, errHeld := FromRIB(t.Context(), rib, 3356, refdata.Data{Graph: graph})
+	held, errHeld := Of(t.Context(), snapshot.RIB{RIB: rib}, 3356, refdata.Data{Graph: graph})
 	if err := errors.Join(errGraph, errHeld); err != nil {
 		t.Fatal(err)
 	}

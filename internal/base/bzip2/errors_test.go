@@ -42,7 +42,7 @@ func checkFails(t *testing.T, name string, src io.Reader, want []byte, cause err
 	t.Helper()
 	r := NewReader(src, 0)
 	var got bytes.Buffer
-	_, err := r.WriteTo(&got)
+	_, err := io.Copy(&got, r)
 	if e, ok := errors.AsType[*Error](err); !ok || !errors.Is(err, cause) || e.Offset != offset || !bytes.Equal(got.Bytes(), want) {
 		t.Errorf("%s: got %d bytes and error %v, want %d and %q at %d", name, got.Len(), err, len(want), cause, offset)
 	}

@@ -97,7 +97,7 @@ func TestHugeOutputNeedsLittleMemory(t *testing.T) {
 			t.Fatalf("the heap grew by %d MB", grown>>20)
 		}
 	}
-	if n, err := r.WriteTo(io.Discard); n != 0 || err != nil {
+	if n, err := io.Copy(io.Discard, r); n != 0 || err != nil {
 		t.Errorf("got %d more bytes and error %v at the end", n, err)
 	}
 }

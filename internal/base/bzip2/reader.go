@@ -63,29 +63,6 @@ func (r *Reader) Read(p []byte) (int, error) {
 	return n, nil
 }
 
-// WriteTo implements [io.WriterTo], which saves a copy.
-func (r *Reader) WriteTo(w io.Writer) (total int64, err error) {
-	r.busy.Lock()
-	defer r.busy.Unlock()
-	r.blocks.ahead.widen()
-	for {
-		if err := r.fill(); err == io.EOF { //nolint:errorlint // a failure of the source may wrap io.EOF
-			return total, nil
-		} else if err != nil {
-			return total, err
-		}
-		n, err := w.Write(r.unread)
-		r.unread = r.unread[n:]
-		total += int64(n)
-		if err != nil {
-			return total, err
-		}
-		if len(r.unread) > 0 {
-			return total, io.ErrShortWrite
-		}
-	}
-}
-
 // Close stops decoding and makes reads fail with [io/fs.ErrClosed], also one
 // that is waiting. It neither closes the source nor waits for it: a read of
 // the source that is under way is the last, and its result is dropped.

@@ -3,7 +3,6 @@ package bzip2
 import (
 	"bytes"
 	stdbzip2 "compress/bzip2"
-	"errors"
 	"fmt"
 	"io"
 	"math/bits"
@@ -48,10 +47,8 @@ func checkDecodes(t *testing.T, data, want []byte) {
 		"a trickling source": func() ([]byte, error) {
 			return io.ReadAll(NewReader(iotest.OneByteReader(bytes.NewReader(data)), 0))
 		},
-		"WriteTo": func() ([]byte, error) {
-			var out bytes.Buffer
-			n, err := NewReader(iotest.DataErrReader(bytes.NewReader(data)), 0).WriteTo(&out)
-			return out.Bytes()[:n], err
+		"an end with the last bytes": func() ([]byte, error) {
+			return io.ReadAll(NewReader(iotest.DataErrReader(bytes.NewReader(data)), 0))
 		},
 	} {
 		if got, err := read(); err != nil || !bytes.Equal(got, want) {
@@ -162,20 +159,6 @@ func TestRealFiles(t *testing.T) {
 		want, wantErr := standard(data)
 		if got, err := decompress(data, 0); (err == nil) != (wantErr == nil) || !bytes.Equal(got, want) {
 			t.Errorf("%s: got %d bytes and error %v, want %d and %v", name, len(got), err, len(want), wantErr)
-		}
-	}
-}
-
-type writerFunc func([]byte) (int, error)
-
-func (f writerFunc) Write(p []byte) (int, error) { return f(p) }
-
-func TestFailedWriteLosesNothing(t *testing.T) {
-	for failure, want := range map[error]error{io.ErrClosedPipe: io.ErrClosedPipe, nil: io.ErrShortWrite} {
-		r := NewReader(bytes.NewReader(streamOf(testBlock{text: []byte("hello")})), 0)
-		n, err := r.WriteTo(writerFunc(func([]byte) (int, error) { return 2, failure }))
-		if rest := must(io.ReadAll(r)); n != 2 || !errors.Is(err, want) || string(rest) != "llo" {
-			t.Errorf("wrote %d bytes with error %v and left %q, want 2, %v and llo", n, err, rest, want)
 		}
 	}
 }

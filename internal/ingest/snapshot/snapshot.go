@@ -47,9 +47,26 @@ func (s Source) Each(ctx context.Context, h Handler) error {
 	if err != nil {
 		return err
 	}
+	return eachPrefix(ctx, rib, s.keeps, h)
+}
+
+// Table is the routes of many prefixes: a [Source], or a [RIB].
+type Table interface {
+	Each(context.Context, Handler) error
+}
+
+// RIB is the Table of routes that are in memory already.
+type RIB struct{ *lpm.RIB }
+
+// Each implements Table.
+func (r RIB) Each(ctx context.Context, h Handler) error {
+	return eachPrefix(ctx, r.RIB, func(netip.Prefix) bool { return true }, h)
+}
+
+func eachPrefix(ctx context.Context, rib *lpm.RIB, keep func(netip.Prefix) bool, h Handler) error {
 	var routes []bgp.Route
 	for prefix := range rib.Prefixes() {
-		if s.keeps(prefix) {
+		if keep(prefix) {
 			routes = rib.AppendRoutes(routes[:0], prefix)
 			if err := errors.Join(h.Routes(routes), ctx.Err()); err != nil {
 				return err

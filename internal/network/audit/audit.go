@@ -7,6 +7,7 @@ import (
 	"context"
 	"net/netip"
 
+	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/network/model"
 )
 
@@ -49,7 +50,7 @@ type Findings interface {
 }
 
 // Run examines a model's sessions, and then each prefix of a table.
-func Run(ctx context.Context, m *model.Model, table model.Table, findings Findings) (prefixes int, err error) {
+func Run(ctx context.Context, m *model.Model, table snapshot.Table, findings Findings) (prefixes int, err error) {
 	a := &auditor{Model: m, out: findings}
 	if err := model.Run(ctx, table, a, m); err != nil {
 		return 0, err

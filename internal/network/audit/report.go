@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/network/model"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
@@ -21,7 +22,7 @@ type Printer struct {
 }
 
 // Print audits a model and returns the number of findings.
-func (p Printer) Print(ctx context.Context, m *model.Model, table model.Table, out io.Writer) (int, error) {
+func (p Printer) Print(ctx context.Context, m *model.Model, table snapshot.Table, out io.Writer) (int, error) {
 	r := report{Printer: p, rows: output.NewHeld[Finding](p.Format)}
 	defer r.rows.Close()
 	prefixes, err := Run(ctx, m, table, &r)

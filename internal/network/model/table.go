@@ -2,7 +2,6 @@ package model
 
 import (
 	"context"
-	"errors"
 	"maps"
 	"net/netip"
 	"slices"
@@ -11,26 +10,6 @@ import (
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/lpm"
 )
-
-// Table is the routes of many prefixes: a [snapshot.Source], or a [RIB].
-type Table interface {
-	Each(context.Context, snapshot.Handler) error
-}
-
-// RIB is the Table of routes that are in memory already.
-type RIB struct{ *lpm.RIB }
-
-// Each implements Table.
-func (r RIB) Each(ctx context.Context, h snapshot.Handler) error {
-	var routes []bgp.Route
-	for prefix := range r.Prefixes() {
-		routes = r.AppendRoutes(routes[:0], prefix)
-		if err := errors.Join(h.Routes(routes), ctx.Err()); err != nil {
-			return err
-		}
-	}
-	return nil
-}
 
 // Visitor is told of each prefix that [Run] solves.
 type Visitor interface {
@@ -41,7 +20,7 @@ type Visitor interface {
 }
 
 // Run has the models solve each prefix of a table, and then their own prefixes that it lacks.
-func Run(ctx context.Context, table Table, v Visitor, models ...*Model) error {
+func Run(ctx context.Context, table snapshot.Table, v Visitor, models ...*Model) error {
 	r := run{visitor: v, models: models}
 	r.reset()
 	if err := table.Each(ctx, snapshot.Handler{Routes: r.solveRoutes, Restart: r.reset}); err != nil {

@@ -86,7 +86,7 @@ func set(route *bgp.Route, key, value string) (err error) {
 // Table is routes in which those to one prefix stand together.
 type Table []bgp.Route
 
-// Each implements model.Table.
+// Each implements snapshot.Table.
 func (t Table) Each(_ context.Context, h snapshot.Handler) error {
 	for start, end := 0, 1; start < len(t); end++ {
 		if end == len(t) || t[end].Prefix != t[start].Prefix {

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/bgpscope/bgpscope/internal/network/model"
+	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/network/netview"
 	"github.com/bgpscope/bgpscope/internal/network/report"
 	"github.com/bgpscope/bgpscope/internal/refdata/registry"
@@ -23,7 +23,7 @@ type Printer struct {
 }
 
 // Print runs a question and prints the answer.
-func (p Printer) Print(ctx context.Context, q Question, table model.Table, out io.Writer) (*Summary, error) {
+func (p Printer) Print(ctx context.Context, q Question, table snapshot.Table, out io.Writer) (*Summary, error) {
 	held := output.NewHeld(p.Format, rowColumns...)
 	defer held.Close()
 	var rows Rows

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/netip"
 
+	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/network/model"
 	"github.com/bgpscope/bgpscope/internal/network/netview"
@@ -72,7 +73,7 @@ func (l *RowList) Write(row Row) error {
 //
 // Routers are matched by name, and only those that are up in both networks are
 // compared. Concurrent calls may share their networks, references and traffic.
-func Run(ctx context.Context, q Question, table model.Table, rows Rows) (*Summary, error) {
+func Run(ctx context.Context, q Question, table snapshot.Table, rows Rows) (*Summary, error) {
 	c := &comparison{Question: q, rows: rows}
 	for i, n := range []*network.Network{q.Before, q.After} {
 		m, err := model.New(n, q.References)
