@@ -75,8 +75,9 @@ func layerFaults(listing string) (faults []string) {
 	return faults
 }
 
+// A package that holds only tests needs no layer, since nothing can import it.
 func TestImportsFollowTheLayers(t *testing.T) {
-	list := exec.CommandContext(t.Context(), "go", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, "./...")
+	list := exec.CommandContext(t.Context(), "go", "list", "-f", `{{if .GoFiles}}{{.ImportPath}} {{join .Imports " "}}{{end}}`, "./...")
 	list.Dir = testenv.Root()
 	listing, err := list.Output()
 	if err != nil || !strings.Contains(string(listing), module+"cmd/bgpscope ") {

@@ -40,7 +40,7 @@ func Collect(ctx context.Context, files []*feed.File, opts feed.Options) (*Paths
 // Len returns the number of distinct usable paths.
 func (p *Paths) Len() int { return p.count }
 
-// Add adds a path, unless it has a loop, which is the count of poisoning. A path
+// Add adds a path, unless it has a loop, which is the mark of poisoning. A path
 // ends before its first set or reserved ASN, beyond which adjacency is unknown.
 func (p *Paths) Add(path bgp.Path) {
 	p.hops = path.AppendHops(p.hops[:0])

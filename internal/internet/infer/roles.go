@@ -22,7 +22,7 @@ const (
 	smallTransit, smallRatio = 8, 32
 	// An AS without a provider buys from a neighbour whose transit degree is more than orphanRatio times its own.
 	orphanRatio = 8
-	// widePeering is how many unexplained links to smaller ASes count an AS that peers with all comers.
+	// widePeering is how many unexplained links to smaller ASes mark an AS that peers with all comers.
 	widePeering = 32
 )
 
