@@ -36,7 +36,16 @@ func must[T any](value T, err error) T {
 }
 
 func TestAClientOfTheReleaseBuildsAndPrintsTheSame(t *testing.T) {
-	got, err := exec.CommandContext(t.Context(), "go", "run", "./testdata/client", t.TempDir()).CombinedOutput()
+	dir := t.TempDir()
+	args := []string{"run"}
+	for _, name := range []string{"main.go", "exports.go"} {
+		path := filepath.Join(dir, name)
+		if err := os.WriteFile(path, must(os.ReadFile("testdata/client/"+name+".txt")), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		args = append(args, path)
+	}
+	got, err := exec.CommandContext(t.Context(), "go", append(args, dir)...).CombinedOutput()
 	if err != nil {
 		t.Fatalf("%v:\n%s", err, got)
 	}

@@ -43,7 +43,7 @@ func (v Network) overview(e *netview.Explanation) string {
 	var caveats []string
 	for _, router := range e.Routers {
 		if best := router.Best(); best != nil {
-			choices.Add(router.Router, best.Exit.String(), decidedByCell(best.Outcome), forwardingCell(best))
+			choices.Add(router.Router, fmt.Sprint(best.Exit), decidedByCell(best.Outcome), forwardingCell(best))
 		} else {
 			choices.Add(router.Router, "no route", "-", "-")
 		}
