@@ -36,6 +36,7 @@ func (e Entry) Source() Source { return Source(e.key >> 1) }
 type Change struct {
 	Row      Row
 	Peer     PeerID
+	Source   Source
 	Old, New Value
 	// SessionLost tells a route that went with its session from one that was withdrawn.
 	SessionLost bool
@@ -137,11 +138,16 @@ func find(entries []Entry, source Source) (int, bool) {
 	return low, entries[low].Source() == source
 }
 
-// Has reports whether the source has a route in the row.
-func (t *Table) Has(r Row, source Source) bool {
-	_, found := find(t.Entries(r), source)
-	return found
+// Get returns the value of the source's route in the row, or 0 if it has none.
+func (t *Table) Get(r Row, source Source) Value {
+	if i, found := find(t.Entries(r), source); found {
+		return t.Entries(r)[i].Value
+	}
+	return 0
 }
+
+// Has reports whether the source has a route in the row.
+func (t *Table) Has(r Row, source Source) bool { return t.Get(r, source) != 0 }
 
 // Set gives the source a route with that value, and reports whether this changed the table.
 func (t *Table) Set(r Row, source Source, value []byte) bool {
@@ -206,7 +212,7 @@ func (t *Table) removeAt(r Row, i int, sessionLost bool) {
 func (t *Table) changed(source Source, c Change) {
 	t.journal.note(c.Row, source, t.size)
 	if t.OnChange != nil {
-		c.Peer = t.PeerOf(source)
+		c.Peer, c.Source = t.PeerOf(source), source
 		t.OnChange(c)
 	}
 	if c.Old != 0 {

@@ -33,7 +33,7 @@ func Measure(ctx context.Context, files []*feed.File, reading feed.Options, opts
 		return nil, err
 	}
 	m := newMeter(opts, bursts)
-	if _, err := feed.Read(ctx, files, reading, feed.Handler{Begin: m.begin, Event: m.add, End: m.end}); err != nil {
+	if _, err := feed.Read(ctx, files, reading, feed.Handler{Event: m.add, End: m.end}); err != nil {
 		return nil, err
 	}
 	return m.finish(), nil

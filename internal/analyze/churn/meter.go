@@ -2,6 +2,7 @@ package churn
 
 import (
 	"cmp"
+	"encoding/binary"
 	"hash/crc32"
 	"net/netip"
 	"slices"
@@ -10,24 +11,24 @@ import (
 	"github.com/bgpscope/bgpscope/internal/base/paged"
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
 	"github.com/bgpscope/bgpscope/internal/rib"
+	"github.com/bgpscope/bgpscope/lpm"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
-// A meter takes the events in order. It keeps routes of its own, not a [rib.Table], because an update
-// is judged against what that table forgets: routes that were withdrawn, or lost with their session.
+// A meter takes the events in order. The table has the live routes; the meter remembers those
+// that were withdrawn or lost with their session, since an update is judged against them too.
 type meter struct {
 	Options
 	bursts map[bgp.Peer]*burstFinder
 
-	peers    rib.Directory
-	sessions []*session // by peer ID
-	index    map[netip.Prefix]*prefixState
-	latest   *prefixState // a RIB names each prefix many times in a row
-	prefixes paged.List[prefixState]
+	table    *rib.Applier
+	sessions []*session              // by peer ID
+	prefixes paged.List[prefixState] // by row
 	unstable paged.List[history]
 
+	now         second
 	first, last second
-	inDump      bool // the file being read is a RIB
+	latest      checksums // of the event being applied
 	minutes     map[second]*tally
 	origins     map[bgp.ASN]*tally
 	resets      []*Reset
@@ -38,7 +39,7 @@ type meter struct {
 
 type prefixState struct {
 	prefix  netip.Prefix
-	routes  []route // by source
+	changed []route // by source: those that are not live, or have a history
 	origin  bgp.ASN // the latest
 	holders int32   // live routes
 	tally   tally
@@ -51,17 +52,19 @@ type routeState uint8
 const (
 	unheard routeState = iota
 	live
-	stale // was live when its session reset, or before the RIB being read
+	stale // was live when its session reset
 	gone
 )
 
-// A route keeps checksums in place of its attributes, so one change in four billion is taken for a duplicate.
 type route struct {
-	source      rib.Source
-	attrs, path uint32
-	history     uint32 // 0 until it changes
-	state       routeState
+	checksums
+	source  rib.Source
+	history uint32 // 0 until it changes
+	state   routeState
 }
+
+// checksums stand for a route's attributes, so one change in four billion is taken for a duplicate.
+type checksums struct{ attrs, path uint32 }
 
 // history is what only a route that has changed needs.
 type history struct {
@@ -72,51 +75,44 @@ type history struct {
 
 func newMeter(opts Options, bursts map[bgp.Peer]*burstFinder) *meter {
 	opts.Gap = cmp.Or(opts.Gap, DefaultGap)
-	m := &meter{
-		Options: opts, bursts: bursts, peers: rib.NewDirectory(), index: map[netip.Prefix]*prefixState{},
-		minutes: map[second]*tally{}, origins: map[bgp.ASN]*tally{}, events: newEventLog(opts),
-	}
+	m := &meter{Options: opts, bursts: bursts, minutes: map[second]*tally{}, origins: map[bgp.ASN]*tally{}, events: newEventLog(opts)}
+	m.table = rib.NewApplier(new(lpm.Trie[rib.Row]), func(b []byte, _ *mrt.Event) []byte { return m.latest.append(b) })
+	m.table.OnChange = m.routeChanged
 	m.unstable.Append(history{})
 	return m
 }
 
-func (m *meter) begin(*feed.File) error {
-	m.inDump = false
+// end takes what a whole RIB lacks for gone, also where it was lost with its session.
+func (m *meter) end(_ *feed.File, outcome feed.Outcome) error {
+	m.now = m.last
+	wholeDump := m.table.DumpStart != 0 && !outcome.Lost
+	m.table.EndFile(wholeDump)
+	for i := 0; wholeDump && i < m.prefixes.Len(); i++ {
+		p := m.prefixes.At(uint32(i))
+		for j := range p.changed {
+			if r := &p.changed[j]; r.state == stale && m.sessions[m.table.PeerOf(r.source)].inDump[rib.FamilyOf(p.prefix)] {
+				p.setState(r, gone, m.now)
+			}
+		}
+	}
 	for _, s := range m.sessions {
 		clear(s.inDump[:])
 	}
 	return nil
 }
 
-// end takes what a whole RIB lacks for gone.
-func (m *meter) end(_ *feed.File, outcome feed.Outcome) error {
-	if !m.inDump || outcome.Lost {
-		return nil
-	}
-	for i := range uint32(m.prefixes.Len()) {
-		p := m.prefixes.At(i)
-		for j := range p.routes {
-			r := &p.routes[j]
-			if s := m.sessionOf(r); r.state == stale && s.inDump[rib.FamilyOf(p.prefix)] {
-				p.setState(s, r, gone, m.last)
-			}
-		}
-	}
-	return nil
-}
-
 func (m *meter) add(e *mrt.Event) error {
-	if e.Kind == mrt.PeerTable || e.Multicast {
+	if e.Kind == mrt.PeerTable || e.Multicast || e.Local {
 		return nil
 	}
 	now, s := rib.InstantOf(e.Time), m.session(e.Peer)
-	m.first, m.last = min(cmp.Or(m.first, now), now), max(m.last, now)
+	m.now, m.first, m.last = now, min(cmp.Or(m.first, now), now), max(m.last, now)
 	switch e.Kind {
 	case mrt.StateChange:
 		m.changeState(s, e, now)
 		return nil
 	case mrt.RIB:
-		m.noteDump(s, rib.FamilyOf(e.Prefix), now)
+		m.noteDump(s, rib.FamilyOf(e.Prefix))
 	case mrt.Announce:
 		m.watchTransfers(s, now)
 	}
@@ -127,42 +123,72 @@ func (m *meter) add(e *mrt.Event) error {
 }
 
 // noteDump lets a RIB replace what was known of the peers and families that it holds.
-func (m *meter) noteDump(s *session, family rib.Family, now second) {
-	if !s.inDump[family] {
-		if !slices.Contains(s.inDump[:], true) {
-			s.dumped = 0
-		}
-		m.inDump, s.inDump[family], s.down = true, true, false
-		m.markStale(s, family, now)
+func (m *meter) noteDump(s *session, family rib.Family) {
+	if !slices.Contains(s.inDump[:], true) {
+		s.dumped = 0
 	}
+	s.inDump[family], s.down = true, false
 	s.dumped++
+	m.table.DumpHolds(s.id, family) // even if none of its prefixes is kept
 }
 
 func (m *meter) addRoute(s *session, e *mrt.Event, now second) {
-	p := m.prefix(e.Prefix)
-	r := p.route(m.peers.Source(s.id, e.PathID))
-	old, state := *r, gone
+	row := m.table.Row(e.Prefix)
+	if int(row) == m.prefixes.Len() {
+		m.prefixes.Append(prefixState{prefix: e.Prefix})
+	}
+	p, state := m.prefixes.At(uint32(row)), gone
 	if e.HasRoute() {
 		path := e.Path()
 		m.scratch = e.AppendAttrs(m.scratch[:0])
-		r.attrs, r.path, state = checksum(m.scratch), checksum(path.Wire()), live
+		m.latest, state = checksums{checksum(m.scratch), checksum(path.Wire())}, live
 		p.origin, _ = path.Origin()
 	}
 	if e.Kind != mrt.RIB {
-		v := s.judge(old, *r, state, now)
+		r := p.route(m.table.Source(s.id, e.PathID))
+		if value := m.table.Get(row, r.source); value != 0 {
+			r.checksums, r.state = checksumsIn(m.table.Values.Bytes(value)), live
+		}
+		v := s.judge(*r, m.latest, state, now)
 		if m.count(s, p, v, now); v < duplicate {
 			m.addChange(s, p, r, v, now)
-			p.event.reachedAfter = state == live || p.holders > 1 || p.holders == 1 && old.state != live
+			p.event.reachedAfter = state == live || p.holders > 1 || p.holders == 1 && r.state != live
 		}
+		p.setState(r, state, now)
 	}
-	p.setState(s, r, state, now)
+	m.table.Apply(e)
+}
+
+// routeChanged remembers a route that goes. If it goes with its session, that says nothing of the prefix.
+func (m *meter) routeChanged(c rib.Change) {
+	p := m.prefixes.At(uint32(c.Row))
+	if p.holders = int32(len(m.table.Entries(c.Row))); c.New != 0 {
+		p.reach.set(live, m.now)
+		if i, found := p.find(c.Source); found {
+			p.changed[i].state = live
+		}
+		return
+	}
+	r, state := p.route(c.Source), gone
+	if r.checksums = checksumsIn(m.table.Values.Bytes(c.Old)); c.SessionLost {
+		state = stale
+	}
+	p.setState(r, state, m.now)
+}
+
+func (c checksums) append(b []byte) []byte {
+	return binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(b, c.attrs), c.path)
+}
+
+func checksumsIn(b []byte) checksums {
+	return checksums{binary.LittleEndian.Uint32(b), binary.LittleEndian.Uint32(b[4:])}
 }
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 func checksum(b []byte) uint32 { return crc32.Checksum(b, castagnoli) }
 
-func (s *session) judge(old, next route, state routeState, now second) verdict {
+func (s *session) judge(old route, next checksums, state routeState, now second) verdict {
 	absent := old.state == gone || old.state == unheard && s.dumped > 0
 	switch {
 	case state == gone && absent:
@@ -208,7 +234,7 @@ func (m *meter) addChange(s *session, p *prefixState, r *route, v verdict, now s
 }
 
 func (m *meter) session(peer bgp.Peer) *session {
-	id := m.peers.PeerID(peer)
+	id := m.table.PeerID(peer)
 	if int(id) == len(m.sessions) {
 		s := &session{id: id, peer: peer}
 		if f := m.bursts[peer]; f != nil {
@@ -219,44 +245,20 @@ func (m *meter) session(peer bgp.Peer) *session {
 	return m.sessions[id]
 }
 
-func (m *meter) sessionOf(r *route) *session { return m.sessions[m.peers.PeerOf(r.source)] }
-
-func (m *meter) prefix(prefix netip.Prefix) *prefixState {
-	if m.latest != nil && m.latest.prefix == prefix {
-		return m.latest
-	}
-	p := m.index[prefix]
-	if p == nil {
-		p = m.prefixes.At(m.prefixes.Append(prefixState{prefix: prefix}))
-		if m.latest != nil { // neighbours have about as many routes
-			p.routes = make([]route, 0, len(m.latest.routes))
-		}
-		m.index[prefix] = p
-	}
-	m.latest = p
-	return p
+func (p *prefixState) find(source rib.Source) (int, bool) {
+	return slices.BinarySearchFunc(p.changed, source, func(r route, source rib.Source) int { return cmp.Compare(r.source, source) })
 }
 
 func (p *prefixState) route(source rib.Source) *route {
-	i, found := slices.BinarySearchFunc(p.routes, source, func(r route, source rib.Source) int { return cmp.Compare(r.source, source) })
+	i, found := p.find(source)
 	if !found {
-		p.routes = slices.Insert(p.routes, i, route{source: source})
+		p.changed = slices.Insert(p.changed, i, route{source: source})
 	}
-	return &p.routes[i]
+	return &p.changed[i]
 }
 
-func (p *prefixState) setState(s *session, r *route, state routeState, now second) {
-	family := rib.FamilyOf(p.prefix)
-	if r.state == live {
-		p.holders--
-		s.live[family]--
+func (p *prefixState) setState(r *route, state routeState, now second) {
+	if r.state = state; p.holders == 0 {
+		p.reach.set(state, now)
 	}
-	if r.state = state; state == live {
-		p.holders++
-		s.live[family]++
-	}
-	if p.holders > 0 {
-		state = live
-	}
-	p.reach.set(state, now)
 }

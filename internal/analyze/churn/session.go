@@ -27,7 +27,6 @@ type session struct {
 	id     rib.PeerID
 	peer   bgp.Peer
 	tally  tally
-	live   [rib.Families]int
 	dumped int                // routes in the latest RIB
 	inDump [rib.Families]bool // the file being read has some
 
@@ -80,21 +79,5 @@ func (m *meter) startReset(s *session, now second, logged bool) {
 	s.reset = &Reset{Time: timeOf(now), PeerIP: s.peer.Addr, PeerASN: s.peer.ASN, Logged: logged}
 	s.resets++
 	m.resets = append(m.resets, s.reset)
-	m.markStale(s, rib.IPv4, now)
-	m.markStale(s, rib.IPv6, now)
-}
-
-// markStale makes a peer's routes stale. The collector has lost sight of them, which says nothing of the prefixes.
-func (m *meter) markStale(s *session, family rib.Family, now second) {
-	for i := 0; s.live[family] > 0 && i < m.prefixes.Len(); i++ {
-		p := m.prefixes.At(uint32(i))
-		if rib.FamilyOf(p.prefix) != family {
-			continue
-		}
-		for j := range p.routes {
-			if r := &p.routes[j]; r.state == live && m.sessionOf(r) == s {
-				p.setState(s, r, stale, now)
-			}
-		}
-	}
+	m.table.DropPeer(s.id)
 }
