@@ -1,10 +1,9 @@
 package web
 
 import (
-	"maps"
 	"net/http"
 	"strconv"
-	"sync"
+	"sync/atomic"
 
 	"github.com/bgpscope/bgpscope/internal/present/alerts"
 )
@@ -31,29 +30,21 @@ func (s *Site) metrics(w http.ResponseWriter, r *http.Request) {
 	write(w, http.StatusOK, "text/plain; version=0.0.4; charset=utf-8", []byte(page.String()))
 }
 
-// A tally counts answers by status.
-type tally struct {
-	mu       sync.Mutex
-	byStatus map[string]int
-}
+// A tally counts answers by status, which has three digits.
+type tally [1000]atomic.Int64
 
 func (t *tally) count(next http.Handler) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) { next.ServeHTTP(countingWriter{w, t}, r) }
 }
 
-func (t *tally) add(status int) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if t.byStatus == nil {
-		t.byStatus = map[string]int{}
-	}
-	t.byStatus[strconv.Itoa(status)]++
-}
-
 func (t *tally) snapshot() map[string]int {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	return maps.Clone(t.byStatus)
+	byStatus := map[string]int{}
+	for status := range t {
+		if n := t[status].Load(); n > 0 {
+			byStatus[strconv.Itoa(status)] = int(n)
+		}
+	}
+	return byStatus
 }
 
 type countingWriter struct {
@@ -62,6 +53,6 @@ type countingWriter struct {
 }
 
 func (w countingWriter) WriteHeader(status int) {
-	w.tally.add(status)
+	w.tally[status].Add(1)
 	w.ResponseWriter.WriteHeader(status)
 }

@@ -25,14 +25,10 @@ type Estimate struct {
 	ASes        int `json:"ases"`
 }
 
-// Share returns the counts as a share.
-func (e *Estimate) Share() simulate.Share {
-	return simulate.Share{Count: e.Captured, Min: e.CapturedMin, Max: e.CapturedMax, Of: e.ASes}
-}
-
 func (e *Estimate) sentences() []string {
+	share := simulate.Share{Count: e.Captured, Min: e.CapturedMin, Max: e.CapturedMax, Of: e.ASes}
 	return []string{
-		fmt.Sprintf("It captured an estimated %s.", e.Share()),
+		fmt.Sprintf("It captured an estimated %s.", share),
 		fmt.Sprintf("That is a simulation (%s, through %s), which knows of no filter beyond the collector's peers.", e.Scenario, phrase.List(e.Via, 4)),
 	}
 }

@@ -3,9 +3,9 @@ package watch
 import (
 	"fmt"
 	"net/netip"
-	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 // Outcome is what a watchlist makes of a route.
@@ -84,10 +84,4 @@ func (v Verdict) Sentence() string {
 	return fmt.Sprintf("no rule of the watchlist applies to this route to %v", v.prefix)
 }
 
-func listASNs(asns []bgp.ASN) string {
-	names := make([]string, len(asns))
-	for i, asn := range asns {
-		names[i] = asn.String()
-	}
-	return strings.Join(names, ", ")
-}
+func listASNs(asns []bgp.ASN) string { return phrase.List(asns, len(asns)) }
