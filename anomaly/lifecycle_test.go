@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/bgpscope/bgpscope/internal/detect/fact"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
@@ -26,7 +27,7 @@ func (w *world) accept(i Incident) {
 // Users' reports: say when the rogue route has gone, and take path hunting for what it is.
 func TestAnIncidentEndsWithItsLastPeerAndReopens(t *testing.T) {
 	w := settled(t, nil)
-	w.announce(part, stranger)
+	w.announce(part, hijacker)
 	w.after(time.Hour)
 	w.withdraw(part, 1, 2, 3, 4, 5, 6, 7)
 	w.announce(part, "1000 3100 4200 6200", 8)
@@ -34,20 +35,20 @@ func TestAnIncidentEndsWithItsLastPeerAndReopens(t *testing.T) {
 	w.withdraw(part, 8)
 	w.expect("medium more-specific AS6200 ended")
 	w.after(oneDay)
-	w.announce(part, stranger, 1)
+	w.announce(part, hijacker, 1)
 	w.expect("medium more-specific AS6200 open")
 }
 
 func TestAReturnAfterDaysIsANewIncident(t *testing.T) {
 	w := settled(t, nil)
-	w.announce(part, stranger)
+	w.announce(part, hijacker)
 	w.after(2 * time.Hour)
 	w.withdraw(part)
 	w.idle(time.Hour)
 	w.idle(3 * oneDay)
 	w.after(time.Hour)
-	w.announce(part, stranger)
-	w.expectEvidence(w.expect("medium more-specific AS6200 ended", "low more-specific AS6200 open")[1], seenBefore)
+	w.announce(part, hijacker)
+	w.expectEvidence(w.expect("medium more-specific AS6200 ended", "low more-specific AS6200 open")[1], fact.SeenBefore)
 }
 
 func TestASessionResetRaisesNothing(t *testing.T) {
@@ -56,12 +57,12 @@ func TestASessionResetRaisesNothing(t *testing.T) {
 	w.after(10 * time.Minute)
 	w.session(mrt.OpenConfirm, mrt.Established, everyone...)
 	w.announce(block, victim)
-	w.announce("61.20.0.0/16", stranger)
+	w.announce("61.20.0.0/16", hijacker)
 	w.expect()
 }
 
 func TestANewPeerRaisesNothing(t *testing.T) {
-	table := []string{block, "8400 5100", part, stranger, "61.20.0.0/16", leaked}
+	table := []string{block, "8400 5100", part, hijacker, "61.20.0.0/16", leaked}
 	for name, show := range map[string]func(*world){
 		"in a RIB": func(w *world) { w.dump([]int{9, 10, 11, 12}, table...) },
 		"after a state change": func(w *world) {
@@ -75,7 +76,7 @@ func TestANewPeerRaisesNothing(t *testing.T) {
 				w.announce(table[i], table[i+1], 9)
 			}
 			for n := range 100 {
-				w.announce(fmt.Sprintf("61.20.%d.0/24", n), stranger, 9)
+				w.announce(fmt.Sprintf("61.20.%d.0/24", n), hijacker, 9)
 			}
 		},
 	} {
@@ -85,7 +86,7 @@ func TestANewPeerRaisesNothing(t *testing.T) {
 			w.expect()
 			// It is not trusted for that, though.
 			w.after(time.Minute)
-			w.announce(part, stranger)
+			w.announce(part, hijacker)
 			w.expect("medium more-specific AS6200 open")
 		})
 	}
@@ -98,9 +99,9 @@ func TestCollectorsPeersAddUp(t *testing.T) {
 		w.after(0)
 	}
 	w.after(time.Hour)
-	w.announce(part, stranger)
+	w.announce(part, hijacker)
 	w.after(-10 * time.Minute) // the other collector's file covers an earlier stretch
-	w.announce(part, stranger, 11, 12, 13)
+	w.announce(part, hijacker, 11, 12, 13)
 	if i := w.expect("medium more-specific AS6200 open")[0]; i.Peers != 11 || !i.FirstSeen.Equal(w.now) {
 		t.Errorf("%d peers from %v", i.Peers, i.FirstSeen)
 	}
@@ -110,7 +111,7 @@ func TestALateFileIsSearchedButUndoesNothing(t *testing.T) {
 	w := settled(t, nil)
 	w.announce(block, victim+" 5100")
 	w.after(-2 * time.Hour)
-	w.announce(part, stranger)
+	w.announce(part, hijacker)
 	w.withdraw(block)
 	w.now = w.now.Add(10 * time.Minute)
 	w.withdraw(part)
@@ -124,9 +125,9 @@ func TestALateFileIsSearchedButUndoesNothing(t *testing.T) {
 
 func TestTrustIsEarnedByTimeButNotUnderALoudIncident(t *testing.T) {
 	w := settled(t, references(t))
-	w.announce(part, stranger)
+	w.announce(part, hijacker)
 	w.announce("45.10.64.0/24", victim+" 9500")
-	w.announce("80.0.0.0/16", stranger)
+	w.announce("80.0.0.0/16", hijacker)
 	w.idle(oneDay)
 	w.expect("medium more-specific AS6200 open", "info more-specific AS9500 open")
 	for range 3 {
@@ -144,18 +145,18 @@ func TestTrustFades(t *testing.T) {
 	for absence, want := range map[time.Duration][]string{30 * oneDay: nil, 90 * oneDay: {"info origin-change AS6200 open"}} {
 		w := newWorld(t, nil)
 		w.dump(everyone[:4], block, victim)
-		w.dump(everyone[4:], block, stranger)
+		w.dump(everyone[4:], block, hijacker)
 		w.after(time.Hour)
 		w.announce(block, victim)
 		w.after(absence)
-		w.announce(block, stranger, 1, 2, 3, 4)
+		w.announce(block, hijacker, 1, 2, 3, 4)
 		w.expect(want...)
 	}
 }
 
 func TestAccept(t *testing.T) {
 	w := settled(t, references(t))
-	w.announce(part, stranger)
+	w.announce(part, hijacker)
 	w.announce("61.20.0.0/16", leaked)
 	for _, i := range w.expect("medium more-specific AS6200 open", "low route-leak AS8400 open") {
 		w.accept(i)
@@ -163,7 +164,7 @@ func TestAccept(t *testing.T) {
 	for range 2 {
 		w.idle(4 * oneDay)
 		w.withdraw(part)
-		w.announce(part, stranger)
+		w.announce(part, hijacker)
 		w.announce("61.20.0.0/16", leaked)
 		w.expect("info more-specific AS6200 ended", "info route-leak AS8400 ended")
 	}
@@ -175,7 +176,7 @@ func TestAccept(t *testing.T) {
 func TestHistory(t *testing.T) {
 	w := settled(t, nil)
 	began := w.now
-	w.announce(part, stranger)
+	w.announce(part, hijacker)
 	w.after(time.Hour)
 	w.withdraw(part)
 	w.commit(true)
@@ -190,7 +191,7 @@ func TestHistory(t *testing.T) {
 }
 
 func TestAcceptingWhatEndedLongAgo(t *testing.T) {
-	for name, route := range map[string][2]string{"origin": {part, stranger}, "leak": {"61.20.0.0/16", leaked}, "link": {block, stranger + " 5100"}} {
+	for name, route := range map[string][2]string{"origin": {part, hijacker}, "leak": {"61.20.0.0/16", leaked}, "link": {block, hijacker + " 5100"}} {
 		t.Run(name, func(t *testing.T) {
 			w := settled(t, references(t), "70.0.0.0/16", victim)
 			w.announce(route[0], route[1])
@@ -210,7 +211,7 @@ func TestAcceptingWhatEndedLongAgo(t *testing.T) {
 
 func TestAPeerThatLeavesWithoutAWordKeepsNothingOpen(t *testing.T) {
 	w := settled(t, nil)
-	w.announce(part, stranger)
+	w.announce(part, hijacker)
 	w.after(oneDay)
 	w.withdraw(part, everyone[:7]...)
 	for range 6 {
@@ -238,9 +239,9 @@ func TestACollectorSurvivesAGapThatAnotherEndsFirst(t *testing.T) {
 func TestADumpAfterAGapShowsNoSuddenEvent(t *testing.T) {
 	w := settled(t, nil)
 	w.after(30 * oneDay)
-	w.rib(block, victim, part, stranger, "45.10.8.0/25", victim)
+	w.rib(block, victim, part, hijacker, "45.10.8.0/25", victim)
 	i := w.expect("medium more-specific AS6200 open")[0]
-	if w.expectEvidence(i, longGap); dossier(i.Evidence).has(ownerAnswers) {
+	if w.expectEvidence(i, fact.LongGap); has(i, fact.OwnerAnswers) {
 		t.Errorf("the order of a dump was taken for an answer: %v", i.Evidence)
 	}
 }

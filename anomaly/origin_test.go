@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/detect/fact"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
@@ -17,7 +18,7 @@ func TestHijackFromStartToEnd(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			w := settled(t, refs)
 			began := w.now
-			w.announce(part, stranger)
+			w.announce(part, hijacker)
 			w.expect("medium more-specific AS6200 open")
 
 			w.after(time.Hour)
@@ -28,11 +29,11 @@ func TestHijackFromStartToEnd(t *testing.T) {
 			w.after(time.Hour)
 			w.withdraw(part, 4, 5, 6, 7, 8)
 			i := w.expect("high more-specific AS6200 ended")[0]
-			w.expectEvidence(i, newMoreSpecific, ownerAnswers, ownerStays, soonWithdrawn, widelySeen)
-			if !slices.Equal(i.Victims, []bgp.ASN{5100}) || i.Peers != 8 || !i.FirstSeen.Equal(began) || !i.LastSeen.Equal(w.now) || i.Score != dossier(i.Evidence).score() {
+			w.expectEvidence(i, fact.NewMoreSpecific, fact.OwnerAnswers, fact.OwnerStays, fact.SoonWithdrawn, fact.WidelySeen)
+			if !slices.Equal(i.Victims, []bgp.ASN{5100}) || i.Peers != 8 || !i.FirstSeen.Equal(began) || !i.LastSeen.Equal(w.now) || i.Score != sumOf(i.Evidence) {
 				t.Errorf("got %+v", i)
 			}
-			if before, during := i.Story.Before[0], i.Story.During[0]; before.Path.String() != "101 "+victim || before.Prefix.String() != block || during.Path.String() != "101 "+stranger {
+			if before, during := i.Story.Before[0], i.Story.During[0]; before.Path.String() != "101 "+victim || before.Prefix.String() != block || during.Path.String() != "101 "+hijacker {
 				t.Errorf("paths before %v, during %v", before, during)
 			}
 			var followers []int
@@ -50,7 +51,7 @@ func TestHijackFromStartToEnd(t *testing.T) {
 
 func TestIPv6(t *testing.T) {
 	w := settled(t, references(t), "2a00:100::/32", victim)
-	w.announce("2a00:100:8::/48", stranger)
+	w.announce("2a00:100:8::/48", hijacker)
 	w.announce("2a00:100::/32", "1000 2000 4200 7300", 1, 2, 3, 4)
 	w.expect("medium more-specific AS6200 open", "medium origin-change AS7300 open")
 }
@@ -58,15 +59,15 @@ func TestIPv6(t *testing.T) {
 func TestHarmlessChangesRaiseNothing(t *testing.T) {
 	w := settled(t, references(t), "70.0.0.0/16", victim, "70.0.0.0/16", victim)
 	w.learning = true
-	w.announce("70.0.0.0/16", stranger, 1, 2)
+	w.announce("70.0.0.0/16", hijacker, 1, 2)
 	w.after(time.Hour)
 	w.learning = false
 
 	w.announce(part, victim)                    // its own more-specific
-	w.announce("70.0.0.0/16", stranger)         // a known second origin
-	w.announce("0.0.0.0/0", stranger)           // a default route,
+	w.announce("70.0.0.0/16", hijacker)         // a known second origin
+	w.announce("0.0.0.0/0", hijacker)           // a default route,
 	w.announce("80.0.0.0/16", victim)           // which covers nothing
-	w.announce("45.0.0.0/9", stranger)          // a new cover
+	w.announce("45.0.0.0/9", hijacker)          // a new cover
 	w.announce(block, victim+" 5100 5100")      // prepending
 	w.announce(block, victim+" {9500,9501}", 1) // aggregation
 	w.observe(&mrt.Event{Kind: mrt.Announce, Multicast: true, Prefix: netip.MustParsePrefix(part), Peer: peerNumbered(1)})
@@ -75,15 +76,15 @@ func TestHarmlessChangesRaiseNothing(t *testing.T) {
 
 func TestOriginChangeBetweenRIBs(t *testing.T) {
 	w := settled(t, nil)
-	w.rib(block, stranger, "61.20.0.0/16", stranger)
+	w.rib(block, hijacker, "61.20.0.0/16", hijacker)
 	w.expect("medium origin-change AS6200 open")
-	w.rib(block, victim, "61.20.0.0/16", stranger)
+	w.rib(block, victim, "61.20.0.0/16", hijacker)
 	w.expect("medium origin-change AS6200 ended")
 }
 
 func TestARIBEndsWhatItLacksUnlessDamaged(t *testing.T) {
 	w := settled(t, nil)
-	w.announce(part, stranger)
+	w.announce(part, hijacker)
 	w.after(time.Hour)
 	w.dump(everyone, block, victim)
 	w.commit(false)
@@ -110,7 +111,7 @@ func TestAPartialFirstRIBIsTheBaselineOfWhatItHolds(t *testing.T) {
 			w := newWorld(t, nil)
 			first(w)
 			w.after(oneDay)
-			w.rib(block, victim, part, stranger, "61.20.0.0/16", stranger, "61.20.3.0/24", victim)
+			w.rib(block, victim, part, hijacker, "61.20.0.0/16", hijacker, "61.20.3.0/24", victim)
 			if i := w.expect("medium more-specific AS6200 open")[0]; i.PrefixCount != 1 {
 				t.Errorf("got %+v", i)
 			}
@@ -121,8 +122,8 @@ func TestAPartialFirstRIBIsTheBaselineOfWhatItHolds(t *testing.T) {
 func TestAFirstRIBThatLagsUndoesNoUpdate(t *testing.T) {
 	w := newWorld(t, nil)
 	w.announce(block, victim)
-	w.announce(part, stranger)
-	w.announce("61.20.0.0/16", stranger)
+	w.announce(part, hijacker)
+	w.announce("61.20.0.0/16", hijacker)
 	w.after(-10 * time.Minute)
 	w.dump(everyone, block, victim, "61.20.0.0/16", victim)
 	w.expect("medium more-specific AS6200 open")
@@ -135,8 +136,8 @@ func TestTwoRIBsInOneStreamHaveNoGap(t *testing.T) {
 	w := newWorld(t, nil)
 	w.dump(everyone, block, victim)
 	w.now = w.now.Add(oneDay)
-	w.dump(everyone[:4], block, stranger)
-	if i := w.incidents(); len(i) != 1 || dossier(i[0].Evidence).has(longGap) {
+	w.dump(everyone[:4], block, hijacker)
+	if i := w.incidents(); len(i) != 1 || has(i[0], fact.LongGap) {
 		t.Errorf("got %+v", i)
 	}
 }
@@ -146,7 +147,7 @@ func TestUpdatesAloneAreLearnedAtFirstSight(t *testing.T) {
 	w.announce(block, victim)
 	w.expect()
 	w.after(time.Hour)
-	w.announce(block, stranger, 1, 2, 3, 4)
+	w.announce(block, hijacker, 1, 2, 3, 4)
 	w.expect("medium origin-change AS6200 open")
 }
 
@@ -157,13 +158,13 @@ func TestManyPrefixesAreOneIncident(t *testing.T) {
 	}
 	w := settled(t, nil, routes...)
 	for n := range 500 {
-		w.announce(fmt.Sprintf("50.%d.%d.0/%d", n/100, n%100*2, 23+n%2), stranger)
+		w.announce(fmt.Sprintf("50.%d.%d.0/%d", n/100, n%100*2, 23+n%2), hijacker)
 		if n == 300 {
 			w.after(time.Minute)
 		}
 	}
 	i := w.expect("high origin-change AS6200 open")[0]
-	if w.expectEvidence(i, massEvent); i.PrefixCount != 500 || len(i.Prefixes) != 500 || len(i.Victims) != 500 {
+	if w.expectEvidence(i, fact.MassEvent); i.PrefixCount != 500 || len(i.Prefixes) != 500 || len(i.Victims) != 500 {
 		t.Errorf("%d prefixes, %d listed, of %d victims", i.PrefixCount, len(i.Prefixes), len(i.Victims))
 	}
 }
@@ -173,74 +174,74 @@ func TestHarmlessExplanationsLowerButNeverHide(t *testing.T) {
 	const roa = `{"roas": [{"prefix": "45.10.0.0/16", "maxLength": 24, "asn": 6200}]}`
 	const delegated = "2|ripencc|20250301|2|19830705|20250301|+0000\nripencc|NL|asn|6200|1|20100101|allocated|abc\nripencc|NL|ipv4|45.10.0.0|65536|20100101|allocated|abc\n"
 	for _, c := range []struct {
-		clue          clue
+		kind          fact.Kind
 		files, routes []string
 		path          string
 	}{
-		{siblings, []string{"orgs.txt", orgs}, nil, stranger},
-		{rpkiValid, []string{"rpki.json", roa}, nil, stranger}, // a user's report: an unlisted origin with a valid ROA
-		{sameHolder, []string{"delegated.txt", delegated}, nil, stranger},
-		{customerOfVictim, nil, nil, victim + " 9500"},
-		{victimInPath, nil, nil, victim + " 9500"},
-		{providerOfVictim, nil, nil, "1000 3100"},
-		{holdsNeighbor, nil, []string{"45.10.9.0/24", stranger}, stranger},
-		{holdsCover, nil, []string{"45.0.0.0/10", stranger}, stranger},
-		{sharedBefore, nil, []string{"61.20.7.0/24", victim}, stranger},
-		{delegatedBlock, nil, []string{"45.10.100.0/24", victim + " 9500", "45.10.200.0/24", "1000 8400"}, stranger},
+		{fact.Siblings, []string{"orgs.txt", orgs}, nil, hijacker},
+		{fact.RPKIValid, []string{"rpki.json", roa}, nil, hijacker}, // a user's report: an unlisted origin with a valid ROA
+		{fact.SameHolder, []string{"delegated.txt", delegated}, nil, hijacker},
+		{fact.CustomerOfVictim, nil, nil, victim + " 9500"},
+		{fact.VictimInPath, nil, nil, victim + " 9500"},
+		{fact.ProviderOfVictim, nil, nil, "1000 3100"},
+		{fact.HoldsNeighbor, nil, []string{"45.10.9.0/24", hijacker}, hijacker},
+		{fact.HoldsCover, nil, []string{"45.0.0.0/10", hijacker}, hijacker},
+		{fact.SharedBefore, nil, []string{"61.20.7.0/24", victim}, hijacker},
+		{fact.DelegatedBlock, nil, []string{"45.10.100.0/24", victim + " 9500", "45.10.200.0/24", "1000 8400"}, hijacker},
 	} {
-		t.Run(c.clue.name, func(t *testing.T) {
+		t.Run(string(c.kind), func(t *testing.T) {
 			w := settled(t, references(t, c.files...), c.routes...)
 			w.announce(part, c.path)
 			incidents := slices.DeleteFunc(w.incidents(), func(i Incident) bool { return i.Kind != MoreSpecific })
 			if len(incidents) != 1 || incidents[0].Severity >= Medium {
 				t.Fatalf("got %+v", incidents)
 			}
-			w.expectEvidence(incidents[0], c.clue)
+			w.expectEvidence(incidents[0], c.kind)
 		})
 	}
 }
 
 func TestVictimInPathDoesNotClear(t *testing.T) {
 	w := settled(t, references(t))
-	w.announce(part, stranger+" 5100 7300")
-	w.expectEvidence(w.expect("medium more-specific AS7300 open")[0], victimInPath)
+	w.announce(part, hijacker+" 5100 7300")
+	w.expectEvidence(w.expect("medium more-specific AS7300 open")[0], fact.VictimInPath)
 }
 
 func TestASuspectCannotAnnounceItsOwnExcuse(t *testing.T) {
 	w := settled(t, references(t))
-	w.announce("45.0.0.0/10", stranger)
-	w.announce(part, stranger)
+	w.announce("45.0.0.0/10", hijacker)
+	w.announce(part, hijacker)
 	w.expect("medium more-specific AS6200 open")
 }
 
 func TestAMoveIsNotAFight(t *testing.T) {
 	w := settled(t, references(t))
-	w.announce(block, stranger)
+	w.announce(block, hijacker)
 	w.idle(time.Hour)
-	w.expectEvidence(w.expect("low origin-change AS6200 open")[0], ownerLeft)
+	w.expectEvidence(w.expect("low origin-change AS6200 open")[0], fact.OwnerLeft)
 }
 
 func TestBlackholeRoute(t *testing.T) {
 	w := settled(t, nil)
-	w.send(mrt.Announce, "45.10.8.1/32", bgp.Attrs{Path: bgp.MustParsePath(stranger), Communities: []bgp.Community{bgp.Blackhole}}, []int{1})
-	w.expectEvidence(w.expect("info more-specific AS6200 open")[0], blackhole, tooLong, barelySeen)
+	w.send(mrt.Announce, "45.10.8.1/32", bgp.Attrs{Path: bgp.MustParsePath(hijacker), Communities: []bgp.Community{bgp.Blackhole}}, []int{1})
+	w.expectEvidence(w.expect("info more-specific AS6200 open")[0], fact.Blackhole, fact.TooLong, fact.BarelySeen)
 }
 
 func TestMisconfigurations(t *testing.T) {
 	for _, c := range []struct{ name, prefix, path, want string }{
 		{"prepend count", block, victim + " 3", "low misconfiguration AS5100 open"},
 		{"prepend count amid the path", block, "1000 3100 5100 3 5100", "low misconfiguration AS5100 open"},
-		{"prepend count in a provider's space", part, stranger + " 4", "medium misconfiguration AS6200 open"},
+		{"prepend count in a provider's space", part, hijacker + " 4", "medium misconfiguration AS6200 open"},
 		{"mistyped prepend", block, victim + " 51000", "low misconfiguration AS5100 open"},
 		{"mistyped origin", block, "1000 3100 1500", "low misconfiguration AS1500 open"},
 		{"private origin", part, victim + " 65010", "low misconfiguration AS5100 open"},
-		{"private origin in others' space", part, stranger + " 65010", "medium misconfiguration AS6200 open"},
-		{"mistyped prefix", part, stranger, "medium misconfiguration AS6200 open"},
+		{"private origin in others' space", part, hijacker + " 65010", "medium misconfiguration AS6200 open"},
+		{"mistyped prefix", part, hijacker, "medium misconfiguration AS6200 open"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			var own []string
 			if c.name == "mistyped prefix" {
-				own = []string{"45.19.8.0/24", stranger}
+				own = []string{"45.19.8.0/24", hijacker}
 			}
 			w := settled(t, references(t), own...)
 			w.announce(c.prefix, c.path, 1, 2, 3, 4)
@@ -256,21 +257,10 @@ func TestPrependCountNeedsNoBaseline(t *testing.T) {
 	w.expect("low misconfiguration AS5100 ended")
 }
 
-func TestOneKeystrokeApart(t *testing.T) {
-	for pair, want := range map[[2]string]bool{
-		{"5100", "5100"}: false, {"5100", "5101"}: true, {"5100", "510"}: true, {"5100", "51000"}: true,
-		{"5100", "1500"}: true, {"5100", "0105"}: false, {"5100", "51"}: false, {"11", "111"}: true,
-	} {
-		if oneKeystrokeApart(pair[0], pair[1]) != want || oneKeystrokeApart(pair[1], pair[0]) != want {
-			t.Errorf("%v: want %v", pair, want)
-		}
-	}
-}
-
 func TestSquatting(t *testing.T) {
 	const delegated = "2|ripencc|20250301|1|19830705|20250301|+0000\nripencc||ipv4|91.0.0.0|65536||available|\n"
 	w := settled(t, references(t, "delegated.txt", delegated))
-	w.announce("10.1.0.0/16", stranger)
+	w.announce("10.1.0.0/16", hijacker)
 	w.announce("91.0.4.0/24", "1000 8400")
 	w.announce("92.0.0.0/22", "1000 2000 4200 7300")
 	w.announce("93.0.0.0/22", victim)
@@ -280,7 +270,7 @@ func TestSquatting(t *testing.T) {
 	w.after(45 * time.Minute)
 	w.withdraw("92.0.0.0/22")
 	i := w.expect("low squatting AS6200 open", "low squatting AS8400 open", "low squatting AS7300 ended")[2]
-	if w.expectEvidence(i, shortLived); i.Peers != 8 || !i.FirstSeen.Equal(began) {
+	if w.expectEvidence(i, fact.ShortLived); i.Peers != 8 || !i.FirstSeen.Equal(began) {
 		t.Errorf("got %+v", i)
 	}
 	w.after(12 * time.Hour)
@@ -302,7 +292,7 @@ func TestABackupOriginIsNoFight(t *testing.T) {
 		w := newWorld(t, nil)
 		w.dump(peersUpTo(40), block, victim)
 		w.after(3 * time.Hour)
-		w.announce(block, stranger, peersUpTo(followers)...)
+		w.announce(block, hijacker, peersUpTo(followers)...)
 		w.after(10 * time.Minute)
 		w.announce(block, victim, peersUpTo(40)...)
 		w.expect(want)
@@ -314,29 +304,29 @@ func TestALocalHijackCountsAmongManyPeers(t *testing.T) {
 		w := newWorld(t, nil)
 		w.dump(peersUpTo(250), block, victim)
 		w.after(3 * time.Hour)
-		w.announce(part, stranger, peersUpTo(followers)...)
+		w.announce(part, hijacker, peersUpTo(followers)...)
 		w.expect(want)
 	}
 }
 
 func TestPartialFeedsAreNoAudience(t *testing.T) {
 	w := newWorld(t, nil)
-	w.dump(peersUpTo(20), "61.20.0.0/16", stranger)
+	w.dump(peersUpTo(20), "61.20.0.0/16", hijacker)
 	for n := range 50 {
 		w.dump([]int{1}, fmt.Sprintf("45.%d.0.0/16", n), victim)
 	}
 	w.after(3 * time.Hour)
-	w.announce(part, stranger, 1)
+	w.announce(part, hijacker, 1)
 	w.expect("medium more-specific AS6200 open")
 }
 
 func TestAMassEventThatIsOverStaysOver(t *testing.T) {
 	w := settled(t, nil)
-	for n := range massPrefixes {
-		w.announce(fmt.Sprintf("45.10.%d.0/24", n), stranger)
+	for n := range hundred {
+		w.announce(fmt.Sprintf("45.10.%d.0/24", n), hijacker)
 	}
 	w.after(10 * time.Minute)
-	for n := 1; n < massPrefixes; n++ {
+	for n := 1; n < hundred; n++ {
 		w.withdraw(fmt.Sprintf("45.10.%d.0/24", n))
 	}
 	if i := w.expect("medium more-specific AS6200 open")[0]; !strings.HasSuffix(i.Summary, "100 prefixes in all, and goes on for 1.") {
@@ -344,6 +334,6 @@ func TestAMassEventThatIsOverStaysOver(t *testing.T) {
 	}
 	w.withdraw("45.10.0.0/24")
 	w.after(3 * time.Hour)
-	w.announce("45.10.200.0/24", stranger)
+	w.announce("45.10.200.0/24", hijacker)
 	w.expect("medium more-specific AS6200 ended", "medium more-specific AS6200 open")
 }

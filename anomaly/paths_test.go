@@ -8,13 +8,14 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/base/testenv"
+	"github.com/bgpscope/bgpscope/internal/detect/fact"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
 func TestForgedOrigin(t *testing.T) {
 	w := settled(t, references(t))
-	w.announce(part, stranger+" 5100")
-	w.expectEvidence(w.expect("medium forged-origin AS6200 open")[0], newLink, stubTransit, freshSpecific)
+	w.announce(part, hijacker+" 5100")
+	w.expectEvidence(w.expect("medium forged-origin AS6200 open")[0], fact.NewLink, fact.StubTransit, fact.FreshMoreSpecific)
 	w.after(time.Hour)
 	w.withdraw(part)
 	w.expect("high forged-origin AS6200 ended")
@@ -22,7 +23,7 @@ func TestForgedOrigin(t *testing.T) {
 
 func TestForgedOriginWithoutRelationships(t *testing.T) {
 	w := settled(t, nil)
-	w.announce(block, stranger+" 5100", 1, 2, 3, 4)
+	w.announce(block, hijacker+" 5100", 1, 2, 3, 4)
 	w.expect("low forged-origin AS6200 open")
 }
 
@@ -34,9 +35,9 @@ func TestMoreSpecificFromAllUpstreamsIsNoBait(t *testing.T) {
 }
 
 func TestASPAJudgesANewUpstream(t *testing.T) {
-	for providers, want := range map[string]clue{"3100": aspaDenies, "3100, 6200": aspaAllows} {
+	for providers, want := range map[string]fact.Kind{"3100": fact.ASPADenies, "3100, 6200": fact.ASPAAllows} {
 		w := settled(t, references(t, "rpki.json", `{"roas": [], "aspas": [{"customer_asid": 5100, "providers": [`+providers+`]}]}`))
-		w.announce(block, stranger+" 5100")
+		w.announce(block, hijacker+" 5100")
 		w.expectEvidence(w.incidents()[0], want)
 	}
 }
@@ -51,7 +52,7 @@ func TestLeak(t *testing.T) {
 		t.Errorf("summary: %s", i.Summary)
 	}
 	w.after(time.Hour)
-	w.announce("61.20.0.0/16", stranger)
+	w.announce("61.20.0.0/16", hijacker)
 	w.expect("low route-leak AS8400 ended")
 }
 
@@ -70,7 +71,7 @@ func TestAHundredThousandLeakedPrefixesAreOneIncident(t *testing.T) {
 		}
 		return d.Commit(true)
 	}
-	pass(mrt.RIB, start, stranger)
+	pass(mrt.RIB, start, hijacker)
 	incidents := pass(mrt.Announce, start.Add(time.Hour), leaked).Incidents
 	if len(incidents) != 1 || incidents[0].Severity != High || incidents[0].Suspect != 8400 || len(incidents[0].Prefixes) != n {
 		t.Fatalf("%d incidents; the first has %v", len(incidents), incidents[0].Evidence)
@@ -81,12 +82,12 @@ func TestLeakByOTC(t *testing.T) {
 	// Nothing is known of 7777's links but that it sends to a provider.
 	w := settled(t, references(t), "62.0.0.0/16", "1000 2000 4200 6200 7777")
 	w.send(mrt.Announce, "62.0.0.0/16", bgp.Attrs{Path: bgp.MustParsePath("1000 2000 4200 6200 7777"), OTC: bgp.Some[bgp.ASN](7777)}, nil)
-	w.expectEvidence(w.expect("low route-leak AS6200 open")[0], onlyToCustomer)
+	w.expectEvidence(w.expect("low route-leak AS6200 open")[0], fact.OnlyToCustomer)
 }
 
 func TestOTCTowardsCustomersIsNormal(t *testing.T) {
 	w := settled(t, references(t))
-	w.send(mrt.Announce, "61.20.0.0/16", bgp.Attrs{Path: bgp.MustParsePath(stranger), OTC: bgp.Some[bgp.ASN](2000)}, nil)
+	w.send(mrt.Announce, "61.20.0.0/16", bgp.Attrs{Path: bgp.MustParsePath(hijacker), OTC: bgp.Some[bgp.ASN](2000)}, nil)
 	w.expect()
 }
 
@@ -95,7 +96,7 @@ func TestLeakByASPAAlone(t *testing.T) {
 	refs.graph = graph{}
 	w := settled(t, refs, "63.0.0.0/16", "1000 8400", "64.0.0.0/16", "1000 2000 8400")
 	w.announce("61.20.0.0/16", leaked)
-	w.expectEvidence(w.expect("medium route-leak AS8400 open")[0], aspaDenies)
+	w.expectEvidence(w.expect("medium route-leak AS8400 open")[0], fact.ASPADenies)
 }
 
 func TestLeakByCone(t *testing.T) {
@@ -115,12 +116,12 @@ func TestAFeedToTheCollectorIsNoLeak(t *testing.T) {
 	w.expect()
 }
 
-func TestAStandingLeakIsNoNewsUntilItGrows(t *testing.T) {
+func TestAnOldLeakIsNoNewsUntilItGrows(t *testing.T) {
 	w := settled(t, references(t), "62.0.0.0/16", leaked, "63.0.0.0/16", "1000 2000 4200 7300")
 	w.announce("62.0.0.0/16", leaked+" 6200")
 	w.expect()
 	w.announce("63.0.0.0/16", "1000 8400 2000 4200 7300")
-	w.expectEvidence(w.expect("low route-leak AS8400 open")[0], habitual)
+	w.expectEvidence(w.expect("low route-leak AS8400 open")[0], fact.UsualLeak)
 }
 
 func roas(list ...string) string {
@@ -134,7 +135,7 @@ func roas(list ...string) string {
 
 func TestOnlyNewlyInvalidRoutesAreNews(t *testing.T) {
 	w := settled(t, references(t, "rpki.json", roas(block+" 16 5100", "61.20.0.0/16 16 7300")))
-	w.announce("61.20.0.0/16", stranger+" 6200")
+	w.announce("61.20.0.0/16", hijacker+" 6200")
 	w.expect()
 	w.announce(part, victim)
 	// A user's report: the alert must show which ROA, from which export.
@@ -157,25 +158,25 @@ func TestAChangeOfROAsRevalidates(t *testing.T) {
 
 func TestAnInvalidHijackIsOneIncident(t *testing.T) {
 	w := settled(t, references(t, "rpki.json", roas(block+" 24 5100")))
-	w.announce(part, stranger)
-	w.expectEvidence(w.expect("high more-specific AS6200 open")[0], rpkiInvalid)
+	w.announce(part, hijacker)
+	w.expectEvidence(w.expect("high more-specific AS6200 open")[0], fact.RPKIInvalid)
 }
 
 func TestAForgedLinkCompetesAndABackupReplaces(t *testing.T) {
 	w := settled(t, references(t))
-	w.announce(block, stranger+" 5100", 1, 2, 3, 4)
-	w.expectEvidence(w.expect("medium forged-origin AS6200 open")[0], contested)
+	w.announce(block, hijacker+" 5100", 1, 2, 3, 4)
+	w.expectEvidence(w.expect("medium forged-origin AS6200 open")[0], fact.Contested)
 
 	w = settled(t, references(t))
-	w.announce(block, stranger+" 5100")
+	w.announce(block, hijacker+" 5100")
 	w.expect("low forged-origin AS6200 open")
 }
 
 func TestAForgedOriginInUnroutedSpace(t *testing.T) {
 	w := settled(t, references(t))
-	w.announce("80.0.0.0/16", stranger+" 5100")
-	w.announce("81.0.0.0/16", stranger+" 7777") // a network that is new altogether
-	w.expectEvidence(w.expect("medium forged-origin AS6200 open")[0], unroutedSpace)
+	w.announce("80.0.0.0/16", hijacker+" 5100")
+	w.announce("81.0.0.0/16", hijacker+" 7777") // a network that is new altogether
+	w.expectEvidence(w.expect("medium forged-origin AS6200 open")[0], fact.UnroutedSpace)
 }
 
 func TestALeakWithoutRelationships(t *testing.T) {
@@ -192,7 +193,7 @@ func TestALeakWithoutRelationships(t *testing.T) {
 	w.announce(block, "1000 8400 3100 5100")
 	w.expect()
 	w.send(mrt.Announce, block, bgp.Attrs{Path: bgp.MustParsePath("1000 8400 3100 5100"), OTC: bgp.Some[bgp.ASN](3100)}, nil)
-	w.expectEvidence(w.expect("low route-leak AS8400 open")[0], onlyToCustomer)
+	w.expectEvidence(w.expect("low route-leak AS8400 open")[0], fact.OnlyToCustomer)
 
 	w = settled(t, nil, append(table, "62.0.0.0/16", leaked)...)
 	w.announce("61.20.0.0/16", leaked)
@@ -201,21 +202,21 @@ func TestALeakWithoutRelationships(t *testing.T) {
 
 func TestALargeLeakAccusesNobodyElseOnItsWay(t *testing.T) {
 	var table []string
-	for n := range massPrefixes {
-		table = append(table, fmt.Sprintf("50.%d.0.0/16", n), stranger)
+	for n := range hundred {
+		table = append(table, fmt.Sprintf("50.%d.0.0/16", n), hijacker)
 	}
 	w := settled(t, references(t), table...)
-	for n := range massPrefixes {
+	for n := range hundred {
 		w.announce(fmt.Sprintf("50.%d.0.0/16", n), leaked)
 	}
 	w.announce(block, "1000 8400 7300 5100") // links that only the leak brings to light
-	if i := w.expect("low route-leak AS8400 open")[0]; i.PrefixCount != massPrefixes+1 {
+	if i := w.expect("low route-leak AS8400 open")[0]; i.PrefixCount != hundred+1 {
 		t.Errorf("%d prefixes", i.PrefixCount)
 	}
 }
 
 func TestANewPeerDoesNotTeachAForgedLink(t *testing.T) {
 	w := settled(t, references(t))
-	w.announce(block, stranger+" 5100", 9, 1, 2, 3, 4)
+	w.announce(block, hijacker+" 5100", 9, 1, 2, 3, 4)
 	w.expect("medium forged-origin AS6200 open")
 }

@@ -3,6 +3,8 @@ package anomaly
 import (
 	"fmt"
 	"strings"
+
+	"github.com/bgpscope/bgpscope/internal/detect/score"
 )
 
 // Severity is how much an incident should worry an operator. A greater one is worse.
@@ -19,11 +21,11 @@ const (
 var severities = [...]struct {
 	name     string
 	minScore int
-}{Info: {name: "info"}, Low: {"low", 20}, Medium: {"medium", 50}, High: {"high", 80}}
+}{Info: {name: "info"}, Low: {"low", score.Low}, Medium: {"medium", score.Medium}, High: {"high", score.High}}
 
-func severityOf(score int) Severity {
+func severityOf(sum int) Severity {
 	s := High
-	for s > Info && score < severities[s].minScore {
+	for s > Info && sum < severities[s].minScore {
 		s--
 	}
 	return s

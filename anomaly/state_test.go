@@ -20,7 +20,7 @@ func TestRandomEventsAgainstANaiveTable(t *testing.T) {
 	testenv.Slow(t)
 	refs := watching(t, "  requiredUpstreams: [3100]\n", "rpki.json", roas("61.20.0.0/16 16 6200"))
 	prefixes := rapid.SampledFrom([]string{block, part, "45.10.8.0/25", "61.20.0.0/16", "61.20.3.0/24", "80.0.0.0/16", "10.0.0.0/8", "2a00:100::/32"})
-	paths := rapid.SampledFrom([]string{victim, stranger, leaked, stranger + " 5100", victim + " 3", victim + " 9500", stranger + " 65000", "1000 {1,2}"})
+	paths := rapid.SampledFrom([]string{victim, hijacker, leaked, hijacker + " 5100", victim + " 3", victim + " 9500", hijacker + " 65000", "1000 {1,2}"})
 	peers := rapid.SliceOfNDistinct(rapid.IntRange(1, 5), 1, 5, rapid.ID)
 	testenv.Check(t, func(t *rapid.T) {
 		w := newWorld(t, refs)
@@ -90,22 +90,4 @@ func requireAgreement(t *rapid.T, w *world, table map[int]map[string]string) {
 			t.Fatalf("%s: routed is %v", key, o.Routed)
 		}
 	}
-}
-
-func FuzzRestore(f *testing.F) {
-	w := newWorld(f, nil)
-	w.rib(block, victim)
-	w.announce(part, stranger)
-	w.commit(true)
-	var records []byte
-	for _, piece := range w.ledgers[0].state {
-		records, _ = unpacker().DecodeAll(piece, records)
-	}
-	f.Add(records)
-	f.Fuzz(func(_ *testing.T, records []byte) {
-		// Damaged state must be refused, or at least do no harm.
-		if d := NewDetector(nil); d.Restore(packer().EncodeAll(records, nil)) == nil {
-			d.Explain(netip.MustParsePrefix(part))
-		}
-	})
 }

@@ -14,7 +14,7 @@ func watching(t *testing.T, more string, files ...string) *References {
 	return references(t, append(files, "watch.yml", watchBlock+more)...)
 }
 
-func TestAStrangerInWatchedSpaceIsHigh(t *testing.T) {
+func TestAHijackerInWatchedSpaceIsHigh(t *testing.T) {
 	w := newWorld(t, watching(t, "")) // no baseline
 	w.announce("45.10.9.0/24", victim)
 	w.announce(part, victim+" 9500", 1) // even a customer, seen by one peer
@@ -29,9 +29,9 @@ func TestAWatchedPrefixsFirstUpstreamsAreLearned(t *testing.T) {
 	refs.graph = graph{}
 	w := newWorld(t, refs)
 	w.announce(block, victim)
-	w.announce("61.20.0.0/16", stranger)
+	w.announce("61.20.0.0/16", hijacker)
 	w.expect()
-	w.announce(part, stranger+" 5100")
+	w.announce(part, hijacker+" 5100")
 	w.expect("high forged-origin AS6200 open")
 }
 
@@ -40,23 +40,23 @@ func TestAnOwnersAnswerThroughUnseenUpstreamsIsNoForgery(t *testing.T) {
 	refs.graph = graph{}
 	w := newWorld(t, refs)
 	w.announce(block, victim, 1)
-	w.announce("61.20.0.0/16", stranger)
+	w.announce("61.20.0.0/16", hijacker)
 	w.after(5 * time.Hour)
 	w.announce(part, "1000 3200 5100")
 	w.after(20 * time.Minute)
 	w.announce(part, "1000 3300 5100", 2, 3, 4)
 	w.expect()
 	w.after(oneDay)
-	w.announce(part, stranger+" 5100")
+	w.announce(part, hijacker+" 5100")
 	w.expect("medium forged-origin AS6200 open")
 }
 
 // A user's report: the bad route is already in the table, and no update comes.
-func TestTheWatchlistJudgesStandingRoutes(t *testing.T) {
-	w := settled(t, watching(t, ""), part, stranger)
+func TestTheWatchlistJudgesOldRoutes(t *testing.T) {
+	w := settled(t, watching(t, ""), part, hijacker)
 	w.expect("high more-specific AS6200 open")
 
-	w = settled(t, references(t), part, stranger)
+	w = settled(t, references(t), part, hijacker)
 	w.expect()
 	w.use(watching(t, ""))
 	w.expect("high more-specific AS6200 open")
@@ -65,7 +65,7 @@ func TestTheWatchlistJudgesStandingRoutes(t *testing.T) {
 func TestLearningRaisesNothingEvenWhereWatched(t *testing.T) {
 	w := newWorld(t, watching(t, ""))
 	w.learning = true
-	w.rib(part, stranger)
+	w.rib(part, hijacker)
 	if n := len(w.ledgers[0].incidents); n != 0 {
 		t.Errorf("%d incidents", n)
 	}
@@ -73,26 +73,26 @@ func TestLearningRaisesNothingEvenWhereWatched(t *testing.T) {
 
 func TestTheWatchlistOverridesHistory(t *testing.T) {
 	w := settled(t, references(t))
-	w.announce(block, stranger, 1, 2, 3, 4)
+	w.announce(block, hijacker, 1, 2, 3, 4)
 	w.expect("medium origin-change AS6200 open")
 	w.use(references(t, "watch.yml", strings.Replace(watchBlock, "5100", "[5100, 6200]", 1)))
-	w.announce(part, stranger)
+	w.announce(part, hijacker)
 	w.expect("medium origin-change AS6200 ended")
 }
 
 // A user's report: an unlisted origin with a valid ROA is recorded, but wakes nobody.
-func TestAValidROADowngradesAStranger(t *testing.T) {
+func TestAValidROADowngradesAHijacker(t *testing.T) {
 	w := settled(t, watching(t, "", "rpki.json", roas(block+" 24 6200", block+" 24 5100")))
-	w.announce(part, stranger)
+	w.announce(part, hijacker)
 	w.expect("medium more-specific AS6200 open")
 }
 
-func TestAStandingInvalidRouteIsNewsWhereWatched(t *testing.T) {
+func TestAnOldInvalidRouteIsNewsWhereWatched(t *testing.T) {
 	settled(t, watching(t, "", "rpki.json", roas(block+" 16 7300"))).expect("medium rpki-invalid AS5100 open")
 }
 
 // A user's report: someone prepends "16", or mistypes a prefix.
-func TestSlipsOfAWatchedAS(t *testing.T) {
+func TestTyposOfAWatchedAS(t *testing.T) {
 	w := settled(t, watching(t, "options:\n  monitorASns:\n    5100: {}\n"))
 	w.announce(block, victim+" 16")
 	w.expect("medium misconfiguration AS5100 open")
@@ -112,14 +112,14 @@ func TestAnUnlistedUpstream(t *testing.T) {
 
 func TestListingUpstreamsKeepsAForgedMoreSpecificHigh(t *testing.T) {
 	w := settled(t, watching(t, "  upstreams: [3100]\n"))
-	w.announce(part, stranger+" 5100")
+	w.announce(part, hijacker+" 5100")
 	w.expect("high forged-origin AS6200 open")
 }
 
-func TestASetHidesNoStranger(t *testing.T) {
+func TestASetHidesNoHijacker(t *testing.T) {
 	for _, tail := range []string{" {5100}", " {1,2} 5100"} {
 		w := settled(t, watching(t, ""))
-		w.announce(part, stranger+tail)
+		w.announce(part, hijacker+tail)
 		w.expect("high more-specific AS6200 open")
 	}
 }
@@ -130,14 +130,14 @@ func TestAnOwnerDoesNotHijackItself(t *testing.T) {
 	w.expect("medium misconfiguration AS5100 open")
 }
 
-func TestASlipHidesNoForgedLink(t *testing.T) {
+func TestATypoHidesNoForgedLink(t *testing.T) {
 	for _, slip := range []string{" 65000", " 3", " 5010"} {
 		w := settled(t, references(t))
-		w.announce(part, stranger+" 5100"+slip)
+		w.announce(part, hijacker+" 5100"+slip)
 		w.expect("low misconfiguration AS5100 open", "medium forged-origin AS6200 open")
 
 		w = settled(t, watching(t, ""))
-		w.announce(part, stranger+" 5100"+slip)
+		w.announce(part, hijacker+" 5100"+slip)
 		w.expect("medium misconfiguration AS5100 open", "high forged-origin AS6200 open")
 	}
 }
@@ -145,7 +145,7 @@ func TestASlipHidesNoForgedLink(t *testing.T) {
 // A user's report: an exchange wants to know when its peering LAN leaks.
 func TestNeverAnnounce(t *testing.T) {
 	w := settled(t, watching(t, "80.81.192.0/21:\n  description: LAN\n  neverAnnounce: true\n"))
-	w.announce("80.81.192.0/21", stranger, 1)
+	w.announce("80.81.192.0/21", hijacker, 1)
 	w.expect("high squatting AS6200 open")
 }
 
@@ -193,7 +193,7 @@ func TestARequiredUpstream(t *testing.T) {
 
 func TestAWatchedPrefixMissingFromTheFirstRIB(t *testing.T) {
 	w := newWorld(t, watching(t, ""))
-	w.rib("61.20.0.0/16", stranger)
+	w.rib("61.20.0.0/16", hijacker)
 	w.expect("low visibility-loss AS0 open")
 }
 
@@ -214,8 +214,8 @@ func TestAnAcceptedViolationStaysQuiet(t *testing.T) {
 	for name, c := range map[string]struct{ rules, path string }{
 		"path rule":      {forbiddenHop, "1000 2000 4200 5100"},
 		"upstream":       {"  upstreams: [3100]\n", "1000 2000 4200 5100"},
-		"stranger":       {"", stranger},
-		"private origin": {"", stranger + " 65000"},
+		"hijacker":       {"", hijacker},
+		"private origin": {"", hijacker + " 65000"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			w := settled(t, watching(t, c.rules), "70.0.0.0/16", "1000 2000 4200 5100")

@@ -15,6 +15,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/base/testenv"
+	"github.com/bgpscope/bgpscope/internal/detect/fact"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
@@ -41,7 +42,7 @@ const relationships = `1000|2000|0
 
 const (
 	victim   = "1000 3100 5100"
-	stranger = "1000 2000 4200 6200"
+	hijacker = "1000 2000 4200 6200"
 	block    = "45.10.0.0/16"
 	part     = "45.10.8.0/24"
 )
@@ -135,7 +136,7 @@ func references(t *testing.T, files ...string) *References {
 func settled(t *testing.T, refs *References, more ...string) *world {
 	t.Helper()
 	w := newWorld(t, refs)
-	w.rib(append([]string{block, victim, "61.20.0.0/16", stranger}, more...)...)
+	w.rib(append([]string{block, victim, "61.20.0.0/16", hijacker}, more...)...)
 	return w
 }
 
@@ -202,7 +203,7 @@ func (w *world) after(d time.Duration) {
 func (w *world) idle(d time.Duration) {
 	w.t.Helper()
 	w.after(d)
-	w.announce("61.20.0.0/16", stranger, 1)
+	w.announce("61.20.0.0/16", hijacker, 1)
 }
 
 func (w *world) commit(whole bool) {
@@ -257,11 +258,24 @@ func (w *world) expect(want ...string) []Incident {
 	return incidents
 }
 
-func (w *world) expectEvidence(i Incident, clues ...clue) {
+func (w *world) expectEvidence(i Incident, kinds ...fact.Kind) {
 	w.t.Helper()
-	for _, c := range clues {
-		if !dossier(i.Evidence).has(c) {
-			w.t.Fatalf("%s is not among %v", c.name, i.Evidence)
+	for _, c := range kinds {
+		if !has(i, c) {
+			w.t.Fatalf("%s is not among %v", c, i.Evidence)
 		}
 	}
+}
+
+const hundred = 100 // prefixes make a mass event
+
+func has(i Incident, kind fact.Kind) bool {
+	return slices.ContainsFunc(i.Evidence, func(e Evidence) bool { return e.Name == string(kind) })
+}
+
+func sumOf(evidence []Evidence) (sum int) {
+	for _, e := range evidence {
+		sum += e.Weight
+	}
+	return sum
 }

@@ -1,6 +1,10 @@
 package rib
 
-import "time"
+import (
+	"time"
+
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
+)
 
 // Instant is a time in Unix seconds, as MRT has it, or a span of seconds.
 type Instant uint32
@@ -23,3 +27,6 @@ func (t Instant) Duration() time.Duration { return time.Duration(t) * time.Secon
 
 // Since returns how long after earlier t is, and 0 if it is not: files overlap, and some come late.
 func (t Instant) Since(earlier Instant) Instant { return t - min(t, earlier) }
+
+// Words returns a span as a person would say it.
+func (t Instant) Words() string { return phrase.Duration(t.Duration()) }

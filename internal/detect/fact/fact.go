@@ -1,0 +1,115 @@
+// Package fact is what detectors state about a route. What a fact weighs is for package score to say.
+package fact
+
+import (
+	"fmt"
+	"slices"
+)
+
+// Kind is what sort of fact it is. Its value is the released name of the evidence.
+type Kind string
+
+// The kinds of fact.
+const (
+	// What happened. Every incident has exactly one of these.
+	NewOrigin       Kind = "new-origin"        // competes with the owner's route
+	NewMoreSpecific Kind = "new-more-specific" // wins by longest match wherever it is heard
+	NewLink         Kind = "new-link"          // networks add neighbours every day
+	Valley          Kind = "valley"            // published relationships are inferred, and some are wrong
+	Bogon           Kind = "bogon"             // always wrong, but takes nobody's traffic
+	ShortLived      Kind = "short-lived"       // spammers do this, and so do engineers who test
+	NewlyInvalid    Kind = "newly-invalid"     // mostly the owner's own mistake
+	Typo            Kind = "slip"              // hurts only the one who made it
+	BrokenRule      Kind = "broken-rule"
+	LostVisibility  Kind = "lost-visibility"
+
+	// What the operator and the registries say. These outweigh any inference.
+	UnauthorizedOrigin Kind = "watched-stranger"
+	Watched            Kind = "watched"
+	RPKIInvalid        Kind = "rpki-invalid"
+	RPKIValid          Kind = "rpki-valid"
+	ASPADenies         Kind = "aspa-denies"
+	ASPAAllows         Kind = "aspa-allows"
+	OnlyToCustomer     Kind = "only-to-customer"
+	Siblings           Kind = "siblings"
+	SameHolder         Kind = "same-holder"
+	UnallocatedASN     Kind = "unallocated-asn"
+
+	// How the two parties are related. Providers and customers announce each other's space all the time.
+	CustomerOfVictim Kind = "customer-of-victim"
+	ProviderOfVictim Kind = "provider-of-victim"
+	PeerOfVictim     Kind = "peer-of-victim" // peers have no cause to, but some links are mislabelled
+	InVictimsCone    Kind = "in-victims-cone"
+	SameUpstream     Kind = "same-upstream"
+	BehindVictim     Kind = "behind-victim"
+	NewASN           Kind = "new-asn" // unused numbers serve hijackers too, but a network's first prefix comes out of someone's block
+	Unrelated        Kind = "unrelated"
+	VictimInPath     Kind = "victim-in-path" // anyone can write a path, so this counts for little
+
+	// What history says of the address space.
+	SharedBefore   Kind = "shared-before"
+	SeenBefore     Kind = "seen-before"
+	HoldsCover     Kind = "holds-cover"
+	HoldsNeighbor  Kind = "holds-neighbor"
+	DelegatedBlock Kind = "delegated-block"
+	UndividedBlock Kind = "undivided-block"
+	MultiOrigin    Kind = "multi-origin"
+	WeakOwner      Kind = "weak-owner"
+	MaybeOld       Kind = "maybe-old"
+	LongGap        Kind = "long-gap"
+	Mistyped       Kind = "mistyped" // explains the event, and does not lessen its harm
+
+	// What the route looks like.
+	Blackhole            Kind = "blackhole"
+	TooLong              Kind = "too-long" // most networks filter it
+	HiddenOrigin         Kind = "hidden-origin"
+	FreshMoreSpecific    Kind = "with-more-specific" // draws traffic that the link alone would not
+	UnroutedSpace        Kind = "unrouted-space"     // its holder would hardly notice
+	LeakAndNewLink       Kind = "twice-wrong"
+	StubTransit          Kind = "stub-carries-transit"
+	SmallCarriesBig      Kind = "small-carries-big"
+	FarApart             Kind = "far-apart"
+	BigUpstream          Kind = "big-upstream"
+	BetweenLargeNetworks Kind = "between-large-networks"
+	UsualLeak            Kind = "habitual"
+	LargeLeaker          Kind = "large-leaker" // its links are the likeliest to be mislabelled
+
+	// How far it spread.
+	WidelySeen   Kind = "widely-seen"
+	BarelySeen   Kind = "barely-seen"
+	OnlyNewPeers Kind = "only-new-peers"
+	ManyVictims  Kind = "many-victims"
+	MassEvent    Kind = "mass-event"
+	HugeEvent    Kind = "huge-event"
+	TotalLoss    Kind = "total-loss"
+
+	// How it went on.
+	OwnerStays    Kind = "owner-stays"
+	Contested     Kind = "contested" // a forged link competes with the real ones; a backup replaces them
+	BackupOrigin  Kind = "stand-in"  // no route of equal length wins everywhere against one that is still announced
+	OwnerLeft     Kind = "owner-left"
+	OwnerAnswers  Kind = "owner-answers"
+	SoonWithdrawn Kind = "soon-withdrawn" // an arrangement lasts; a hijack or a mistake is undone
+	Fleeting      Kind = "fleeting"       // as BGP converges it tries paths that carry no traffic
+	BriefOutage   Kind = "brief-outage"
+	Accepted      Kind = "accepted"
+)
+
+// Fact is one thing that is true of a finding, and the sentence that says so.
+type Fact struct {
+	Kind Kind
+	Text string
+}
+
+// List is the facts of one finding. The first says what happened.
+type List []Fact
+
+// Add states a fact.
+func (l *List) Add(kind Kind, format string, args ...any) {
+	*l = append(*l, Fact{kind, fmt.Sprintf(format, args...)})
+}
+
+// Has reports whether a fact of that kind was stated.
+func (l List) Has(kind Kind) bool {
+	return slices.ContainsFunc(l, func(f Fact) bool { return f.Kind == kind })
+}

@@ -1,0 +1,173 @@
+package incident
+
+import (
+	"bytes"
+	"encoding/binary"
+	"slices"
+
+	"github.com/bgpscope/bgpscope/internal/detect/fact"
+	"github.com/bgpscope/bgpscope/internal/detect/finding"
+	"github.com/bgpscope/bgpscope/internal/detect/routes"
+	"github.com/bgpscope/bgpscope/internal/rib"
+)
+
+// Find returns the row's part with that match, or nil. One that is settled can never speak again, and does not count.
+func (t *Tracker) Find(row rib.Row, m finding.Match) *Part {
+	if t.table.Is(row, routes.InIncident) {
+		for _, p := range t.Parts[row] {
+			if p.Match == m && !p.Settled {
+				return p
+			}
+		}
+	}
+	return nil
+}
+
+// Matches reports whether r is one of p's routes.
+func (t *Tracker) Matches(p *Part, r *routes.Route) bool {
+	return !p.Settled && p.Covers(r, t.table, p.Row, t.refs, p.isOpen())
+}
+
+// matchesValue is Matches without decoding, where a glance settles it.
+func (t *Tracker) matchesValue(p *Part, who routes.Originator, v rib.Value) bool {
+	if p.By == finding.ByOriginator {
+		return who == p.Originator
+	}
+	if p.By == finding.ByHops && !bytes.Contains(t.table.Values.Bytes(v), binary.BigEndian.AppendUint32(make([]byte, 0, 4), uint32(p.Hops[0]))) {
+		return false
+	}
+	return t.Matches(p, t.table.Peek(v))
+}
+
+// Includes reports whether u belongs to an incident already.
+func (t *Tracker) Includes(u *routes.Update) bool {
+	return slices.ContainsFunc(t.Parts[u.Row], func(p *Part) bool { return t.Matches(p, u.Route) })
+}
+
+// gatherRoutes counts a new part's routes in the table.
+func (t *Tracker) gatherRoutes(p *Part, u *routes.Update) {
+	if p.By == finding.ByAbsence {
+		t.SetRoutes(p, 1)
+		return
+	}
+	n := 0
+	for peer, r := range t.table.Routes(p.Row) {
+		if t.Matches(p, r) {
+			n++
+			t.record(p, peer, r, 0)
+		}
+	}
+	t.record(p, u.Peer, u.Route, u.Replaces)
+	t.SetRoutes(p, n)
+	t.Trace(p.Row)
+}
+
+// Follow tells a row's parts of a change.
+func (t *Tracker) Follow(c rib.Change) {
+	for _, p := range t.Parts[c.Row] {
+		n := p.Routes
+		if c.Old != 0 && !p.Settled && t.matchesValue(p, t.table.OriginatorOf(c.Old), c.Old) {
+			n--
+		}
+		if c.New != 0 {
+			if r := t.table.Peek(c.New); t.Matches(p, r) {
+				n++
+				t.record(p, c.Peer, r, c.Old)
+			} else if p.Detail != nil {
+				t.recordRival(p, r)
+			}
+		}
+		t.SetRoutes(p, n)
+	}
+}
+
+// FollowLate tells a row's parts of an announcement that later ones have overtaken.
+func (t *Tracker) FollowLate(u *routes.Update) {
+	for _, p := range t.Parts[u.Row] {
+		if t.Matches(p, u.Route) {
+			t.record(p, u.Peer, u.Route, 0)
+		}
+	}
+}
+
+// WithdrawLate gives the parts that the table no longer holds their true end.
+func (t *Tracker) WithdrawLate(row rib.Row, peer rib.PeerID) {
+	for _, p := range t.Parts[row] {
+		if p.Routes == 0 && p.Last < t.table.Now && p.Group.Peers.Has(peer) {
+			p.Last = t.table.Now
+			t.changed(p)
+		}
+	}
+}
+
+// Recount counts the routes of a row's parts anew, for when what a match means may have changed.
+func (t *Tracker) Recount(row rib.Row) {
+	for _, p := range t.Parts[row] {
+		if p.By == finding.ByAbsence {
+			continue
+		}
+		n := 0
+		if p.Assumed {
+			n++
+		}
+		for _, r := range t.table.Routes(row) {
+			if t.Matches(p, r) {
+				n++
+			}
+		}
+		t.SetRoutes(p, n)
+	}
+}
+
+// Confirm leaves it to the table, which has had a whole RIB, whether a row's recovered parts go on.
+func (t *Tracker) Confirm(row rib.Row) {
+	for _, p := range t.Parts[row] {
+		p.Assumed = false
+		t.table.Touch(row)
+	}
+	t.Recount(row)
+}
+
+// SetRoutes says how many routes p has, which opens or ends it. An outage has 1 while it lasts.
+func (t *Tracker) SetRoutes(p *Part, n int) {
+	was := p.Routes
+	if p.Routes = n; was != n && (was == 0 || n == 0) {
+		p.Last = max(p.Last, t.table.Now)
+		t.changed(p)
+	}
+}
+
+// Settle ends a part for good.
+func (t *Tracker) Settle(p *Part) {
+	p.Settled, p.Assumed = true, false
+	t.SetRoutes(p, 0)
+	t.changed(p)
+}
+
+// Widen records that an outage goes on, how many peers it has cost, and whether that is all.
+func (t *Tracker) Widen(p *Part, peers int, total bool) {
+	t.SetRoutes(p, 1)
+	p.Peak, p.Last = max(p.Peak, peers), max(p.Last, t.table.Now)
+	if p.Detail != nil && total && !p.Detail.Facts.Has(fact.TotalLoss) {
+		p.Detail.Facts.Add(fact.TotalLoss, "No peer had a route left.")
+	}
+	t.changed(p)
+}
+
+// record notes that a peer announced r, a route of p, in place of the value replaced.
+func (t *Tracker) record(p *Part, peer rib.PeerID, r *routes.Route, replaced rib.Value) {
+	// A large leak is announced over and over; reporting each time would cost more than it says.
+	if newPeer := p.Group.Peers.Add(peer); !newPeer && p.By == finding.ByHops && p.Detail == nil && !t.table.Late {
+		return
+	}
+	p.First, p.Last = min(p.First, t.table.Now), max(p.Last, t.table.Now)
+	if p.Detail != nil {
+		t.recordDetail(p, peer, r, replaced)
+	}
+	t.changed(p)
+}
+
+func (t *Tracker) changed(p *Part) {
+	p.dirty, p.Group.Dirty = true, true
+	t.table.Touch(p.Row)
+}

@@ -1,0 +1,135 @@
+package detect
+
+import (
+	"slices"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/detect/baseline"
+	"github.com/bgpscope/bgpscope/internal/detect/detectors"
+	"github.com/bgpscope/bgpscope/internal/detect/fact"
+	"github.com/bgpscope/bgpscope/internal/detect/finding"
+	"github.com/bgpscope/bgpscope/internal/detect/score"
+	"github.com/bgpscope/bgpscope/internal/refdata/watch"
+	"github.com/bgpscope/bgpscope/internal/rib"
+)
+
+// warmUpSpan is how long a prefix's links are learned, where there is nothing else to go by.
+const warmUpSpan = rib.Day
+
+// judgePath looks for a forged link or a leak, and reports whether the path has neither.
+func (j *judge) judgePath(c *detectors.Change) (sound bool) {
+	leak, leaked := detectors.FindLeak(j.View, c.Route)
+	if j.learnsPathsFrom(c) {
+		if j.Links.TrustPath(c.Hops); leaked {
+			j.Links.TrustLeak(leak.Key(), c.Holder)
+		}
+		return true
+	}
+	if !leaked && !j.Graph.Loaded() {
+		leak, leaked = detectors.InferLeak(j.View, c.Route)
+	}
+	if c.Verdict.Allowed() && j.Refs.Watch.ListsUpstream(c.Verdict.Rule, c.Holder, c.Upstream()) {
+		j.Links.Trust(baseline.Link(c.Upstream(), c.Holder))
+	}
+	leaked = leaked && !j.isUsualLeak(c, leak)
+	newLink := j.firstNewLink(c)
+	switch {
+	case newLink < 0 && !leaked:
+		return true
+	case c.Verdict.Outcome == watch.Ignored:
+	case c.Owns() && !c.Verdict.Violation():
+		j.raisePath(c, newLink, leak, leaked)
+	// A wrong origin or a broken rule says all there is to say about the route, unless it is in the owner's name.
+	case newLink >= 0 && c.Pair.Status == baseline.Flagged:
+		if f, found := detectors.ForgedLinkBeforeTypo(c); found {
+			j.raiseOnce(c, f.Match, func(*detectors.Change) finding.Finding { return f })
+		}
+	}
+	return false
+}
+
+// raisePath raises the graver of a path's new link, if its index is not -1, and its leak.
+func (j *judge) raisePath(c *detectors.Change, newLink int, leak detectors.Leak, leaked bool) {
+	if newLink >= 0 && (learnsLinksAtFirstSight(c) || isWarmingUp(c, c.Hops[newLink])) {
+		j.Links.TrustPath(c.Hops)
+		newLink = -1
+	}
+	forged := newLink >= 0 && detectors.MayBeForged(c, newLink)
+	if !forged && !leaked || j.Incidents.Includes(&c.Update) {
+		return
+	}
+	if ongoing, found := detectors.FindOngoingLeak(c, j.Incidents.OngoingLeak); found && (!leaked || ongoing.By != leak.By) {
+		leak, leaked, forged = ongoing, true, false
+	}
+	var findings []finding.Finding
+	if forged {
+		findings = append(findings, detectors.ForgedLink(c, newLink))
+	}
+	if leaked {
+		findings = append(findings, detectors.RouteLeak(c, leak))
+	}
+	f := slices.MaxFunc(findings, func(a, b finding.Finding) int { return score.Of(a.Facts) - score.Of(b.Facts) })
+	if forged && leaked && f.Facts.Has(fact.FreshMoreSpecific) {
+		f.Facts.Add(fact.LeakAndNewLink, "The path has both a valley and a link that was not known before.")
+	}
+	j.raiseOnce(c, f.Match, func(*detectors.Change) finding.Finding { return f })
+}
+
+// isUsualLeak reports whether the leak in c is an arrangement. Without the
+// peer's table, a known one is taken to have covered c's origin all along.
+func (j *judge) isUsualLeak(c *detectors.Change, l detectors.Leak) bool {
+	excepted := c.Verdict.Outcome == watch.Excepted && l.From == c.Holder // such as a scrubber that the graph has as a peer
+	if excepted || c.Replaces == 0 && !c.PeerHasRIB() && j.Links.Trusts(l.Key()) && !j.Incidents.Includes(&c.Update) {
+		j.Links.TrustLeak(l.Key(), c.Holder)
+	}
+	return j.Links.Trusts(l.Key().From(c.Holder))
+}
+
+// learnsPathsFrom reports whether c's path is normal by definition. Every peer
+// has links and leaks of its own, which its first table shows all at once.
+func (j *judge) learnsPathsFrom(c *detectors.Change) bool {
+	if c.InBaseline {
+		return true
+	}
+	first := isRelearning(c) || isCatchingUp(c) || c.Replaces == 0 && j.Table.IsNew(c.Peer) && !c.IsFreshMoreSpecific() && !hasImplausibleUpstream(c)
+	return first && c.Owns() && !j.Incidents.Includes(&c.Update)
+}
+
+// hasImplausibleUpstream reports whether a known origin is reached through a new link to an AS
+// that carries nobody. A peer that happens to be new must not teach that to all the others.
+func hasImplausibleUpstream(c *detectors.Change) bool {
+	return len(c.Hops) > 2 && c.Graph.Knows(c.Holder) && !c.Links.Knows(c.Upstream(), c.Holder) && c.Graph.Customers(c.Upstream()) == 0
+}
+
+// learnsLinksAtFirstSight reports whether c's prefix is itself only just being learned.
+func learnsLinksAtFirstSight(c *detectors.Change) bool {
+	firstOfPeer := c.Replaces == 0 || c.Table.OriginatorOf(c.Replaces) != c.Originator
+	return c.Pair.Status == baseline.FirstSight && firstOfPeer && c.Age() < detectors.FreshSpan || c.Verdict.Outcome == watch.Excepted
+}
+
+// isWarmingUp reports whether too little is known of c's origin to call a link of suspect new. With no
+// baseline or graph, a prefix's upstreams come to light one by one, as its routes happen to change.
+// Only a more-specific that the suspect alone passes on, of a prefix that most peers have shown, is news even so.
+func isWarmingUp(c *detectors.Change, suspect bgp.ASN) bool {
+	if c.Table.HasBaselineFor(c.Row) || c.Graph.Knows(c.Holder) || c.Age() >= warmUpSpan {
+		return false
+	}
+	space := c.VictimSpace()
+	return space.Row == c.Row || 2*len(c.Table.Entries(space.Row)) < c.Table.Audience(space.Row) || !c.AllRoutesCross(suspect)
+}
+
+// firstNewLink has the baseline notice the path's unknown links, and returns the index of the
+// hop before the first of them, or -1. A forger stands at or before that hop. The collector's
+// peer is passed over where there is another candidate, since few paths show its own peerings.
+func (j *judge) firstNewLink(c *detectors.Change) int {
+	first := -1
+	for i := range len(c.Hops) - 1 {
+		if !j.Links.Knows(c.Hops[i], c.Hops[i+1]) {
+			j.Links.Notice(baseline.Link(c.Hops[i], c.Hops[i+1]))
+			if first < 0 || !detectors.MayBeForged(c, first) {
+				first = i
+			}
+		}
+	}
+	return first
+}

@@ -1,0 +1,86 @@
+// Package routes is the detector's table: every peer's path to every prefix, and how much each peer can be expected to have shown.
+package routes
+
+import (
+	"github.com/bgpscope/bgpscope/internal/refdata/watch"
+	"github.com/bgpscope/bgpscope/internal/rib"
+	"github.com/bgpscope/bgpscope/lpm"
+)
+
+// Table is the routes as of the event being observed.
+type Table struct {
+	*rib.Applier
+	Prefixes  lpm.Trie[rib.Row]
+	Touched   []rib.Row   // the rows to be saved
+	Learned   bool        // some file was read as a baseline
+	RebuiltAt rib.Instant // when the saved state was last found damaged, or 0
+
+	watch  *watch.List
+	marks  []Marks
+	peeked Route
+}
+
+// Marks is a set of things that can be true of a row.
+type Marks uint8
+
+// The marks.
+const (
+	Watched    Marks = 1 << iota // the watchlist covers it
+	InIncident                   // an incident must hear of its changes
+	Counted                      // the peers that reach it are counted
+	Preexisted                   // it was withdrawn before it was ever seen announced
+	touched
+)
+
+// NewTable returns an empty table. list may be nil.
+func NewTable(list *watch.List) *Table {
+	t := &Table{watch: list}
+	t.Applier = rib.NewApplier(&t.Prefixes, AppendValue)
+	return t
+}
+
+func (t *Table) marksOf(row rib.Row) *Marks {
+	if int(row) >= len(t.marks) {
+		t.markNewRows()
+	}
+	return &t.marks[row]
+}
+
+func (t *Table) markNewRows() {
+	for row := len(t.marks); row < t.Rows(); row++ {
+		if t.marks = append(t.marks, 0); t.watch != nil && t.watch.Covers(t.Prefix(rib.Row(row))) {
+			t.marks[row] = Watched
+		}
+	}
+}
+
+// Is reports whether a row has any of the marks.
+func (t *Table) Is(row rib.Row, m Marks) bool { return *t.marksOf(row)&m != 0 }
+
+// Mark sets or clears marks of a row.
+func (t *Table) Mark(row rib.Row, m Marks, on bool) {
+	if *t.marksOf(row) &^= m; on {
+		t.marks[row] |= m
+	}
+}
+
+// Touch has all that is known of a row saved at the next commit.
+func (t *Table) Touch(row rib.Row) {
+	if m := t.marksOf(row); *m&touched == 0 {
+		*m, t.Touched = *m|touched, append(t.Touched, row)
+	}
+}
+
+// Saved empties Touched.
+func (t *Table) Saved() {
+	for _, row := range t.Touched {
+		t.marks[row] &^= touched
+	}
+	t.Touched = nil
+}
+
+// HasRIBFor reports whether a whole dump of the row's family has been read.
+func (t *Table) HasRIBFor(row rib.Row) bool { return t.FirstRIB[t.Family(row)] != 0 }
+
+// HasBaselineFor reports whether the row's family is known from more than the updates being judged.
+func (t *Table) HasBaselineFor(row rib.Row) bool { return t.Learned || t.HasRIBFor(row) }
