@@ -93,7 +93,7 @@ func TestOTCTowardsCustomersIsNormal(t *testing.T) {
 
 func TestLeakByASPAAlone(t *testing.T) {
 	refs := references(t, "rpki.json", `{"roas": [], "aspas": [{"customer_asid": 1000, "providers": [0]}, {"customer_asid": 2000, "providers": [0]}]}`)
-	refs.graph = graph{}
+	refs.data.Graph = nil
 	w := settled(t, refs, "63.0.0.0/16", "1000 8400", "64.0.0.0/16", "1000 2000 8400")
 	w.announce("61.20.0.0/16", leaked)
 	w.expectEvidence(w.expect("medium route-leak AS8400 open")[0], fact.ASPADenies)

@@ -26,7 +26,7 @@ func TestAHijackerInWatchedSpaceIsHigh(t *testing.T) {
 
 func TestAWatchedPrefixsFirstUpstreamsAreLearned(t *testing.T) {
 	refs := watching(t, "")
-	refs.graph = graph{}
+	refs.data.Graph = nil
 	w := newWorld(t, refs)
 	w.announce(block, victim)
 	w.announce("61.20.0.0/16", hijacker)
@@ -37,7 +37,7 @@ func TestAWatchedPrefixsFirstUpstreamsAreLearned(t *testing.T) {
 
 func TestAnOwnersAnswerThroughUnseenUpstreamsIsNoForgery(t *testing.T) {
 	refs := watching(t, "")
-	refs.graph = graph{}
+	refs.data.Graph = nil
 	w := newWorld(t, refs)
 	w.announce(block, victim, 1)
 	w.announce("61.20.0.0/16", hijacker)

@@ -5,8 +5,6 @@ import (
 	"crypto/sha256"
 	"database/sql"
 	"errors"
-	"fmt"
-	"net/netip"
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
@@ -24,40 +22,6 @@ type File struct {
 	Learned     bool // it was read as a baseline
 	First, Last time.Time
 	Events      int
-}
-
-// Resume gives a new detector the memory of those that went before it. Until s
-// is closed it alone may [Store.Commit]; another process gets [ErrBusy] at once.
-func (s *Store) Resume(ctx context.Context, d *anomaly.Detector) error {
-	if locked, err := s.lock.TryLock(); err != nil {
-		return fmt.Errorf("%s: cannot lock the database: %w", s.db.Path, err)
-	} else if !locked {
-		return fmt.Errorf("%s: %w", s.db.Path, ErrBusy)
-	}
-	return s.recall(ctx, d)
-}
-
-// Explain is [anomaly.Detector.Explain] as of the last commit. It reads all of the
-// detector's memory, which takes seconds for a full table.
-func (s *Store) Explain(ctx context.Context, prefix netip.Prefix) ([]anomaly.Explanation, error) {
-	d := anomaly.NewDetector(nil)
-	if err := s.recall(ctx, d); err != nil {
-		return nil, err
-	}
-	return d.Explain(prefix), nil
-}
-
-func (s *Store) recall(ctx context.Context, d *anomaly.Detector) error {
-	return s.db.Explain(database.Each(ctx, s.db, `SELECT piece FROM detector_state ORDER BY position`, nil, func(rows *sql.Rows) error {
-		var piece sql.RawBytes
-		if err := rows.Scan(&piece); err != nil {
-			return err
-		}
-		if err := d.Restore(piece); err != nil {
-			return fmt.Errorf("%s: the detector's memory is damaged; restore a backup, or scan into a new database [%w]", s.db.Path, err)
-		}
-		return nil
-	}))
 }
 
 // Commit stores a detector's changes and the file that they came from, which may
@@ -89,7 +53,9 @@ func writeState(ctx context.Context, tx *sql.Tx, changes *anomaly.Changes) error
 		}
 	}
 	for _, id := range changes.Accepted {
-		if _, err := tx.ExecContext(ctx, `DELETE FROM acceptances WHERE incident_id = ?`, id); err != nil {
+		// Prefixes may have joined the incident since it was accepted.
+		if _, err := tx.ExecContext(ctx, `INSERT OR REPLACE INTO accepted_routes SELECT * FROM incident_routes WHERE id = ?1;
+			DELETE FROM acceptances WHERE incident_id = ?1`, id); err != nil {
 			return err
 		}
 	}

@@ -30,7 +30,7 @@ func Begin(e *detect.Engine, latest time.Time) {
 // Origin trusts an origin from the history, unless [Incident] says otherwise.
 func Origin(e *detect.Engine, o anomaly.Origin) {
 	s, p := e.State(), baseline.Pair{Originator: originator(o.ASN, 0), First: rib.InstantOf(o.FirstSeen), Last: rib.InstantOf(o.LastSeen), Status: baseline.Learned}
-	if row := s.Table.Row(o.Prefix); s.Origins.Find(row, p.Originator) == nil {
+	if row := s.Table.Row(o.Prefix); s.Origins.Find(row, p.Originator) == nil && o.ASN != 0 {
 		if baseline.IsAggregate(o.Prefix) {
 			p.Status = baseline.Aggregate
 		}

@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/detect"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/mrt"
 	"github.com/bgpscope/bgpscope/store"
 )
@@ -19,6 +21,8 @@ import (
 // Options is how a [Scanner] works.
 type Options struct {
 	References anomaly.ReferenceFiles
+	// Loaded, if set, is used in place of References.
+	Loaded *refdata.Data
 	// Learn reads everything as a baseline, which raises nothing.
 	Learn bool
 	// Warn is told what an operator should know, on the caller's goroutine.
@@ -43,12 +47,12 @@ type Scanner struct {
 // it is missing. If another process is scanning into it, the error is [store.ErrBusy].
 func Open(ctx context.Context, path string, options Options) (*Scanner, error) {
 	tightenGC()
-	references, err := anomaly.LoadReferences(options.References)
+	detector, err := options.newDetector()
 	if err != nil {
 		return nil, err
 	}
 	s := &Scanner{
-		path: path, options: options, detector: anomaly.NewDetector(references),
+		path: path, options: options, detector: detector,
 		accepted: map[int64]bool{}, changed: map[int64]bool{},
 	}
 	s.detector.Learn(options.Learn)
@@ -61,6 +65,14 @@ func Open(ctx context.Context, path string, options Options) (*Scanner, error) {
 	}
 	s.writer = startWriter(ctx, s.Store)
 	return s, nil
+}
+
+func (o Options) newDetector() (*anomaly.Detector, error) {
+	if o.Loaded != nil {
+		return (*anomaly.Detector)(detect.New(o.Loaded)), nil
+	}
+	references, err := anomaly.LoadReferences(o.References)
+	return anomaly.NewDetector(references), err
 }
 
 // tightenGC has garbage collected early. Nearly all of a detector's heap is
