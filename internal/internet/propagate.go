@@ -39,7 +39,9 @@ func (r *Routes) Propagate(announcements ...Announcement) *Routes {
 	r.recallPaths()
 	for again := true; again; again = r.dropBrokenPaths() {
 		r.reset()
-		r.originate()
+		for source, a := range r.announcements {
+			r.best[a.Origin] = min(r.best[a.Origin], r.originated(source))
+		}
 		r.offerKnownPaths()
 		r.spread(asgraph.Provider)
 		r.spread(asgraph.Peer)
@@ -54,12 +56,6 @@ func (r *Routes) reset() {
 	}
 	for length := range r.byLength {
 		r.byLength[length] = r.byLength[length][:0]
-	}
-}
-
-func (r *Routes) originate() {
-	for source, a := range r.announcements {
-		r.best[a.Origin] = min(r.best[a.Origin], r.originated(source))
 	}
 }
 

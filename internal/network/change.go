@@ -1,6 +1,7 @@
 package network
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -207,11 +208,9 @@ func (n *Network) setCost(value string) error {
 	if !found {
 		return errSyntax
 	}
-	a, b, err := n.IGP.FindPair(ends)
-	if err != nil {
-		return err
-	}
-	cost, err := igp.ParseCost(setting)
+	a, b, errEnds := n.IGP.FindPair(ends)
+	cost, errCost := igp.ParseCost(setting)
+	err := cmp.Or(errEnds, errCost)
 	if err == nil {
 		n.IGP, err = n.IGP.WithCost(a, b, cost)
 	}

@@ -20,13 +20,10 @@ func (n *Network) addNeighbor(entry neighborEntry) (err error) {
 	if entry.Name == "" {
 		neighbor.Name = n.freeName(neighbor.Name)
 	}
-	if neighbor.Import, err = n.policies.Chain(entry.Import); err != nil {
-		return err
-	}
-	if neighbor.Export, err = n.policies.Chain(entry.Export); err != nil {
-		return err
-	}
-	if err := cmp.Or(entry.checkTariff(), n.checkNeighbor(&neighbor)); err != nil {
+	var errImport, errExport error
+	neighbor.Import, errImport = n.policies.Chain(entry.Import)
+	neighbor.Export, errExport = n.policies.Chain(entry.Export)
+	if err := cmp.Or(errImport, errExport, entry.checkTariff(), n.checkNeighbor(&neighbor)); err != nil {
 		return err
 	}
 	n.Neighbors = append(n.Neighbors, neighbor)

@@ -25,13 +25,13 @@ type survey struct {
 	prefixes   []Prefix
 	policies   lpm.Trie[policy] // of every prefix in the table
 	neighbors  map[bgp.ASN]int
-	prepending map[bgp.ASN]*Prepending
+	prepending map[bgp.ASN]Prepending
 	views      views
 	hops       []bgp.ASN
 }
 
 func newSurvey(asn bgp.ASN, refs refdata.Data) *survey {
-	return &survey{asn: asn, Data: refs, neighbors: map[bgp.ASN]int{}, prepending: map[bgp.ASN]*Prepending{}, views: views{}}
+	return &survey{asn: asn, Data: refs, neighbors: map[bgp.ASN]int{}, prepending: map[bgp.ASN]Prepending{}, views: views{}}
 }
 
 // add takes all the routes of one prefix.
@@ -90,7 +90,10 @@ func (s *survey) addOwn(routes []bgp.Route) policy {
 		p.ROV = new(s.RPKI.ValidateOrigin(p.Prefix, s.asn))
 	}
 	s.prefixes = append(s.prefixes, p)
-	s.addPrepends(prepends)
+	for neighbor, extra := range prepends {
+		to := s.prepending[neighbor]
+		s.prepending[neighbor] = Prepending{neighbor, to.Prefixes + 1, to.Prepended + min(extra, 1), max(to.Most, extra)}
+	}
 	if len(others) > 0 || p.Prefix.Bits() == 0 {
 		return untouchable
 	}
@@ -115,17 +118,6 @@ func extraCopies(path bgp.Path) (extra int) {
 	return extra
 }
 
-func (s *survey) addPrepends(prepends map[bgp.ASN]int) {
-	for neighbor, extra := range prepends {
-		p := s.prepending[neighbor]
-		if p == nil {
-			p = &Prepending{Neighbor: neighbor}
-			s.prepending[neighbor] = p
-		}
-		p.Prefixes, p.Prepended, p.Most = p.Prefixes+1, p.Prepended+min(extra, 1), max(p.Most, extra)
-	}
-}
-
 func (s *survey) profile() (*Profile, error) {
 	if !s.seen {
 		return nil, fmt.Errorf("%v %w", s.asn, ErrNotSeen)
@@ -142,7 +134,7 @@ func (s *survey) profile() (*Profile, error) {
 	p.Name, p.Country = s.Names.Of(s.asn)
 	for _, neighbor := range sortedKeys(s.prepending) {
 		if to := s.prepending[neighbor]; to.Prepended > 0 {
-			p.Prepending = append(p.Prepending, *to)
+			p.Prepending = append(p.Prepending, to)
 		}
 	}
 	s.place(p, s.graph())

@@ -63,10 +63,7 @@ func findBursts(ctx context.Context, files []*feed.File, reading feed.Options) (
 	finders, ids := map[bgp.Peer]*burstFinder{}, map[netip.Prefix]int{}
 	reading.Warn = nil
 	_, err := feed.Read(ctx, updates, reading, feed.Handler{Event: func(e *mrt.Event) error {
-		if finders[e.Peer] == nil {
-			finders[e.Peer] = new(burstFinder)
-		}
-		finders[e.Peer].add(e, ids)
+		entryIn(finders, e.Peer).add(e, ids)
 		return nil
 	}})
 	if errors.Is(err, feed.ErrNoData) {

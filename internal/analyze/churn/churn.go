@@ -90,12 +90,12 @@ func (c Counts) plus(t *tally) Counts {
 
 func (t *tally) counts() Counts { return Counts{}.plus(t) }
 
-// tallyIn returns the tally of key, which it adds if need be.
-func tallyIn[K comparable](tallies map[K]*tally, key K) *tally {
-	t := tallies[key]
-	if t == nil {
-		t = new(tally)
-		tallies[key] = t
+// entryIn returns the entry of key, which it adds if need be.
+func entryIn[K comparable, V any](entries map[K]*V, key K) *V {
+	entry := entries[key]
+	if entry == nil {
+		entry = new(V)
+		entries[key] = entry
 	}
-	return t
+	return entry
 }

@@ -212,8 +212,8 @@ func (s *session) judge(old route, next checksums, state routeState, now second)
 func (m *meter) count(s *session, p *prefixState, v verdict, now second) {
 	s.tally[v]++
 	p.tally[v]++
-	tallyIn(m.minutes, now-now%60)[v]++
-	tallyIn(m.origins, p.origin)[v]++
+	entryIn(m.minutes, now-now%60)[v]++
+	entryIn(m.origins, p.origin)[v]++
 	if v == resent {
 		s.reset.Resent++
 	} else if v < duplicate && s.transferring(now) {

@@ -139,11 +139,11 @@ func TestEqualsNaiveOnRealUpdates(t *testing.T) {
 	for prefix, updates := range byPrefix {
 		compareWithNaive(t, prefix, updates, got, int(r.Last.Unix()))
 		for _, u := range updates {
-			tallyIn(byPeer, u.peer)[u.verdict]++
+			entryIn(byPeer, u.peer)[u.verdict]++
 		}
 	}
 	for _, p := range whole.Peers {
-		want := tallyIn(byPeer, bgp.Peer{Addr: p.PeerIP, ASN: p.PeerASN}).counts()
+		want := entryIn(byPeer, bgp.Peer{Addr: p.PeerIP, ASN: p.PeerASN}).counts()
 		if p.Resets == 0 && p.Counts != want || p.Updates != want.Updates || p.Withdrawn != want.Withdrawn || p.Path != want.Path {
 			t.Errorf("%v, with %d resets: %+v, not %+v", p.PeerIP, p.Resets, p.Counts, want)
 		}

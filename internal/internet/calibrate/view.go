@@ -8,7 +8,6 @@ const nobody node = -1
 type view struct {
 	origin node
 	tails  map[node][]tail // by the AS at which they start
-	ases   []node          // the keys of tails, in a fixed order
 }
 
 // A tail is the part of a path from some AS to the origin.
@@ -35,9 +34,6 @@ func (v *view) add(hops []node, padding int, share float32) {
 	if t := v.find(hops); t != nil {
 		t.support += share
 		return
-	}
-	if v.tails[hops[0]] == nil {
-		v.ases = append(v.ases, hops[0])
 	}
 	v.tails[hops[0]] = append(v.tails[hops[0]], tail{hops, padding, share})
 }

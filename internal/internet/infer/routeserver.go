@@ -33,15 +33,19 @@ func (t *topology) typicalOriginations() int {
 
 // A crossing counts what stands on either side of an AS in the paths.
 type crossing struct {
-	behind  int // neighbours whose routes it passes on
-	larger  int // of those, the ones that outrank it
-	captive int // of those, the ones with no other link
-	pairs   int // pairs of neighbours that it joins
-	direct  int // of those, the ones that are also seen side by side
+	upstreams int // neighbours in the clique
+	behind    int // neighbours whose routes it passes on
+	larger    int // of those, the ones that outrank it
+	captive   int // of those, the ones with no other link
+	pairs     int // pairs of neighbours that it joins
+	direct    int // of those, the ones that are also seen side by side
 }
 
-func (t *topology) crossing(n *network) (c crossing) {
+func (t *topology) crossing(n *network, clique []bgp.ASN) (c crossing) {
 	for _, a := range n.arcs {
+		if slices.Contains(clique, a.to.asn) {
+			c.upstreams++
+		}
 		if len(a.before) == 0 {
 			continue
 		}
@@ -63,14 +67,8 @@ func (t *topology) crossing(n *network) (c crossing) {
 
 // servesRoutes reports whether n stands between ASes that have no need of it, as a route server does.
 func (t *topology) servesRoutes(n *network, clique []bgp.ASN) bool {
-	upstreams := 0
-	for _, a := range n.arcs {
-		if slices.Contains(clique, a.to.asn) {
-			upstreams++
-		}
-	}
-	c := t.crossing(n)
+	c := t.crossing(n, clique)
 	bypassed := c.larger >= 3 && c.captive*8 <= c.behind && c.direct*8 >= c.pairs
 	local := c.pairs <= 2*c.behind // what is learned at an exchange reaches few vantage points
-	return c.behind >= 6 && bypassed && local && upstreams <= 2 && !n.vantage
+	return c.behind >= 6 && bypassed && local && c.upstreams <= 2 && !n.vantage
 }

@@ -52,18 +52,13 @@ type Order struct {
 }
 
 func (o Order) of(g *asgraph.Graph) []internet.Node {
-	nodes := allNodes(g)
-	rand.New(rand.NewPCG(o.Seed, 0)).Shuffle(len(nodes), func(i, j int) { nodes[i], nodes[j] = nodes[j], nodes[i] })
-	if o.LargestFirst {
-		sortBySize(g, nodes)
-	}
-	return nodes
-}
-
-func allNodes(g *asgraph.Graph) []internet.Node {
 	nodes := make([]internet.Node, g.Len())
 	for n := range nodes {
 		nodes[n] = internet.Node(n)
+	}
+	rand.New(rand.NewPCG(o.Seed, 0)).Shuffle(len(nodes), func(i, j int) { nodes[i], nodes[j] = nodes[j], nodes[i] })
+	if o.LargestFirst {
+		sortBySize(g, nodes)
 	}
 	return nodes
 }

@@ -49,10 +49,12 @@ type contest struct {
 
 func (c contest) run(m internet.Model) *Capture {
 	result := &Capture{model: m, contest: c, tables: newTables(m, len(c.prefixes))}
-	result.Captured = measure(m.Graph.Len()-len(c.parties), func(t ties) int {
+	count := func(t ties) int {
 		propagateFor(result.tables, c.prefixes, func(at internet.Delivery) bool { return at == c.bad }, t)
 		return result.count()
-	})
+	}
+	lost, won := count(losesAll), count(winsAll)
+	result.Captured = newShare(count(byNeighbor), lost, won, m.Graph.Len()-len(c.parties)) // last, so that its routes stay
 	return result
 }
 
@@ -108,8 +110,7 @@ func (c *Capture) Largest(limit int) []ASFate {
 // An Attack is a [Hijack] or a [Leak].
 type Attack interface {
 	Run(internet.Model) (*Capture, error)
-	against(Defenses) Attack
-	defenses() Defenses
+	withAdoption(defense Defense, share float64) Attack
 }
 
 // SweepPoint is the outcome at one level of adoption.
@@ -124,9 +125,8 @@ func Sweep(ctx context.Context, m internet.Model, attack Attack, defense Defense
 	const steps = 10
 	var points []SweepPoint
 	for step := 0; step <= steps && ctx.Err() == nil; step++ {
-		defenses, adoption := attack.defenses(), float64(step)/steps
-		defenses.Adopters(defense).Share = adoption
-		capture, err := attack.against(defenses).Run(m)
+		adoption := float64(step) / steps
+		capture, err := attack.withAdoption(defense, adoption).Run(m)
 		if err != nil {
 			return nil, err
 		}

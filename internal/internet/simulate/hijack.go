@@ -147,10 +147,8 @@ func (h Hijack) IsRPKIInvalid() bool {
 	return !h.Type.isForged()
 }
 
-func (h Hijack) defenses() Defenses { return h.Defenses }
-
-func (h Hijack) against(d Defenses) Attack {
-	h.Defenses = d
+func (h Hijack) withAdoption(defense Defense, share float64) Attack {
+	h.Defenses.Adopters(defense).Share = share
 	return h
 }
 

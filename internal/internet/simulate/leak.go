@@ -62,9 +62,7 @@ func (l Leak) route(m internet.Model, victim, leaker internet.Node) ([]internet.
 	return path[1:], nil
 }
 
-func (l Leak) defenses() Defenses { return l.Defenses }
-
-func (l Leak) against(d Defenses) Attack {
-	l.Defenses = d
+func (l Leak) withAdoption(defense Defense, share float64) Attack {
+	l.Defenses.Adopters(defense).Share = share
 	return l
 }

@@ -102,13 +102,12 @@ func distinct(nodes []internet.Node) []internet.Node {
 // linksOf returns pairs as peerings, having checked that the graph has each link, or that it does not.
 func linksOf(m internet.Model, pairs []Pair, mustExist bool) (links []asgraph.Link, err error) {
 	for _, p := range pairs {
-		switch _, err := m.Nodes(p[:]...); {
+		_, err := m.Nodes(p[:]...)
+		switch relation := m.Graph.Relation(p[0], p[1]); {
 		case err != nil:
 			return nil, err
 		case p[0] == p[1]:
 			return nil, fmt.Errorf("a link cannot join %s to itself", p[0])
-		}
-		switch relation := m.Graph.Relation(p[0], p[1]); {
 		case mustExist && relation == asgraph.Unknown:
 			return nil, notNeighbors(m.Graph, p[0], p[1])
 		case !mustExist && relation != asgraph.Unknown:

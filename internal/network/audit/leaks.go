@@ -44,18 +44,12 @@ func (a *auditor) whyCustomersOnly(entry *ibgp.Entry) string {
 		return fmt.Sprintf(" that %s has leaked%s", valley.AS, fix)
 	}
 	for i := 2; i < len(hops); i++ {
+		j := slices.IndexFunc(a.Network.Neighbors, func(n network.Neighbor) bool { return n.ASN == hops[i] && n.Role != policy.Customer })
 		// A peer of ours can be our customer's customer, if the relationships say so.
-		if above := a.nonCustomer(hops[i]); above != nil && a.Relationships.Role(hops[i-1], hops[i]) != policy.Customer {
+		if j >= 0 && a.Relationships.Role(hops[i-1], hops[i]) != policy.Customer {
+			above := &a.Network.Neighbors[j]
 			return fmt.Sprintf(" that have passed through our %s %s%s", above.Role, above.ASN, fix)
 		}
 	}
 	return ""
-}
-
-func (a *auditor) nonCustomer(asn bgp.ASN) *network.Neighbor {
-	i := slices.IndexFunc(a.Network.Neighbors, func(n network.Neighbor) bool { return n.ASN == asn && n.Role != policy.Customer })
-	if i < 0 {
-		return nil
-	}
-	return &a.Network.Neighbors[i]
 }

@@ -4,8 +4,11 @@ import (
 	"cmp"
 	"encoding/binary"
 	"fmt"
+	"math"
 	"net/netip"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
 	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
@@ -63,3 +66,61 @@ func (l Link) withDefaults() Link {
 }
 
 func (l Link) joins(a, b string) bool { return l.A == a && l.B == b || l.A == b && l.B == a }
+
+// Cost is the cost of a link or a path. It counts thousandths, so that sums of
+// fractional weights are exact and equal-cost paths are found.
+type Cost int64
+
+const (
+	// One is the cost that is written "1".
+	One Cost = 1000
+	// Unreachable is the cost of a path that does not exist. Adding another cost to it cannot overflow.
+	Unreachable Cost = math.MaxInt64 / 4
+
+	maxLinkCost = (1<<24 - 1) * One // the widest metric of any IGP (RFC 5305 section 3)
+)
+
+// ParseCost reads the cost of a link, such as "10" or "2.5".
+func ParseCost(s string) (Cost, error) {
+	n, err := strconv.ParseFloat(strings.TrimSpace(s), 64)
+	if err != nil {
+		return 0, fmt.Errorf("%s is not a cost; write a number such as 10 or 2.5", textfile.Quote(s))
+	}
+	return costOf(n)
+}
+
+func costOf(n float64) (Cost, error) {
+	exact := n * float64(One)
+	switch rounded := math.Round(exact); {
+	case !(1 <= rounded && rounded <= float64(maxLinkCost)):
+		return 0, fmt.Errorf("the cost %g is out of range; write a number from 0.001 to %s", n, maxLinkCost)
+	case math.Abs(exact-rounded) > 1e-4:
+		return 0, fmt.Errorf("the cost %g has more than three decimals; round it, or scale all costs up", n)
+	default:
+		return Cost(rounded), nil
+	}
+}
+
+// String returns "10", "2.5" or "unreachable".
+func (c Cost) String() string {
+	if c >= Unreachable {
+		return "unreachable"
+	}
+	return strconv.FormatFloat(float64(c)/float64(One), 'f', -1, 64)
+}
+
+// MarshalJSON writes a number, or null for [Unreachable].
+func (c Cost) MarshalJSON() ([]byte, error) {
+	if c >= Unreachable {
+		return []byte("null"), nil
+	}
+	return []byte(c.String()), nil
+}
+
+// UnmarshalText implements [encoding.TextUnmarshaler] with [ParseCost].
+func (c *Cost) UnmarshalText(text []byte) (err error) {
+	*c, err = ParseCost(string(text))
+	return err
+}
+
+func allUnreachable(routers int) []Cost { return slices.Repeat([]Cost{Unreachable}, routers) }

@@ -1,6 +1,7 @@
 package igp
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -27,15 +28,9 @@ func readRepetita(content []byte, name string) (directions []Link, err error) {
 	if split < 0 {
 		return nil, textfile.Place{File: name}.Errorf("the graph has NODES but no EDGES, so it may be cut short; fetch it again")
 	}
-	nodes, err := sectionRows(lines[:split])
-	if err != nil {
-		return nil, err
-	}
-	edges, err := sectionRows(lines[split:])
-	if err != nil {
-		return nil, err
-	}
-	if err := checkLabels(nodes); err != nil {
+	nodes, errNodes := sectionRows(lines[:split])
+	edges, errEdges := sectionRows(lines[split:])
+	if err := cmp.Or(errNodes, errEdges, checkLabels(nodes)); err != nil {
 		return nil, err
 	}
 	for _, edge := range edges {

@@ -12,7 +12,7 @@ type Export struct {
 	Verdict  policy.Verdict // of the roles and the well-known communities
 	Rejected bool           // by a policy, which runs only if those accept
 	Route    bgp.Route      // as the neighbour receives it
-	Terms    []routemap.MatchedTerm
+	Terms    routemap.Terms
 }
 
 // Sent reports whether the neighbour is sent the route.

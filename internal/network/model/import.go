@@ -46,7 +46,7 @@ const (
 
 // admit turns a collector's route into what the neighbour's router imports.
 // It is guessed if the relationships do not say whether the neighbour would send it.
-func (m *Model) admit(f *feed, route *bgp.Route, trace *[]routemap.MatchedTerm) (refusal Refusal, guessed bool) {
+func (m *Model) admit(f *feed, route *bgp.Route, trace *routemap.Terms) (refusal Refusal, guessed bool) {
 	neighbor := f.neighbor
 	sent, guessed := m.wouldSend(f, route.Path)
 	if !sent {
@@ -127,7 +127,7 @@ type Admission struct {
 	Route    bgp.Route // as far as import got with it
 	Refusal  Refusal
 	Guessed  bool // it came to the neighbour over a link that the relationships lack
-	Terms    []routemap.MatchedTerm
+	Terms    routemap.Terms
 }
 
 // Admissions tells what import makes of routes, without counting them.

@@ -21,47 +21,35 @@ type Visitor interface {
 
 // Run has the models solve each prefix of a table, and then their own prefixes that it lacks.
 func Run(ctx context.Context, table snapshot.Table, v Visitor, models ...*Model) error {
-	r := run{visitor: v, models: models}
-	r.reset()
-	if err := table.Each(ctx, snapshot.Handler{Routes: r.solveRoutes, Restart: r.reset}); err != nil {
+	pending := make(map[netip.Prefix]bool) // own prefixes that have not come up
+	reset := func() {
+		for _, m := range models {
+			clear(m.counts)
+			m.unstable, m.solved, m.ranTable = nil, 0, true
+			for prefix := range m.own {
+				pending[prefix] = true
+			}
+		}
+		v.Reset()
+	}
+	solve := func(prefix netip.Prefix, routes []bgp.Route) error {
+		delete(pending, prefix)
+		for _, m := range models {
+			m.Solve(prefix, routes)
+		}
+		return v.Visit(prefix)
+	}
+	reset()
+	solveRoutes := func(routes []bgp.Route) error { return solve(routes[0].Prefix, routes) }
+	if err := table.Each(ctx, snapshot.Handler{Routes: solveRoutes, Restart: reset}); err != nil {
 		return err
 	}
-	for _, prefix := range slices.SortedFunc(maps.Keys(r.pending), netip.Prefix.Compare) {
-		if err := r.solve(prefix, nil); err != nil {
+	for _, prefix := range slices.SortedFunc(maps.Keys(pending), netip.Prefix.Compare) {
+		if err := solve(prefix, nil); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-type run struct {
-	visitor Visitor
-	models  []*Model
-	pending map[netip.Prefix]bool // own prefixes that have not come up
-}
-
-func (r *run) reset() {
-	r.pending = make(map[netip.Prefix]bool)
-	for _, m := range r.models {
-		clear(m.counts)
-		m.unstable, m.solved, m.ranTable = nil, 0, true
-		for prefix := range m.own {
-			r.pending[prefix] = true
-		}
-	}
-	r.visitor.Reset()
-}
-
-func (r *run) solveRoutes(routes []bgp.Route) error {
-	delete(r.pending, routes[0].Prefix)
-	return r.solve(routes[0].Prefix, routes)
-}
-
-func (r *run) solve(prefix netip.Prefix, routes []bgp.Route) error {
-	for _, m := range r.models {
-		m.Solve(prefix, routes)
-	}
-	return r.visitor.Visit(prefix)
 }
 
 // Covering lists the prefixes that cover asked and have routes in rib or are the AS's own, longest first.

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
-	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/decision"
@@ -49,25 +48,13 @@ type Candidate struct {
 	Router string `json:"router"`
 	selection.CandidateRow
 	Exit
-	IGPCost igp.Cost `json:"igp_cost"`
-	Via     []string `json:"via,omitempty"`    // the routers that passed it on, from its exit
-	Terms   Terms    `json:"policy,omitempty"` // of the import policies, that matched
+	IGPCost igp.Cost       `json:"igp_cost"`
+	Via     []string       `json:"via,omitempty"`    // the routers that passed it on, from its exit
+	Terms   routemap.Terms `json:"policy,omitempty"` // of the import policies, that matched
 	// For the winner: the routers that a packet crosses, and its end.
 	Forwarding []string  `json:"forwarding,omitempty"`
 	Fate       ibgp.Fate `json:"fate,omitempty"`
 	Sent
-}
-
-// Terms are the policy terms that matched a route, in order.
-type Terms []routemap.MatchedTerm
-
-// String joins the terms with semicolons.
-func (t Terms) String() string {
-	names := make([]string, len(t))
-	for i, term := range t {
-		names[i] = term.String()
-	}
-	return strings.Join(names, "; ")
 }
 
 // Lookup explains the most specific prefix that covers asked and that a router
@@ -165,17 +152,13 @@ func (x *explainer) candidate(router int, heard ibgp.Heard, row selection.Candid
 	if c.Best {
 		trace := x.Model.Forward(router)
 		c.Forwarding, c.Fate = x.Model.RouterNames(trace.Routers), trace.Fate
-		x.addExport(router, &c)
+		// Only the first session with the neighbour ExportTo that ends at the router is told of.
+		if i := slices.IndexFunc(x.Exports, func(to *network.Neighbor) bool { return to.Router == router }); i >= 0 {
+			sent, _ := x.ExportRow(x.Exports[i])
+			c.Export, c.ExportedPath, c.Sent = sent.Export, sent.ExportedPath, sent.Sent
+		}
 	}
 	return c
-}
-
-// addExport tells of the first session with the neighbour ExportTo that ends at the router.
-func (x *explainer) addExport(router int, best *Candidate) {
-	if i := slices.IndexFunc(x.Exports, func(to *network.Neighbor) bool { return to.Router == router }); i >= 0 {
-		row, _ := x.ExportRow(x.Exports[i])
-		best.Export, best.ExportedPath, best.Sent = row.Export, row.ExportedPath, row.Sent
-	}
 }
 
 func (x *explainer) refused(router int) (rows []Candidate) {
@@ -228,7 +211,7 @@ func (v *View) exportNotes() (notes []string) {
 			note += " with MED " + fmt.Sprint(export.Route.MED.Or(0))
 		}
 		if len(export.Terms) > 0 {
-			note += " (" + Terms(export.Terms).String() + ")"
+			note += " (" + export.Terms.String() + ")"
 		}
 		notes = append(notes, note+".")
 	}

@@ -100,7 +100,7 @@ func (r *networkReport) neighborTable() *output.Table {
 		indexes[i] = i
 	}
 	count := func(header string, of func(i int) int) output.Column[int] {
-		return output.Column[int]{Header: header, Right: true, Cell: func(i int) string { return output.CountOrBlank(of(i)) }}
+		return output.NumberColumn(header, func(i int) string { return output.CountOrBlank(of(i)) })
 	}
 	return output.Filled(indexes,
 		output.Column[int]{Header: "NEIGHBOR", Cell: func(i int) string { return neighbors[i].Name }},

@@ -2,6 +2,8 @@ package routemap
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
@@ -41,30 +43,28 @@ func (t MatchedTerm) String() string {
 // MarshalText implements [encoding.TextMarshaler].
 func (t MatchedTerm) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
 
+// Terms are the terms that matched a route, in order.
+type Terms []MatchedTerm
+
+// String joins the terms with semicolons.
+func (t Terms) String() string { return strings.Join(wordsOf(t), "; ") }
+
 // Chain is the policies of one session in one direction. The zero Chain accepts
 // every route. A Chain is safe for concurrent use.
 type Chain struct {
-	policies             []*routeMap
+	policies             []routeMap
 	usesPrefix, usesRPKI bool
 }
 
-func newChain(policies ...*routeMap) Chain {
+func newChain(policies ...routeMap) Chain {
 	c := Chain{policies: policies}
-	for _, p := range policies {
-		for _, t := range p.terms {
-			c.note(t.match)
-			c.note(t.unless)
+	for _, t := range slices.Concat(policies...) {
+		for _, m := range []*match{t.match, t.unless} {
+			c.usesRPKI = c.usesRPKI || m != nil && m.RPKI != nil
+			c.usesPrefix = c.usesPrefix || m != nil && m.prefixes != nil
 		}
 	}
 	return c
-}
-
-func (c *Chain) note(m *match) {
-	if m == nil {
-		return
-	}
-	c.usesRPKI = c.usesRPKI || m.validities != nil
-	c.usesPrefix = c.usesPrefix || m.prefixes != nil
 }
 
 // Apply runs the terms in order until one accepts or rejects the route; if none
@@ -72,7 +72,7 @@ func (c *Chain) note(m *match) {
 //
 // Apply replaces the route's fields but never writes into its path or lists, so a
 // shallow copy protects the original. It allocates only for a new path or list.
-func (c Chain) Apply(route *bgp.Route, session Session, trace *[]MatchedTerm) (accepted bool) {
+func (c Chain) Apply(route *bgp.Route, session Session, trace *Terms) (accepted bool) {
 	for _, p := range c.policies {
 		if action := p.apply(route, session, trace); action != NextPolicy {
 			return action == Accept

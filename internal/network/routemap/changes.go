@@ -1,6 +1,7 @@
 package routemap
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -48,10 +49,8 @@ func (c *changes) apply(attrs *bgp.Attrs, sender bgp.ASN) {
 	}
 	attrs.Communities = with(without(attrs.Communities, c.Remove.matchStandard), c.Add.standard...)
 	attrs.LargeCommunities = with(without(attrs.LargeCommunities, c.Remove.matchLarge), c.Add.large...)
-	if c.PrependAS.Value != 0 {
-		sender = c.PrependAS.Value
-	}
 	if c.Prepend.Value > 0 {
+		sender = cmp.Or(c.PrependAS.Value, sender)
 		attrs.Path = attrs.Path.Prepend(bgp.Sequence, slices.Repeat([]bgp.ASN{sender}, int(c.Prepend.Value))...)
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"net/netip"
-	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
@@ -91,12 +90,12 @@ func (e example) run(name string, chain Chain) error {
 	if chain.usesPrefix && !e.Given.Prefix.IsValid() {
 		return e.Place.Errorf("policy %s looks at the prefix, but this test gives none; add prefix: to given", textfile.Quote(name))
 	}
-	var trace []MatchedTerm
+	var trace Terms
 	route, session := e.Given.route()
 	accepted := chain.Apply(&route, session, &trace)
 	if fault := e.Expect.unmet(&route, accepted); fault != "" {
 		return e.Place.Errorf("a test of policy %s fails: %s (%s); fix the policy or the test",
-			textfile.Quote(name), fault, cmp.Or(strings.Join(wordsOf(trace), "; "), "no term matched"))
+			textfile.Quote(name), fault, cmp.Or(trace.String(), "no term matched"))
 	}
 	return nil
 }

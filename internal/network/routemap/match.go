@@ -25,11 +25,8 @@ type matchSpec struct {
 
 // A match holds if each of its lists that is not nil has an item that fits.
 type match struct {
-	prefixes       []*prefixList
-	paths          []pathPattern
-	communities    communityPatterns
-	validities     []validity
-	roles, sources []role
+	matchSpec
+	prefixes []*prefixList // of Prefix and PrefixFile
 }
 
 func compileMatch(n *yamlfile.Node, files *prefixFiles) (*match, error) {
@@ -43,7 +40,7 @@ func compileMatch(n *yamlfile.Node, files *prefixFiles) (*match, error) {
 	if err := requireValues(n); err != nil {
 		return nil, err
 	}
-	m := &match{nil, spec.Path, spec.Community, spec.RPKI, spec.Role, spec.LearnedFrom}
+	m := &match{matchSpec: spec}
 	if spec.Prefix != nil || spec.PrefixFile != nil && len(spec.PrefixFile) == 0 {
 		m.prefixes = append(m.prefixes, newPrefixList(spec.Prefix))
 	}
@@ -72,12 +69,12 @@ func requireValues(n *yamlfile.Node) error {
 
 // holds tries the cheap conditions first.
 func (m *match) holds(route *bgp.Route, session Session) bool {
-	return (m.roles == nil || slices.Contains(m.roles, role(session.Role))) &&
-		(m.sources == nil || slices.Contains(m.sources, role(session.LearnedFrom))) &&
-		(m.validities == nil || slices.Contains(m.validities, validity(session.RPKI))) &&
-		(m.communities == nil || m.communities.matchAny(&route.Attrs)) &&
+	return (m.Role == nil || slices.Contains(m.Role, role(session.Role))) &&
+		(m.LearnedFrom == nil || slices.Contains(m.LearnedFrom, role(session.LearnedFrom))) &&
+		(m.RPKI == nil || slices.Contains(m.RPKI, validity(session.RPKI))) &&
+		(m.Community == nil || m.Community.matchAny(&route.Attrs)) &&
 		(m.prefixes == nil || slices.ContainsFunc(m.prefixes, func(l *prefixList) bool { return l.contains(route.Prefix) })) &&
-		(m.paths == nil || slices.ContainsFunc(m.paths, func(p pathPattern) bool { return p.Match(route.Path) }))
+		(m.Path == nil || slices.ContainsFunc(m.Path, func(p pathPattern) bool { return p.Match(route.Path) }))
 }
 
 type pathPattern struct{ *pathexpr.Expr }

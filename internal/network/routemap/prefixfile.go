@@ -85,9 +85,6 @@ func (e bgpq4Entry) prefixRange() (prefixRange, error) {
 // parseBGPQ4 joins every list of every document, since IPv4 and IPv6 take a run of bgpq4 each.
 func parseBGPQ4(content []byte, name string) (ranges []prefixRange, err error) {
 	decoder := json.NewDecoder(bytes.NewReader(content))
-	here := func() textfile.Place {
-		return textfile.Place{File: name, Line: 1 + bytes.Count(content[:decoder.InputOffset()], []byte("\n"))}
-	}
 	decoder.DisallowUnknownFields()
 	err = eachListItem(decoder, func() error {
 		var entry bgpq4Entry
@@ -98,7 +95,8 @@ func parseBGPQ4(content []byte, name string) (ranges []prefixRange, err error) {
 		ranges = append(ranges, r)
 		return err
 	})
-	return ranges, here().Wrap(err)
+	line := 1 + bytes.Count(content[:decoder.InputOffset()], []byte("\n"))
+	return ranges, textfile.Place{File: name, Line: line}.Wrap(err)
 }
 
 // eachListItem walks documents of the form {"NAME": [item, ...], ...}.

@@ -59,7 +59,7 @@ func TestChainReportsTheTermsThatMatched(t *testing.T) {
 		{"5 2", false, "order term 3: next-policy; plain term 1: med 1, reject"},
 		{"5 3", false, "order term 4: reject"},
 	} {
-		var trace []MatchedTerm
+		var trace Terms
 		accepted := chain.Apply(&bgp.Route{Attrs: bgp.Attrs{Path: bgp.MustParsePath(c.path)}}, Session{}, &trace)
 		if got := strings.Join(wordsOf(trace), "; "); accepted != c.accepted || got != c.touches {
 			t.Errorf("%s: accepted %v by %q, want %v by %q", c.path, accepted, got, c.accepted, c.touches)

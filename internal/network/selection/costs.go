@@ -1,6 +1,7 @@
 package selection
 
 import (
+	"cmp"
 	"net/netip"
 
 	"github.com/bgpscope/bgpscope/internal/text/tablefile"
@@ -40,12 +41,9 @@ func LoadCosts(path string) (*Costs, error) {
 }
 
 func (c *Costs) add(row *tablefile.Rows) error {
-	prefix, err := row.Prefix(0)
-	if err != nil {
-		return err
-	}
-	cost, err := row.Uint32(1)
-	if err != nil {
+	prefix, errPrefix := row.Prefix(0)
+	cost, errCost := row.Uint32(1)
+	if err := cmp.Or(errPrefix, errCost); err != nil {
 		return err
 	}
 	if earlier, repeated := c.table.Get(prefix); repeated && earlier != cost {

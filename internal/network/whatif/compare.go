@@ -30,7 +30,10 @@ type group struct {
 
 // Reset implements model.Visitor.
 func (c *comparison) Reset() {
-	c.tally, c.loads = newTally(c.Before, c.After), newLoads(c.Traffic)
+	c.tally = newTally(c.Before, c.After)
+	if c.Traffic != nil {
+		c.loads = &loads{matches: make([][]match, c.Traffic.targets.Len()), shared: make(map[string]*[2][]outlet)}
+	}
 	if c.rows != nil {
 		c.rows.Reset()
 	}

@@ -33,13 +33,6 @@ type loads struct {
 	key     []byte
 }
 
-func newLoads(t *Traffic) *loads {
-	if t == nil {
-		return nil
-	}
-	return &loads{matches: make([][]match, t.targets.Len()), shared: make(map[string]*[2][]outlet)}
-}
-
 func (c *comparison) noteTraffic(prefix netip.Prefix) {
 	if c.Traffic == nil {
 		return

@@ -145,16 +145,12 @@ func (l *Lengths) add(old, next, choices int) {
 	l.Mean.After += float64(next * choices)
 }
 
-func (l *Lengths) finish() {
-	if n := float64(l.Shorter + l.Same + l.Longer); n > 0 {
-		l.Mean = Pair[float64]{l.Mean.Before / n, l.Mean.After / n}
-	}
-}
-
 func (c *comparison) finish() *Summary {
 	s := c.summary
 	s.Routers, s.Lost, s.Covered = len(c.routers), len(c.lost), countCovered(c.lost, c.routed)
-	s.Lengths.finish()
+	changed := float64(max(s.Lengths.Shorter+s.Lengths.Same+s.Lengths.Longer, 1))
+	s.Lengths.Mean.Before /= changed
+	s.Lengths.Mean.After /= changed
 	for _, shift := range c.shifts {
 		s.Shifts = append(s.Shifts, shift.Shift)
 	}

@@ -1,6 +1,8 @@
 package whatif
 
 import (
+	"cmp"
+
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/text/tablefile"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
@@ -48,12 +50,9 @@ func LoadTraffic(path string) (*Traffic, error) {
 }
 
 func (t *Traffic) add(row *tablefile.Rows) error {
-	prefix, err := row.Prefix(0)
-	if err != nil {
-		return err
-	}
-	mbps, err := row.Number(1)
-	if err != nil {
+	prefix, errPrefix := row.Prefix(0)
+	mbps, errRate := row.Number(1)
+	if err := cmp.Or(errPrefix, errRate); err != nil {
 		return err
 	}
 	if mbps < 0 {

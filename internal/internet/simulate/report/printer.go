@@ -2,8 +2,10 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
+	"iter"
 	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
@@ -80,4 +82,27 @@ func (p Printer) Accuracy(s calibrate.Score) error {
 	t.Add("length", phrase.Share(s.Length), phrase.Share(s.LengthUncalibrated))
 	heading := fmt.Sprintf("Held out %s of %s of a vantage AS and an origin, with seed %d.", phrase.Count(s.HeldOut), phrase.Plural(s.Pairs, "pair"), s.Seed)
 	return p.paragraphs(heading, t.String())
+}
+
+// Choices prints routes, and why each was chosen or was not.
+func (p Printer) Choices(choices iter.Seq[simulate.Choice]) error {
+	w := output.NewWriter(p.Out, p.Format, []output.Column[simulate.Choice]{
+		{Header: "AS", Cell: func(c simulate.Choice) string { return p.label(c.ASN) }},
+		{Header: "FROM", Cell: func(c simulate.Choice) string { return cmp.Or(c.From, "-") }},
+		{Header: "REASON", Cell: reason},
+		{Header: "PATH", Cell: func(c simulate.Choice) string { return c.Path.String() }},
+	}...)
+	for choice := range choices {
+		if err := w.Write(choice); err != nil {
+			return err
+		}
+	}
+	return w.Close()
+}
+
+func reason(c simulate.Choice) string {
+	if c.LostAt != "" {
+		return "lost: " + string(c.LostAt)
+	}
+	return string(c.DecidedBy)
 }
