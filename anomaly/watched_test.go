@@ -131,13 +131,13 @@ func TestAnOwnerDoesNotHijackItself(t *testing.T) {
 }
 
 func TestATypoHidesNoForgedLink(t *testing.T) {
-	for _, slip := range []string{" 65000", " 3", " 5010"} {
+	for _, typo := range []string{" 65000", " 3", " 5010"} {
 		w := settled(t, references(t))
-		w.announce(part, hijacker+" 5100"+slip)
+		w.announce(part, hijacker+" 5100"+typo)
 		w.expect("low misconfiguration AS5100 open", "medium forged-origin AS6200 open")
 
 		w = settled(t, watching(t, ""))
-		w.announce(part, hijacker+" 5100"+slip)
+		w.announce(part, hijacker+" 5100"+typo)
 		w.expect("medium misconfiguration AS5100 open", "high forged-origin AS6200 open")
 	}
 }

@@ -12,7 +12,7 @@ import (
 
 // BreaksOriginRule reports whether the watchlist objects to the origin of c, and not just to its path.
 func BreaksOriginRule(c *Change) bool {
-	return slices.Contains([]watch.Outcome{watch.StrangerOrigin, watch.SetOrigin, watch.NeverAnnounce, watch.UnlistedPrefix}, c.Verdict.Outcome)
+	return slices.Contains([]watch.Outcome{watch.UnlistedOrigin, watch.SetOrigin, watch.NeverAnnounce, watch.UnlistedPrefix}, c.Verdict.Outcome)
 }
 
 // ViolationMatch returns the routes that break the watchlist as c does.

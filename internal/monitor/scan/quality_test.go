@@ -50,7 +50,7 @@ func TestRecallOnLabelledIncidents(t *testing.T) {
 				found[isSlip]++
 			}
 		}
-		t.Logf("relationships %v: %d of %d hijacks, %d of %d prepend slips", withGraph, found[false], total[false], found[true], total[true])
+		t.Logf("relationships %v: %d of %d hijacks, %d of %d prepend typos", withGraph, found[false], total[false], found[true], total[true])
 		if 100*found[false] < 85*total[false] || 100*found[true] < 85*total[true] {
 			t.Error("recall is below 85%")
 		}
@@ -81,10 +81,10 @@ func TestNoiseOnRealDays(t *testing.T) {
 		{"six hours learned", references, saturday[len(saturday)-24:], sunday, []int{24}, 45},
 		{"nothing learned", anomaly.ReferenceFiles{}, nil, sunday, []int{24}, 65},
 	} {
+		if i > 0 && !*everyBaseline {
+			break // the others take minutes
+		}
 		t.Run(c.name, func(t *testing.T) {
-			if i > 0 && !*everyBaseline {
-				t.Skip("takes minutes; run it with -every-baseline")
-			}
 			incidents := judged(t, c.references, c.before, c.during)
 			for _, day := range c.days {
 				ofDay := slices.DeleteFunc(slices.Clone(incidents), func(i anomaly.Incident) bool { return i.FirstSeen.Day() != day })
