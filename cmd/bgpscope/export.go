@@ -40,7 +40,13 @@ Either may be repeated, killed or run on many machines: no row counts twice.`,
 	formatFlag(cmd, &format)
 	in := feedFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if err := checkDestination(cmd, *dir, load); err != nil {
+		switch {
+		case (*dir == "") == (len(load.Servers) == 0):
+			return usageErrorf("give either --parquet DIR or --clickhouse URL")
+		case len(load.Servers) > 1 && load.Cluster == clickhouse.Cluster{}:
+			return usageErrorf("several --clickhouse servers need the --cluster that they form")
+		}
+		if err := onlyWithClickHouse(cmd, "cluster", "table", "retry-for"); err != nil {
 			return err
 		}
 		files, err := in.find(args)
@@ -59,16 +65,6 @@ Either may be repeated, killed or run on many machines: no row counts twice.`,
 		return in.status(summary.Print(cmd.OutOrStdout(), format))
 	}
 	return cmd
-}
-
-func checkDestination(cmd *cobra.Command, dir string, load clickhouse.Load) error {
-	switch {
-	case (dir == "") == (len(load.Servers) == 0):
-		return usageErrorf("give either --parquet DIR or --clickhouse URL")
-	case len(load.Servers) > 1 && load.Cluster == clickhouse.Cluster{}:
-		return usageErrorf("several --clickhouse servers need the --cluster that they form")
-	}
-	return onlyWithClickHouse(cmd, "cluster", "table", "retry-for")
 }
 
 // tableFlag adds --table.

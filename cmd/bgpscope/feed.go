@@ -111,20 +111,18 @@ func (f *fileFeed) warn(w feed.Warning) {
 }
 
 func (f *fileFeed) warnText(text string) {
-	f.hideProgress()
+	f.bar.Hide(f.cmd.ErrOrStderr())
 	warnf(f.cmd, "%s", text)
 }
 
 // showProgress draws the bar once a run has proved long, and takes it away when the reading ends.
 func (f *fileFeed) showProgress(file *feed.File, done, total int64) {
 	if file == nil || time.Since(f.started) < time.Second/2 {
-		f.hideProgress()
+		f.bar.Hide(f.cmd.ErrOrStderr())
 		return
 	}
 	f.bar.Show(f.cmd.ErrOrStderr(), filepath.Base(file.Name), done, total, time.Since(f.started))
 }
-
-func (f *fileFeed) hideProgress() { f.bar.Hide(f.cmd.ErrOrStderr()) }
 
 func isTerminal(w io.Writer) bool {
 	file, ok := w.(*os.File)

@@ -134,15 +134,22 @@ func listFlag[T any](cmd *cobra.Command, list *[]T, name, kind, usage string, pa
 		if len(items) == 0 {
 			return nil, errors.New("the list is empty")
 		}
-		for _, item := range items {
-			value, err := parse(item)
-			if err != nil {
-				return nil, err
-			}
-			given = append(given, value)
-		}
-		return given, nil
+		values, err := convertEach(items, parse)
+		given = append(given, values...)
+		return given, err
 	})
+}
+
+// convertEach stops at the first item that fails.
+func convertEach[T, U any](items []T, convert func(T) (U, error)) (converted []U, _ error) {
+	for _, item := range items {
+		value, err := convert(item)
+		if err != nil {
+			return nil, err
+		}
+		converted = append(converted, value)
+	}
+	return converted, nil
 }
 
 // splitList keeps "AS 64500" in one piece.

@@ -82,20 +82,11 @@ func (o *igpOptions) complete() error {
 		}
 		o.Changed = changed.IGP
 	}
-	if o.Routers, err = findRouters(n, "router", o.routers); err != nil {
-		return err
+	if o.Routers, err = convertEach(o.routers, n.FindRouter); err != nil {
+		return usageErrorf("--router: %w", err)
 	}
-	o.Destinations, err = findRouters(n, "destination", o.destinations)
-	return err
-}
-
-func findRouters(n *network.Network, flag string, names []string) (routers []int, _ error) {
-	for _, name := range names {
-		router, err := n.FindRouter(name)
-		if err != nil {
-			return nil, usageErrorf("--%s: %w", flag, err)
-		}
-		routers = append(routers, router)
+	if o.Destinations, err = convertEach(o.destinations, n.FindRouter); err != nil {
+		return usageErrorf("--destination: %w", err)
 	}
-	return routers, nil
+	return nil
 }

@@ -2,10 +2,13 @@ package main
 
 import (
 	"context"
+	"fmt"
+	"runtime"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/bgpscope/bgpscope/internal/base/version"
 	"github.com/bgpscope/bgpscope/internal/text/spelling"
 )
 
@@ -131,5 +134,18 @@ func explainArgs(check cobra.PositionalArgs) cobra.PositionalArgs {
 			}
 		}
 		return usageErrorf("an argument is missing; usage: %s", cmd.UseLine())
+	}
+}
+
+func newVersionCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "version",
+		Short:   "Print the version",
+		Example: `  bgpscope version`,
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			_, err := fmt.Fprintf(cmd.OutOrStdout(), "bgpscope %s (%s, %s/%s)\n", version.String(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+			return err
+		},
 	}
 }

@@ -100,3 +100,64 @@ func (s *selectionSetup) networkView() (report.Chooser, error) {
 	view.ASPADirection, view.Names = s.aspaDirection(), s.Names
 	return report.Network{View: view}, nil
 }
+
+func newRouteCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "route ADDRESS|PREFIX FILE...",
+		GroupID: groupAnalyze,
+		Short:   "Show the routes to an address, and why the best one wins",
+		Long: `Route finds the most specific prefix that covers an address and has routes, and
+chooses among them as a router with a session to every peer in the files would.
+It gives the step at which each other route lost, and the values that were compared.
+With --network it shows what each of your routers chooses, the way that packets take
+to the exit, and the policy terms that touched each route.`,
+		Example: `  bgpscope route 208.65.153.238 fixtures/youtube-2008 --at 2008-02-24T19:00
+  bgpscope route 8.8.8.0/24 rib.bz2 --local-as 3333 --relationships as-rel.txt.bz2
+  bgpscope route 208.65.152.1 fixtures/youtube-2008 --network fixtures/youtube-2008.network.yml`,
+		Args: cobra.MinimumNArgs(2),
+	}
+	setup := selectionFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		asked, err := bgp.ParsePrefix(args[0])
+		if err != nil {
+			return usageErrorf("%w", err)
+		}
+		return setup.run(args[1:], func(chooser report.Chooser, source snapshot.Source) error {
+			found, err := chooser.PrintRoute(cmd.Context(), source, asked, setup.format, cmd.OutOrStdout())
+			if err == nil && !found {
+				warnf(cmd, "no route covers %s%s", args[0], setup.when())
+			}
+			return err
+		})
+	}
+	return cmd
+}
+
+func newBestCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "best FILE...",
+		GroupID: groupAnalyze,
+		Short:   "Choose the best route to every prefix",
+		Long: `Best chooses a route to each prefix as a router with a session to every peer in
+the files would, and counts which step of route selection decided how many.
+With --network it shows the choice of each router of your own network.`,
+		Example: `  bgpscope best fixtures/youtube-2008
+  bgpscope best rib.bz2 --summary --always-compare-med
+  bgpscope best rib.bz2 --local-as 3333 --relationships as-rel.txt.bz2 --export-to 1103
+  bgpscope best fixtures/youtube-2008 --network fixtures/youtube-2008.network.yml --router paris`,
+		Args: cobra.MinimumNArgs(1),
+	}
+	setup := selectionFlags(cmd)
+	summaryOnly := cmd.Flags().Bool("summary", false, "print only how many prefixes each step decided")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		return setup.run(args, func(chooser report.Chooser, source snapshot.Source) error {
+			layout := report.Layout{Format: setup.format, SummaryOnly: *summaryOnly}
+			prefixes, err := chooser.PrintBest(cmd.Context(), source, layout, cmd.OutOrStdout())
+			if err == nil && prefixes == 0 {
+				warnf(cmd, "the files hold no route%s", setup.when())
+			}
+			return err
+		})
+	}
+	return cmd
+}

@@ -92,15 +92,12 @@ func attackFlags(cmd *cobra.Command, d *simulate.Defenses) *attackSetup {
 
 func adoptersFlag(cmd *cobra.Command, adopters *simulate.Adopters, name, usage string) {
 	valueFlag(cmd, adopters, name, "ASN|N%,...", usage, func(s string) (simulate.Adopters, error) {
+		parts, err := convertEach(splitList(strings.ReplaceAll(s, " %", "%")), simulate.ParseAdopters)
 		all := *adopters
-		for _, item := range splitList(strings.ReplaceAll(s, " %", "%")) {
-			more, err := simulate.ParseAdopters(item)
-			if err != nil {
-				return all, err
-			}
+		for _, more := range parts {
 			all = all.Union(more)
 		}
-		return all, nil
+		return all, err
 	})
 }
 
@@ -119,19 +116,13 @@ func (a *attackSetup) run(names []string, attack simulate.Attack, required ...st
 		case a.list:
 			return printer.Fates(capture.Largest(m.Graph.Len()))
 		case len(a.asns) > 0:
-			return printFates(printer, capture, a.asns)
+			fates, err := convertEach(a.asns, capture.Of)
+			if err != nil {
+				return err
+			}
+			return printer.Fates(fates)
 		default:
 			return printer.Capture(attack, capture)
 		}
 	})
-}
-
-func printFates(printer report.Printer, capture *simulate.Capture, asns []bgp.ASN) (err error) {
-	fates := make([]simulate.ASFate, len(asns))
-	for i, asn := range asns {
-		if fates[i], err = capture.Of(asn); err != nil {
-			return err
-		}
-	}
-	return printer.Fates(fates)
 }

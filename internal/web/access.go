@@ -121,28 +121,18 @@ func (s *Site) guard(access Access, next http.Handler) http.HandlerFunc {
 			turnAway(w, r, asRefusal(err))
 			return
 		}
-		if err := requests.await(ctx); err != nil {
-			s.fail(w, r, err)
-			return
+		select {
+		case requests <- struct{}{}:
+			defer func() { <-requests }()
+			next.ServeHTTP(w, r.WithContext(ctx))
+		case <-ctx.Done():
+			s.fail(w, r, ctx.Err())
 		}
-		defer requests.release()
-		next.ServeHTTP(w, r.WithContext(ctx))
 	}
 }
 
 // slots limits how many of something run at once.
 type slots chan struct{}
-
-func (s slots) await(ctx context.Context) error {
-	select {
-	case s <- struct{}{}:
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-}
-
-func (s slots) release() { <-s }
 
 var errBusy = refuse(http.StatusTooManyRequests, "%d simulations are running already; try again in a moment", maxSimulations)
 
@@ -150,7 +140,7 @@ var errBusy = refuse(http.StatusTooManyRequests, "%d simulations are running alr
 func simulated[T any](s *Site, work func() (T, error)) (none T, _ error) {
 	select {
 	case s.simulations <- struct{}{}:
-		defer s.simulations.release()
+		defer func() { <-s.simulations }()
 		return work()
 	default:
 		return none, errBusy

@@ -33,10 +33,6 @@ func (s *Site) metrics(w http.ResponseWriter, r *http.Request) {
 // A tally counts answers by status, which has three digits.
 type tally [1000]atomic.Int64
 
-func (t *tally) count(next http.Handler) http.HandlerFunc {
-	return func(w http.ResponseWriter, r *http.Request) { next.ServeHTTP(countingWriter{w, t}, r) }
-}
-
 func (t *tally) snapshot() map[string]int {
 	byStatus := map[string]int{}
 	for status := range t {

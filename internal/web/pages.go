@@ -47,11 +47,11 @@ type menu struct {
 }
 
 func menuOf[T any](name string, options ...T) func(chosen string) menu {
-	m := menu{Name: name}
+	var names []string
 	for _, option := range options {
-		m.Options = append(m.Options, fmt.Sprint(option))
+		names = append(names, fmt.Sprint(option))
 	}
-	return func(chosen string) menu { return menu{m.Name, strings.ToLower(chosen), m.Options} }
+	return func(chosen string) menu { return menu{name, strings.ToLower(chosen), names} }
 }
 
 var formFuncs = template.FuncMap{

@@ -4,10 +4,18 @@
 package web
 
 import (
+	"context"
+	"errors"
 	"html/template"
+	"net"
 	"net/http"
+	"strconv"
+	"strings"
+	"time"
 
+	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/present/report"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
 )
 
 // Site is the views of some sources. It is safe for concurrent use.
@@ -46,7 +54,8 @@ func (s *Site) Handler(access Access) http.Handler {
 	mux.HandleFunc("GET /", func(w http.ResponseWriter, r *http.Request) {
 		s.fail(w, r, refuse(http.StatusNotFound, "there is no such page"))
 	})
-	return s.answers.count(s.guard(access, mux))
+	guarded := s.guard(access, mux)
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { guarded(countingWriter{w, &s.answers}, r) })
 }
 
 // A view answers one kind of request.
@@ -55,4 +64,46 @@ type view[T any] func(*http.Request) (T, error)
 func both[T any](s *Site, mux *http.ServeMux, pattern, template string, v view[T]) {
 	mux.Handle("GET "+pattern, page(s, template, v))
 	mux.Handle("GET "+apiRoot+pattern, api(s, v))
+}
+
+// Serve answers on a listener until ctx is done.
+func (s *Site) Serve(ctx context.Context, listener net.Listener, access Access) error {
+	server := &http.Server{
+		Handler:           s.Handler(access),
+		BaseContext:       func(net.Listener) context.Context { return ctx },
+		ReadHeaderTimeout: 10 * time.Second,
+		ReadTimeout:       10 * time.Second,
+		WriteTimeout:      answerTimeout + 30*time.Second,
+		IdleTimeout:       time.Minute,
+		MaxHeaderBytes:    16 << 10,
+	}
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(listener) }()
+	select {
+	case err := <-failed:
+		return err
+	case <-ctx.Done():
+	}
+	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Second)
+	defer cancel()
+	if err := server.Shutdown(grace); !errors.Is(err, context.DeadlineExceeded) {
+		return err
+	}
+	return server.Close()
+}
+
+// search leads to the page of whatever was typed.
+func (s *Site) search(w http.ResponseWriter, r *http.Request) {
+	word, target := strings.TrimSpace(r.URL.Query().Get("q")), "/"
+	if id, err := strconv.ParseUint(strings.TrimPrefix(word, "#"), 10, 63); err == nil && word[0] == '#' {
+		target = "/incidents/" + strconv.FormatUint(id, 10)
+	} else if asn, err := bgp.ParseASN(word); err == nil {
+		target = "/as/" + number(asn)
+	} else if prefix, err := bgp.ParsePrefix(word); err == nil {
+		target = "/prefixes/" + prefix.String()
+	} else if word != "" {
+		s.fail(w, r, refuse(http.StatusBadRequest, "%s is not an AS, a prefix, an address or an incident; write AS64500, 192.0.2.0/24 or #1", textfile.Quote(word)))
+		return
+	}
+	http.Redirect(w, r, target, http.StatusSeeOther)
 }

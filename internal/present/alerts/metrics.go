@@ -25,14 +25,12 @@ func (m *Metrics) Gauge(name, help string, value float64) {
 
 // Gauges adds a figure for each value of a label.
 func (m *Metrics) Gauges(name, help, label string, values map[string]int) {
-	m.declare(name, help, "gauge")
-	m.list(name, label, values)
+	m.list(name, help, "gauge", label, values)
 }
 
 // Counters is Gauges for figures that only grow.
 func (m *Metrics) Counters(name, help, label string, values map[string]int) {
-	m.declare(name, help, "counter")
-	m.list(name, label, values)
+	m.list(name, help, "counter", label, values)
 }
 
 // AddStore adds how fresh a database is, and its open incidents.
@@ -57,7 +55,8 @@ func (m *Metrics) declare(name, help, kind string) {
 
 var labelEscaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`)
 
-func (m *Metrics) list(name, label string, values map[string]int) {
+func (m *Metrics) list(name, help, kind, label string, values map[string]int) {
+	m.declare(name, help, kind)
 	for _, key := range slices.Sorted(maps.Keys(values)) {
 		fmt.Fprintf(&m.text, "bgpscope_%s{%s=\"%s\"} %d\n", name, label, labelEscaper.Replace(key), values[key])
 	}

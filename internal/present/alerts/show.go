@@ -126,8 +126,7 @@ func (p Printer) prefixes(i anomaly.Incident) *output.Table {
 
 // paths shows the shortest samples, which are the easiest to read.
 func paths(samples []anomaly.Sample) *output.Table {
-	samples = slices.Clone(samples)
-	slices.SortStableFunc(samples, func(a, b anomaly.Sample) int { return cmp.Compare(a.Path.Len(), b.Path.Len()) })
+	samples = slices.SortedStableFunc(slices.Values(samples), func(a, b anomaly.Sample) int { return cmp.Compare(a.Path.Len(), b.Path.Len()) })
 	t := output.NewTable("PREFIX", "PEER", "PATH")
 	for _, s := range samples[:min(len(samples), shownPaths)] {
 		t.Add(s.Prefix.String(), s.PeerIP.String(), s.Path.String())

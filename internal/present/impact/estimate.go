@@ -11,7 +11,6 @@ import (
 	"github.com/bgpscope/bgpscope/internal/internet/calibrate"
 	"github.com/bgpscope/bgpscope/internal/internet/simulate"
 	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
-	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 // Estimate is the outcome of simulating an incident, before any answer of the victim's.
@@ -23,14 +22,6 @@ type Estimate struct {
 	CapturedMin int `json:"captured_min"`
 	CapturedMax int `json:"captured_max"`
 	ASes        int `json:"ases"`
-}
-
-func (e *Estimate) sentences() []string {
-	share := simulate.Share{Count: e.Captured, Min: e.CapturedMin, Max: e.CapturedMax, Of: e.ASes}
-	return []string{
-		fmt.Sprintf("It captured an estimated %s.", share),
-		fmt.Sprintf("That is a simulation (%s, through %s), which knows of no filter beyond the collector's peers.", e.Scenario, phrase.List(e.Via, 4)),
-	}
 }
 
 // A replay turns an incident into a simulation.

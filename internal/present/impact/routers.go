@@ -56,7 +56,9 @@ func routersOf(story *anomaly.Story, refs refdata.Data, ours *network.Network) (
 	}) {
 		return result, nil
 	}
-	c := solve(m, story)
+	bad := routesOf(story, story.During)
+	m.Solve(story.Prefix, slices.Concat(bad, routesOf(story, Unaffected(story))))
+	c := &solution{m, story, bad, m.Tables()}
 	for router := range ours.Routers {
 		choice := c.choice(router)
 		if result.Choices = append(result.Choices, choice); choice.Bad {
@@ -72,13 +74,6 @@ type solution struct {
 	story  *anomaly.Story
 	bad    []bgp.Route
 	tables [][]ibgp.Heard
-}
-
-func solve(m *model.Model, story *anomaly.Story) *solution {
-	c := &solution{Model: m, story: story, bad: routesOf(story, story.During)}
-	m.Solve(story.Prefix, slices.Concat(c.bad, routesOf(story, Unaffected(story))))
-	c.tables = m.Tables()
-	return c
 }
 
 // routesOf gives the samples of the story's prefix the attributes that a story does not keep.

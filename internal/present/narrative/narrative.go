@@ -4,12 +4,16 @@ package narrative
 import (
 	"cmp"
 	"fmt"
+	"html/template"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/present/impact"
 	"github.com/bgpscope/bgpscope/internal/refdata"
+	"github.com/bgpscope/bgpscope/internal/text/chart"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
@@ -97,12 +101,7 @@ func (n Narrator) Headline(i anomaly.Incident) string {
 }
 
 func (n Narrator) victims(i anomaly.Incident) string {
-	var others []bgp.ASN
-	for _, asn := range i.Victims {
-		if asn != i.Suspect {
-			others = append(others, asn)
-		}
-	}
+	others := slices.DeleteFunc(slices.Clone(i.Victims), func(asn bgp.ASN) bool { return asn == i.Suspect })
 	switch len(others) {
 	case 0:
 		return ""
@@ -122,4 +121,62 @@ func Introduction(i anomaly.Incident) []string {
 	}
 	return []string{wordings[i.Kind].meaning, fmt.Sprintf("It began on %s and %s. It was seen by %s: routers around the Internet that report their routes to a public collector.",
 		i.FirstSeen.UTC().Format("2 January 2006 at 15:04 UTC"), course, phrase.Plural(i.Peers, "peer"))}
+}
+
+// Paths is the AS path graph on either side of an incident's start. A side without paths is empty.
+type Paths struct {
+	Before, During template.HTML
+	// Sampled says that the incident had more peers than paths were kept.
+	Sampled bool
+}
+
+// Paths returns nil for an incident without sample paths.
+func (n Narrator) Paths(i anomaly.Incident) *Paths {
+	story := i.Story
+	if story == nil || len(story.Before)+len(story.During) == 0 {
+		return nil
+	}
+	p := &Paths{Sampled: slices.ContainsFunc(story.Timeline, func(p anomaly.Point) bool { return p.Suspect && p.Peers > len(story.During) })}
+	before := chart.Graph{Description: "AS paths before the incident", Paths: pathsOf(story.Before, false), Unit: "peer", Roles: rolesOf(i), Name: n.Name}
+	during := before
+	during.Description, during.Paths = "AS paths during the incident", pathsOf(story.During, i.Kind != anomaly.VisibilityLoss)
+	if !p.Sampled && len(story.During) > 0 && i.Kind != anomaly.VisibilityLoss {
+		during.Paths = append(during.Paths, pathsOf(impact.Unaffected(story), false)...)
+		during.Always = victimsIn(i, story.Before)
+	}
+	pictures := chart.Graphs(before, during)
+	if len(story.Before) > 0 {
+		p.Before = pictures[0]
+	}
+	if len(story.During) > 0 {
+		p.During = pictures[1]
+	}
+	return p
+}
+
+func pathsOf(samples []anomaly.Sample, bad bool) (paths []chart.Path) {
+	for _, s := range samples {
+		paths = append(paths, chart.Path{Hops: s.Path.AppendHops(nil), Bad: bad})
+	}
+	return paths
+}
+
+// victimsIn returns the victims that originate any of samples.
+func victimsIn(i anomaly.Incident, samples []anomaly.Sample) (owners []bgp.ASN) {
+	for _, s := range samples {
+		if origin, _ := s.Path.Origin(); !slices.Contains(owners, origin) && slices.Contains(i.Victims, origin) {
+			owners = append(owners, origin)
+		}
+	}
+	return owners
+}
+
+// rolesOf leaves out the victims of the incident's other prefixes, which are mere transit here.
+func rolesOf(i anomaly.Incident) map[bgp.ASN]chart.Role {
+	roles := map[bgp.ASN]chart.Role{}
+	for _, victim := range victimsIn(i, slices.Concat(i.Story.Before, i.Story.During)) {
+		roles[victim] = chart.Victim
+	}
+	roles[i.Suspect] = chart.Suspect
+	return roles
 }

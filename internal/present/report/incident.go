@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/url"
+	"strconv"
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/db/scandb"
@@ -73,4 +75,45 @@ func (r *Reader) Incident(ctx context.Context, id int64, page Paging) (*Incident
 	v := &Incident{Incident: i, Headline: r.Headline(i), Page: page.Of(rows), Course: r.Course(i, latest), Paths: r.Paths(i)}
 	v.Impact, err = impact.Assess(i, r.Data, r.Network)
 	return v, err
+}
+
+// Paging is which part of a list an answer holds.
+type Paging struct {
+	Total    int    `json:"total"`
+	Offset   int    `json:"offset"`
+	Limit    int    `json:"limit"`
+	Previous string `json:"previous,omitempty"`
+	Next     string `json:"next,omitempty"`
+
+	URL url.URL `json:"-"` // of the list, for the links to other pages
+}
+
+// Of returns the paging of a list of that length.
+func (p Paging) Of(total int) Paging {
+	p.Total = total
+	if p.Offset > 0 {
+		p.Previous = p.link(max(min(p.Offset, total)-p.Limit, 0))
+	}
+	if p.Last() < total {
+		p.Next = p.link(p.Last())
+	}
+	return p
+}
+
+func (p Paging) link(offset int) string {
+	query := p.URL.Query()
+	query.Set("offset", strconv.Itoa(offset))
+	return p.URL.EscapedPath() + "?" + query.Encode()
+}
+
+// First returns the position of the first row, counted from 1.
+func (p Paging) First() int { return min(p.Offset+1, p.Total) }
+
+// Last returns the position of the last row.
+func (p Paging) Last() int { return min(p.Offset+p.Limit, p.Total) }
+
+// PageOf returns the rows of a list that p chooses, never nil.
+func PageOf[T any](list []T, p Paging) ([]T, Paging) {
+	p = p.Of(len(list))
+	return append([]T{}, list[min(p.Offset, len(list)):p.Last()]...), p
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"math"
 	"slices"
 	"strings"
@@ -156,4 +157,68 @@ func cutASN(line []byte) (asn bgp.ASN, rest []byte, ok bool) {
 		n = 10*n + uint64(c-'0')
 	}
 	return 0, nil, false
+}
+
+// CAIDA's file of 2025 unpacks to 11 MB.
+var fileFormat = textfile.Format{Name: "relationship file", MaxBytes: 256 << 20, Lossy: true}
+
+// HowToMake ends a message to a user who lacks a relationship file.
+const HowToMake = "'bgpscope infer FILE... > as-rel.txt' makes one from MRT files"
+
+// Load reads a file in CAIDA's serial-1 or serial-2 format, compressed or not. For "" it returns nil.
+func Load(path string) (*Graph, error) {
+	if path == "" {
+		return nil, nil
+	}
+	text, err := textfile.OpenText(path, fileFormat)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%w; %s", err, HowToMake)
+	} else if err != nil {
+		return nil, err
+	}
+	defer text.Close()
+	return read(text)
+}
+
+// Warnings returns what a user should be told about the file that g came from.
+func (g *Graph) Warnings() []string {
+	if g == nil || len(g.conflicts) == 0 {
+		return nil
+	}
+	warning := fmt.Sprintf("%s; the first line stands", g.conflicts[0])
+	if len(g.conflicts) > 1 {
+		warning += fmt.Sprintf(" (%d such conflicts in all)", len(g.conflicts))
+	}
+	return []string{warning}
+}
+
+// WithHeader returns g's links with that clique and those exchange points.
+func (g *Graph) WithHeader(clique, ixps []bgp.ASN) *Graph {
+	with := *g
+	with.clique, with.ixps = slices.Sorted(slices.Values(clique)), slices.Sorted(slices.Values(ixps))
+	return &with
+}
+
+// Write writes g in CAIDA's serial-1 format, which [Read] reads.
+func (g *Graph) Write(out io.Writer) error {
+	w := bufio.NewWriter(out)
+	writeHeader(w, "inferred clique", g.clique)
+	writeHeader(w, "IXP ASes", g.ixps)
+	fmt.Fprint(w, "# <provider-as>|<customer-as>|-1\n# <peer-as>|<peer-as>|0\n")
+	for link := range g.All() {
+		code := -1
+		if link.Relation == Peer {
+			code = 0
+		}
+		fmt.Fprintf(w, "%d|%d|%d\n", link.A, link.B, code)
+	}
+	return w.Flush()
+}
+
+func writeHeader(w io.Writer, label string, asns []bgp.ASN) {
+	fmt.Fprintf(w, "# %s:", label)
+	for _, asn := range asns {
+		fmt.Fprintf(w, " %d", asn)
+	}
+	fmt.Fprintln(w)
 }

@@ -1,6 +1,7 @@
 package registry
 
 import (
+	"bufio"
 	"fmt"
 	"strings"
 	"unicode"
@@ -76,4 +77,23 @@ func (n *Names) Labels(asns []bgp.ASN) []string {
 		labels[i] = n.Label(asn)
 	}
 	return labels
+}
+
+// eachLine calls read with every line of a file that is not blank, trimmed, and gives its error a place.
+func eachLine(path string, format textfile.Format, read func(line string) error) error {
+	text, err := textfile.OpenText(path, format)
+	if err != nil {
+		return err
+	}
+	defer text.Close()
+	place, lines := textfile.Place{File: text.Name()}, bufio.NewScanner(text)
+	for lines.Scan() {
+		place.Line++
+		if line := strings.TrimSpace(lines.Text()); line != "" {
+			if err := read(line); err != nil {
+				return place.Wrap(err)
+			}
+		}
+	}
+	return place.Wrap(lines.Err())
 }

@@ -73,22 +73,18 @@ func (d *Data) AnchorWarnings(previous map[string]int) []string {
 	slices.Sort(expected)
 	var warnings []string
 	for _, name := range slices.Compact(expected) {
-		if loss := describeLoss(d.counts[name], previous[name]); loss != "" {
-			warnings = append(warnings, fmt.Sprintf(
-				"the RPKI trust anchor %s %s, so routes in its space may pass as not-found; check the validator", name, loss))
+		now, before := d.counts[name], previous[name]
+		if now > 0 && now >= before/2 {
+			continue
 		}
+		loss := "has no VRPs"
+		if before > 0 {
+			loss = fmt.Sprintf("has fallen from %d VRPs to %d", before, now)
+		}
+		warnings = append(warnings, fmt.Sprintf(
+			"the RPKI trust anchor %s %s, so routes in its space may pass as not-found; check the validator", name, loss))
 	}
 	return warnings
-}
-
-func describeLoss(now, before int) string {
-	switch {
-	case now == 0 && before == 0:
-		return "has no VRPs"
-	case now == 0 || now < before/2:
-		return fmt.Sprintf("has fallen from %d VRPs to %d", before, now)
-	}
-	return ""
 }
 
 // anchorName gives each RIR one name, whatever the validator calls its TAL

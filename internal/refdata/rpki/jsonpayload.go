@@ -14,8 +14,7 @@ import (
 
 func (f *jsonFile) roa() error {
 	v, hasASN := VRP{MaxLength: none}, false
-	err := f.each('{', func() error { return f.roaMember(&v, &hasASN) })
-	if err != nil {
+	if err := f.each('{', func() error { return f.roaMember(&v, &hasASN) }); err != nil {
 		return err
 	}
 	if !hasASN {

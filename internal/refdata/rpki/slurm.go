@@ -76,10 +76,6 @@ func (s *slurm) check() error {
 			return fmt.Errorf("prefix assertion %d: %w", i+1, err)
 		}
 	}
-	return s.checkASPAs()
-}
-
-func (s *slurm) checkASPAs() error {
 	for i, f := range s.filters.ASPAs {
 		if f.customer() == nil || len(f.providers()) > 0 {
 			return fmt.Errorf("ASPA filter %d needs a customerAsn and no providers; assert the providers that should stay", i+1)

@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"cmp"
 	"html/template"
 	"strings"
 
@@ -101,13 +102,10 @@ func (d *drawing) drawFlow(b *branch, fromX, fromY, toX, toY float64) {
 }
 
 func (d *drawing) drawBox(b *branch, x, y float64) {
-	width, name, role := columnWidth-6.0, d.Name(b.asn), d.Roles[b.asn]
+	width, name, role := columnWidth-6.0, d.Name(b.asn), cmp.Or(d.Roles[b.asn], Bystander)
 	roleX := x + 36 // beside the line that leaves the box
 	if b.depth == 0 {
 		width, roleX = width+columnWidth, x
-	}
-	if role == "" {
-		role = Bystander
 	}
 	d.add(`<g class="as %v"><title>%v: %v</title>`, role, strings.TrimSpace(b.asn.String()+" "+name), phrase.Plural(b.paths, d.Unit))
 	d.add(`<rect x="%v" y="%v" width="%v" height="%v" rx="7"/>`, x-width/2, y, width, boxHeight)

@@ -6,6 +6,9 @@ import (
 	"bufio"
 	"io"
 	"reflect"
+	"strings"
+
+	"github.com/bgpscope/bgpscope/internal/base/spool"
 )
 
 // A Format is a value of --format.
@@ -106,3 +109,80 @@ func (w *Writer[T]) Flush() error {
 
 // Close is the last Flush. It leaves the underlying writer open.
 func (w *Writer[T]) Close() error { return w.Flush() }
+
+// tableBatch is how many rows of a table are held to measure its columns. A
+// longer cell in a later batch widens its column from there on.
+const tableBatch = 1000
+
+func (w *Writer[T]) startTable() {
+	w.table = NewTable()
+	for i, column := range w.columns {
+		w.table.header = append(w.table.header, column.Header)
+		if column.Right {
+			w.table.AlignRight(i)
+		}
+	}
+	if len(w.columns) == 0 {
+		for _, f := range w.fields {
+			w.table.header = append(w.table.header, strings.ToUpper(f.name))
+		}
+	}
+}
+
+func (w *Writer[T]) writeTableRow() error {
+	w.cells = w.cells[:0]
+	for _, column := range w.columns {
+		w.cells = append(w.cells, column.Cell(w.row))
+	}
+	for i := 0; len(w.columns) == 0 && i < len(w.fields); i++ {
+		cell, err := w.encoder.cell(w.fields[i], w.value)
+		if err != nil {
+			return err
+		}
+		w.cells = append(w.cells, string(cell))
+	}
+	if w.table.Add(w.cells...); w.table.Len() < tableBatch {
+		return nil
+	}
+	return w.table.drain(w.out)
+}
+
+// Held is a Writer whose rows wait, in bounded memory, until it is known that they are right. It must be closed.
+type Held[T any] struct {
+	format  Format
+	columns []Column[T]
+	spool   spool.Spool
+	rows    *Writer[T]
+}
+
+// NewHeld returns a Held without rows.
+func NewHeld[T any](format Format, columns ...Column[T]) *Held[T] {
+	h := &Held[T]{format: format, columns: columns}
+	h.Reset()
+	return h
+}
+
+// Reset forgets all rows.
+func (h *Held[T]) Reset() {
+	h.Close()
+	h.spool = spool.Spool{}
+	h.rows = NewWriter(&h.spool, h.format, h.columns...)
+}
+
+// Write adds a row.
+func (h *Held[T]) Write(row T) error { return h.rows.Write(row) }
+
+// Print writes the rows and then the footer, with a blank line between them.
+func (h *Held[T]) Print(out io.Writer, footer string) error {
+	if err := h.rows.Close(); err != nil {
+		return err
+	}
+	if footer != "" && h.rows.Count() > 0 {
+		footer = "\n" + footer
+	}
+	_, err := io.Copy(out, io.MultiReader(h.spool.Reader(), strings.NewReader(footer)))
+	return err
+}
+
+// Close frees what holds the rows.
+func (h *Held[T]) Close() error { return h.spool.Close() }

@@ -122,17 +122,13 @@ func List[T any](items []T, limit int) string {
 
 // Sections joins the parts of a report with blank lines, leaving out the empty ones.
 func Sections(parts ...string) string {
-	var text strings.Builder
+	var kept []string
 	for _, part := range parts {
-		if part == "" {
-			continue
+		if part != "" {
+			kept = append(kept, strings.TrimSuffix(part, "\n")+"\n")
 		}
-		if text.Len() > 0 {
-			text.WriteByte('\n')
-		}
-		text.WriteString(strings.TrimSuffix(part, "\n") + "\n")
 	}
-	return text.String()
+	return strings.Join(kept, "\n")
 }
 
 // Lines is the sentences of a summary.

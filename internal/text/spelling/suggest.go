@@ -49,14 +49,9 @@ func Choose[T ~string](word string, choices ...T) (T, error) {
 }
 
 // Fold reduces a name to what its spellings share: "Local_Pref", "localPref" and "local-pref" are one.
-func Fold(name string) string {
-	return strings.Map(func(r rune) rune {
-		if r == '-' || r == '_' || r == ' ' {
-			return -1
-		}
-		return r
-	}, strings.ToLower(name))
-}
+func Fold(name string) string { return dropJoiners.Replace(strings.ToLower(name)) }
+
+var dropJoiners = strings.NewReplacer("-", "", "_", "", " ", "")
 
 // editDistance counts insertions, deletions, substitutions and swaps of neighbours.
 func editDistance(a, b string) int {

@@ -44,18 +44,13 @@ func (c *lineCursor) next() (line string, ok bool) {
 	return "", false
 }
 
-// ReadRows returns the rows of the file at path.
-func ReadRows(path string, format textfile.Format, table Table) (*Rows, error) {
-	content, err := textfile.ReadText(path, format)
-	if err != nil {
-		return nil, err
-	}
-	return NewRows(content, textfile.NameOf(path), table)
-}
-
 // EachRow calls add on each row of the file at path, up to the first error.
 func EachRow(path string, format textfile.Format, table Table, add func(*Rows) error) error {
-	rows, err := ReadRows(path, format, table)
+	content, err := textfile.ReadText(path, format)
+	if err != nil {
+		return err
+	}
+	rows, err := NewRows(content, textfile.NameOf(path), table)
 	for err == nil && rows.Next() {
 		err = add(rows)
 	}
