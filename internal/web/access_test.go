@@ -93,7 +93,7 @@ func TestLimits(t *testing.T) {
 	r.expect(apiRoot+whatIfQuery, 429)
 	r.expect("/as/36561", 200, "simulations are running", "1 incident")
 	r.expect("/incidents/1", 200)
-	r.simulations.release()
+	<-r.simulations
 	r.expect(hijackQuery, 200)
 	r.expect("/metrics", 200, `bgpscope_http_requests_total{code="429"} 2`, "bgpscope_simulations_running 1")
 }
