@@ -54,11 +54,21 @@ func (s schema) history(ctx context.Context, c *client, prefix netip.Prefix, sco
 		return nil, err
 	}
 	for rows := json.NewDecoder(bytes.NewReader(answer)); rows.More(); {
-		var row historyRow
+		var row struct {
+			Prefix        netip.Prefix `json:"prefix"`
+			ASN           bgp.ASN      `json:"origin_asn"`
+			FirstSeen     int64        `json:"first_seen"`
+			LastAnnounced int64        `json:"last_announced"`
+			Ended         int64        `json:"ended"`
+		}
 		if err := rows.Decode(&row); err != nil {
 			return nil, fmt.Errorf("%v: cannot read the answer: %w", c.server, err)
 		}
-		origins = append(origins, row.origin(latest))
+		routed, last := row.Ended == math.MaxUint32, row.Ended
+		if routed {
+			last = max(latest, row.LastAnnounced) // a file that is still loading is not on record yet
+		}
+		origins = append(origins, anomaly.Origin{Prefix: row.Prefix, ASN: row.ASN, FirstSeen: time.Unix(row.FirstSeen, 0).UTC(), LastSeen: time.Unix(last, 0).UTC(), Routed: routed})
 	}
 	return origins, nil
 }
@@ -70,22 +80,6 @@ func (s schema) latest(ctx context.Context, c *client) (int64, error) {
 		return 0, err
 	}
 	return strconv.ParseInt(answer[0], 10, 64)
-}
-
-type historyRow struct {
-	Prefix        netip.Prefix `json:"prefix"`
-	ASN           bgp.ASN      `json:"origin_asn"`
-	FirstSeen     int64        `json:"first_seen"`
-	LastAnnounced int64        `json:"last_announced"`
-	Ended         int64        `json:"ended"`
-}
-
-func (r historyRow) origin(latest int64) anomaly.Origin {
-	routed, last := r.Ended == math.MaxUint32, r.Ended
-	if routed {
-		last = max(latest, r.LastAnnounced) // a file that is still loading is not on record yet
-	}
-	return anomaly.Origin{Prefix: r.Prefix, ASN: r.ASN, FirstSeen: time.Unix(r.FirstSeen, 0).UTC(), LastSeen: time.Unix(last, 0).UTC(), Routed: routed}
 }
 
 func (s schema) historyQuery(prefix netip.Prefix, scope store.Scope) string {

@@ -37,28 +37,23 @@ type Load struct {
 }
 
 // Run makes the tables and loads those of files that have not been loaded before.
-func (l Load) Run(ctx context.Context, files []*feed.File, opts feed.Options) (export.Summary, error) {
-	entry, err := l.prepare(ctx)
-	if err != nil {
-		return export.Summary{}, err
+func (l Load) Run(ctx context.Context, files []*feed.File, opts feed.Options) (none export.Summary, err error) {
+	nodes := make([]*client, len(l.Servers))
+	for i, server := range l.Servers {
+		if nodes[i], err = connect(ctx, server); err != nil {
+			return none, err
+		}
+		nodes[i].retryFor, nodes[i].warn = l.RetryFor, l.Warn
 	}
-	job := &loader{Load: l, client: entry, schema: schemaOf(l.Table), batch: new(batch)}
+	job := &loader{Load: l, client: nodes[0], schema: schemaOf(l.Table), batch: new(batch)}
+	if err := job.schema.setUp(ctx, nodes, l.Cluster); err != nil {
+		return none, err
+	}
 	fresh, err := job.unloaded(ctx, files)
 	if err == nil && len(fresh) > 0 {
 		err = job.load(ctx, fresh, opts)
 	}
 	return job.summary, err
-}
-
-func (l Load) prepare(ctx context.Context) (entry *client, err error) {
-	nodes := make([]*client, len(l.Servers))
-	for i, server := range l.Servers {
-		if nodes[i], err = connect(ctx, server); err != nil {
-			return nil, err
-		}
-		nodes[i].retryFor, nodes[i].warn = l.RetryFor, l.Warn
-	}
-	return nodes[0], schemaOf(l.Table).setUp(ctx, nodes, l.Cluster)
 }
 
 type loader struct {
@@ -150,7 +145,8 @@ func (l *loader) load(ctx context.Context, files []*feed.File, opts feed.Options
 func (l *loader) add(e *mrt.Event) {
 	switch {
 	case e.Kind == mrt.PeerTable:
-		l.endDump(true)
+		l.batch.resets.dumpResets(&l.dump)
+		l.dump = dump{}
 		for _, peer := range e.Peers() {
 			l.dump.list(peer)
 		}
@@ -162,22 +158,18 @@ func (l *loader) add(e *mrt.Event) {
 	}
 	l.batch.events.event(l.Collector, &l.row)
 	if e.SessionDown() {
-		l.batch.resets.sessionResets(&l.row)
+		l.batch.resets.reset(4, &l.row)
+		l.batch.resets.reset(6, &l.row)
 	}
 	if e.Time.After(l.latest) {
 		l.latest = e.Time
 	}
 }
 
-func (l *loader) endDump(whole bool) {
-	if whole {
+func (l *loader) endFile(f *feed.File, outcome feed.Outcome) error {
+	if !outcome.Lost {
 		l.batch.resets.dumpResets(&l.dump)
 	}
-	l.dump = dump{}
-}
-
-func (l *loader) endFile(f *feed.File, outcome feed.Outcome) error {
-	l.endDump(!outcome.Lost)
 	record := &l.batch.files
 	record.string(l.digests[f])
 	record.string(l.Collector.String())
@@ -189,7 +181,7 @@ func (l *loader) endFile(f *feed.File, outcome feed.Outcome) error {
 
 	l.summary.Files++
 	l.summary.Rows += int64(l.row.Seq)
-	l.row, l.latest = export.Row{}, time.Time{}
+	l.row, l.latest, l.dump = export.Row{}, time.Time{}, dump{}
 	return nil
 }
 

@@ -21,8 +21,7 @@ var codec = &zstd.Codec{Level: zstd.SpeedBetterCompression}
 type writer struct {
 	file    *parquet.GenericWriter[any]
 	rows    int64
-	times   []parquet.Value
-	columns [][]parquet.Value // the batch's values, by export.Columns
+	columns [][]parquet.Value // the batch's values: the time, then export.Columns
 	text    []byte            // what those values view
 
 	numbers []uint32
@@ -32,14 +31,14 @@ type writer struct {
 func newWriter(out io.Writer) *writer {
 	return &writer{
 		file:    parquet.NewGenericWriter[any](out, schema, parquet.Compression(codec), parquet.PageBufferSize(pageBytes), parquet.DataPageVersion(1)),
-		columns: make([][]parquet.Value, len(export.Columns)),
+		columns: make([][]parquet.Value, 1+len(export.Columns)),
 	}
 }
 
 func (w *writer) write(r *export.Row) error {
-	w.times = append(w.times, parquet.Int64Value(r.Time.UnixMicro()))
+	w.columns[0] = append(w.columns[0], parquet.Int64Value(r.Time.UnixMicro()))
 	for i := range export.Columns {
-		w.columns[i] = w.appendCell(w.columns[i], &export.Columns[i], r)
+		w.columns[1+i] = w.appendCell(w.columns[1+i], &export.Columns[i], r)
 	}
 	if w.rows++; w.rows%batchRows != 0 {
 		return nil
@@ -95,17 +94,13 @@ func appendList[T any](values []parquet.Value, items []T, valueOf func(T) parque
 }
 
 func (w *writer) endBatch() error {
-	writers := w.file.ColumnWriters()
-	if _, err := writers[0].WriteRowValues(w.times); err != nil {
-		return err
-	}
-	for i, values := range w.columns {
-		if _, err := writers[1+i].WriteRowValues(values); err != nil {
+	for i, column := range w.file.ColumnWriters() {
+		if _, err := column.WriteRowValues(w.columns[i]); err != nil {
 			return err
 		}
-		w.columns[i] = values[:0]
+		w.columns[i] = w.columns[i][:0]
 	}
-	w.times, w.text = w.times[:0], w.text[:0]
+	w.text = w.text[:0]
 	return nil
 }
 
@@ -114,4 +109,52 @@ func (w *writer) close() error {
 		return err
 	}
 	return w.file.Close()
+}
+
+var schema = parquet.NewSchema("event", newTable())
+
+// A table is a group that keeps its fields in order; a parquet.Group sorts them by name.
+type table struct {
+	parquet.Group
+	fields []parquet.Field
+}
+
+func (t table) Fields() []parquet.Field { return t.fields }
+
+func newTable() table {
+	t := table{Group: parquet.Group{}}
+	add := func(name string, node parquet.Node) {
+		t.Group[name] = node
+		t.fields = append(t.fields, parquet.Group{name: node}.Fields()...)
+	}
+	add("time", parquet.Timestamp(parquet.Microsecond))
+	for _, c := range export.Columns {
+		add(c.Name, nodeOf(c))
+	}
+	return t
+}
+
+// nodeOf gives numbers 64 signed bits, since Spark and Trino have no unsigned types.
+//
+// Lists stay plain: zstd finds whole paths again there, but not among a dictionary's packed bits.
+func nodeOf(c export.Column) parquet.Node {
+	var node parquet.Node
+	switch {
+	case c.Flag != nil:
+		return parquet.Leaf(parquet.BooleanType)
+	case c.Numbers != nil:
+		return parquet.List(parquet.Int(64))
+	case c.Texts != nil:
+		return parquet.List(parquet.Encoded(parquet.String(), &parquet.Plain))
+	case c.Name == "seq":
+		return parquet.Encoded(parquet.Int(64), &parquet.DeltaBinaryPacked)
+	case c.Number != nil:
+		node = parquet.Encoded(parquet.Int(64), &parquet.RLEDictionary)
+	default:
+		node = parquet.Encoded(parquet.String(), &parquet.RLEDictionary)
+	}
+	if c.Optional {
+		return parquet.Optional(node)
+	}
+	return node
 }

@@ -71,10 +71,7 @@ type cached struct {
 // Trim deletes the files of the oldest data until the cache is within its limit,
 // but none that is needed. It returns the size that is left.
 func (c *Cache) Trim(needed func(File) bool) (size int64, err error) {
-	var files []cached
-	for _, folder := range []string{filepath.Join("*", "[12]???.??"), filepath.Join(partialDir, "*")} {
-		files = append(files, c.inventory(folder)...)
-	}
+	files := slices.Concat(c.inventory("*/[12]???.??"), c.inventory(partialDir+"/*"))
 	rank := map[bool]int{true: 0, false: 1}
 	slices.SortFunc(files, func(a, b cached) int {
 		return cmp.Or(rank[a.abandoned]-rank[b.abandoned], a.Start.Compare(b.Start), cmp.Compare(a.Collector, b.Collector))
@@ -96,7 +93,7 @@ func (c *Cache) Trim(needed func(File) bool) (size int64, err error) {
 
 // inventory returns the cache's own files in the folders that match.
 func (c *Cache) inventory(folders string) (files []cached) {
-	names, _ := fs.Glob(os.DirFS(c.Dir), filepath.ToSlash(folders)+"/*") // the pattern is well formed
+	names, _ := fs.Glob(os.DirFS(c.Dir), folders+"/*") // the pattern is well formed
 	for _, name := range names {
 		path := filepath.Join(c.Dir, name)
 		owner := filepath.Dir(filepath.Dir(name))

@@ -111,13 +111,10 @@ func (c *Client) get(ctx context.Context, u *url.URL, header http.Header, timeou
 	watchdog := time.AfterFunc(timeout, func() { cancel(fmt.Errorf("the server is silent for %s", phrase.Duration(timeout))) })
 	defer watchdog.Stop()
 
-	return explainTransfer(ctx, c.http.Do(ctx, http.MethodGet, u.String(), header, nil, func(response *http.Response) error {
+	err := c.http.Do(ctx, http.MethodGet, u.String(), header, nil, func(response *http.Response) error {
 		response.Body = watchedBody{response.Body, watchdog, timeout}
 		return use(response)
-	}))
-}
-
-func explainTransfer(ctx context.Context, err error) error {
+	})
 	switch {
 	case err == nil || isLocal(err):
 		return err

@@ -35,10 +35,7 @@ func parseFile(collector Collector, name string) (File, bool) {
 	if match == nil {
 		return File{}, false
 	}
-	kind := RIB
-	if match[1] == "updates" {
-		kind = Updates
-	}
+	kind := map[string]Kind{"rib": RIB, "bview": RIB, "updates": Updates}[match[1]]
 	start, err := time.Parse("20060102.1504", match[2])
 	return File{Collector: collector, Kind: kind, Name: name, Start: start}, err == nil
 }

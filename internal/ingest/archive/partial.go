@@ -1,11 +1,13 @@
 package archive
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/bgpscope/bgpscope/internal/base/httpclient"
 )
@@ -45,7 +47,11 @@ func (p partial) header() http.Header {
 func (p partial) receive(response *http.Response) error {
 	switch response.StatusCode {
 	case http.StatusOK:
-		if err := p.restart(versionOf(response)); err != nil {
+		if err := errors.Join(p.discard(), os.MkdirAll(filepath.Dir(string(p)), 0o755)); err != nil {
+			return err
+		}
+		served := version{response.Header.Get("ETag"), response.Header.Get("Last-Modified"), response.ContentLength}
+		if err := served.save(string(p)); err != nil {
 			return err
 		}
 	case http.StatusPartialContent, http.StatusRequestedRangeNotSatisfiable:
@@ -71,9 +77,38 @@ func (p partial) receive(response *http.Response) error {
 	return err
 }
 
-func (p partial) restart(v version) error {
-	if err := errors.Join(p.discard(), os.MkdirAll(filepath.Dir(string(p)), 0o755)); err != nil {
-		return err
+// A version tells which state of a server's file a local one was copied from. It lies beside the copy.
+type version struct {
+	ETag         string `json:"etag,omitempty"`
+	LastModified string `json:"last_modified,omitempty"`
+	Size         int64  `json:"size"` // -1 if the server did not say
+}
+
+const versionSuffix = ".version"
+
+// loadVersion returns the zero version if there is none to read, which only costs a download.
+func loadVersion(path string) (v version) {
+	if text, err := os.ReadFile(path + versionSuffix); err != nil || json.Unmarshal(text, &v) != nil {
+		return version{}
 	}
-	return v.save(string(p))
+	return v
+}
+
+func (v version) save(path string) error {
+	text, _ := json.Marshal(v)
+	return os.WriteFile(path+versionSuffix, text, 0o644)
+}
+
+// ifRange returns the validator for a resumption, which a weak tag may not be (RFC 9110 section 13.1.5).
+func (v version) ifRange() string {
+	if v.ETag != "" && !strings.HasPrefix(v.ETag, "W/") {
+		return v.ETag
+	}
+	return v.LastModified
+}
+
+func setUnlessEmpty(header http.Header, key, value string) {
+	if value != "" {
+		header.Set(key, value)
+	}
 }

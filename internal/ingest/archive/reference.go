@@ -59,8 +59,11 @@ func (c *Client) refresh(ctx context.Context, r Reference, path string) error {
 	if err != nil || !changed {
 		return err
 	}
-	if err := r.check(fresh); err != nil {
-		return err
+	if fresh.size() == 0 {
+		return errors.New("the server sends an empty file")
+	}
+	if err := r.Check(string(fresh)); err != nil {
+		return fmt.Errorf("the server sends a bad file (%s)", strings.ReplaceAll(err.Error(), string(fresh), "download"))
 	}
 	if err := install(string(fresh), path); err != nil {
 		return err
@@ -85,14 +88,4 @@ func (c *Client) downloadIfChanged(ctx context.Context, u *url.URL, path string,
 		})
 	})
 	return changed, err
-}
-
-func (r Reference) check(fresh partial) error {
-	if fresh.size() == 0 {
-		return errors.New("the server sends an empty file")
-	}
-	if err := r.Check(string(fresh)); err != nil {
-		return fmt.Errorf("the server sends a bad file (%s)", strings.ReplaceAll(err.Error(), string(fresh), "download"))
-	}
-	return nil
 }

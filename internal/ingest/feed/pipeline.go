@@ -98,7 +98,11 @@ func (p *pipeline) read(ctx context.Context, s *stream) error {
 	reader.Keep, reader.Messages = p.opts.Keep, p.opts.Messages
 
 	if p.newRenderer == nil {
-		p.decodeAll(ctx, s, reader)
+		next := p.takeSpare()
+		for p.decode(ctx, s, reader, &next.batch, next) {
+			next = p.takeSpare()
+		}
+		p.giveBack(next)
 	} else {
 		var group sync.WaitGroup
 		for range p.renderers() {
@@ -108,17 +112,6 @@ func (p *pipeline) read(ctx context.Context, s *stream) error {
 	}
 	s.damage = reader.Counts()
 	return nil
-}
-
-// decodeAll queues a file's batches for the handler.
-func (p *pipeline) decodeAll(ctx context.Context, s *stream, reader *mrt.Reader) {
-	for {
-		next := p.takeSpare()
-		if !p.decode(ctx, s, reader, &next.batch, next) {
-			p.giveBack(next)
-			return
-		}
-	}
 }
 
 // renderAll takes turns with the file's other goroutines at decoding, and

@@ -31,11 +31,10 @@ func (o *Options) warn(file string, lost bool, format string, args ...any) {
 // refuse tells why a file cannot be used, and reports whether that is a loss.
 // It is none for a file of another kind that merely lies in a folder.
 func (o *Options) refuse(f *File, err error) (lost bool) {
-	if foreign, ok := errors.AsType[*mrt.FormatError](err); ok && f.inFolder {
+	switch foreign, isForeign := errors.AsType[*mrt.FormatError](err); {
+	case isForeign && f.inFolder:
 		o.warn(f.Name, false, "passed over, since it is %s", foreign.Found)
 		return false
-	}
-	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		o.warn(f.Name, true, "no such file or folder; check the path")
 	case errors.Is(err, fs.ErrPermission):
@@ -53,12 +52,6 @@ type collectorCuts struct {
 	count  int
 	file   string
 	offset int64
-}
-
-func (c *collectorCuts) add(file *File, d *mrt.Damage) {
-	if c.count++; c.count == 1 {
-		c.file, c.offset = file.Name, d.Offset
-	}
 }
 
 func (c *collectorCuts) tell(opts *Options) {
@@ -79,7 +72,9 @@ type damageLog struct {
 
 func (l *damageLog) add(d *mrt.Damage) {
 	if d.Kind == mrt.CollectorCut {
-		l.cuts.add(l.file, d)
+		if l.cuts.count++; l.cuts.count == 1 {
+			l.cuts.file, l.cuts.offset = l.file.Name, d.Offset
+		}
 		return
 	}
 	l.lost = true

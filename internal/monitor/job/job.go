@@ -2,12 +2,14 @@
 package job
 
 import (
+	_ "embed"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/bgpscope/bgpscope/internal/ingest/archive"
@@ -79,17 +81,14 @@ func Load(path string) (*Job, error) {
 		return nil, err
 	}
 	j.Place = textfile.Place{File: path}
-	j.resolve(filepath.Dir(path))
-	return j, j.check(root)
-}
-
-func (j *Job) resolve(dir string) {
-	for _, path := range []*string{&j.DB, &j.Cache, &j.Metrics} {
-		*path = resolvePath(dir, *path)
+	dir := filepath.Dir(path)
+	for _, setting := range []*string{&j.DB, &j.Cache, &j.Metrics} {
+		*setting = resolvePath(dir, *setting)
 	}
 	for _, s := range j.Sources() {
 		s.path = resolvePath(dir, s.path)
 	}
+	return j, j.check(root)
 }
 
 func (j *Job) check(root *yamlfile.Node) error {
@@ -135,4 +134,66 @@ func (j *Job) ArchiveCache() *archive.Cache {
 // NewClient returns a client for the job's archives, which is to be closed.
 func (j *Job) NewClient() *archive.Client {
 	return archive.NewClient(j.ArchiveCache(), j.Archives.mirrors(), j.Downloads)
+}
+
+// Template is a job file that explains each setting.
+//
+//go:embed template.yaml
+var Template string
+
+// WriteTemplate writes [Template] to a new file.
+func WriteTemplate(path string) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
+	if errors.Is(err, fs.ErrExist) {
+		return fmt.Errorf("%s exists already and is left as it is; name another file, or '-' to print", path)
+	} else if err != nil {
+		return err
+	}
+	_, err = file.WriteString(Template)
+	if err = errors.Join(err, file.Close()); err != nil {
+		return errors.Join(err, os.Remove(path))
+	}
+	return nil
+}
+
+// secretKeys hold values that expand their own variables, and keep the text as written for messages.
+var secretKeys = []string{"archives", "watch", "relationships", "orgs", "rpki", "delegations", "notify", "heartbeat"}
+
+// expandSettings expands variables after the YAML is parsed, so that no value can change the file's structure.
+func expandSettings(root *yamlfile.Node) (err error) {
+	for i, entry := range root.Entries {
+		if slices.Contains(secretKeys, strings.ToLower(entry.Name)) {
+			continue
+		}
+		if root.Entries[i].Value, err = expanded(entry.Value); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// expanded returns a copy, since aliases share their nodes.
+func expanded(original *yamlfile.Node) (_ *yamlfile.Node, err error) {
+	n := *original
+	n.Items, n.Entries = slices.Clone(n.Items), slices.Clone(n.Entries)
+	n.Text, err = yamlfile.ExpandEnv(n.Text)
+	for i := 0; i < len(n.Items) && err == nil; i++ {
+		n.Items[i], err = expanded(n.Items[i])
+	}
+	for i := 0; i < len(n.Entries) && err == nil; i++ {
+		n.Entries[i].Value, err = expanded(n.Entries[i].Value)
+	}
+	return &n, n.Wrap(err)
+}
+
+func resolvePath(dir, path string) string {
+	if rest, ok := strings.CutPrefix(path, "~/"); ok {
+		if home, err := os.UserHomeDir(); err == nil {
+			return filepath.Join(home, rest)
+		}
+	}
+	if path == "" || filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(dir, path)
 }

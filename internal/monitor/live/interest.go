@@ -44,7 +44,7 @@ type interest struct {
 }
 
 func newInterest(list *watch.List) *interest {
-	in := &interest{list: list, followed: map[netip.Prefix]bool{}}
+	in := &interest{list: list, followed: map[netip.Prefix]bool{}, room: maxFollowed}
 	// Keepalives always flow, so their absence tells a dead stream from a quiet network.
 	in.fixed = []subscription{{Type: "KEEPALIVE"}, {Type: "RIS_PEER_STATE"}}
 	var roots []netip.Prefix
@@ -63,7 +63,6 @@ func newInterest(list *watch.List) *interest {
 	for chunk := range slices.Chunk(roots, prefixesPerRequest) {
 		in.fixed = append(in.fixed, subscription{Type: "UPDATE", Prefixes: chunk, MoreSpecific: new(true)})
 	}
-	in.room = maxFollowed
 	return in
 }
 

@@ -4,6 +4,7 @@ package live
 import (
 	"context"
 	"errors"
+	"fmt"
 	"net/url"
 	"sync"
 	"sync/atomic"
@@ -158,4 +159,31 @@ func (m *monitor) finish(ctx context.Context) {
 		}
 	}
 	m.log.printf("stopped after %s with %s; passed over %s", phrase.Plural(m.messages, "message"), phrase.Plural(m.events, "watched event"), phrase.Count(m.log.rejected))
+}
+
+// A log passes lines from any goroutine to one function, and keeps a stream of garbage from flooding it.
+type log struct {
+	warn func(string)
+
+	mu        sync.Mutex
+	rejected  int
+	lastNamed time.Time
+}
+
+func (l *log) print(text string) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.warn(phrase.Safe(text))
+}
+
+func (l *log) printf(format string, args ...any) { l.print(fmt.Sprintf(format, args...)) }
+
+// reject counts a message that cannot be used, and names at most one a minute.
+func (l *log) reject(cause error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.rejected++; time.Since(l.lastNamed) >= time.Minute {
+		l.lastNamed = time.Now()
+		l.warn(phrase.Safe(fmt.Sprintf("passed over a message (%s so far): %v", phrase.Count(l.rejected), cause)))
+	}
 }

@@ -1,6 +1,7 @@
 package live
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -27,10 +28,7 @@ var client = httpclient.Following(1)
 
 // ParseURL checks the address of the feed, and names this program in it, as RIPE asks. Without one it gives RIS Live's.
 func ParseURL(written yamlfile.At[string]) (*url.URL, error) {
-	if written.Value == "" {
-		written.Value = publicURL
-	}
-	u, err := url.Parse(written.Value)
+	u, err := url.Parse(cmp.Or(written.Value, publicURL))
 	if err != nil || u.Scheme != "ws" && u.Scheme != "wss" || u.Hostname() == "" {
 		return nil, written.Place.Errorf("ris-live is not a WebSocket URL; write one like %s", publicURL)
 	}

@@ -72,7 +72,12 @@ func Fetch(ctx context.Context, j *job.Job, order Order, warn func(string)) (fil
 	for _, gap := range coverage.Gaps(s.slots) {
 		warn(describeGap(gap))
 	}
-	return files, errors.Join(err, trimAround(cache, night{Period: order.Period, collectors: j.Collectors}, warn))
+	size, trimErr := cache.Trim(needs([]night{{Period: order.Period, collectors: j.Collectors}}))
+	if size > cache.Limit {
+		warn(fmt.Sprintf("%s: these files take %s, more than the limit of %s, so the next run deletes some; raise cache-limit to keep them",
+			cache.Dir, phrase.Size(size), phrase.Size(cache.Limit)))
+	}
+	return files, errors.Join(err, trimErr)
 }
 
 func (o Order) survey(ctx context.Context, client *archive.Client, collectors []archive.Collector) *survey {
@@ -90,15 +95,6 @@ func (o Order) survey(ctx context.Context, client *archive.Client, collectors []
 		}
 	}
 	return s
-}
-
-func trimAround(cache *archive.Cache, wanted night, warn func(string)) error {
-	size, err := cache.Trim(needs([]night{wanted}))
-	if size > cache.Limit {
-		warn(fmt.Sprintf("%s: these files take %s, more than the limit of %s, so the next run deletes some; raise cache-limit to keep them",
-			cache.Dir, phrase.Size(size), phrase.Size(cache.Limit)))
-	}
-	return err
 }
 
 // FetchPeriod returns the published part of a day or of a range of time. If all three times are zero it is yesterday.

@@ -17,8 +17,18 @@ import (
 // last: until then a new run does it all again, and the scanner passes over
 // what it has stored. So it may be cut short anywhere.
 func (r *run) doNight(ctx context.Context, n night) error {
-	s, err := r.survey(ctx, n)
+	known, err := coverage.Slots(ctx, r.store.DB(), n.From)
 	if err != nil {
+		return err
+	}
+	s := &survey{client: r.client, known: known}
+	for _, collector := range n.collectors { // the RIBs are the longest downloads, so they start first
+		s.ribs(ctx, collector, DayOf(n.From), false)
+	}
+	for _, collector := range n.collectors {
+		s.updates(ctx, collector, n.Period)
+	}
+	if err := ctx.Err(); err != nil {
 		return err
 	}
 	downloads, err := r.client.Fetch(ctx, s.wanted)
@@ -38,21 +48,6 @@ func (r *run) doNight(ctx context.Context, n night) error {
 	}
 	r.report.add(n, slots, downloads)
 	return nil
-}
-
-func (r *run) survey(ctx context.Context, n night) (*survey, error) {
-	known, err := coverage.Slots(ctx, r.store.DB(), n.From)
-	if err != nil {
-		return nil, err
-	}
-	s := &survey{client: r.client, known: known}
-	for _, collector := range n.collectors { // the RIBs are the longest downloads, so they start first
-		s.ribs(ctx, collector, DayOf(n.From), false)
-	}
-	for _, collector := range n.collectors {
-		s.updates(ctx, collector, n.Period)
-	}
-	return s, ctx.Err()
 }
 
 // scan takes the downloads of all collectors in time order, also what there is of damaged ones.

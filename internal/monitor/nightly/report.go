@@ -3,7 +3,6 @@ package nightly
 import (
 	"fmt"
 	"io"
-	"strings"
 	"time"
 
 	"github.com/bgpscope/bgpscope/internal/db/coverage"
@@ -83,17 +82,17 @@ func (r *Report) Print(out io.Writer, format output.Format) error {
 	if err := output.WriteAll(out, format, r.Rows, rowColumns...); err != nil || format != output.FormatTable {
 		return err
 	}
-	lines := []string{r.verdict()}
+	text := r.verdict() + "\n"
 	if len(r.Rows) > 0 {
-		lines = []string{"", r.verdict()}
+		text = "\n" + text
 	}
 	for _, delivery := range r.Deliveries {
-		lines = append(lines, phrase.Safe(delivery.String()))
+		text += phrase.Safe(delivery.String()) + "\n"
 	}
 	if r.Pruned > 0 {
-		lines = append(lines, "Pruned "+phrase.Plural(r.Pruned, "row")+" of old history.")
+		text += "Pruned " + phrase.Plural(r.Pruned, "row") + " of old history.\n"
 	}
-	_, err := io.WriteString(out, strings.Join(append(lines, ""), "\n"))
+	_, err := io.WriteString(out, text)
 	return err
 }
 

@@ -20,6 +20,7 @@ import (
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/db/database"
 	"github.com/bgpscope/bgpscope/internal/db/outbox"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/store"
 )
 
@@ -102,7 +103,11 @@ func (o *Outbox) warnOfUnheard(ctx context.Context) error {
 		return cmp.Or(err, tx.Settle(ctx, nil, nil))
 	})
 	if err == nil && len(unheard) > 0 {
-		o.warnf("%s", unheardWarning(unheard, len(o.destinations) > 0))
+		cause := "the job file has no destination; add one under notify"
+		if len(o.destinations) > 0 {
+			cause = "no destination takes their watchlist groups; add those to the groups of one"
+		}
+		o.warnf("nobody was told of %s of medium or high severity (ID %s), because %s", phrase.Plural(len(unheard), "incident"), phrase.List(unheard, 5), cause)
 	}
 	return err
 }

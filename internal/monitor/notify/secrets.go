@@ -65,9 +65,6 @@ func (s *secrets) hide(texts ...string) {
 
 // redact returns an error with err's text, less the secrets, and without its chain.
 func (s secrets) redact(err error) error {
-	if err == nil {
-		return nil
-	}
 	var pairs []string
 	for _, secret := range s {
 		pairs = append(pairs, secret, "***")

@@ -136,11 +136,3 @@ func gapSentence(g Gap) string {
 	}
 	return clip(phrase.Safe(text), maxSentence)
 }
-
-func unheardWarning(ids []int64, someDestination bool) string {
-	cause := "the job file has no destination; add one under notify"
-	if someDestination {
-		cause = "no destination takes their watchlist groups; add those to the groups of one"
-	}
-	return fmt.Sprintf("nobody was told of %s of medium or high severity (ID %s), because %s", phrase.Plural(len(ids), "incident"), phrase.List(ids, 5), cause)
-}
