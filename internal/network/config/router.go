@@ -1,0 +1,121 @@
+// Package config is the vendor-neutral model of one router. A dialect parses a
+// vendor's configuration into it, and the network file compiles to it.
+//
+// It holds what a file says after peer groups and templates are resolved, and
+// knows nothing of other routers. Nothing changes a Router once it is parsed.
+package config
+
+import (
+	"net/netip"
+	"slices"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/network/routemap"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
+)
+
+// Router is one router's configuration.
+type Router struct {
+	Name       string // its file's name, less the extension; the loader sets it
+	File       string
+	Dialect    string // such as "ios" or "junos"; the loader sets it
+	Defaults   Defaults
+	Interfaces []*Interface
+	VRFs       []*VRF // the default one has the name ""
+	Findings   []Finding
+}
+
+// VRF returns the VRF with the given name, and adds it if the router has none.
+func (r *Router) VRF(name string) *VRF {
+	i := slices.IndexFunc(r.VRFs, func(v *VRF) bool { return v.Name == name })
+	if i < 0 {
+		i, r.VRFs = len(r.VRFs), append(r.VRFs, &VRF{Name: name})
+	}
+	return r.VRFs[i]
+}
+
+// Interface returns the interface with the given name, or nil.
+func (r *Router) Interface(name string) *Interface {
+	if i := slices.IndexFunc(r.Interfaces, func(f *Interface) bool { return f.Name == name }); i >= 0 {
+		return r.Interfaces[i]
+	}
+	return nil
+}
+
+// Interface is a routed interface. A dialect gives each one spelling, which
+// sessions and static routes use too.
+type Interface struct {
+	Name      string
+	VRF       string
+	Addresses []netip.Prefix // with their host bits, as 192.0.2.1/30; the primary one first
+	Loopback  bool
+	Shutdown  bool
+	OSPF      *Adjacency // for IPv4; nil where the protocol is off
+	OSPFv3    *Adjacency // for IPv6
+	ISIS      *Adjacency // for both
+	Place     textfile.Place
+}
+
+// Adjacency is an interface's part in an IGP.
+type Adjacency struct {
+	Cost    uint32 // as written, or else the vendor's default for the interface
+	Area    string // OSPF's area as a dotted quad; "" in IS-IS
+	Passive bool   // its subnets are advertised, but it has no neighbours
+	Place   textfile.Place
+}
+
+// VRF is one routing table and the protocols that fill it.
+type VRF struct {
+	Name     string
+	RouterID netip.Addr // as written; without one, the highest loopback's address serves
+	Statics  []Static
+	OSPF     IGP // OSPFv3 too
+	ISIS     IGP
+	BGP      *BGP // nil where it does not run
+	Place    textfile.Place
+}
+
+// Static is a static route. It has a next hop, an interface or both, or it discards.
+type Static struct {
+	Prefix    netip.Prefix
+	NextHop   netip.Addr
+	Interface string
+	Discard   bool                 // Null0, blackhole, discard or reject
+	Distance  bgp.Optional[uint32] // in place of the vendor's
+	Tag       uint32
+	Attrs     bgp.Attrs // what Junos lets a static route carry into BGP, such as communities
+	Place     textfile.Place
+}
+
+// IGP is what OSPF or IS-IS advertises besides its interfaces.
+type IGP struct {
+	Redistribute     []Redistribution
+	DefaultOriginate bool // it advertises a default route
+	Overload         bool // the router carries no transit traffic: max-metric, or the overload bit
+}
+
+// Redistribution brings one protocol's active routes into another.
+type Redistribution struct {
+	From   routemap.Protocol
+	Family Family
+	Metric bgp.Optional[uint32] // in BGP, the MED
+	Policy routemap.Chain       // the zero Chain takes every route
+	Place  textfile.Place
+}
+
+// Family is an address family. Only unicast is modelled.
+type Family uint8
+
+// The families.
+const (
+	IPv4 Family = iota
+	IPv6
+)
+
+// FamilyOf returns the family of an address.
+func FamilyOf(address netip.Addr) Family {
+	if address.Is4() {
+		return IPv4
+	}
+	return IPv6
+}
