@@ -113,7 +113,7 @@ func FuzzParsePath(f *testing.F) {
 }
 
 func TestCommunities(t *testing.T) {
-	for text, want := range map[string]string{"64500:100": "64500:100", "NO_EXPORT": "no-export", "65535:65283": "local-AS", "blackhole": "65535:666"} {
+	for text, want := range map[string]string{"64500:100": "64500:100", "NO_EXPORT": "no-export", "65535:65283": "local-AS", "blackhole": "65535:666", "GRACEFUL_SHUTDOWN": "65535:0", "llgr-stale": "65535:6", "NOPEER": "65535:65284", "standby-pe": "65535:9"} {
 		if got, err := ParseCommunity(text); got.String() != want || err != nil {
 			t.Errorf("ParseCommunity(%q) = %v, %v; want %s", text, got, err, want)
 		}

@@ -11,20 +11,37 @@ import (
 // Community is a standard community (RFC 1997).
 type Community uint32
 
-// The well-known communities that bgpscope acts on (RFC 1997, RFC 7999).
+// The well-known communities that bgpscope acts on (RFC 1997, RFC 7999, RFC 8326, RFC 9494).
 const (
+	GracefulShutdown  Community = 0xFFFF0000
+	LLGRStale         Community = 0xFFFF0006
 	NoExport          Community = 0xFFFFFF01
 	NoAdvertise       Community = 0xFFFFFF02
 	NoExportSubconfed Community = 0xFFFFFF03
 	Blackhole         Community = 0xFFFF029A
 )
 
+// communityByName has IANA's registry of well-known communities, and the routers' other names for some.
 var communityByName = map[string]Community{
-	"no-export":           NoExport,
-	"no-advertise":        NoAdvertise,
-	"local-as":            NoExportSubconfed,
-	"no-export-subconfed": NoExportSubconfed,
-	"blackhole":           Blackhole,
+	"graceful-shutdown":          GracefulShutdown,
+	"gshut":                      GracefulShutdown,
+	"planned-shut":               GracefulShutdown,
+	"accept-own":                 0xFFFF0001,
+	"route-filter-translated-v4": 0xFFFF0002,
+	"route-filter-v4":            0xFFFF0003,
+	"route-filter-translated-v6": 0xFFFF0004,
+	"route-filter-v6":            0xFFFF0005,
+	"llgr-stale":                 LLGRStale,
+	"no-llgr":                    0xFFFF0007,
+	"accept-own-nexthop":         0xFFFF0008,
+	"standby-pe":                 0xFFFF0009,
+	"nopeer":                     0xFFFFFF04,
+	"no-peer":                    0xFFFFFF04,
+	"no-export":                  NoExport,
+	"no-advertise":               NoAdvertise,
+	"local-as":                   NoExportSubconfed,
+	"no-export-subconfed":        NoExportSubconfed,
+	"blackhole":                  Blackhole,
 }
 
 // ParseCommunity reads "64500:100" or a well-known name such as "no-export".

@@ -45,10 +45,29 @@ type Candidate struct {
 	Source      Source
 	IGPCost     uint32 // to the next hop
 	Unreachable bool   // the IGP has no way to the next hop
+	// Weight is the router's private preference, which counts before LOCAL_PREF. Without
+	// one a learned route has 0, and the router's own has what its profile gives it.
+	Weight bgp.Optional[uint32]
 }
 
 // DefaultLocalPref is what a route without LOCAL_PREF counts as.
 const DefaultLocalPref = 100
+
+// EffectiveWeight returns the value that the Weight step compares.
+func (o Options) EffectiveWeight(c Candidate) uint32 {
+	if c.Source == Local {
+		return c.Weight.Or(o.Profile.behaviour().ownWeight)
+	}
+	return c.Weight.Or(0)
+}
+
+// Drains reports whether the router gives c LOCAL_PREF 0, whatever its policy
+// set, because an eBGP neighbour marked it GRACEFUL_SHUTDOWN (RFC 8326).
+func (o Options) Drains(c Candidate) bool {
+	return o.Profile.behaviour().drains && c.Source == External && c.Route.HasCommunity(bgp.GracefulShutdown)
+}
+
+func hasWeight(c Candidate) bool { return !c.Weight.IsZero() }
 
 // The ranks of a candidate, one for each step. The lowest is the best.
 
@@ -63,7 +82,18 @@ func rankReachable(c *Candidate) uint64 { return lastIf(c.Unreachable) }
 
 func rankLocal(c *Candidate) uint64 { return lastIf(c.Source != Local) }
 
-func rankLocalPref(c *Candidate) uint64 {
+func rankStale(c *Candidate) uint64 {
+	return lastIf(c.Source != Local && c.Route.HasCommunity(bgp.LLGRStale))
+}
+
+func (o *Options) rankWeight(c *Candidate) uint64 {
+	return uint64(math.MaxUint32 - o.EffectiveWeight(*c))
+}
+
+func (o *Options) rankLocalPref(c *Candidate) uint64 {
+	if o.Drains(*c) {
+		return math.MaxUint32
+	}
 	return uint64(math.MaxUint32 - c.Route.LocalPref.Or(DefaultLocalPref))
 }
 

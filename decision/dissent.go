@@ -31,7 +31,8 @@ func (s *Selector) Dissents() []Dissent {
 
 // dividesVendors is false for the common route, which every profile ranks alike.
 func dividesVendors(c Candidate) bool {
-	if c.Unreachable || c.Source == Local || c.Source == Confederation {
+	if c.Unreachable || c.Source == Local || c.Source == Confederation ||
+		c.Route.HasCommunity(bgp.LLGRStale) || c.Route.HasCommunity(bgp.GracefulShutdown) {
 		return true
 	}
 	for first := range c.Route.Path.Segments() {

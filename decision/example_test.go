@@ -85,6 +85,9 @@ func ExampleSelector_Dissents() {
 	// junos chooses route 1
 	// frr chooses route 1
 	// bird chooses route 1
+	// iosxr chooses route 1
+	// nxos chooses route 1
+	// eos chooses route 1
 }
 
 func ExampleParseProfile() {
@@ -93,5 +96,5 @@ func ExampleParseProfile() {
 	fmt.Printf("%v\n", decision.Profiles())
 	// Output:
 	// junos <nil>
-	// [rfc cisco junos frr bird]
+	// [rfc cisco junos frr bird iosxr nxos eos]
 }

@@ -70,7 +70,7 @@ func (s *Selector) medScope(c *Candidate) (neighbor, member bgp.Optional[bgp.ASN
 	if s.AlwaysCompareMED {
 		return bgp.Some(s.LocalAS), member
 	}
-	path := c.Route.Path
+	path, vendor := c.Route.Path, s.Profile.behaviour()
 	if s.Profile == FRR {
 		member = firstMember(path)
 	}
@@ -81,13 +81,17 @@ func (s *Selector) medScope(c *Candidate) (neighbor, member bgp.Optional[bgp.ASN
 		// FRR compares no MED for a path that starts with a set.
 	case s.Profile == Cisco && path.Len() == 0 && !path.IsZero():
 		// IOS compares paths that never left the confederation only with "bgp bestpath med confed".
-	case c.Source == External && s.Profile != BIRD && s.Profile != FRR:
+	case vendor.noConfederationMED && startsInConfederation(path):
+		// Nor does IOS XR, even if a set follows.
+	case c.Source == External && !vendor.setIsInternal && s.Profile != FRR:
 		neighbor = bgp.Some(c.Route.Peer.ASN)
 	default:
 		neighbor = bgp.Some(s.LocalAS)
 	}
 	return neighbor, member
 }
+
+func startsInConfederation(path bgp.Path) bool { return !firstMember(path).IsZero() }
 
 func firstMember(path bgp.Path) (member bgp.Optional[bgp.ASN]) {
 	for first := range path.Segments() {

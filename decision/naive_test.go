@@ -23,7 +23,7 @@ func randomRoutes(random *rand.Rand, n int) []Candidate {
 			percent, from int
 		}{
 			{"unreachable", 5, 0}, {"pref", 5, 99}, {"origin", 10, 0}, {"med", 70, 0}, {"ibgp", 30, 0}, {"confed", 10, 0},
-			{"local", 3, 0}, {"cost", 30, 0}, {"id", 80, 1}, {"originator", 10, 1}, {"clusters", 20, 0},
+			{"local", 3, 0}, {"stale", 3, 0}, {"draining", 3, 0}, {"cost", 30, 0}, {"id", 80, 1}, {"originator", 10, 1}, {"clusters", 20, 0},
 		} {
 			if random.IntN(100) < s.percent {
 				set(&routes[i], s.name, s.from+random.IntN(3))

@@ -1,5 +1,7 @@
 package decision
 
+import "slices"
+
 // Select chooses among the routes to one prefix, no two of which may have the
 // same peer and path ID. Their order never changes the outcome.
 //
@@ -15,12 +17,20 @@ func (s *Selector) Select(candidates []Candidate) Result {
 		s.dropUnreachable()
 	}
 
+	if vendor.staleLast {
+		s.keepLowest(Stale, rankStale)
+	}
+
 	// 2. Highest LOCAL_PREF (section 9.1.1). A vendor's weight or preference
-	// may put the router's own routes before that.
+	// puts the router's own routes before that, unless weights are set by hand.
+	if slices.ContainsFunc(candidates, hasWeight) {
+		s.keepLowest(Weight, s.rankWeight)
+		s.keepLowest(LocalPref, s.rankLocalPref)
+	}
 	if vendor.localFirst {
 		s.keepLowest(LocalOrigin, rankLocal)
 	}
-	s.keepLowest(LocalPref, rankLocalPref)
+	s.keepLowest(LocalPref, s.rankLocalPref)
 
 	// 3. Shortest AS path (section 9.1.2.2 a).
 	if !s.IgnorePathLength {

@@ -40,6 +40,9 @@ func set(c *Candidate, name string, n int) {
 		"confed":      func() { c.Source = Confederation },
 		"local":       func() { c.Source = Local },
 		"cost":        func() { c.IGPCost = uint32(n) },
+		"weight":      func() { c.Weight = bgp.Some(uint32(n)) },
+		"stale":       func() { r.Communities = append(r.Communities, bgp.LLGRStale) },
+		"draining":    func() { r.Communities = append(r.Communities, bgp.GracefulShutdown) },
 		"pref":        func() { r.LocalPref = bgp.Some(uint32(n)) },
 		"origin":      func() { r.Origin = bgp.Origin(n) },
 		"med":         func() { r.MED = bgp.Some(uint32(n)) },
@@ -115,6 +118,8 @@ func TestProfiles(t *testing.T) {
 	externalSets := []string{"{1,2}; as=1 med=9", "{3,4}; as=3 med=1"}
 	members := []string{"(8) 1; confed med=9", "(8) 2; confed med=1"}
 	inside := []string{"(8); confed med=9", "(9); confed med=1"}
+	stale := []string{"1; stale pref=300", "2 3"}
+	draining := []string{"1; draining pref=300", "2 3"}
 	confed := []string{"1; ibgp", "(8) 1; confed"}
 	runCases(t, []selectCase{
 		{"rfc own route", Options{}, own, "*local-pref local-pref"},
@@ -132,6 +137,22 @@ func TestProfiles(t *testing.T) {
 		{"frr member AS", Options{Profile: FRR}, members, "med *med"},
 		{"rfc path within the confederation", Options{}, inside, "med *med"},
 		{"cisco path within the confederation", Options{Profile: Cisco}, inside, "*router-id router-id"},
+		{"iosxr path within the confederation", Options{Profile: IOSXR}, inside, "*router-id router-id"},
+		{"nxos path within the confederation", Options{Profile: NXOS}, inside, "med *med"},
+		{"iosxr leading set over eBGP", Options{Profile: IOSXR}, externalSets, "med *med"},
+		{"nxos leading set over eBGP", Options{Profile: NXOS}, externalSets, "med *med"},
+		{"eos own route", Options{Profile: EOS}, own, "local-origin *local-origin"},
+		{"rfc stale", Options{}, stale, "*local-pref local-pref"},
+		{"bird stale", Options{Profile: BIRD}, stale, "stale *stale"},
+		{"frr stale", Options{Profile: FRR}, stale, "stale *stale"},
+		{"bird draining", Options{Profile: BIRD}, draining, "*local-pref local-pref"},
+		{"frr draining", Options{Profile: FRR}, draining, "local-pref *local-pref"},
+		{"frr drains only eBGP", Options{Profile: FRR}, []string{"1; ibgp draining", "2 3"}, "*as-path as-path"},
+		{"weight", Options{Profile: Cisco}, []string{"1; pref=300", "2 3; weight=1"}, "weight *weight"},
+		{"cisco own weight", Options{Profile: Cisco}, []string{"; local", "1; weight=32767"}, "*weight weight"},
+		{"cisco weight above its own", Options{Profile: Cisco}, []string{"; local", "1; weight=32769"}, "weight *weight"},
+		{"eos own weight", Options{Profile: EOS}, []string{"; local", "1; weight=1"}, "weight *weight"},
+		{"own route without weight", Options{Profile: Cisco}, []string{"; local weight=0", "1; pref=101", "2"}, "local-pref *local-pref local-pref"},
 		{"rfc confederation peer", Options{}, confed, "*router-id router-id"},
 		{"frr confederation peer", Options{Profile: FRR}, confed, "ebgp *ebgp"},
 	})

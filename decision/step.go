@@ -10,6 +10,8 @@ type Step uint8
 const (
 	OnlyRoute   Step = iota + 1 // there was no contest
 	NextHop                     // the next hop can be reached
+	Stale                       // not marked LLGR_STALE; in some vendors' profiles only
+	Weight                      // highest weight, where a route has been given one
 	LocalOrigin                 // the router's own route; in vendors' profiles only
 	LocalPref                   // highest LOCAL_PREF
 	ASPath                      // shortest AS path
@@ -23,7 +25,7 @@ const (
 )
 
 var stepNames = [...]string{
-	"", "only-route", "next-hop", "local-origin", "local-pref", "as-path", "origin",
+	"", "only-route", "next-hop", "stale", "weight", "local-origin", "local-pref", "as-path", "origin",
 	"med", "ebgp", "igp-cost", "router-id", "cluster-list", "peer-address",
 }
 

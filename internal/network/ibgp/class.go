@@ -25,10 +25,10 @@ type choice struct {
 	entry     int32
 	heard     uint16
 	decidedBy decision.Step
-	caveats   uint8 // a bit for each profile that would choose otherwise, and orderDependent
+	caveats   uint16 // a bit for each profile that would choose otherwise, and orderDependent
 }
 
-const orderDependent = 1 << 7
+const orderDependent = 1 << 15
 
 // classBudget bounds the bytes that a Solver spends on classes. When it is used up they are forgotten.
 const classBudget = 192 << 20
@@ -49,7 +49,7 @@ func (s *Solver) solveClass() *class {
 	if c.byKey == nil || c.bytes > classBudget {
 		c.byKey, c.bytes = make(map[string]*class), 0
 	}
-	const overhead, choiceSize = 160, 8
+	const overhead, choiceSize = 160, 12
 	solved := s.newClass()
 	c.byKey[string(c.key)] = solved
 	c.bytes += overhead + len(c.key) + choiceSize*(len(solved.choices)+len(solved.stranded))
@@ -126,16 +126,17 @@ func (s *Solver) placeMED(route *bgp.Route, anyMeet bool) (firstOfAS, lower int)
 
 func appendTraits(key []byte, route *bgp.Route) []byte {
 	asn, named := route.Path.Neighbor()
-	var traits byte
+	var traits uint16
 	for bit, has := range [...]bool{
 		named, route.Path.IsZero(), asn == route.Peer.ASN, route.PathID.IsZero(), route.RouterID.Is4(),
 		route.HasCommunity(bgp.NoAdvertise), route.HasCommunity(bgp.NoExportSubconfed),
+		route.HasCommunity(bgp.LLGRStale), route.HasCommunity(bgp.GracefulShutdown),
 	} {
 		if has {
 			traits |= 1 << bit
 		}
 	}
-	if key = append(key, traits); route.RouterID.Is4() {
+	if key = binary.BigEndian.AppendUint16(key, traits); route.RouterID.Is4() {
 		id := route.RouterID.As4()
 		key = append(key, id[:]...)
 	}

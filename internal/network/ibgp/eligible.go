@@ -39,13 +39,16 @@ func (r rank) losesAt(winner rank) decision.Step {
 
 // admitBestRanked makes the best-ranked entries eligible, and those
 // that ADD-PATH spreads although they lose. Vendors put a router's own route
-// before the ranks, so with one of those all entries are eligible.
+// before the ranks, and some put a stale or draining one after them, so with one
+// of those all entries are eligible.
 func (s *Solver) admitBestRanked() {
-	best, own := rank(math.MaxUint64), false
+	best, all := rank(math.MaxUint64), false
 	for i := range s.entries {
-		best, own = min(best, s.entries[i].rank), own || s.entries[i].Neighbor == nil
+		e := &s.entries[i]
+		best = min(best, e.rank)
+		all = all || e.Neighbor == nil || e.Route.HasCommunity(bgp.LLGRStale) || e.Route.HasCommunity(bgp.GracefulShutdown)
 	}
-	s.admit(func(e *Entry) bool { return own || e.rank == best || s.sendsAll(e.Router) })
+	s.admit(func(e *Entry) bool { return all || e.rank == best || s.sendsAll(e.Router) })
 }
 
 // isStranded reports whether a router with that choice could still gain from an entry that is not eligible.

@@ -4,6 +4,7 @@ import (
 	"net/netip"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/decision"
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/network/routemap"
 	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
@@ -68,6 +69,8 @@ func (m *Model) admit(f *feed, route *bgp.Route, trace *routemap.Terms) (refusal
 		return Invalid, guessed
 	case !neighbor.Import.Apply(route, session, trace):
 		return ByPolicy, guessed
+	case m.Network.Selection.Drains(decision.Candidate{Route: route}):
+		route.LocalPref = bgp.Some[uint32](0) // so that iBGP carries it
 	}
 	return "", guessed
 }

@@ -49,7 +49,7 @@ func (r *Router) stepReports() (reports []StepReport) {
 		last = max(last, loss.Step)
 	}
 	for step := decision.NextHop; step <= last; step++ {
-		skipped := step == decision.LocalOrigin || step == decision.ASPath && r.IgnorePathLength
+		skipped := decision.NextHop < step && step < decision.LocalPref || step == decision.ASPath && r.IgnorePathLength
 		if removed[step] > 0 || !skipped {
 			reports = append(reports, StepReport{step, Rule(r.Options, step), removed[step]})
 		}

@@ -13,6 +13,8 @@ import (
 var rules = map[decision.Step]string{
 	decision.OnlyRoute:   "there was no other route",
 	decision.NextHop:     "the next hop must be reachable",
+	decision.Stale:       "a route marked LLGR_STALE ranks last",
+	decision.Weight:      "the highest weight wins",
 	decision.LocalOrigin: "the router's own route wins",
 	decision.LocalPref:   "the highest LOCAL_PREF wins",
 	decision.ASPath:      "the shortest AS path wins",
@@ -45,10 +47,14 @@ func (r *Router) whyLost(i int) string {
 	better := r.choice.Candidates[loss.To]
 	ours, theirs := loser.Route, better.Route
 	switch loss.Step {
+	case decision.Stale:
+		return "it is marked LLGR_STALE"
+	case decision.Weight:
+		return fmt.Sprintf("weight %d is lower than %d", r.EffectiveWeight(loser), r.EffectiveWeight(better))
 	case decision.LocalOrigin:
 		return "the router originates this prefix itself"
 	case decision.LocalPref:
-		return fmt.Sprintf("LOCAL_PREF %s is lower than %s", r.describePref(ours), r.describePref(theirs))
+		return fmt.Sprintf("LOCAL_PREF %s is lower than %s", r.describePref(loser), r.describePref(better))
 	case decision.ASPath:
 		return fmt.Sprintf("path length %d is more than %d", ours.Path.Len(), theirs.Path.Len())
 	case decision.Origin:
@@ -71,13 +77,15 @@ var sourceNames = [...]string{
 	decision.External: "eBGP", decision.Internal: "iBGP", decision.Confederation: "confederation", decision.Local: "local",
 }
 
-func (r *Router) describePref(route *bgp.Route) string {
-	pref, present := route.LocalPref.Get()
+func (r *Router) describePref(c decision.Candidate) string {
+	pref, present := c.Route.LocalPref.Get()
 	switch {
+	case r.Drains(c):
+		return "0 (GRACEFUL_SHUTDOWN)"
 	case !present:
 		return fmt.Sprintf("%d (default)", decision.DefaultLocalPref)
 	case r.UsesRoles():
-		return fmt.Sprintf("%d (%s)", pref, r.learnedFrom(route))
+		return fmt.Sprintf("%d (%s)", pref, r.learnedFrom(c.Route))
 	}
 	return fmt.Sprint(pref)
 }

@@ -1,0 +1,27 @@
+//go:build linux
+
+package birdproof
+
+import (
+	"testing"
+
+	"github.com/bgpscope/bgpscope/bgp"
+)
+
+// BIRD ranks a route marked LLGR_STALE last (RFC 9494), and takes no notice of GRACEFUL_SHUTDOWN.
+func TestBIRDRanksStaleRoutesLast(t *testing.T) {
+	inNamespace(t, func(t *testing.T) {
+		s, total := newScenario(0), &tally{counts: map[string]int{}}
+		for _, prefix := range s.prefixes {
+			for i := range s.routes[prefix] {
+				if route := &s.routes[prefix][i]; s.oneIn(2) {
+					route.Communities = append(route.Communities, pick(s, bgp.LLGRStale, bgp.LLGRStale, bgp.GracefulShutdown))
+				}
+			}
+		}
+		newTrial(t, s, total).run()
+		if n := total.counts["decided by stale"]; n < 10 {
+			t.Errorf("staleness decided %d choices, want at least 10", n)
+		}
+	})
+}
