@@ -6,8 +6,8 @@ import (
 	"net/netip"
 )
 
-// Peer identifies a BGP session. MRT files do not name their collector, so the
-// address and the AS are all there is to go by.
+// Peer identifies the router at the far end of a BGP session. One router may
+// have sessions with several collectors.
 type Peer struct {
 	Addr netip.Addr
 	ASN  ASN

@@ -78,6 +78,7 @@ type Event struct {
 	OldState, NewState State
 	PathID             bgp.Optional[uint32] // present on ADD-PATH sessions
 	Time               time.Time            // in UTC; of a RIB entry, when it was dumped
+	Collector          string               // that has the session with Peer, if the caller knows: no file names it
 	Peer               bgp.Peer
 	RouterID           netip.Addr // the peer's BGP identifier; only TABLE_DUMP_V2 has it
 	Prefix             netip.Prefix

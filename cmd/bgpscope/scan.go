@@ -1,12 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/ingest/archive"
 	"github.com/bgpscope/bgpscope/internal/monitor/scan"
 	"github.com/bgpscope/bgpscope/internal/present/alerts"
 	"github.com/bgpscope/bgpscope/internal/text/output"
@@ -39,6 +41,8 @@ The reference files are optional; each makes the ranking sharper.`,
 	// The scanner loads these itself.
 	named := &referenceFlags(cmd, relationshipsFlag("to tell customers from unrelated ASes, and to find leaks"), orgsFlag, rpkiFlag, delegationsFlag, watchFlag).files
 	cmd.Flags().BoolVar(&options.Learn, "learn", false, "trust the files as a baseline, and raise nothing")
+	var collector archive.Collector
+	valueFlag(cmd, &collector, "collector", "NAME", "the collector that the files come from, if no folder in their paths is named for it", archive.ParseCollector)
 	severityFlag(cmd, &failOn, "fail-on", "exit 4 if an incident of this severity or more begins or changes")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		printer, err := loadPrinter()
@@ -48,6 +52,9 @@ The reference files are optional; each makes the ranking sharper.`,
 		files, err := in.find(args)
 		if err != nil {
 			return err
+		}
+		for _, f := range files {
+			f.Collector = cmp.Or(string(collector), f.Collector)
 		}
 		options.References = anomaly.ReferenceFiles{Relationships: named.Relationships, Orgs: named.Orgs, RPKI: named.RPKI, Delegations: named.Delegations, Watch: named.Watch}
 		options.Warn = in.warnText

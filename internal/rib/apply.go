@@ -51,7 +51,7 @@ func (a *Applier) Apply(e *mrt.Event) (PeerID, bool) {
 	case mrt.PeerTable:
 		a.beginDump(e)
 	case mrt.RIB, mrt.Announce, mrt.Withdraw, mrt.StateChange:
-		id := a.PeerID(e.Peer)
+		id := a.PeerAt(e.Collector, e.Peer)
 		if a.setClock(e, a.session(id)); !a.Late {
 			a.change(e, id)
 		}
@@ -122,7 +122,7 @@ func (a *Applier) beginDump(e *mrt.Event) {
 	a.EndFile(true)
 	a.Now = InstantOf(e.Time)
 	for _, peer := range e.Peers() {
-		if id := a.PeerID(peer); !a.session(id).isLate(a.Now, true) {
+		if id := a.PeerAt(e.Collector, peer); !a.session(id).isLate(a.Now, true) {
 			a.DumpLists(id)
 		}
 	}

@@ -13,7 +13,6 @@ type journal struct {
 	on         bool
 	changes    []uint64 // row above source
 	overflowed bool
-	sources    int    // how many are saved
 	stamp      uint32 // the last number given to a saved value
 }
 
@@ -30,7 +29,7 @@ func (j *journal) note(r Row, source Source, tableSize int) {
 }
 
 // KeepJournal starts listing changes, so that [Saver.Changed] can tell them.
-func (t *Table) KeepJournal() { t.journal.on, t.journal.sources = true, len(t.sources) }
+func (t *Table) KeepJournal() { t.journal.on, t.savedSources = true, len(t.sources) }
 
 // JournalOverflowed reports whether so much has changed that the table must be saved whole.
 func (t *Table) JournalOverflowed() bool { return t.journal.overflowed }
@@ -67,14 +66,15 @@ func (t *Table) NewSaver() *Saver {
 func (s *Saver) Sources(c *codec.Codec, all bool) {
 	t := s.table
 	if all {
-		t.journal.sources = 0
+		t.savedSources = 0
 	}
-	c.Count(len(t.sources) - t.journal.sources)
-	for _, key := range t.sources[t.journal.sources:] {
+	c.Count(len(t.sources) - t.savedSources)
+	for _, key := range t.sources[t.savedSources:] {
 		codec.Peer(c, &t.peers[key.peer].Peer)
+		codec.String(c, &t.peers[key.peer].collector)
 		codec.Optional(c, &key.pathID)
 	}
-	t.journal.sources = len(t.sources)
+	t.savedSources = len(t.sources)
 }
 
 // Changed visits the rows with changed routes, each with the sources that changed, and empties the journal.
@@ -150,6 +150,9 @@ func (s *Saver) route(c *codec.Codec, source, previous Source, v Value) {
 
 // Loader reads what one [Saver] wrote.
 type Loader struct {
+	// NoCollectors says that the save is of the form that had none.
+	NoCollectors bool
+
 	table   *Table
 	valid   func([]byte) bool
 	written []Value
@@ -162,11 +165,13 @@ func (t *Table) NewLoader(valid func([]byte) bool) *Loader { return &Loader{tabl
 // Sources reads what [Saver.Sources] wrote.
 func (l *Loader) Sources(c *codec.Codec) {
 	for range c.Count(0) {
-		var p peer
+		var p peerKey
 		var key sourceKey
-		codec.Peer(c, &p.Peer)
+		if codec.Peer(c, &p.Peer); !l.NoCollectors {
+			codec.String(c, &p.collector)
+		}
 		codec.Optional(c, &key.pathID)
-		l.table.Source(l.table.PeerID(p.Peer), key.pathID)
+		l.table.Source(l.table.PeerAt(p.collector, p.Peer), key.pathID)
 	}
 	l.last = make([]Value, len(l.table.sources))
 }

@@ -6,7 +6,7 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 )
 
-// PeerID numbers a table's peers from 0, in order of appearance.
+// PeerID numbers a table's peers from 0, in order of appearance. A peer is one router's session with one collector.
 type PeerID uint32
 
 // Source numbers the pairs of peer and path ID, which is what keys a prefix's routes.
@@ -30,8 +30,14 @@ func FamilyOf(p netip.Prefix) Family {
 	return IPv6
 }
 
-type peer struct {
+type peerKey struct {
 	bgp.Peer
+	collector string
+}
+
+type peer struct {
+	peerKey
+	router    PeerID // the first peer of the same address and AS
 	plain     Source // of its routes that have no path ID
 	routes    [Families]int
 	lastValue Value // neighbouring prefixes mostly share attributes, which saves hashing them
@@ -52,36 +58,61 @@ type sourceKey struct {
 
 // Directory numbers peers and their path IDs.
 type Directory struct {
-	peers     []peer
-	peerIDs   map[bgp.Peer]PeerID
-	lastPeer  PeerID
-	sources   []sourceKey
-	sourceIDs map[sourceKey]Source
+	peers        []peer
+	peerIDs      map[peerKey]PeerID // without a collector, the router's first peer
+	lastPeer     PeerID
+	sources      []sourceKey
+	sourceIDs    map[sourceKey]Source
+	savedSources int // how many of them a [Saver] need not write again
 }
 
 // NewDirectory returns a Directory of no peers.
 func NewDirectory() Directory {
-	return Directory{peerIDs: map[bgp.Peer]PeerID{}, sourceIDs: map[sourceKey]Source{}}
+	return Directory{peerIDs: map[peerKey]PeerID{}, sourceIDs: map[sourceKey]Source{}}
 }
 
-// PeerID returns the number of p, adding it if it is new.
-func (d *Directory) PeerID(p bgp.Peer) PeerID {
+// PeerID is [Directory.PeerAt] where the collector is not known.
+func (d *Directory) PeerID(p bgp.Peer) PeerID { return d.PeerAt("", p) }
+
+// PeerAt returns the number of p's session with a collector, adding it if it is new. A collector
+// that is not known, "", may be any: it stands for the router's first session, and the first
+// collector to be named takes over such a session with its routes.
+func (d *Directory) PeerAt(collector string, p bgp.Peer) PeerID {
 	// Updates come in runs from one peer, and a RIB dump goes round its peers in order.
 	for id := d.lastPeer; id <= d.lastPeer+1 && int(id) < len(d.peers); id++ {
-		if d.peers[id].Peer == p {
+		if d.peers[id].Peer == p && d.peers[id].collector == collector {
 			d.lastPeer = id
 			return id
 		}
 	}
-	id, known := d.peerIDs[p]
+	key := peerKey{p, collector}
+	id, known := d.peerIDs[key]
 	if !known {
-		id = PeerID(len(d.peers))
-		d.peerIDs[p] = id
-		d.peers = append(d.peers, peer{Peer: p, plain: d.addSource(sourceKey{peer: id})})
+		id = d.addPeer(key)
+		d.peerIDs[key] = id
 	}
 	d.lastPeer = id
 	return id
 }
+
+func (d *Directory) addPeer(key peerKey) PeerID {
+	id, anywhere := PeerID(len(d.peers)), peerKey{Peer: key.Peer}
+	router, known := d.peerIDs[anywhere]
+	if !known {
+		router, d.peerIDs[anywhere] = id, id
+	} else if first := &d.peers[router]; first.collector == "" {
+		first.collector, d.savedSources = key.collector, 0
+		return router
+	}
+	d.peers = append(d.peers, peer{peerKey: key, router: router, plain: d.addSource(sourceKey{peer: id})})
+	return id
+}
+
+// Collector returns the name of a peer's collector, or "" if that is not known.
+func (d *Directory) Collector(id PeerID) string { return d.peers[id].collector }
+
+// Router returns one number for all the peers that have the same address and AS: that of the first.
+func (d *Directory) Router(id PeerID) PeerID { return d.peers[id].router }
 
 // Peers returns the number of peers.
 func (d *Directory) Peers() int { return len(d.peers) }

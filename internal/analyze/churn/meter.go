@@ -105,7 +105,7 @@ func (m *meter) add(e *mrt.Event) error {
 	if e.Kind == mrt.PeerTable || e.Multicast || e.Local {
 		return nil
 	}
-	now, s := rib.InstantOf(e.Time), m.session(e.Peer)
+	now, s := rib.InstantOf(e.Time), m.session(e.Collector, e.Peer)
 	m.now, m.first, m.last = now, min(cmp.Or(m.first, now), now), max(m.last, now)
 	switch e.Kind {
 	case mrt.StateChange:
@@ -233,8 +233,8 @@ func (m *meter) addChange(s *session, p *prefixState, r *route, v verdict, now s
 	}
 }
 
-func (m *meter) session(peer bgp.Peer) *session {
-	id := m.table.PeerID(peer)
+func (m *meter) session(collector string, peer bgp.Peer) *session {
+	id := m.table.PeerAt(collector, peer)
 	if int(id) == len(m.sessions) {
 		s := &session{id: id, peer: peer}
 		if f := m.bursts[peer]; f != nil {

@@ -186,8 +186,13 @@ func (o *Origins) Enter(row rib.Row, who routes.Originator) (p *Pair, fresh bool
 	if p = o.Find(row, who); p == nil || p.Routes == 0 {
 		p, fresh = o.See(row, who), true
 	}
-	if p.Routes++; p.Routes > p.Peak {
-		p.Peak = p.Routes
+	p.Routes++
+	seen := p.Routes
+	if seen > p.Peak && p.Status == Provisional { // an incident may yet report it as a number of routers
+		seen = uint32(o.table.CountPeers(row, func(v rib.Value) bool { return o.table.OriginatorOf(v) == who }))
+	}
+	if seen > p.Peak {
+		p.Peak = seen
 		o.table.Touch(row)
 	}
 	return p, fresh

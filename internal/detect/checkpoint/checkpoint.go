@@ -24,7 +24,8 @@ import (
 //
 //	1: the first release, whose pieces have no tagPiece
 //	2: numbered pieces, tagEnd, Table.RebuiltAt, and facts without their weights
-const Version = 2
+//	3: each peer has a collector
+const Version = 3
 
 const (
 	tagHead    = iota + 1 // starts each commit: clocks and peers

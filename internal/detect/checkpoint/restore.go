@@ -45,6 +45,7 @@ func (k *Checkpoint) restoreRecord(c *codec.Codec, tag uint64) {
 	case tagHead:
 		c.Flags(&k.whole)
 		k.loader = k.Table.NewLoader(new(routes.Route).Decode)
+		k.loader.NoCollectors = k.version < 3
 		k.loader.Sources(c)
 		k.codeHead(c)
 		c.Require(len(k.Table.Sessions) == k.Table.Peers() && (k.whole || k.pieces > 0))

@@ -88,7 +88,7 @@ func (c *course) stateSpread(excusable bool) {
 	if len(c.Group.Parts) > maxDetails {
 		peers = c.Group.Peers // the detail stands for prefixes that have none
 	}
-	seen := max(peers.Len(), c.Peak)
+	seen := max(c.table.Routers(peers), c.Peak)
 	switch audience := max(c.Detail.Audience, seen); {
 	case 2*seen >= audience && seen > 1:
 		c.facts.Add(fact.WidelySeen, "%d of %d peers saw it.", seen, audience)

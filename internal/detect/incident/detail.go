@@ -98,7 +98,7 @@ func addSample(samples []Sample, prefix netip.Prefix, peer bgp.Peer, path bgp.Pa
 
 func (t *Tracker) recordDetail(p *Part, peer rib.PeerID, r *routes.Route, replaced rib.Value) {
 	d := p.Detail
-	if d.Peers.Add(peer) {
+	if d.Peers.Add(t.table.Router(peer)) {
 		d.During, d.changed = addSample(d.During, t.table.Prefix(p.Row), t.table.Peer(peer), r.Path), true
 	}
 	d.OldPeer = d.OldPeer || !t.table.IsNew(peer)

@@ -57,7 +57,7 @@ func (t *Tracker) widenAudiences(g *Group) {
 }
 
 func (t *Tracker) describe(g *Group, best *Part, facts fact.List) Report {
-	r := Report{Group: g, Facts: facts, Victims: victimsOf(g.Parts), Peers: g.Peers.Len(), Prefixes: prefixCount(g.Parts)}
+	r := Report{Group: g, Facts: facts, Victims: victimsOf(g.Parts), Peers: t.table.Routers(g.Peers), Prefixes: prefixCount(g.Parts)}
 	r.First, r.Last = g.span()
 	r.OpenPrefixes = prefixCount(slices.DeleteFunc(slices.Clone(g.Parts), func(p *Part) bool { return !p.isOpen() }))
 	for _, p := range g.Parts {

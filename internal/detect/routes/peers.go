@@ -45,19 +45,29 @@ func (t *Table) DropSilentPeers(by rib.Instant) {
 	}
 }
 
-// Audience returns how many peers could have seen a route of the row's family.
+// Audience returns how many routers could have seen a route of the row's family.
 // One whose dump has little but its own routes could not.
-func (t *Table) Audience(row rib.Row) (n int) {
+func (t *Table) Audience(row rib.Row) int {
+	var routers PeerSet
 	family, largest := t.Family(row), 0
 	for id := range rib.PeerID(len(t.Sessions)) {
 		largest = max(largest, t.RoutesOf(id, family))
 	}
 	for id := range rib.PeerID(len(t.Sessions)) {
 		if size := t.RoutesOf(id, family); size > 0 && (!t.Sessions[id].HasRIB[family] || size >= largest/10) {
-			n++
+			routers.Add(t.Router(id))
 		}
 	}
-	return n
+	return routers.Len()
+}
+
+// Routers returns how many routers the peers are: one may peer with several collectors.
+func (t *Table) Routers(peers PeerSet) int {
+	var routers PeerSet
+	for id := range peers.All {
+		routers.Add(t.Router(id))
+	}
+	return routers.Len()
 }
 
 // IsHandful reports whether so few networks of the audience saw a route that it may be their own affair.

@@ -154,12 +154,12 @@ func (t *Table) RoutesBefore(u *Update, row rib.Row) iter.Seq2[rib.PeerID, *Rout
 	}
 }
 
-// CountPeers returns how many peers have a route in the row for which match holds.
+// CountPeers returns how many routers have a route in the row for which match holds.
 func (t *Table) CountPeers(row rib.Row, match func(rib.Value) bool) int {
 	var peers PeerSet
 	for _, e := range t.Entries(row) {
 		if match(e.Value) {
-			peers.Add(t.PeerOf(e.Source()))
+			peers.Add(t.Router(t.PeerOf(e.Source())))
 		}
 	}
 	return peers.Len()

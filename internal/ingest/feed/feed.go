@@ -19,6 +19,8 @@ import (
 type Options struct {
 	Workers int       // cores to use; all if not positive
 	Stdin   io.Reader // what "-" reads; os.Stdin if nil
+	// Collector, if set, is the one that all the files come from.
+	Collector string
 
 	// Keep, if set, chooses prefixes before their attributes are touched. It is called from several goroutines.
 	Keep func(netip.Prefix) bool

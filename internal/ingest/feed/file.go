@@ -24,6 +24,9 @@ type File struct {
 	Size  int64     // as stored; 0 for a pipe
 	Start time.Time // of the first record; zero if there is none, and from List
 	IsRIB bool      // the first record belongs to a table dump; false from List
+	// Collector is given to each of the file's events. It is [Options.Collector], or else a folder
+	// in the path that is named like one, or else "". A caller that knows better may set it.
+	Collector string
 
 	inFolder bool
 	isPipe   bool

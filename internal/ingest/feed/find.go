@@ -35,6 +35,9 @@ func List(names []string, opts Options) ([]*File, error) {
 	if len(l.files) == 0 {
 		return nil, ErrNoData
 	}
+	for _, file := range l.files {
+		file.Collector = cmp.Or(opts.Collector, file.collectorInPath())
+	}
 	return l.files, nil
 }
 

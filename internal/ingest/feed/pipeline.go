@@ -158,6 +158,9 @@ func (p *pipeline) decode(ctx context.Context, s *stream, reader *mrt.Reader, ba
 	if !p.opts.Local {
 		dropLocal(batch)
 	}
+	for i := 0; i < len(batch.Events) && s.file.Collector != ""; i++ {
+		batch.Events[i].Collector = s.file.Collector
+	}
 	next.damage = append(next.damage[:0], batch.Damage...)
 	select {
 	case s.chunks <- next:

@@ -31,7 +31,7 @@ func (d *decoder) decode(m *message, observe func(*mrt.Event)) error {
 		}
 		return decodeFields(m, observe)
 	case "RIS_PEER_STATE", "STATE":
-		e := mrt.Event{Kind: mrt.StateChange, Time: m.time, Peer: m.peer}
+		e := mrt.Event{Kind: mrt.StateChange, Time: m.time, Collector: m.collector, Peer: m.peer}
 		switch strings.ToLower(m.State) {
 		case "connected", "up":
 			e.OldState, e.NewState = mrt.OpenConfirm, mrt.Established
@@ -57,6 +57,7 @@ func (d *decoder) decodeRaw(m *message, observe func(*mrt.Event)) bool {
 			return false
 		}
 		for i := range d.batch.Events {
+			d.batch.Events[i].Collector = m.collector
 			observe(&d.batch.Events[i])
 		}
 	}
@@ -105,7 +106,7 @@ func decodeFields(m *message, observe func(*mrt.Event)) error {
 	if err := errors.Join(withdrawnErr, announcedErr, attrsErr); err != nil {
 		return err
 	}
-	e := mrt.Event{Kind: mrt.Withdraw, Time: m.time, Peer: m.peer}
+	e := mrt.Event{Kind: mrt.Withdraw, Time: m.time, Collector: m.collector, Peer: m.peer}
 	for _, e.Prefix = range withdrawn {
 		observe(&e)
 	}

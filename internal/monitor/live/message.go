@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"net/netip"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/ingest/archive"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
 )
 
@@ -17,13 +19,15 @@ type message struct {
 	Timestamp float64     `json:"timestamp"`
 	PeerAddr  netip.Addr  `json:"peer"`
 	PeerASN   json.Number `json:"peer_asn"` // a string, as a rule
+	Host      string      `json:"host"`     // the collector: rrc00, or rrc00.ripe.net
 	Type      string      `json:"type"`
 	State     string      `json:"state"`
 	Raw       string      `json:"raw"` // the BGP message, in hexadecimal
 
-	time time.Time
-	peer bgp.Peer
-	data json.RawMessage // all of it, in case Raw is of no use
+	time      time.Time
+	collector string
+	peer      bgp.Peer
+	data      json.RawMessage // all of it, in case Raw is of no use
 }
 
 // parseFrame returns the message in a frame, or nil if the frame only serves the protocol.
@@ -59,6 +63,9 @@ func parseMessage(data json.RawMessage) (*message, error) {
 		return nil, errors.New("it names no peer")
 	}
 	m.peer = bgp.Peer{Addr: m.PeerAddr.Unmap().WithZone(""), ASN: bgp.ASN(asn)}
+	if c, err := archive.ParseCollector(strings.TrimSuffix(m.Host, ".ripe.net")); err == nil {
+		m.collector = string(c)
+	}
 	return m, nil
 }
 

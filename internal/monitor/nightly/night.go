@@ -52,13 +52,7 @@ func (r *run) doNight(ctx context.Context, n night) error {
 
 // scan takes the downloads of all collectors in time order, also what there is of damaged ones.
 func (r *run) scan(ctx context.Context, downloads []archive.Download) (slots []coverage.Slot, err error) {
-	var paths []string
-	for _, d := range downloads {
-		if d.Size > 0 {
-			paths = append(paths, d.Path)
-		}
-	}
-	results, err := r.scanFiles(ctx, paths)
+	results, err := r.scanFiles(ctx, downloads)
 	if err != nil {
 		return nil, err
 	}
@@ -79,12 +73,22 @@ func (r *run) scan(ctx context.Context, downloads []archive.Download) (slots []c
 
 var scanReasons = map[coverage.Status]string{coverage.Damaged: "a part of it cannot be read", coverage.Empty: "it holds no record"}
 
-func (r *run) scanFiles(ctx context.Context, paths []string) (results []scan.Result, err error) {
+func (r *run) scanFiles(ctx context.Context, downloads []archive.Download) (results []scan.Result, err error) {
+	var paths []string
+	collectors := map[string]archive.Collector{}
+	for _, d := range downloads {
+		if d.Size > 0 {
+			paths, collectors[d.Path] = append(paths, d.Path), d.Collector
+		}
+	}
 	if len(paths) == 0 {
 		return nil, nil
 	}
 	files, err := feed.Find(paths, r.Feed)
 	if err == nil {
+		for _, f := range files {
+			f.Collector = string(collectors[f.Name])
+		}
 		feed.SortByTime(files)
 		results, err = r.scanner.Files(ctx, files, r.Feed)
 	}

@@ -115,7 +115,7 @@ func (r *fileRun) end(f *feed.File, outcome feed.Outcome) error {
 	return nil
 }
 
-// isLate passes over the few stale events of a peer that feeds two collectors.
+// isLate passes over the few stale events of a router that feeds two collectors, neither of which is named.
 func isLate(c *anomaly.Changes) bool { return 2*c.Late > c.Events }
 
 func (r *fileRun) summarize() {

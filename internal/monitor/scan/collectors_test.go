@@ -1,0 +1,66 @@
+package scan
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/bgpscope/bgpscope/anomaly"
+)
+
+const epoch = 1700000000
+
+func ribLine(at, peer int, prefix, path string) string {
+	return fmt.Sprintf("TABLE_DUMP2|%d|B|192.0.2.%d|%d|%s|%[3]d %[5]s|IGP|192.0.2.%[2]d|0|0||NAG||\n", epoch+at, peer, 500+peer, prefix, path)
+}
+
+func announceLine(at, peer int, prefix, path string) string {
+	return fmt.Sprintf("BGP4MP|%d|A|192.0.2.%d|%d|%s|%[3]d %[5]s|IGP|192.0.2.%[2]d|0|0||NAG||\n", epoch+at, peer, 500+peer, prefix, path)
+}
+
+func downLine(at, peer int) string {
+	return fmt.Sprintf("BGP4MP|%d|STATE|192.0.2.%d|%d|6|1\n", epoch+at, peer, 500+peer)
+}
+
+// scanText scans text as a file in a folder of that name, with a scanner of its own.
+func (db *testDB) scanText(folder, text string) Result {
+	db.t.Helper()
+	path := filepath.Join(db.t.TempDir(), folder, "routes.txt")
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		db.t.Fatal(err)
+	}
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		db.t.Fatal(err)
+	}
+	return db.scan(path)[0]
+}
+
+func (db *testDB) wantOnly(when string, state anomaly.State) {
+	db.t.Helper()
+	if got := db.incidents(); len(got) != 1 || got[0].State != state || got[0].Peers != 1 || len(db.warnings) > 0 {
+		db.t.Fatalf("%s: got %+v and warnings %q, want one incident of one peer that is %s", when, got, db.warnings, state)
+	}
+}
+
+func TestARouterHasASessionWithEachCollector(t *testing.T) {
+	for _, first := range []string{"rrc00", "unnamed"} {
+		db := newTestDB(t)
+		db.scanText(first, ribLine(0, 1, "101.10.0.0/20", "10 100"))
+		db.scanText("rrc00/2023.11", announceLine(900, 1, "101.10.4.0/24", "20 666"))
+		db.scanText("route-views.linx", ribLine(1, 1, "101.10.0.0/20", "10 100"))
+		db.scanText("route-views.linx", announceLine(600, 1, "101.10.4.0/24", "20 666"))
+		db.scanText("rrc00", downLine(1000, 1))
+		db.wantOnly("with one session down", anomaly.Open)
+		db.scanText("route-views.linx", downLine(1001, 1))
+		db.wantOnly("with both down", anomaly.Ended)
+	}
+}
+
+func TestAFileWithoutACollectorGoesOnWithTheRoutersSession(t *testing.T) {
+	db := newTestDB(t)
+	db.scanText("rrc00", ribLine(0, 1, "101.10.0.0/20", "10 100"))
+	db.scanText("rrc00", announceLine(600, 1, "101.10.4.0/24", "20 666"))
+	db.scanText("downloads", downLine(900, 1))
+	db.wantOnly("at the end", anomaly.Ended)
+}
