@@ -6,18 +6,8 @@ import (
 	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
-	"github.com/bgpscope/bgpscope/policy"
 )
-
-// Session is what a policy may know beyond the route itself.
-type Session struct {
-	Role        policy.Role // of the neighbour
-	LearnedFrom policy.Role // of the route's source; on import, the neighbour's
-	Sender      bgp.ASN     // the AS that prepending repeats: the neighbour on import, ours on export
-	RPKI        rpki.Validity
-}
 
 // MatchedTerm names a term that matched a route.
 type MatchedTerm struct {
@@ -52,34 +42,59 @@ func (t Terms) String() string { return strings.Join(wordsOf(t), "; ") }
 // Chain is the policies of one session in one direction. The zero Chain accepts
 // every route. A Chain is safe for concurrent use.
 type Chain struct {
-	policies             []routeMap
-	usesPrefix, usesRPKI bool
+	policies  []*Policy
+	otherwise *Condition // nil accepts
+	summary
 }
 
-func newChain(policies ...routeMap) Chain {
+// NewChain returns the policies, to be run in that order.
+func NewChain(policies ...*Policy) Chain {
 	c := Chain{policies: policies}
-	for _, t := range slices.Concat(policies...) {
-		for _, m := range []*match{t.match, t.unless} {
-			c.usesRPKI = c.usesRPKI || m != nil && m.RPKI != nil
-			c.usesPrefix = c.usesPrefix || m != nil && m.prefixes != nil
-		}
+	for _, p := range policies {
+		c.include(p.summary)
 	}
 	return c
 }
 
-// Apply runs the terms in order until one accepts or rejects the route; if none
-// does, it is accepted. Each term that matches is added to trace, unless that is nil.
+// ByDefault returns a chain that accepts a route on which no term decides only if
+// the condition holds. The condition must not call a policy.
+func (c Chain) ByDefault(accept Condition) Chain {
+	c.otherwise = &accept
+	c.include(accept.summary)
+	return c
+}
+
+// Apply is [Chain.Run] for a route learned by BGP, of which only the attributes matter.
+func (c Chain) Apply(route *bgp.Route, session Session, trace *Terms) bool {
+	return len(c.policies) == 0 && c.otherwise == nil || c.Run(route, &Local{}, &session, trace)
+}
+
+// Run runs the terms in order until one accepts or rejects the route, and reports
+// whether it is accepted. Each term that matches is added to trace, unless that is nil.
 //
-// Apply replaces the route's fields but never writes into its path or lists, so a
+// Run replaces the route's fields but never writes into its path or lists, so a
 // shallow copy protects the original. It allocates only for a new path or list.
-func (c Chain) Apply(route *bgp.Route, session Session, trace *Terms) (accepted bool) {
+func (c Chain) Run(route *bgp.Route, local *Local, session *Session, trace *Terms) bool {
+	r := run{route: route, seen: route, local: local, seenLocal: local, session: session, trace: trace, otherwise: c.otherwise}
 	for _, p := range c.policies {
-		if action := p.apply(route, session, trace); action != NextPolicy {
-			return action == Accept
+		var v verdict
+		if p.matchOriginal {
+			v = r.original(p)
+		} else {
+			v = r.terms(p.terms)
+		}
+		if v == accepted || v == rejected {
+			return v == accepted
 		}
 	}
-	return true
+	return r.acceptsByDefault()
 }
+
+// Policies returns the chain's policies, in order.
+func (c Chain) Policies() []*Policy { return slices.Clone(c.policies) }
 
 // UsesRPKI reports whether any term looks at [Session.RPKI].
 func (c Chain) UsesRPKI() bool { return c.usesRPKI }
+
+// UsesPrefix reports whether any term may look at the route's prefix.
+func (c Chain) UsesPrefix() bool { return c.usesPrefix }

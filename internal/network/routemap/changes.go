@@ -1,7 +1,6 @@
 package routemap
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -36,42 +35,37 @@ func (c *changes) check() error {
 	return nil
 }
 
-// apply replaces communities, then removes, then adds.
-func (c *changes) apply(attrs *bgp.Attrs, sender bgp.ASN) {
+// compile replaces communities, then removes, then adds.
+func (c *changes) compile() (list []Change) {
 	if c.LocalPref != nil {
-		attrs.LocalPref = bgp.Some(*c.LocalPref)
+		list = append(list, SetNumber(LocalPref, *c.LocalPref))
 	}
 	if c.MED != nil {
-		attrs.MED = c.MED.Optional
+		list = append(list, c.MED.asMED())
 	}
 	if c.Communities.given {
-		attrs.Communities, attrs.LargeCommunities = c.Communities.standard, c.Communities.large
+		list = append(list, SetCommunities(Standard|Large, c.Communities))
 	}
-	attrs.Communities = with(without(attrs.Communities, c.Remove.matchStandard), c.Add.standard...)
-	attrs.LargeCommunities = with(without(attrs.LargeCommunities, c.Remove.matchLarge), c.Add.large...)
-	if c.Prepend.Value > 0 {
-		sender = cmp.Or(c.PrependAS.Value, sender)
-		attrs.Path = attrs.Path.Prepend(bgp.Sequence, slices.Repeat([]bgp.ASN{sender}, int(c.Prepend.Value))...)
+	if c.Remove != nil {
+		list = append(list, DeleteCommunities(strings.Join(wordsOf(c.Remove), " "), AllKinds, HasCommunity(c.Remove...)))
 	}
+	if c.Add.given {
+		list = append(list, AddCommunities(c.Add))
+	}
+	if c.Prepend.Place.Line > 0 {
+		list = append(list, c.prepending())
+	}
+	return list
 }
 
-func (c *changes) String() string {
-	var parts []string
-	note := func(given bool, key string, value any) {
-		if given {
-			parts = append(parts, fmt.Sprint(key, " ", value))
-		}
+// prepending is described in the words of the file.
+func (c *changes) prepending() Change {
+	change := Prepend(slices.Repeat([]bgp.ASN{c.PrependAS.Value}, int(c.Prepend.Value))...)
+	change.text = fmt.Sprint("prepend ", c.Prepend.Value)
+	if c.PrependAS.Value != 0 {
+		change.text += fmt.Sprint(", prepend-as ", c.PrependAS.Value)
 	}
-	if c.LocalPref != nil {
-		note(true, "local-pref", *c.LocalPref)
-	}
-	note(c.MED != nil, "med", c.MED)
-	note(c.Communities.given, "communities", c.Communities)
-	note(c.Remove != nil, "remove", strings.Join(wordsOf(c.Remove), " "))
-	note(c.Add.given, "add", c.Add)
-	note(c.Prepend.Place.Line > 0, "prepend", c.Prepend.Value)
-	note(c.PrependAS.Value != 0, "prepend-as", c.PrependAS.Value)
-	return strings.Join(parts, ", ")
+	return change
 }
 
 // numberOrNone is an attribute that may be absent.
@@ -94,4 +88,11 @@ func (v numberOrNone) String() string {
 		return strconv.FormatUint(uint64(n), 10)
 	}
 	return "none"
+}
+
+func (v numberOrNone) asMED() Change {
+	if n, ok := v.Get(); ok {
+		return SetNumber(MED, n)
+	}
+	return RemoveMED()
 }

@@ -3,87 +3,91 @@ package routemap
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/text/textfile"
 	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
 )
 
-// A communityPattern has a span of numbers for each part of a standard community (two) or a large one (three).
-type communityPattern struct {
-	text  string
-	spans []span
+// CommunityKind is a set of the kinds of community.
+type CommunityKind uint8
+
+// The kinds.
+const (
+	Standard CommunityKind = 1 << iota
+	Large
+	Extended
+	AllKinds = Standard | Large | Extended
+)
+
+// A community is one of any kind, as the numbers between its colons.
+type community struct {
+	kind      CommunityKind
+	byAddress bool // the administrator of an extended community is an IPv4 address
+	parts     [3]uint32
 }
 
-type span struct{ low, high uint32 }
+func ofStandard(c bgp.Community) community {
+	return community{kind: Standard, parts: [3]uint32{uint32(c >> 16), uint32(c & 0xffff)}}
+}
 
-// UnmarshalText reads a community whose parts may be "*" or ranges: "64500:*", "64500:1:100-199".
-func (p *communityPattern) UnmarshalText(text []byte) error {
-	p.text = string(text)
-	if c, err := bgp.ParseCommunity(p.text); err == nil {
-		high, low := uint32(c>>16), uint32(c&0xffff)
-		p.spans = []span{{high, high}, {low, low}}
-		return nil
+func ofLarge(c bgp.LargeCommunity) community {
+	return community{kind: Large, parts: [3]uint32{uint32(c.Global), c.Local1, c.Local2}}
+}
+
+func (c community) appendTo(b []byte) []byte {
+	switch c.kind {
+	case Standard:
+		return appendNumbers(b, c.parts[:2]...)
+	case Large:
+		return appendNumbers(b, c.parts[:]...)
+	default:
+		return c.appendExtended(b)
 	}
-	parts, bits := strings.Split(p.text, ":"), 32
-	if len(parts) == 2 {
-		bits = 16
-	}
-	for _, part := range parts {
-		s, ok := parseSpan(strings.TrimSpace(part), bits)
-		if !ok || len(parts) != 2 && len(parts) != 3 {
-			return fmt.Errorf("%s is not a community; write 64500:1 (each part up to 65535), 64500:1:2 or no-export, with * or 100-199 for any part", textfile.Quote(p.text))
+}
+
+func appendNumbers(b []byte, numbers ...uint32) []byte {
+	for i, n := range numbers {
+		if i > 0 {
+			b = append(b, ':')
 		}
-		p.spans = append(p.spans, s)
+		b = strconv.AppendUint(b, uint64(n), 10)
 	}
-	return nil
+	return b
 }
 
-func parseSpan(text string, bits int) (span, bool) {
-	if text == "*" {
-		return span{0, math.MaxUint32}, true
-	}
-	first, last, isRange := strings.Cut(text, "-")
-	if !isRange {
-		last = first
-	}
-	low, errLow := strconv.ParseUint(first, 10, bits)
-	high, errHigh := strconv.ParseUint(last, 10, bits)
-	return span{uint32(low), uint32(high)}, cmp.Or(errLow, errHigh) == nil && low <= high
-}
-
-func (p communityPattern) String() string { return p.text }
-
-type communityPatterns []communityPattern
-
-func (patterns communityPatterns) match(parts ...uint32) bool {
-	return slices.ContainsFunc(patterns, func(p communityPattern) bool {
-		return slices.EqualFunc(p.spans, parts, func(s span, n uint32) bool { return s.low <= n && n <= s.high })
-	})
-}
-
-func (patterns communityPatterns) matchStandard(c bgp.Community) bool {
-	return patterns.match(uint32(c>>16), uint32(c&0xffff))
-}
-
-func (patterns communityPatterns) matchLarge(c bgp.LargeCommunity) bool {
-	return patterns.match(uint32(c.Global), c.Local1, c.Local2)
-}
-
-func (patterns communityPatterns) matchAny(attrs *bgp.Attrs) bool {
-	return slices.ContainsFunc(attrs.Communities, patterns.matchStandard) ||
-		slices.ContainsFunc(attrs.LargeCommunities, patterns.matchLarge)
-}
-
-// Communities is a list in which standard and large communities are mixed.
+// Communities is a list in which communities of every kind are mixed.
 type Communities struct {
 	given    bool // even if empty
 	standard []bgp.Community
 	large    []bgp.LargeCommunity
+	extended []bgp.ExtendedCommunity
+}
+
+// AddTo gives attrs those communities that it lacks.
+func (c *Communities) AddTo(attrs *bgp.Attrs) { c.put(attrs, 0) }
+
+// put adds c to attrs, whose communities of the replaced kinds are dropped.
+func (c *Communities) put(attrs *bgp.Attrs, replaced CommunityKind) {
+	attrs.Communities = merged(attrs.Communities, c.standard, replaced&Standard != 0)
+	attrs.LargeCommunities = merged(attrs.LargeCommunities, c.large, replaced&Large != 0)
+	attrs.ExtendedCommunities = merged(attrs.ExtendedCommunities, c.extended, replaced&Extended != 0)
+}
+
+func merged[T comparable](list, items []T, replace bool) []T {
+	if replace {
+		return items
+	}
+	return with(list, items...)
+}
+
+func deleteFrom(attrs *bgp.Attrs, kinds CommunityKind, unwanted *Condition) {
+	selects := func(c community) bool { return kinds&c.kind != 0 && unwanted.selects(c) }
+	attrs.Communities = without(attrs.Communities, func(c bgp.Community) bool { return selects(ofStandard(c)) })
+	attrs.LargeCommunities = without(attrs.LargeCommunities, func(c bgp.LargeCommunity) bool { return selects(ofLarge(c)) })
+	attrs.ExtendedCommunities = without(attrs.ExtendedCommunities, func(c bgp.ExtendedCommunity) bool { return selects(ofExtended(c)) })
 }
 
 // Split returns the standard communities and the large ones.
@@ -97,14 +101,22 @@ func (c *Communities) UnmarshalNode(n *yamlfile.Node) error {
 	}
 	c.given = items != nil
 	for _, item := range items {
-		if err := c.add(item.Value); err != nil {
+		if err := c.Add(item.Value); err != nil {
 			return item.Place.Wrap(err)
 		}
 	}
 	return nil
 }
 
-func (c *Communities) add(text string) error {
+// Add reads one more: "64500:1", "no-export", "64500:1:2", "rt:64500:1" or "soo:192.0.2.1:1".
+// It takes "target" for "rt" and "origin" for "soo".
+func (c *Communities) Add(text string) error {
+	name, rest, _ := strings.Cut(text, ":")
+	if subtype, ok := extendedSubtypes[strings.ToLower(name)]; ok {
+		extended, err := parseExtended(subtype, rest)
+		c.extended = with(c.extended, extended)
+		return err
+	}
 	if strings.Count(text, ":") == 2 {
 		large, err := bgp.ParseLargeCommunity(text)
 		c.large = with(c.large, large)
@@ -117,7 +129,7 @@ func (c *Communities) add(text string) error {
 
 // String lists the communities in sorted order, or says "none".
 func (c Communities) String() string {
-	words := append(wordsOf(c.standard), wordsOf(c.large)...)
+	words := slices.Concat(wordsOf(c.standard), wordsOf(c.large), wordsOf(c.extended))
 	slices.Sort(words)
 	return cmp.Or(strings.Join(words, " "), "none")
 }

@@ -38,14 +38,15 @@ type given struct {
 
 func (g given) route() (bgp.Route, Session) {
 	route := bgp.Route{Prefix: g.Prefix, Attrs: bgp.Attrs{
-		Path:             *cmp.Or(g.Path, &bgp.Path{}),
-		LocalPref:        cmp.Or(g.LocalPref, &numberOrNone{}).Optional,
-		MED:              cmp.Or(g.MED, &numberOrNone{}).Optional,
-		Communities:      g.Communities.standard,
-		LargeCommunities: g.Communities.large,
+		Path:                *cmp.Or(g.Path, &bgp.Path{}),
+		LocalPref:           cmp.Or(g.LocalPref, &numberOrNone{}).Optional,
+		MED:                 cmp.Or(g.MED, &numberOrNone{}).Optional,
+		Communities:         g.Communities.standard,
+		LargeCommunities:    g.Communities.large,
+		ExtendedCommunities: g.Communities.extended,
 	}}
 	neighbor, _ := route.Path.Neighbor()
-	return route, Session{policy.Role(g.Role), policy.Role(cmp.Or(g.LearnedFrom, g.Role)), cmp.Or(g.Sender, neighbor), rpki.Validity(g.RPKI)}
+	return route, Session{Role: policy.Role(g.Role), LearnedFrom: policy.Role(cmp.Or(g.LearnedFrom, g.Role)), Sender: cmp.Or(g.Sender, neighbor), RPKI: rpki.Validity(g.RPKI)}
 }
 
 type expectation struct {
@@ -77,7 +78,7 @@ func (e expectation) unmet(route *bgp.Route, accepted bool) string {
 		{"path", e.Path != nil, route.Path, e.Path},
 		{"local-pref", e.LocalPref != nil, numberOrNone{route.LocalPref}, e.LocalPref},
 		{"med", e.MED != nil, numberOrNone{route.MED}, e.MED},
-		{"communities", e.Communities.given, Communities{true, route.Communities, route.LargeCommunities}, e.Communities},
+		{"communities", e.Communities.given, Communities{true, route.Communities, route.LargeCommunities, route.ExtendedCommunities}, e.Communities},
 	} {
 		if c.given && fmt.Sprint(c.got) != fmt.Sprint(c.want) {
 			return fmt.Sprintf("%s is %q, not %q", c.key, c.got, c.want)

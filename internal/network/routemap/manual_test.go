@@ -16,7 +16,7 @@ func TestTheManualsPoliciesPassTheirTests(t *testing.T) {
 	}
 	_, policies, _ := strings.Cut(string(manual), "\npolicies:\n")
 	policies, _, _ = strings.Cut(policies, "```")
-	if set, err := compile(policies, ""); err != nil || !newChain(set.policies["sanity"]).UsesRPKI() {
+	if set, err := compile(policies, ""); err != nil || !NewChain(set.policies["sanity"]).UsesRPKI() {
 		t.Errorf("got %v, %v; want policies that use RPKI", set, err)
 	}
 }

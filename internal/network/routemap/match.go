@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
 	"github.com/bgpscope/bgpscope/internal/text/pathexpr"
 	"github.com/bgpscope/bgpscope/internal/text/spelling"
@@ -14,7 +13,7 @@ import (
 )
 
 type matchSpec struct {
-	Prefix      []prefixRange         `yaml:"prefix"`
+	Prefix      []PrefixRule          `yaml:"prefix"`
 	PrefixFile  []yamlfile.At[string] `yaml:"prefix-file"`
 	Path        []pathPattern         `yaml:"path"`
 	Community   communityPatterns     `yaml:"community"`
@@ -23,35 +22,48 @@ type matchSpec struct {
 	LearnedFrom []role                `yaml:"learned-from"`
 }
 
-// A match holds if each of its lists that is not nil has an item that fits.
-type match struct {
-	matchSpec
-	prefixes []*prefixList // of Prefix and PrefixFile
-}
-
-func compileMatch(n *yamlfile.Node, files *prefixFiles) (*match, error) {
-	if n == nil {
-		return nil, nil
-	}
+// compileMatch returns a condition that holds if each list that is given has an item that fits.
+func compileMatch(n *yamlfile.Node, files *prefixFiles) (Condition, error) {
 	var spec matchSpec
 	if err := n.Decode(&spec); err != nil {
-		return nil, err
+		return Condition{}, err
 	}
 	if err := requireValues(n); err != nil {
-		return nil, err
+		return Condition{}, err
 	}
-	m := &match{matchSpec: spec}
-	if spec.Prefix != nil || spec.PrefixFile != nil && len(spec.PrefixFile) == 0 {
-		m.prefixes = append(m.prefixes, newPrefixList(spec.Prefix))
+	prefixes, err := spec.prefixes(files)
+	var paths, parts []Condition
+	for _, p := range spec.Path {
+		paths = append(paths, PathMatches(p.Expr))
 	}
-	for _, name := range spec.PrefixFile {
+	add := func(given bool, c Condition) {
+		if given {
+			parts = append(parts, c)
+		}
+	}
+	// The cheap conditions come first.
+	add(spec.Role != nil, Condition{test: roleIn, set: setOf(spec.Role)})
+	add(spec.LearnedFrom != nil, Condition{test: learnedFromIn, set: setOf(spec.LearnedFrom)})
+	add(spec.RPKI != nil, Condition{test: validityIn, set: setOf(spec.RPKI), summary: summary{usesRPKI: true}})
+	add(spec.Community != nil, HasCommunity(spec.Community...))
+	add(spec.Prefix != nil || spec.PrefixFile != nil, prefixes)
+	add(spec.Path != nil, Any(paths...))
+	return All(parts...), err
+}
+
+func (s *matchSpec) prefixes(files *prefixFiles) (Condition, error) {
+	var lists []Condition
+	if s.Prefix != nil || len(s.PrefixFile) == 0 {
+		lists = append(lists, InPrefixes(s.Prefix...))
+	}
+	for _, name := range s.PrefixFile {
 		list, err := files.load(name)
 		if err != nil {
-			return nil, err
+			return Condition{}, err
 		}
-		m.prefixes = append(m.prefixes, list)
+		lists = append(lists, list.condition())
 	}
-	return m, nil
+	return Any(lists...), nil
 }
 
 // requireValues refuses a condition left blank, which would silently match every route.
@@ -65,16 +77,6 @@ func requireValues(n *yamlfile.Node) error {
 		}
 	}
 	return nil
-}
-
-// holds tries the cheap conditions first.
-func (m *match) holds(route *bgp.Route, session Session) bool {
-	return (m.Role == nil || slices.Contains(m.Role, role(session.Role))) &&
-		(m.LearnedFrom == nil || slices.Contains(m.LearnedFrom, role(session.LearnedFrom))) &&
-		(m.RPKI == nil || slices.Contains(m.RPKI, validity(session.RPKI))) &&
-		(m.Community == nil || m.Community.matchAny(&route.Attrs)) &&
-		(m.prefixes == nil || slices.ContainsFunc(m.prefixes, func(l *prefixList) bool { return l.contains(route.Prefix) })) &&
-		(m.Path == nil || slices.ContainsFunc(m.Path, func(p pathPattern) bool { return p.Match(route.Path) }))
 }
 
 type pathPattern struct{ *pathexpr.Expr }

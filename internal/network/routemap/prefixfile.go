@@ -36,7 +36,7 @@ func (f *prefixFiles) load(name yamlfile.At[string]) (*prefixList, error) {
 	return f.loaded[path], nil
 }
 
-func readPrefixFile(path string) ([]prefixRange, error) {
+func readPrefixFile(path string) ([]PrefixRule, error) {
 	content, err := textfile.ReadText(path, prefixFileFormat)
 	if err != nil {
 		return nil, err
@@ -50,7 +50,7 @@ func readPrefixFile(path string) ([]prefixRange, error) {
 	return parsePrefixLines(string(content), path)
 }
 
-func parsePrefixLines(content, name string) (ranges []prefixRange, err error) {
+func parsePrefixLines(content, name string) (ranges []PrefixRule, err error) {
 	place := textfile.Place{File: name}
 	for line := range strings.Lines(content) {
 		place.Line++
@@ -58,7 +58,7 @@ func parsePrefixLines(content, name string) (ranges []prefixRange, err error) {
 		if line = strings.TrimSpace(line); line == "" {
 			continue
 		}
-		var r prefixRange
+		var r PrefixRule
 		if err := r.UnmarshalText([]byte(line)); err != nil {
 			return nil, place.Wrap(err)
 		}
@@ -75,15 +75,15 @@ type bgpq4Entry struct {
 	LE     *int   `json:"less-equal"`
 }
 
-func (e bgpq4Entry) prefixRange() (prefixRange, error) {
+func (e bgpq4Entry) rule() (PrefixRule, error) {
 	if e.Exact != nil && *e.Exact != (e.GE == nil && e.LE == nil) {
-		return prefixRange{}, fmt.Errorf(`%s must have either "exact": true or bounds; make the file again with bgpq4 -j`, textfile.Quote(e.Prefix))
+		return PrefixRule{}, fmt.Errorf(`%s must have either "exact": true or bounds; make the file again with bgpq4 -j`, textfile.Quote(e.Prefix))
 	}
-	return newPrefixRange(e.Prefix, e.GE, e.LE)
+	return NewPrefixRule(e.Prefix, e.GE, e.LE)
 }
 
 // parseBGPQ4 joins every list of every document, since IPv4 and IPv6 take a run of bgpq4 each.
-func parseBGPQ4(content []byte, name string) (ranges []prefixRange, err error) {
+func parseBGPQ4(content []byte, name string) (ranges []PrefixRule, err error) {
 	decoder := json.NewDecoder(bytes.NewReader(content))
 	decoder.DisallowUnknownFields()
 	err = eachListItem(decoder, func() error {
@@ -91,7 +91,7 @@ func parseBGPQ4(content []byte, name string) (ranges []prefixRange, err error) {
 		if err := decoder.Decode(&entry); err != nil {
 			return notBGPQ4(err)
 		}
-		r, err := entry.prefixRange()
+		r, err := entry.rule()
 		ranges = append(ranges, r)
 		return err
 	})

@@ -111,11 +111,11 @@ func randomPrefix(random *rand.Rand, longest int) netip.Prefix {
 	return netip.PrefixFrom(addr, 8+random.IntN(longest-7)).Masked()
 }
 
-func randomRanges(random *rand.Rand, n int) (ranges []prefixRange) {
+func randomRanges(random *rand.Rand, n int) (ranges []PrefixRule) {
 	for range n {
 		prefix := randomPrefix(random, 20)
 		shortest := prefix.Bits() + random.IntN(4)
-		ranges = append(ranges, prefixRange{prefix, shortest, shortest + random.IntN(4)})
+		ranges = append(ranges, PrefixRule{prefix, shortest, shortest + random.IntN(4), false})
 	}
 	return ranges
 }
@@ -127,8 +127,8 @@ func TestPrefixListEqualsAScan(t *testing.T) {
 		list := newPrefixList(slices.Clone(ranges))
 		for range 300 {
 			p := randomPrefix(random, 28)
-			want := slices.ContainsFunc(ranges, func(r prefixRange) bool {
-				return r.prefix.Contains(p.Addr()) && r.shortest <= p.Bits() && p.Bits() <= r.longest
+			want := slices.ContainsFunc(ranges, func(r PrefixRule) bool {
+				return r.Prefix.Contains(p.Addr()) && r.Shortest <= p.Bits() && p.Bits() <= r.Longest
 			})
 			if list.contains(p) != want {
 				t.Fatalf("%v in %v: want %v", p, ranges, want)
@@ -244,7 +244,7 @@ func BenchmarkLargeList(b *testing.B) {
 		}
 	})
 	b.Run("apply", func(b *testing.B) {
-		chain, route := newChain(set.policies["p"]), &bgp.Route{}
+		chain, route := NewChain(set.policies["p"]), &bgp.Route{}
 		for i := 0; b.Loop(); i++ {
 			if route.Prefix = prefixes[i%len(prefixes)]; chain.Apply(route, Session{}, nil) {
 				b.Fatalf("%v was accepted", route.Prefix)
@@ -264,7 +264,7 @@ func FuzzPrefixFile(f *testing.F) {
 		}
 		list := newPrefixList(ranges)
 		for _, r := range ranges {
-			if inside := netip.PrefixFrom(r.prefix.Addr(), r.longest); !list.contains(inside) {
+			if inside := netip.PrefixFrom(r.Prefix.Addr(), r.Longest); !list.contains(inside) {
 				t.Errorf("the list lacks %s", inside)
 			}
 		}

@@ -1,15 +1,10 @@
-// Package routemap compiles and runs the policies of a network file. A policy
-// is a list of terms; a term matches routes, changes them, and may accept or
-// reject them. A session runs a chain of policies.
 package routemap
 
 import (
 	"cmp"
 	"maps"
 	"slices"
-	"strconv"
 
-	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/text/spelling"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
 	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
@@ -17,11 +12,8 @@ import (
 
 // Set is the policies of one file.
 type Set struct {
-	policies map[string]routeMap
+	policies map[string]*Policy
 }
-
-// A routeMap is one named policy.
-type routeMap []term
 
 // policySpec is a policy as written: a list of terms, or terms and their tests.
 type policySpec struct {
@@ -48,9 +40,9 @@ func Compile(policies *yamlfile.Node, dir string) (*Set, error) {
 			return nil, err
 		}
 	}
-	set, files := &Set{map[string]routeMap{}}, &prefixFiles{dir, map[string]*prefixList{}}
+	set, files := &Set{map[string]*Policy{}}, &prefixFiles{dir, map[string]*prefixList{}}
 	for _, spec := range specs {
-		p, err := compilePolicy(spec.Name, spec.Value, files)
+		p, err := compilePolicy(spec.Name, spec.Place, spec.Value, files)
 		if err != nil {
 			return nil, err
 		}
@@ -59,48 +51,35 @@ func Compile(policies *yamlfile.Node, dir string) (*Set, error) {
 	return set, nil
 }
 
-func compilePolicy(name string, spec policySpec, files *prefixFiles) (routeMap, error) {
-	var p routeMap
+func compilePolicy(name string, place textfile.Place, spec policySpec, files *prefixFiles) (*Policy, error) {
+	var terms []Term
 	for i, written := range spec.Terms {
 		t, err := written.compile(files)
 		if err != nil {
 			return nil, err
 		}
-		if i > 0 && p[i-1].endsPolicy() {
+		if i > 0 && terms[i-1].Ends() {
 			return nil, t.Place.Errorf("this term is never reached, since the one before it ends the policy for every route; give that one a match, or move it last")
 		}
-		t.Policy, t.Term = name, cmp.Or(written.Name, strconv.Itoa(i+1))
-		p = append(p, t)
+		terms = append(terms, t)
 	}
+	p := NewPolicy(name, place, terms...)
 	for _, test := range spec.Tests {
-		if err := test.run(name, newChain(p)); err != nil {
+		if err := test.run(name, NewChain(p)); err != nil {
 			return nil, err
 		}
 	}
 	return p, nil
 }
 
-// apply returns Accept, Reject or NextPolicy.
-func (p routeMap) apply(route *bgp.Route, session Session, trace *Terms) Action {
-	for i := range p {
-		t := &p[i]
-		if !t.matches(route, session) {
-			continue
-		}
-		if trace != nil {
-			*trace = append(*trace, t.MatchedTerm)
-		}
-		t.changes.apply(&route.Attrs, session.Sender)
-		if t.Action != NextTerm {
-			return t.Action
-		}
-	}
-	return NextPolicy
+// Policies returns every policy of the set, by name.
+func (s *Set) Policies() []*Policy {
+	return slices.SortedFunc(maps.Values(s.policies), func(a, b *Policy) int { return cmp.Compare(a.name, b.name) })
 }
 
 // Chain returns the named policies, to be run in that order.
 func (s *Set) Chain(names []yamlfile.At[string]) (Chain, error) {
-	var policies []routeMap
+	var policies []*Policy
 	for _, name := range names {
 		p, ok := s.policies[name.Value]
 		if !ok {
@@ -109,24 +88,7 @@ func (s *Set) Chain(names []yamlfile.At[string]) (Chain, error) {
 		}
 		policies = append(policies, p)
 	}
-	return newChain(policies...), nil
-}
-
-// Action is what follows when a term has matched and made its changes.
-type Action string
-
-// The actions. Accept and Reject end the whole chain.
-const (
-	Accept     Action = "accept"
-	Reject     Action = "reject"
-	NextTerm   Action = "next-term"
-	NextPolicy Action = "next-policy"
-)
-
-// UnmarshalText implements [encoding.TextUnmarshaler].
-func (a *Action) UnmarshalText(text []byte) (err error) {
-	*a, err = spelling.Choose(string(text), Accept, Reject, NextTerm, NextPolicy)
-	return err
+	return NewChain(policies...), nil
 }
 
 type termSpec struct {
@@ -138,29 +100,23 @@ type termSpec struct {
 	Place  textfile.Place
 }
 
-type term struct {
-	MatchedTerm
-	match, unless *match // nil where absent
-	changes       changes
-}
-
-func (s termSpec) compile(files *prefixFiles) (t term, err error) {
-	t = term{MatchedTerm: MatchedTerm{Place: s.Place, Action: cmp.Or(s.Action, NextTerm), Sets: s.Set.String()}, changes: s.Set}
-	if s.Action == "" && t.Sets == "" {
-		return t, s.Place.Errorf("the term does nothing; give it an action (accept or reject) or something to set")
-	}
+func (s termSpec) compile(files *prefixFiles) (t Term, err error) {
 	if err := s.Set.check(); err != nil {
 		return t, err
 	}
-	if t.match, err = compileMatch(s.Match, files); err != nil {
+	t = Term{Name: s.Name, Place: s.Place, Action: s.Action, Changes: s.Set.compile()}
+	if s.Action == "" && t.Changes == nil {
+		return t, s.Place.Errorf("the term does nothing; give it an action (accept or reject) or something to set")
+	}
+	if s.Match != nil {
+		if t.Match, err = compileMatch(s.Match, files); err != nil {
+			return t, err
+		}
+	}
+	if s.Unless != nil {
+		unless, err := compileMatch(s.Unless, files)
+		t.Match = All(t.Match, Not(unless))
 		return t, err
 	}
-	t.unless, err = compileMatch(s.Unless, files)
-	return t, err
+	return t, nil
 }
-
-func (t *term) matches(route *bgp.Route, session Session) bool {
-	return (t.match == nil || t.match.holds(route, session)) && (t.unless == nil || !t.unless.holds(route, session))
-}
-
-func (t *term) endsPolicy() bool { return t.match == nil && t.unless == nil && t.Action != NextTerm }

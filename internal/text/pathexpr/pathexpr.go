@@ -171,3 +171,12 @@ func soleSequence(p bgp.Path) (asns []byte, ok bool) {
 	}
 	return wire[2:], true
 }
+
+// Regexp compiles an expression with "_" for text other than a path, such as a list of communities.
+func Regexp(source string) (*regexp.Regexp, error) {
+	re, err := regexp.Compile(expandEdges(source))
+	if bad, ok := errors.AsType[*syntax.Error](err); ok {
+		return nil, fmt.Errorf("%q is not a regular expression: %s", source, bad.Code)
+	}
+	return re, err
+}
