@@ -66,7 +66,7 @@ func (c Chain) ByDefault(accept Condition) Chain {
 
 // Apply is [Chain.Run] for a route learned by BGP, of which only the attributes matter.
 func (c Chain) Apply(route *bgp.Route, session Session, trace *Terms) bool {
-	return len(c.policies) == 0 && c.otherwise == nil || c.Run(route, &Local{}, &session, trace)
+	return c.IsZero() || c.Run(route, &Local{}, &session, trace)
 }
 
 // Run runs the terms in order until one accepts or rejects the route, and reports

@@ -142,9 +142,9 @@ func (c *Change) apply(route *bgp.Route, local *Local, sender bgp.ASN) {
 	case scaleNumber:
 		c.number.set(route, local, clamp(c.times*int64(c.number.of(route, local))+c.offset))
 	case removeMED:
-		route.MED = bgp.Optional[uint32]{}
+		route.MED, local.MEDSet = bgp.Optional[uint32]{}, true
 	case medFromIGP:
-		route.MED = bgp.Some(clamp(int64(local.IGPCost) + c.offset))
+		MED.set(route, local, clamp(int64(local.IGPCost)+c.offset))
 	case setOrigin:
 		route.Origin = c.origin
 	case setNextHop:

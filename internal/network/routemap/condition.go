@@ -120,10 +120,12 @@ func OfSource(c Condition) Condition { return combine(ofSource, c) }
 func OfNeighbor(c Condition) Condition { return combine(ofNeighbor, c) }
 
 // IPv4 holds for the routes of that family.
-func IPv4() Condition { return family(netip.IPv4Unspecified()) }
+func IPv4() Condition { return ipv4 }
 
 // IPv6 holds for the routes of that family.
-func IPv6() Condition { return family(netip.IPv6Unspecified()) }
+func IPv6() Condition { return ipv6 }
+
+var ipv4, ipv6 = family(netip.IPv4Unspecified()), family(netip.IPv6Unspecified())
 
 func family(zero netip.Addr) Condition {
 	return InPrefixes(PrefixRule{Prefix: netip.PrefixFrom(zero, 0), Longest: zero.BitLen()})
@@ -187,9 +189,9 @@ func (r *run) holds(c *Condition, prefix *netip.Prefix) bool {
 		rule := r.first(c.parts, prefix, true)
 		return rule != nil && !rule.deny
 	case inPrefixes:
-		return c.prefixes.contains(*prefix)
+		return c.prefixes.Contains(*prefix)
 	case inWildcard:
-		return c.wildcard.contains(*prefix)
+		return c.wildcard.Contains(*prefix)
 	case ofNextHop:
 		return r.holdsOfAddr(&c.parts[0], r.seen.NextHop)
 	case ofSource:

@@ -23,6 +23,7 @@ type Local struct {
 	Protocol   Protocol
 	Internal   bool // learned by iBGP
 	NextHop    NextHop
+	MEDSet     bool // a term has set or removed the MED
 	Weight     uint32
 	Tag        uint32
 	Preference bgp.Optional[uint32] // the administrative distance, where a policy sets it
@@ -31,20 +32,6 @@ type Local struct {
 	// Unmodelled is the first line that the route met whose effect is not known, or nil.
 	Unmodelled *textfile.Place
 }
-
-// Protocol is where a router has a route from.
-type Protocol uint8
-
-// The protocols.
-const (
-	BGP       Protocol = iota
-	Connected          // the subnet of an interface
-	Host               // the address of an interface, which routers call "local"
-	Static
-	Aggregate // or generated
-	OSPF
-	ISIS
-)
 
 // NextHop is what a policy has asked for the next hop. [Chain.Run] writes an
 // address into the route; the rest is left to the caller, which knows the router.
@@ -121,7 +108,7 @@ func (n Number) set(route *bgp.Route, local *Local, value uint32) {
 	case LocalPref:
 		route.LocalPref = bgp.Some(value)
 	case MED:
-		route.MED = bgp.Some(value)
+		route.MED, local.MEDSet = bgp.Some(value), true
 	case Weight:
 		local.Weight = value
 	case Tag:

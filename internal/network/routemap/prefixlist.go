@@ -128,7 +128,7 @@ func (l *prefixList) condition() Condition {
 	return Condition{test: inPrefixes, prefixes: l, summary: summary{usesPrefix: true}}
 }
 
-func (l *prefixList) contains(prefix netip.Prefix) bool {
+func (l *prefixList) Contains(prefix netip.Prefix) bool {
 	_, allowed, ok := l.trie.LongestMatch(prefix)
 	return ok && allowed[prefix.Bits()/64]&(1<<(prefix.Bits()%64)) != 0
 }
@@ -145,7 +145,8 @@ func InWildcard(w Wildcard) Condition {
 	return Condition{test: inWildcard, wildcard: &w, summary: summary{usesPrefix: true}}
 }
 
-func (w *Wildcard) contains(prefix netip.Prefix) bool {
+// Contains implements [PrefixTest].
+func (w *Wildcard) Contains(prefix netip.Prefix) bool {
 	if !prefix.Addr().Is4() {
 		return false
 	}

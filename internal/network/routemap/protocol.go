@@ -7,7 +7,7 @@ type Protocol uint8
 const (
 	BGP       Protocol = iota
 	Connected          // an interface's subnet, which Junos calls direct
-	Local              // an interface's own address
+	Host               // an interface's own address, which routers call local
 	Static
 	OSPF
 	ISIS

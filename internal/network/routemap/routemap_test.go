@@ -130,7 +130,7 @@ func TestPrefixListEqualsAScan(t *testing.T) {
 			want := slices.ContainsFunc(ranges, func(r PrefixRule) bool {
 				return r.Prefix.Contains(p.Addr()) && r.Shortest <= p.Bits() && p.Bits() <= r.Longest
 			})
-			if list.contains(p) != want {
+			if list.Contains(p) != want {
 				t.Fatalf("%v in %v: want %v", p, ranges, want)
 			}
 		}
@@ -264,7 +264,7 @@ func FuzzPrefixFile(f *testing.F) {
 		}
 		list := newPrefixList(ranges)
 		for _, r := range ranges {
-			if inside := netip.PrefixFrom(r.Prefix.Addr(), r.Longest); !list.contains(inside) {
+			if inside := netip.PrefixFrom(r.Prefix.Addr(), r.Longest); !list.Contains(inside) {
 				t.Errorf("the list lacks %s", inside)
 			}
 		}
