@@ -1,0 +1,7 @@
+//go:build !amd64 || purego
+
+package inflate
+
+var useAssembly = false
+
+func decodeUsual(*codes, []byte, []byte, *cursor) {}
