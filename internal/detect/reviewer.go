@@ -175,11 +175,10 @@ func (r reviewer) trust(row rib.Row, pair *baseline.Pair, status baseline.Status
 }
 
 func (r reviewer) accept(id int64) bool {
-	i := slices.IndexFunc(r.Incidents.Groups, func(g *incident.Group) bool { return g.ID == id })
-	if i < 0 {
+	g := r.Incidents.ByID(id)
+	if g == nil {
 		return false
 	}
-	g := r.Incidents.Groups[i]
 	for _, p := range g.Parts {
 		// A rule or a ROA would object again, however normal the route has become.
 		if r.settle(p, baseline.Accepted); p.By == finding.ByRule || p.By == finding.ByInvalidity {

@@ -1,6 +1,10 @@
 package baseline
 
 import (
+	"cmp"
+	"maps"
+	"slices"
+
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/detect/routes"
 	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
@@ -11,6 +15,11 @@ import (
 type Key struct {
 	Kind uint32
 	ASNs [4]bgp.ASN
+}
+
+// Compare orders keys.
+func (k Key) Compare(other Key) int {
+	return cmp.Or(cmp.Compare(k.Kind, other.Kind), slices.Compare(k.ASNs[:], other.ASNs[:]))
 }
 
 // The kinds of key. Their numbers are saved.
@@ -148,6 +157,28 @@ func (l *Links) Trust(key Key) {
 	if !l.Trusts(key) {
 		l.set(key, Seen{First: *l.now, Last: *l.now, Trusted: true})
 		l.countNeighbors(key)
+	}
+}
+
+// Distrust takes back the trust that key was given at that time or later.
+func (l *Links) Distrust(key Key, since rib.Instant) {
+	seen := l.Seen[key]
+	if !seen.Trusted || seen.First < since {
+		return
+	}
+	l.set(key, Seen{First: *l.now, Last: *l.now})
+	if key.Kind == link {
+		l.Reindex()
+	}
+}
+
+// DistrustAround does so for the links of an AS, and for its leaks.
+func (l *Links) DistrustAround(asn bgp.ASN, since rib.Instant) {
+	for _, key := range slices.SortedFunc(maps.Keys(l.Seen), Key.Compare) {
+		isLink, isLeak := key.Kind == link, key.Kind == leak || key.Kind == leakFrom
+		if isLink && key.ASNs[0] == asn || (isLink || isLeak) && key.ASNs[1] == asn {
+			l.Distrust(key, since)
+		}
 	}
 }
 

@@ -4,7 +4,6 @@
 package checkpoint
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 	"sync"
@@ -136,9 +135,7 @@ func (k *Checkpoint) countPiece(size int) {
 func (k *Checkpoint) saveLinks() {
 	keys := k.Links.Dirty
 	if k.Links.Dirty = nil; k.whole {
-		keys = slices.SortedFunc(maps.Keys(k.Links.Seen), func(a, b baseline.Key) int {
-			return cmp.Or(cmp.Compare(a.Kind, b.Kind), slices.Compare(a.ASNs[:], b.ASNs[:]))
-		})
+		keys = slices.SortedFunc(maps.Keys(k.Links.Seen), baseline.Key.Compare)
 	}
 	for _, key := range keys {
 		seen := k.Links.Seen[key]

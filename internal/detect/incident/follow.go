@@ -144,6 +144,16 @@ func (t *Tracker) Settle(p *Part) {
 	t.changed(p)
 }
 
+// Unsettle takes back the acceptance of an incident, which goes on if its routes do.
+func (t *Tracker) Unsettle(g *Group) {
+	g.Accepted = false
+	for _, p := range g.Parts {
+		p.Settled = t.Find(p.Row, p.Match) != nil // a later incident has taken its place
+		t.changed(p)
+		t.Recount(p.Row)
+	}
+}
+
 // Widen records that an outage goes on, how many peers it has cost, and whether that is all.
 func (t *Tracker) Widen(p *Part, peers int, total bool) {
 	t.SetRoutes(p, 1)

@@ -72,6 +72,14 @@ func (t *Tracker) unlist(lists map[rib.Row][]*Part, row rib.Row, p *Part) {
 	t.table.Mark(row, routes.InIncident, len(t.Parts[row])+len(t.timelines[row]) > 0)
 }
 
+// ByID returns an incident, or nil if it can no longer change.
+func (t *Tracker) ByID(id int64) *Group {
+	if i := slices.IndexFunc(t.Groups, func(g *Group) bool { return g.ID == id }); i >= 0 {
+		return t.Groups[i]
+	}
+	return nil
+}
+
 // Forget drops an incident and its parts.
 func (t *Tracker) Forget(g *Group) {
 	for _, p := range g.Parts {
