@@ -21,8 +21,8 @@ const (
 // Reader reads events from uncompressed MRT or bgpdump -m text, whichever the
 // input is. Set its fields before the first read.
 type Reader struct {
-	// Keep, if set, chooses the prefixes to read. The RIB entries of others are
-	// passed over unseen, with any damage in them.
+	// Keep, if set, chooses the prefixes to read. The RIB entries and UPDATEs of
+	// others are passed over unseen, with any damage in them.
 	Keep func(netip.Prefix) bool
 	// Messages asks for a Message event for each BGP message; that of an UPDATE comes before its routes.
 	Messages bool

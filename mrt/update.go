@@ -28,9 +28,43 @@ func (r *Reader) decodeUpdate(body []byte, enc encoding, missing int) {
 	}
 	r.next.Kind, r.next.attrs = Withdraw, attr.Block{}
 	u.emitPrefixes(nlri.IPv4, nlri.Unicast, withdrawn)
-	if len(attrs)+len(announced) > 0 && wholeToo {
+	if len(attrs)+len(announced) > 0 && wholeToo && !u.passOver(attrs, announced) {
 		u.decodeRoutes(attrs, announced, enc.twoByte)
 	}
+}
+
+// passOver reports whether [Reader.Keep] wants none of the prefixes in or after the
+// attributes, which then need no parsing. An UPDATE that is at all odd is not passed over.
+func (u update) passOver(attrs, announced []byte) bool {
+	if u.Keep == nil || u.cut || u.addPath {
+		return false
+	}
+	routes := u.routes
+	unwanted := u.countUnwanted(nlri.IPv4, announced)
+	for a := range attr.All(attrs) {
+		if a.Code == attr.MPReach || a.Code == attr.MPUnreach {
+			family, list, plain := attr.PrefixesIn(a.Code, a.Value)
+			unwanted = unwanted && plain && u.countUnwanted(family, list)
+		}
+	}
+	if unwanted && u.routes > routes {
+		return true
+	}
+	u.routes = routes
+	return false
+}
+
+// countUnwanted counts the prefixes of a list as read, until one is wanted or may be part of a path ID.
+func (u update) countUnwanted(family nlri.Family, list []byte) (all bool) {
+	for len(list) > 0 {
+		prefix, size := nlri.Cut(list, family)
+		if size <= 1 || u.next.session.wrongAddPath[family] || u.Keep(prefix) {
+			return false
+		}
+		u.routes++
+		list = list[size:]
+	}
+	return true
 }
 
 // cutKind knows a collector's own cut by a record that exactly fills the

@@ -46,6 +46,9 @@ func NewStream(r io.Reader, workers int) (*Stream, error) {
 	if s.content, err = newDecoder(s.Compression, packed, workers); err != nil {
 		return nil, err
 	}
+	if workers != 1 && s.Compression != Raw && s.Compression != Bzip2 { // bzip2 has workers of its own
+		s.content = newReadAhead(s.content)
+	}
 	return s, nil
 }
 

@@ -13,8 +13,9 @@ import (
 )
 
 const (
-	maxFilesAhead = 8 // each holds a decompressor's buffers
-	maxRenderers  = 8 // one file's decoding cannot keep more busy
+	maxFilesAhead = 8   // each holds a decompressor's buffers
+	maxRenderers  = 8   // one file's decoding cannot keep more busy
+	maxSkipped    = 512 // empty batches in a row, between which progress and cancellation wait
 	minQueue      = 4
 	usualTextLen  = 128 << 10
 )
@@ -41,7 +42,8 @@ type stream struct {
 	chunks chan *chunk
 	stored countingReader
 
-	turn sync.Mutex // of the goroutine that decodes
+	turn  sync.Mutex // of the goroutine that decodes
+	begun bool       // a chunk has been queued, which shows that the file is routing data
 
 	// These are set before chunks is closed.
 	err    error
@@ -149,7 +151,12 @@ func (s *stream) takeTurn() {
 
 // decode fills batch and queues next with its damage. It reports false at the end.
 func (p *pipeline) decode(ctx context.Context, s *stream, reader *mrt.Reader, batch *mrt.Batch, next *chunk) bool {
-	if err := reader.ReadBatch(batch); err != nil || ctx.Err() != nil {
+	err := reader.ReadBatch(batch)
+	// Empty batches would fill the queue of a file that is ahead, and stall a search for one prefix.
+	for skipped := 0; s.begun && err == nil && len(batch.Events)+len(batch.Damage) == 0 && skipped < maxSkipped; skipped++ {
+		err = reader.ReadBatch(batch)
+	}
+	if s.begun = true; err != nil || ctx.Err() != nil {
 		if !errors.Is(err, io.EOF) {
 			s.err = err
 		}

@@ -24,14 +24,25 @@ func ParseUnreach(value []byte) (Reach, bool) {
 
 // ParseReach reads the value of MP_REACH_NLRI as an UPDATE has it.
 func ParseReach(value []byte) (Reach, bool) {
-	r, _ := ParseUnreach(value)
-	rest := r.Prefixes
-	if len(rest) == 0 || len(rest) < 2+int(rest[0]) {
+	if len(value) < 4 || len(value) < 5+int(value[3]) {
 		return Reach{}, false
 	}
-	end := 1 + int(rest[0])
-	r.NextHop, r.Prefixes = rest[1:end], skipSNPAs(rest[end:])
-	return r, true
+	end := 4 + int(value[3])
+	return Reach{nlri.Family(binary.BigEndian.Uint16(value)), value[2], value[4:end], skipSNPAs(value[end:])}, true
+}
+
+// PrefixesIn returns the prefixes of an MP_REACH_NLRI or MP_UNREACH_NLRI, if they are plain IP prefixes.
+func PrefixesIn(code Code, value []byte) (family nlri.Family, list []byte, plain bool) {
+	switch {
+	case code == MPUnreach && len(value) >= 3:
+		list = value[3:]
+	case code == MPReach && len(value) >= 4 && len(value) >= 5+int(value[3]):
+		list = skipSNPAs(value[4+int(value[3]):])
+	default:
+		return 0, nil, false
+	}
+	family = nlri.Family(binary.BigEndian.Uint16(value))
+	return family, list, family.IsPlain(value[2])
 }
 
 // skipSNPAs passes over the count that RFC 4760 calls reserved, and the link
