@@ -64,9 +64,10 @@ type Aggregate struct {
 
 // Session is a BGP neighbour, with all that it inherits from groups and templates.
 type Session struct {
-	Address     netip.Addr // the neighbour's; not valid on an unnumbered session
-	Interface   string     // of an unnumbered session
-	RemoteAS    bgp.ASN    // 0 for any other AS, as in "remote-as external"
+	Address     netip.Addr   // the neighbour's; not valid on an unnumbered session
+	Interface   string       // of an unnumbered session
+	Range       netip.Prefix // in place of Address: any neighbour in it may connect
+	RemoteAS    bgp.ASN      // 0 for any other AS, as in "remote-as external"
 	Description string
 	Group       string // its peer group, for people to read
 	Shutdown    bool

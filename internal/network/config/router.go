@@ -47,7 +47,8 @@ func (r *Router) Interface(name string) *Interface {
 type Interface struct {
 	Name      string
 	VRF       string
-	Addresses []netip.Prefix // with their host bits, as 192.0.2.1/30; the primary one first
+	Addresses []netip.Prefix          // with their host bits, as 192.0.2.1/30; the primary one first
+	Tags      map[netip.Prefix]uint32 // of the connected routes, by their address in Addresses
 	Loopback  bool
 	Shutdown  bool
 	OSPF      *Adjacency // for IPv4; nil where the protocol is off

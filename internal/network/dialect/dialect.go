@@ -5,11 +5,12 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/internal/network/config"
+	"github.com/bgpscope/bgpscope/internal/network/dialect/ios"
 )
 
 // all returns the dialects. Of two that are equally sure of a text, the first takes it.
 func all() []config.Dialect {
-	return slices.Concat[[]config.Dialect]()
+	return slices.Concat(ios.Dialects)
 }
 
 // Recognize returns the dialect that is surest of the text, if any takes it for its own.

@@ -1,0 +1,286 @@
+package ios
+
+import (
+	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/network/config"
+	"github.com/bgpscope/bgpscope/internal/network/routemap"
+)
+
+// readOSPF reads what follows "ip ospf" or "ipv6 ospf" on an interface.
+func (port *port) readOSPF(l *line, ipv6 bool) bool {
+	m := &port.ospf[config.IPv4]
+	if ipv6 {
+		m = &port.ospf[config.IPv6]
+	}
+	switch {
+	case l.take("cost"):
+		m.cost = l.setting()
+	case l.take("passive-interface", "passive"):
+		m.setPassive(!l.negated)
+	case l.negated:
+		return false
+	case slices.Contains(l.words, "area"):
+		return m.readArea(l)
+	default:
+		return l.has("shutdown", "prefix-suppression")
+	}
+	return true
+}
+
+func (m *membership) setPassive(passive bool) { m.passive = &passive }
+
+// readArea reads "[PROCESS] area AREA".
+func (m *membership) readArea(l *line) bool {
+	if !l.has("area") {
+		m.process = l.word()
+	}
+	l.take("ipv6")
+	if m.enabled = l.take("area"); m.enabled {
+		m.area = l.dottedQuad().String()
+	}
+	return true
+}
+
+// readISIS reads what follows "isis" on an interface.
+func (m *membership) readISIS(l *line) bool {
+	switch {
+	case l.take("metric"):
+		l.take("level-1", "level-2")
+		m.cost = l.setting()
+		l.take("level-1", "level-2")
+	case l.take("passive-interface", "passive"):
+		m.setPassive(!l.negated)
+		l.rest()
+	case l.skip("enable"):
+		m.enabled = !l.negated
+	default:
+		return !l.negated && l.has("shutdown", "ipv6 metric")
+	}
+	return true
+}
+
+// A process is one instance of OSPF or IS-IS in one VRF.
+type process struct {
+	*parser
+	tag, vrf string
+	igp      *config.IGP
+	family   config.Family
+
+	networks       []ospfNetwork
+	passive        map[string]bool // by interface
+	passiveDefault bool
+	reference      uint32 // in Mbit/s
+	defaultCost    bgp.Optional[uint32]
+}
+
+// An ospfNetwork puts the interfaces whose addresses it covers into an area.
+type ospfNetwork struct {
+	address, wildcard uint32
+	area              string
+}
+
+func (p *parser) newProcess(l *line, family config.Family) *process {
+	r := &process{parser: p, family: family, passive: map[string]bool{}, reference: p.referenceBandwidth}
+	if l.more() && !l.has("vrf") {
+		r.tag = l.word()
+	}
+	r.vrf = l.vrfOr("")
+	return r
+}
+
+func (p *parser) readOSPF(l *line, family config.Family) { p.newProcess(l, family).runOSPF(l.children) }
+
+func (r *process) runOSPF(lines []*line) {
+	r.igp = &r.router.VRF(r.vrf).OSPF
+	r.readAll(lines, r.readOSPFCommand)
+	for _, port := range r.ports {
+		m := port.ospf[r.family]
+		if !m.enabled {
+			m.area, m.enabled = r.areaOf(port)
+		}
+		if m.enabled && port.VRF == r.vrf && (m.process == "" || m.process == r.tag) {
+			adjacency := r.adjacency(port, m, r.ospfCost(port))
+			if r.family == config.IPv4 {
+				port.OSPF = adjacency
+			} else {
+				port.OSPFv3 = adjacency
+			}
+		}
+	}
+}
+
+func (r *process) adjacency(port *port, m membership, defaultCost uint32) *config.Adjacency {
+	passive, named := r.passive[port.Name]
+	if m.passive != nil {
+		passive = *m.passive
+	} else if !named {
+		passive = r.passiveDefault
+	}
+	return &config.Adjacency{Cost: m.cost.Or(defaultCost), Area: m.area, Passive: passive, Place: port.Place}
+}
+
+// areaOf returns the area of the narrowest network statement that covers an interface's first address.
+func (r *process) areaOf(port *port) (area string, found bool) {
+	i := slices.IndexFunc(port.Addresses, func(a netip.Prefix) bool { return a.Addr().Is4() })
+	var narrowest uint32
+	for _, n := range r.networks {
+		if i >= 0 && (bitsOf(port.Addresses[i].Addr())^n.address)&^n.wildcard == 0 && (!found || n.wildcard < narrowest) {
+			area, narrowest, found = n.area, n.wildcard, true
+		}
+	}
+	return area, found
+}
+
+func (r *process) ospfCost(port *port) uint32 {
+	const highestCost = 65535
+	switch {
+	case port.Loopback:
+		return r.loopbackOSPFCost
+	case r.reference == 0:
+		return flatOSPFCost
+	}
+	return uint32(min(max(uint64(r.reference)*1000/uint64(r.kilobits(port)), 1), highestCost))
+}
+
+var harmlessIGPCommands = []string{
+	"log-adjacency-changes", "log-adjacency", "log", "router-id", "ospf router-id", "ospf6 router-id", "timers", "bfd", "nsf", "nsr", "graceful-restart",
+	"graceful-restart-helper", "max-lsa", "maximum-paths", "ispf", "capability", "mpls", "segment-routing", "fast-reroute", "name-lookup", "snmp",
+	"net", "is-type", "is-hostname", "hostname", "metric-style", "authentication", "authentication-type", "authentication-check", "area-password", "domain-password",
+	"lsp-gen-interval", "lsp-refresh-interval", "max-lsp-lifetime", "lsp-mtu", "spf-interval", "prc-interval", "hello", "multi-topology", "topology",
+}
+
+func (r *process) readOSPFCommand(l *line) {
+	switch {
+	case l.take("network"):
+		if !l.negated {
+			r.readNetwork(l)
+		}
+	case l.take("auto-cost reference-bandwidth"):
+		if r.reference = l.number(); l.take("gbps") {
+			r.reference *= 1000
+		}
+		l.take("mbps")
+	case l.take("max-metric router-lsa"):
+		r.igp.Overload = !l.negated && !slices.Contains(l.rest(), "on-startup")
+	case l.has("area") && slices.ContainsFunc(l.words, func(w string) bool { return strings.HasPrefix(w, "authentication") }):
+		l.rest()
+	case l.take("vrf"):
+		inner := r.newProcess(&line{}, r.family)
+		inner.tag, inner.vrf = r.tag, vrfName(l.word())
+		inner.runOSPF(l.children)
+	case l.take("address-family ipv6"):
+		l.take("unicast")
+		r.readAll(l.children, r.readOSPFCommand)
+	default:
+		r.readCommon(l)
+	}
+}
+
+func (r *process) readNetwork(l *line) {
+	var n ospfNetwork
+	if prefix, ok := optional(l, netip.ParsePrefix); ok {
+		n.address, n.wildcard = bitsOf(prefix.Addr()), ^uint32(0)>>prefix.Bits()
+	} else {
+		n.address, n.wildcard = bitsOf(l.address()), bitsOf(l.address())
+	}
+	l.bad = l.bad || !l.take("area")
+	if n.area = l.dottedQuad().String(); !l.bad {
+		r.networks = append(r.networks, n)
+	}
+}
+
+// readCommon reads the commands that OSPF and IS-IS share.
+func (r *process) readCommon(l *line) {
+	switch {
+	case l.skip(harmlessIGPCommands...), l.negated && l.skip("shutdown"):
+	case l.take("passive-interface default"):
+		r.passiveDefault = !l.negated
+	case l.take("passive-interface"):
+		r.passive[r.interfaceName(l)] = !l.negated
+	case l.negated:
+	case l.take("default-information originate"):
+		r.igp.DefaultOriginate = true
+		l.take("always")
+	case l.take("redistribute"):
+		if redistribution, ok := r.readRedistribution(l, r.family); ok {
+			r.igp.Redistribute = append(r.igp.Redistribute, redistribution)
+		}
+	}
+}
+
+func (p *parser) readISIS(l *line) {
+	r := p.newProcess(l, config.IPv4)
+	r.igp = &p.router.VRF(r.vrf).ISIS
+	p.readAll(l.children, r.readISISCommand)
+	for _, port := range p.ports {
+		cost := r.defaultCost.Or(p.isisCost)
+		switch {
+		case port.VRF != r.vrf:
+			continue
+		case r.passive[port.Name] && !port.isis.enabled: // IOS advertises such an interface, at no cost
+			cost = 0
+		case !port.isis.enabled:
+			continue
+		case port.Loopback:
+			cost = r.defaultCost.Or(p.loopbackISISCost)
+		}
+		port.ISIS = r.adjacency(port, port.isis, cost)
+	}
+}
+
+func (r *process) readISISCommand(l *line) {
+	switch {
+	case l.take("set-overload-bit"):
+		r.igp.Overload = !l.negated && !slices.Contains(l.rest(), "on-startup")
+	case l.take("metric"):
+		r.defaultCost = l.setting()
+		l.take("level-1", "level-2")
+	case l.take("address-family"):
+		if l.take("ipv4"); l.take("ipv6") {
+			r.family = config.IPv6
+		}
+		l.take("unicast")
+		r.readAll(l.children, r.readISISCommand)
+		r.family = config.IPv4
+	default:
+		r.readCommon(l)
+	}
+}
+
+var sources = map[string]routemap.Protocol{
+	"connected": routemap.Connected, "direct": routemap.Connected, "static": routemap.Static, "bgp": routemap.BGP, "isis": routemap.ISIS,
+	"ospf": routemap.OSPF, "ospf3": routemap.OSPF, "ospfv3": routemap.OSPF, "ospf6": routemap.OSPF,
+}
+
+// readRedistribution reads what follows "redistribute", in an IGP or in BGP.
+func (p *parser) readRedistribution(l *line, family config.Family) (r config.Redistribution, ok bool) {
+	if l.take("ipv6") {
+		family = config.IPv6
+	}
+	l.take("ipv4")
+	from, known := sources[strings.ToLower(l.peek())]
+	if !known {
+		return r, false
+	}
+	l.take(strings.ToLower(l.peek()))
+	options := []string{"route-map", "metric", "metric-type", "subnets", "match", "tag", "ip", "level-1", "level-2", "level-1-2", "include", "include-connected"}
+	if from != routemap.Connected && from != routemap.Static && l.more() && !l.has(options...) {
+		l.word() // the process
+	}
+	r = config.Redistribution{From: from, Family: family, Place: l.place}
+	for known && !l.bad {
+		switch {
+		case l.take("route-map"):
+			r.Policy = p.policies.chain(l.reference())
+		case l.take("metric"):
+			r.Metric = bgp.Some(l.number())
+		default:
+			known = l.take("subnets", "ip", "level-1", "level-2", "level-1-2", "metric-type 2", "include-connected", "match internal external 1 external 2")
+		}
+	}
+	return r, !l.bad
+}
