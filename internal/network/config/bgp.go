@@ -51,9 +51,13 @@ type Network struct {
 // Defaults.ExportsTable is set, any active route contributes and the aggregate
 // enters the routing table; elsewhere it lives in BGP alone.
 type Aggregate struct {
-	Prefix       netip.Prefix
-	SummaryOnly  bool                 // the more specific routes are not sent
-	ASSet        bool                 // it carries their ASes and communities
+	Prefix      netip.Prefix
+	SummaryOnly bool // the more specific routes are not sent
+	ASSet       bool // it carries their ASes and communities
+	CommonPath  bool // without ASSet, it keeps the leading ASes that they all share, as on EOS
+	// InTable is set where any active route contributes, and the aggregate exists only
+	// while its distance makes it the active route, as on EOS with one routing agent.
+	InTable      bool
 	Suppress     *routemap.Chain      // those that it accepts are not sent: suppress-map
 	Contributors routemap.Chain       // only those that it accepts count: advertise-map, or Junos's policy
 	Policy       routemap.Chain       // sets its attributes: attribute-map

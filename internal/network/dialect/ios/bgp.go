@@ -1,12 +1,10 @@
 package ios
 
 import (
-	"net/netip"
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/network/config"
-	"github.com/bgpscope/bgpscope/internal/network/routemap"
 )
 
 // A speaker is the BGP of one VRF while it is being read.
@@ -40,6 +38,7 @@ func (p *parser) speaker(vrf string, asn bgp.ASN, l *line) *speaker {
 	s := &speaker{parser: p, BGP: &config.BGP{ASN: asn, Place: l.place}, vrf: vrf, peers: map[string]*peer{}, checks: p.checksNetworks}
 	s.global, s.Selection.Profile, s.Selection.DeterministicMED = s, p.profile, p.datacenter
 	s.activates[config.IPv4], s.requires = p.activatesIPv4, p.requiresPolicy
+	s.Multipath.AnyPath = p.relaxesMultipath
 	s.addPath = [2]addPath{{receive: p.receivesAddPath}, {receive: p.receivesAddPath}}
 	p.router.VRF(vrf).BGP, p.speakers = s.BGP, append(p.speakers, s)
 	return s
@@ -239,7 +238,7 @@ func (s *speaker) readMissingPolicy(l *line) {
 }
 
 func (s *speaker) readMultipath(l *line) {
-	internal, both := l.take("ibgp"), l.take("eibgp") || s.name == eos.name
+	internal, both := l.take("ibgp"), l.take("eibgp") || s.relaxesMultipath
 	paths := int(l.setting().Or(0))
 	if l.take("ecmp") {
 		l.number()
@@ -261,74 +260,5 @@ func (s *speaker) readDistances(l *line) {
 	d.IBGP = l.numberOr(d.EBGP)
 	if d.Aggregate = l.numberOr(d.IBGP); !l.bad && !l.more() {
 		s.defaults.Distances = d
-	}
-}
-
-func (s *speaker) readNetwork(l *line) {
-	n := config.Network{Place: l.place}
-	if address, err := netip.ParseAddr(l.peek()); err == nil && address.Is4() && (len(l.words) == 1 || l.words[1] == "route-map" || l.words[1] == "backdoor") {
-		l.word()
-		n.Prefix = classful(address)
-	} else {
-		n.Prefix = l.prefix().Masked()
-	}
-	if l.take("route-map") {
-		n.Policy = s.policies.chain(l.reference())
-	}
-	if !l.bad && !l.more() {
-		s.Networks = append(s.Networks, n)
-	}
-}
-
-// classful returns the network of an address that is written without a mask.
-func classful(address netip.Addr) netip.Prefix {
-	length := 24
-	switch first := address.As4()[0]; {
-	case address.IsUnspecified():
-		length = 0
-	case first < 128:
-		length = 8
-	case first < 192:
-		length = 16
-	}
-	return netip.PrefixFrom(address, length).Masked()
-}
-
-func (s *speaker) readAggregate(l *line) {
-	a := config.Aggregate{Prefix: l.prefix().Masked(), Place: l.place}
-	for known := true; known; {
-		switch {
-		case l.take("summary-only"):
-			a.SummaryOnly = true
-		case l.take("as-set"):
-			a.ASSet = true
-		case l.take("attribute-map", "route-map"):
-			a.Policy = s.policies.chain(l.reference())
-		case l.take("advertise-map", "match-map"):
-			a.Contributors = s.policies.chain(l.reference())
-		case l.take("suppress-map"):
-			suppress := s.policies.chain(l.reference())
-			a.Suppress = &suppress
-		default:
-			known = l.take("advertise-only")
-		}
-	}
-	if !l.bad {
-		s.Aggregates = append(s.Aggregates, a)
-	}
-}
-
-func (s *speaker) readRedistribute(l *line, in scope) {
-	r, ok := s.readRedistribution(l, in.family)
-	if !ok {
-		return
-	}
-	if r.From == routemap.Connected && s.connectedIsIGP {
-		r.Policy = withOriginIGP(r.Policy, l.place)
-	}
-	for _, r.Family = range []config.Family{config.IPv4, config.IPv6} {
-		if s.covers(in, r.Family) {
-			s.Redistribute = append(s.Redistribute, r)
-		}
 	}
 }

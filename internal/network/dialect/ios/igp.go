@@ -7,7 +7,6 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/network/config"
-	"github.com/bgpscope/bgpscope/internal/network/routemap"
 )
 
 // readOSPF reads what follows "ip ospf" or "ipv6 ospf" on an interface.
@@ -249,38 +248,4 @@ func (r *process) readISISCommand(l *line) {
 	default:
 		r.readCommon(l)
 	}
-}
-
-var sources = map[string]routemap.Protocol{
-	"connected": routemap.Connected, "direct": routemap.Connected, "static": routemap.Static, "bgp": routemap.BGP, "isis": routemap.ISIS,
-	"ospf": routemap.OSPF, "ospf3": routemap.OSPF, "ospfv3": routemap.OSPF, "ospf6": routemap.OSPF,
-}
-
-// readRedistribution reads what follows "redistribute", in an IGP or in BGP.
-func (p *parser) readRedistribution(l *line, family config.Family) (r config.Redistribution, ok bool) {
-	if l.take("ipv6") {
-		family = config.IPv6
-	}
-	l.take("ipv4")
-	from, known := sources[strings.ToLower(l.peek())]
-	if !known {
-		return r, false
-	}
-	l.take(strings.ToLower(l.peek()))
-	options := []string{"route-map", "metric", "metric-type", "subnets", "match", "tag", "ip", "level-1", "level-2", "level-1-2", "include", "include-connected"}
-	if from != routemap.Connected && from != routemap.Static && l.more() && !l.has(options...) {
-		l.word() // the process
-	}
-	r = config.Redistribution{From: from, Family: family, Place: l.place}
-	for known && !l.bad {
-		switch {
-		case l.take("route-map"):
-			r.Policy = p.policies.chain(l.reference())
-		case l.take("metric"):
-			r.Metric = bgp.Some(l.number())
-		default:
-			known = l.take("subnets", "ip", "level-1", "level-2", "level-1-2", "metric-type 2", "include-connected", "match internal external 1 external 2")
-		}
-	}
-	return r, !l.bad
 }

@@ -136,7 +136,7 @@ func (ps *policies) readPrefixLists(l *line, family config.Family) routemap.Cond
 }
 
 func (ps *policies) readCommunityMatch(l *line, kind listKind) routemap.Condition {
-	either := l.take("or-results") || ps.name != eos.name
+	either := l.take("or-results") || !ps.matchesEveryList
 	names, mode := []reference{l.reference()}, hasEach
 	for l.more() {
 		switch {

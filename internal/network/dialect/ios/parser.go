@@ -125,6 +125,8 @@ func (p *parser) readDefaults(l *line) bool {
 			p.requiresPolicy, p.checksNetworks = false, false
 		}
 		l.rest()
+	case l.take("service routing protocols model"):
+		p.aggregatesTable = l.word() != "multi-agent"
 	case l.take("router bgp"):
 		p.asn = cmp.Or(p.asn, l.asn())
 		return false

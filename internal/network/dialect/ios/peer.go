@@ -78,7 +78,7 @@ func (s *speaker) readPeerCommand(l *line, in scope) {
 		pe.port = name
 	case l.take("neighbor"):
 		pe = s.peer("", l.word(), l.place)
-		if l.take("interface") {
+		if !pe.address.IsValid() && l.take("interface") {
 			pe.port = pe.name
 			l.take("v6only")
 		}

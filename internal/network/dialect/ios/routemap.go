@@ -103,7 +103,7 @@ func (ps *policies) compileClause(c *clause, later []uint32) routemap.Term {
 	if c.deny {
 		t.Action, t.Changes, t.Call = routemap.Reject, nil, nil
 	}
-	if t.continues && (!c.deny || ps.name == eos.name) {
+	if t.continues && (!c.deny || ps.continuesDenied) {
 		t.Default, t.Action = t.Action, routemap.NextTerm
 		t.Skip, _ = slices.BinarySearch(later, t.target)
 	}

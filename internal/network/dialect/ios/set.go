@@ -122,7 +122,7 @@ func (t *termDraft) readPathChange(l *line) {
 
 // changeFirst adds a change that takes something away, which routers make before those that add.
 func (t *termDraft) changeFirst(l *line, c routemap.Change) {
-	if t.name == frr.name {
+	if t.changesInOrder {
 		t.change(l, c)
 	} else if !l.bad {
 		t.deletions = append(t.deletions, c)
@@ -170,7 +170,7 @@ func (t *termDraft) readCommunityChange(l *line, kind listKind) {
 	switch {
 	case l.take("delete"):
 		t.deleteAll(l, kind, texts...)
-	case l.take("additive"), kind == extendedList && t.name == frr.name:
+	case l.take("additive"), kind == extendedList && t.addsExtended:
 		t.change(l, routemap.AddCommunities(communities))
 	case kind == extendedList && len(texts) > 0: // only those of its own type are replaced
 		subtype, _, _ := strings.Cut(texts[0], ":")

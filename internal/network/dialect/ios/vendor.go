@@ -19,6 +19,10 @@ type vendor struct {
 	sharedSettings  bool // a setting outside an address family is for all of them, not for IPv4 alone
 	firstPolicyWins bool // of several inherited peer policies; elsewhere the last does
 
+	// Aggregates.
+	aggregatesTable bool // any active route contributes, not only those in BGP
+	keepsCommonPath bool // the leading ASes that the contributors share
+
 	// Interfaces.
 	portsStartDown     bool   // an Ethernet or VLAN interface needs "no shutdown"
 	referenceBandwidth uint32 // of OSPF, in Mbit/s; with 0 every interface costs flatOSPFCost
@@ -28,16 +32,19 @@ type vendor struct {
 	isisCost           uint32
 
 	// Sessions.
-	activatesIPv4     bool // for every neighbour
-	sendCommunities   config.Communities
-	bareSendCommunity config.Communities // what "send-community" means without a kind
-	peerASCheck       config.PeerASCheck
-	receivesAddPath   bool
-	nextHopSelf       config.NextHop
-	requiresPolicy    bool // an eBGP session without a filter carries nothing (RFC 8212)
-	checksNetworks    bool // a network statement needs a route
-	alwaysOriginates  bool // the route map of default-originate is no condition
-	connectedIsIGP    bool // the ORIGIN of a redistributed connected route
+	activatesIPv4      bool // for every neighbour
+	sendCommunities    config.Communities
+	bareSendCommunity  config.Communities // what "send-community" means without a kind
+	peerASCheck        config.PeerASCheck
+	receivesAddPath    bool
+	selectsAddPaths    bool // with ADD-PATH, only the paths that a further command selects are sent
+	replacesAllPrivate bool // "remove-private-as replace-as" implies "all"
+	relaxesMultipath   bool // paths of equal length share traffic, eBGP and iBGP alike
+	nextHopSelf        config.NextHop
+	requiresPolicy     bool // an eBGP session without a filter carries nothing (RFC 8212)
+	checksNetworks     bool // a network statement needs a route
+	alwaysOriginates   bool // the route map of default-originate is no condition
+	connectedIsIGP     bool // the ORIGIN of a redistributed connected route
 
 	// Policies.
 	undefinedMapAccepts    bool
@@ -47,6 +54,10 @@ type vendor struct {
 	joinsMatches           bool // a second match of one kind is an alternative; elsewhere it replaces the first
 	defersChanges          bool // after "continue", later clauses match the route as it came
 	missCancelsContinue    bool // a continued route is denied if a later clause is tried and none matches
+	continuesDenied        bool // "continue" counts in a deny clause too
+	matchesEveryList       bool // "match community A B" needs both
+	changesInOrder         bool // as written; elsewhere deletions come before additions
+	addsExtended           bool // "set extcommunity" never replaces
 	matchesWholeASNs       bool // in a path expression, 100 does not match AS1001
 }
 
@@ -58,7 +69,7 @@ var ios = vendor{
 		Distances: config.CiscoDistances, LocalWeight: 32768, RedistributedOrigin: bgp.OriginIncomplete,
 		MetricAsMED: true, ReflectsUnchanged: true, ResolvesByDefaultRoute: true,
 	},
-	hasBanners: true, closesFamilies: true,
+	hasBanners: true, closesFamilies: true, selectsAddPaths: true,
 	referenceBandwidth: 100, ethernetBandwidth: 10, loopbackOSPFCost: 1, loopbackISISCost: 10, isisCost: 10,
 	activatesIPv4: true, bareSendCommunity: config.Standard | config.Large, nextHopSelf: config.NextHopSelf, checksNetworks: true,
 	undefinedPrefixesMatch: true, ignoresOtherFamily: true, joinsMatches: true, defersChanges: true,
@@ -70,7 +81,7 @@ var nxos = vendor{
 		Distances: config.CiscoDistances, LocalWeight: 32768, RedistributedOrigin: bgp.OriginIncomplete,
 		MetricAsMED: true, ResolvesByDefaultRoute: true,
 	},
-	hasBanners: true, neighborBlocks: true, sharedSettings: true, firstPolicyWins: true,
+	hasBanners: true, neighborBlocks: true, sharedSettings: true, firstPolicyWins: true, selectsAddPaths: true, replacesAllPrivate: true,
 	portsStartDown: true, referenceBandwidth: 40_000, ethernetBandwidth: 10_000, loopbackOSPFCost: 1, loopbackISISCost: 1, isisCost: 40,
 	bareSendCommunity: config.Standard | config.Large, peerASCheck: config.PeerASFirst, nextHopSelf: config.NextHopSelf, checksNetworks: true,
 	undefinedPrefixesMatch: true, ignoresOtherFamily: true, joinsMatches: true, defersChanges: true,
@@ -82,11 +93,12 @@ var eos = vendor{
 		Distances:       config.Distances{Static: 1, OSPF: 110, OSPFExternal: 110, ISIS: 115, EBGP: 200, IBGP: 200, Aggregate: 200},
 		SendsActiveOnly: true, RedistributesDefault: true, RedistributedOrigin: bgp.OriginIncomplete, ResolvesByDefaultRoute: true,
 	},
-	hasBanners: true, sharedSettings: true,
+	hasBanners: true, sharedSettings: true, aggregatesTable: true, keepsCommonPath: true, relaxesMultipath: true,
 	ethernetBandwidth: 10_000, loopbackOSPFCost: flatOSPFCost, loopbackISISCost: 10, isisCost: 10,
 	activatesIPv4: true, bareSendCommunity: config.AllCommunities, receivesAddPath: true, nextHopSelf: config.NextHopSelfAll,
 	checksNetworks: true, alwaysOriginates: true, connectedIsIGP: true,
-	undefinedMapAccepts: true, undefinedPrefixesMatch: true, undefinedListsMatch: true, defersChanges: true, matchesWholeASNs: true,
+	undefinedMapAccepts: true, undefinedPrefixesMatch: true, undefinedListsMatch: true,
+	defersChanges: true, continuesDenied: true, matchesEveryList: true, matchesWholeASNs: true,
 }
 
 // frr has the defaults of the traditional profile since version 7.4.
@@ -100,5 +112,5 @@ var frr = vendor{
 	referenceBandwidth: 100_000, ethernetBandwidth: 10_000, loopbackISISCost: 10, isisCost: 10,
 	activatesIPv4: true, sendCommunities: config.AllCommunities, bareSendCommunity: config.Standard, receivesAddPath: true,
 	nextHopSelf: config.NextHopSelf, requiresPolicy: true, checksNetworks: true,
-	missCancelsContinue: true,
+	missCancelsContinue: true, changesInOrder: true, addsExtended: true,
 }
