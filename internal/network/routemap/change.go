@@ -41,6 +41,7 @@ const (
 	setCommunities
 	deleteCommunities
 	prepend
+	prependOutside
 	prependFirst
 	setPath
 	excludeASNs
@@ -110,6 +111,11 @@ func Prepend(asns ...bgp.ASN) Change {
 	return Change{edit: prepend, asns: asns, text: "prepend " + describeASNs(asns)}
 }
 
+// PrependOutside puts ASNs in [Local.Outside], since Junos prepends after it has added its own AS.
+func PrependOutside(asns ...bgp.ASN) Change {
+	return Change{edit: prependOutside, asns: slices.Clip(asns), text: "prepend " + describeASNs(asns)}
+}
+
 // PrependFirst repeats the first AS of the path, if it has one: "last-as", "most-recent".
 func PrependFirst(times uint8) Change {
 	return Change{edit: prependFirst, times: int64(times), text: fmt.Sprint("prepend last-as ", times)}
@@ -157,6 +163,8 @@ func (c *Change) apply(route *bgp.Route, local *Local, sender bgp.ASN) {
 		c.communities.put(&route.Attrs, c.kinds)
 	case deleteCommunities:
 		deleteFrom(&route.Attrs, c.kinds, c.unwanted)
+	case prependOutside:
+		local.Outside = append(c.asns, local.Outside...) //nolint:gocritic // c.asns is clipped
 	case unmodelled:
 		local.meet(c.place)
 	default:

@@ -37,14 +37,22 @@ func ofLarge(c bgp.LargeCommunity) community {
 	return community{kind: Large, parts: [3]uint32{uint32(c.Global), c.Local1, c.Local2}}
 }
 
-func (c community) appendTo(b []byte) []byte {
+// communityNames is what a vendor writes before the numbers of a community.
+type communityNames struct{ large, target, origin string }
+
+var (
+	ciscoNames = communityNames{"", "RT:", "SoO:"}
+	junosNames = communityNames{"large:", "target:", "origin:"}
+)
+
+func (c community) appendTo(b []byte, names *communityNames) []byte {
 	switch c.kind {
 	case Standard:
 		return appendNumbers(b, c.parts[:2]...)
 	case Large:
-		return appendNumbers(b, c.parts[:]...)
+		return appendNumbers(append(b, names.large...), c.parts[:]...)
 	default:
-		return c.appendExtended(b)
+		return c.appendExtended(b, names)
 	}
 }
 

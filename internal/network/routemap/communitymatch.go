@@ -21,7 +21,8 @@ type CommunityPattern struct {
 	text  string
 	kind  CommunityKind
 	spans [3]span
-	re    *regexp.Regexp // in place of spans
+	re    *regexp.Regexp  // in place of spans
+	names *communityNames // in the text that re sees
 }
 
 type span struct{ low, high uint32 }
@@ -60,7 +61,13 @@ func ParseCommunityPattern(text string) (CommunityPattern, error) {
 // CommunityRegexp matches the communities of a kind in whose text re finds a match.
 // The text is in numbers, "65535:65281" or "64500:1:2", or else like "RT:64500:1" or "SoO:192.0.2.1:1".
 func CommunityRegexp(kind CommunityKind, re *regexp.Regexp) CommunityPattern {
-	return CommunityPattern{text: re.String(), kind: kind, re: re}
+	return CommunityPattern{text: re.String(), kind: kind, re: re, names: &ciscoNames}
+}
+
+// JunosCommunityRegexp is [CommunityRegexp] for every kind, with text like "64500:1",
+// "large:64500:1:2", "target:64500:1" and "origin:192.0.2.1:1".
+func JunosCommunityRegexp(re *regexp.Regexp) CommunityPattern {
+	return CommunityPattern{text: re.String(), kind: AllKinds, re: re, names: &junosNames}
 }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
@@ -115,9 +122,9 @@ type communityPatterns []CommunityPattern
 func (patterns communityPatterns) match(c community) bool {
 	for i := range patterns {
 		switch p := &patterns[i]; {
-		case p.kind != c.kind:
+		case p.kind&c.kind == 0:
 		case p.re != nil:
-			if c.matches(p.re) {
+			if c.matches(p.re, p.names) {
 				return true
 			}
 		case p.spans[0].contains(c.parts[0]) && p.spans[1].contains(c.parts[1]) && p.spans[2].contains(c.parts[2]):
@@ -149,10 +156,10 @@ type communityScratch struct {
 
 var communityScratches = sync.Pool{New: func() any { return new(communityScratch) }}
 
-func (c community) matches(re *regexp.Regexp) bool {
+func (c community) matches(re *regexp.Regexp, names *communityNames) bool {
 	s := communityScratches.Get().(*communityScratch)
 	defer communityScratches.Put(s)
-	s.text = c.appendTo(s.text[:0])
+	s.text = c.appendTo(s.text[:0], names)
 	return re.Match(s.text)
 }
 
@@ -169,7 +176,7 @@ func matchCommunityText(re *regexp.Regexp, kind CommunityKind, attrs *bgp.Attrs)
 		if i > 0 {
 			s.text = append(s.text, ' ')
 		}
-		s.text = c.appendTo(s.text)
+		s.text = c.appendTo(s.text, &ciscoNames)
 	}
 	return re.Match(s.text)
 }

@@ -261,7 +261,7 @@ func (c *Condition) selects(one community) bool {
 	case hasCommunity, onlyCommunities:
 		return c.communities.match(one)
 	case communityText:
-		return c.kind == one.kind && one.matches(c.text)
+		return c.kind == one.kind && one.matches(c.text, &ciscoNames)
 	default:
 		return false
 	}

@@ -51,12 +51,12 @@ func ofExtended(c bgp.ExtendedCommunity) community {
 	}
 }
 
-func (c community) appendExtended(b []byte) []byte {
+func (c community) appendExtended(b []byte, names *communityNames) []byte {
 	switch c.parts[0] {
 	case routeTarget:
-		b = append(b, "RT:"...)
+		b = append(b, names.target...)
 	case routeOrigin:
-		b = append(b, "SoO:"...)
+		b = append(b, names.origin...)
 	default:
 		b = append(appendNumbers(b, c.parts[0]), ':')
 	}

@@ -29,6 +29,9 @@ type Local struct {
 	Preference bgp.Optional[uint32] // the administrative distance, where a policy sets it
 	IGPCost    uint32               // to the next hop, for [MEDFromIGP]
 
+	// Outside is the ASNs that go before our own when the route is sent over eBGP. See [PrependOutside].
+	Outside []bgp.ASN
+
 	// Unmodelled is the first line that the route met whose effect is not known, or nil.
 	Unmodelled *textfile.Place
 }

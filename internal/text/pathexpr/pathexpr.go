@@ -29,6 +29,7 @@ type Expr struct {
 	source string
 	regexp *regexp.Regexp
 	run    *run // set where the expression is only whole ASNs in a row
+	byASN  bool // the regexp is for the text of appendASNs
 }
 
 // Compile reads an expression. A number in it may be written "AS3356".
@@ -38,7 +39,7 @@ func Compile(source string) (*Expr, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%q is not an AS path expression: %w; write one such as _64500_, ^64500_ or _64500$", source, err)
 	}
-	return &Expr{source, re, parseRun(plain)}, nil
+	return &Expr{source: source, regexp: re, run: parseRun(plain)}, nil
 }
 
 // MustCompile is [Compile] for text that is known to be right. It panics on an error.
@@ -68,7 +69,11 @@ var textBuffers = sync.Pool{New: func() any { return new([]byte) }}
 func (e *Expr) matchText(p bgp.Path) bool {
 	text := textBuffers.Get().(*[]byte)
 	defer textBuffers.Put(text)
-	*text = p.AppendTo((*text)[:0])
+	if e.byASN {
+		*text = appendASNs((*text)[:0], p)
+	} else {
+		*text = p.AppendTo((*text)[:0])
+	}
 	return e.regexp.Match(*text)
 }
 
