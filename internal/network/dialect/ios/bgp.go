@@ -51,10 +51,8 @@ func (s *speaker) inVRF(vrf string, l *line) *speaker {
 	if isNew {
 		inner.global, inner.Selection, inner.DefaultLocalPref, inner.denies = s, s.Selection, s.DefaultLocalPref, s.denies
 		inner.Confederation, inner.ConfederationPeers = s.Confederation, s.ConfederationPeers
-		if s.closesFamilies {
+		if inner.activates = s.activates; s.sharesRouterID {
 			inner.RouterID = s.RouterID
-		} else {
-			inner.activates = s.activates
 		}
 	}
 	return inner

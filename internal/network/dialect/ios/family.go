@@ -25,7 +25,7 @@ func (d *draft) readFamilyCommand(l *line, f *familyDraft, family config.Family)
 		d.readSendCommunity(l, f)
 	case l.take("default-originate"):
 		f.DefaultOriginate = d.readDefaultOriginate(l)
-	case l.take("maximum-prefix", "maximum-routes"):
+	case l.take("maximum-prefix", "maximum-routes", "maximum-accepted-routes"):
 		f.MaxPrefixes = readMaxPrefixes(l)
 	case on && l.take("unsuppress-map"):
 		unsuppress := d.policies.chain(l.reference())

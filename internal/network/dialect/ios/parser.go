@@ -211,7 +211,7 @@ func (p *parser) readVRFCommands(lines []*line, vrf string) {
 				p.readVRFCommands(l.children, vrf)
 			}
 			// Routes that leak between VRFs are not modelled.
-			return !l.negated && (p.readTableCommand(l, vrf) || l.has("route-target", "import", "export", "route-replicate"))
+			return !l.negated && (p.readTableCommand(l, vrf) || l.has("route-target", "import", "export", "route-replicate", "shutdown"))
 		})
 	}
 }

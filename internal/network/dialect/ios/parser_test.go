@@ -255,7 +255,7 @@ func FuzzParse(f *testing.F) {
 	for _, c := range policyCases {
 		f.Add(withImport(c.policy))
 	}
-	f.Fuzz(func(t *testing.T, text string) {
+	f.Fuzz(func(_ *testing.T, text string) {
 		for _, v := range vendors {
 			router, err := parse(text, "r.cfg", v)
 			if err != nil {

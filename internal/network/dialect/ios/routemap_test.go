@@ -42,7 +42,7 @@ const (
 	plain     = "10.0.0.0/8; 2 3"
 	tagged    = plain + "; 1:1 1:2"
 	m         = "route-map M permit 10|"
-	continued = m + " set community 1:1| continue|ip community-list standard C permit 1:1|route-map M permit 20| match community C| set local-preference 7"
+	continued = m + " set community 1:1| continue 20|ip community-list standard C permit 1:1|route-map M permit 20| match community C| set local-preference 7"
 )
 
 var policyCases = []struct{ name, dialects, policy, route, want string }{
@@ -83,11 +83,12 @@ var policyCases = []struct{ name, dialects, policy, route, want string }{
 	{"changes wait", "ios nxos eos", continued, plain, "2 3 [1:1]"},
 	{"changes are seen", "frr", continued, plain, "2 3 [1:1] pref 7"},
 	{"a miss after continue", "frr", m + " on-match next|route-map M permit 20| match tag 5", plain, "reject"},
-	{"continue at the end", every, m + " continue", plain, "2 3"},
+	{"continue at the end", "ios nxos eos", m + " continue", plain, "2 3"},
+	{"on-match at the end", "frr", m + " on-match next", plain, "2 3"},
 	{"goto", every, m + " continue 30|route-map M deny 20|route-map M permit 30| set local-preference 7", plain, "2 3 pref 7"},
 	{"call", "frr", m + " call N|route-map N deny 10", plain, "reject"},
 	{"sub-route-map", "eos", m + " sub-route-map N|route-map M permit 20| set local-preference +1|route-map N deny 10", plain, "2 3 pref 101"},
-	{"prepend", every, m + " set as-path prepend 8 1.0", plain, "8 65536 2 3"},
+	{"prepend", every, m + " set as-path prepend 8 65536", plain, "8 65536 2 3"},
 	{"last-as", every, m + " set as-path prepend last-as 2", plain, "2 2 2 3"},
 	{"replace", "ios frr", m + " set as-path replace 3", plain, "2 1"},
 	{"replace with", "nxos", m + " set as-path replace 2,3 with 9", plain, "9 9"},

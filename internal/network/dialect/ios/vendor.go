@@ -32,6 +32,7 @@ type vendor struct {
 	isisCost           uint32
 
 	// Sessions.
+	sharesRouterID     bool // with its VRFs
 	activatesIPv4      bool // for every neighbour
 	sendCommunities    config.Communities
 	bareSendCommunity  config.Communities // what "send-community" means without a kind
@@ -71,7 +72,7 @@ var ios = vendor{
 	},
 	hasBanners: true, closesFamilies: true, selectsAddPaths: true,
 	referenceBandwidth: 100, ethernetBandwidth: 10, loopbackOSPFCost: 1, loopbackISISCost: 10, isisCost: 10,
-	activatesIPv4: true, bareSendCommunity: config.Standard | config.Large, nextHopSelf: config.NextHopSelf, checksNetworks: true,
+	sharesRouterID: true, activatesIPv4: true, bareSendCommunity: config.Standard | config.Large, nextHopSelf: config.NextHopSelf, checksNetworks: true,
 	undefinedPrefixesMatch: true, ignoresOtherFamily: true, joinsMatches: true, defersChanges: true,
 }
 
@@ -96,7 +97,7 @@ var eos = vendor{
 	hasBanners: true, sharedSettings: true, aggregatesTable: true, keepsCommonPath: true, relaxesMultipath: true,
 	ethernetBandwidth: 10_000, loopbackOSPFCost: flatOSPFCost, loopbackISISCost: 10, isisCost: 10,
 	activatesIPv4: true, bareSendCommunity: config.AllCommunities, receivesAddPath: true, nextHopSelf: config.NextHopSelfAll,
-	checksNetworks: true, alwaysOriginates: true, connectedIsIGP: true,
+	sharesRouterID: true, checksNetworks: true, alwaysOriginates: true, connectedIsIGP: true,
 	undefinedMapAccepts: true, undefinedPrefixesMatch: true, undefinedListsMatch: true,
 	defersChanges: true, continuesDenied: true, matchesEveryList: true, matchesWholeASNs: true,
 }
