@@ -80,7 +80,14 @@ func (s *scan) file(ctx context.Context, f *feed.File) error {
 	}
 	s.warn(feed.Warning{File: f.Name, Lost: record.Damaged, Text: "left out events dated in the future; check the file, and this machine's clock"})
 	record.Damaged = record.Damaged || summary.Lost
+	revoked, err := s.store.tables().Revoke(ctx, s.detector)
+	if err != nil {
+		return err
+	}
 	changes := s.detector.Commit(!record.Damaged)
 	record.Events = changes.Events
-	return s.store.Commit(ctx, &record, changes)
+	if err := s.store.Commit(ctx, &record, changes); err != nil {
+		return err
+	}
+	return s.store.tables().Revoked(ctx, revoked)
 }

@@ -19,7 +19,9 @@ import (
 
 // Store is an open database. It is safe for concurrent use, also by several
 // processes, of which one at a time may scan; see [Store.Resume].
-type Store struct{ db *scandb.Store }
+type Store scandb.Store
+
+func (s *Store) tables() *scandb.Store { return (*scandb.Store)(s) }
 
 // Mode is what a [Store] may do to its file.
 type Mode int
@@ -59,6 +61,13 @@ type Query struct {
 	Stories bool
 }
 
+func (q Query) internal() scandb.Query {
+	return scandb.Query{
+		IDs: q.IDs, Since: q.Since, Until: q.Until, MinSeverity: q.MinSeverity, Kinds: q.Kinds, State: q.State, ASN: q.ASN, Prefix: q.Prefix, Unacked: q.Unacked,
+		Limit: q.Limit, Offset: q.Offset, MaxPrefixes: q.MaxPrefixes, PrefixOffset: q.PrefixOffset, Stories: q.Stories,
+	}
+}
+
 // Scope widens a question about a prefix. The zero Scope is the prefix alone, and the others combine with |.
 type Scope int
 
@@ -78,77 +87,80 @@ var (
 // a later release is refused and left untouched.
 func Open(ctx context.Context, path string, mode Mode) (*Store, error) {
 	db, err := scandb.Open(ctx, path, database.Mode(mode))
-	if err != nil {
-		return nil, err
-	}
-	return &Store{db}, nil
+	return (*Store)(db), err
 }
 
 // Close closes the database, and lets another process scan into it.
-func (s *Store) Close() error { return s.db.Close() }
+func (s *Store) Close() error { return s.tables().Close() }
 
 // Resume gives a new detector the memory of those that went before it. Until s
 // is closed it alone may [Store.Commit]; another process gets [ErrBusy] at once.
-func (s *Store) Resume(ctx context.Context, d *anomaly.Detector) error { return s.db.Resume(ctx, d) }
+func (s *Store) Resume(ctx context.Context, d *anomaly.Detector) error {
+	return s.tables().Resume(ctx, d)
+}
 
 // Commit stores a detector's changes and the file that they came from, which may
 // be nil, in one transaction. Every commit of the detector must be stored, in
 // order; after a failure, resume a new one.
 func (s *Store) Commit(ctx context.Context, file *File, changes *anomaly.Changes) error {
-	return s.db.Commit(ctx, (*scandb.File)(file), changes)
+	return s.tables().Commit(ctx, (*scandb.File)(file), changes)
 }
 
 // File returns the record of the file with that digest, or nil if it has not been scanned.
 func (s *Store) File(ctx context.Context, digest [sha256.Size]byte) (*File, error) {
-	file, err := s.db.File(ctx, digest)
+	file, err := s.tables().File(ctx, digest)
 	return (*File)(file), err
 }
 
 // Latest returns the time of the newest event scanned, or the zero time.
-func (s *Store) Latest(ctx context.Context) (time.Time, error) { return s.db.Latest(ctx) }
+func (s *Store) Latest(ctx context.Context) (time.Time, error) { return s.tables().Latest(ctx) }
 
 // Explain is [anomaly.Detector.Explain] as of the last commit. It reads all of the
 // detector's memory, which takes seconds for a full table.
 func (s *Store) Explain(ctx context.Context, prefix netip.Prefix) ([]anomaly.Explanation, error) {
-	return s.db.Explain(ctx, prefix)
+	return s.tables().Explain(ctx, prefix)
 }
 
 // History returns who has originated the prefix and when, by prefix and then by time.
 func (s *Store) History(ctx context.Context, prefix netip.Prefix, scope Scope) ([]anomaly.Origin, error) {
-	return s.db.History(ctx, prefix, scandb.Scope(scope))
+	return s.tables().History(ctx, prefix, scandb.Scope(scope))
 }
 
 // Incidents returns the incidents that q chooses, highest score first.
 func (s *Store) Incidents(ctx context.Context, q Query) ([]anomaly.Incident, error) {
-	return s.db.Incidents(ctx, scandb.Query(q))
+	return s.tables().Incidents(ctx, q.internal())
 }
 
 // Incident returns one incident, with its story and all its prefixes.
 func (s *Store) Incident(ctx context.Context, id int64) (anomaly.Incident, error) {
-	return s.db.Incident(ctx, id)
+	return s.tables().Incident(ctx, id)
 }
 
 // Count returns how many incidents of each severity q chooses, whatever its limit and offset.
 func (s *Store) Count(ctx context.Context, q Query) (map[anomaly.Severity]int, error) {
-	return s.db.Count(ctx, scandb.Query(q))
+	return s.tables().Count(ctx, q.internal())
 }
 
 // Acknowledge records that an operator knows of an incident, until it grows more severe.
 func (s *Store) Acknowledge(ctx context.Context, id int64, at time.Time) error {
-	return s.db.Acknowledge(ctx, id, at)
+	_, err := s.tables().Act(ctx, scandb.Action{Verb: scandb.Ack, Time: at}, id)
+	return err
 }
 
 // Accept records that an incident's routes are fine from now on. It takes effect
 // once [Store.Acceptances] has been given to the detector.
-func (s *Store) Accept(ctx context.Context, id int64) error { return s.db.Accept(ctx, id) }
+func (s *Store) Accept(ctx context.Context, id int64) error {
+	_, err := s.tables().Act(ctx, scandb.Action{Verb: scandb.Accept, Time: time.Now()}, id)
+	return err
+}
 
 // Acceptances returns the accepted incidents of which the detector has yet to be told.
 func (s *Store) Acceptances(ctx context.Context) ([]anomaly.Incident, error) {
-	return s.db.Acceptances(ctx)
+	return s.tables().Acceptances(ctx)
 }
 
 // Prune deletes the origins, ended incidents and records of files that were last
 // seen before a time, and returns how many rows that was. The data's last week always stays.
 func (s *Store) Prune(ctx context.Context, before time.Time) (deleted int64, err error) {
-	return s.db.Prune(ctx, before)
+	return s.tables().Prune(ctx, before)
 }

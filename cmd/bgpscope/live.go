@@ -41,6 +41,7 @@ func runLive(cmd *cobra.Command, j *job.Job, format output.Format) (err error) {
 		return err
 	}
 	options.Report = job.Reporter(options.References)
+	options.Advice, options.WebURL = j.AdviceReferences(cmd.Context(), options.References, options.Warn), string(j.WebURL)
 	if err = live.Run(cmd.Context(), options); errors.Is(err, live.ErrNothingWatched) {
 		return j.Place.Wrap(err)
 	}

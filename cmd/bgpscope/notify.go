@@ -19,8 +19,9 @@ func newNotifyCommand() *cobra.Command {
 		Use:     "notify",
 		GroupID: groupAlert,
 		Short:   "Try the destinations of a job file",
-		Long: `nightly and live tell the destinations under notify in the job file: webhooks,
-Slack, e-mail, Alertmanager and syslog. These commands look after them.`,
+		Long: `nightly and live tell the destinations under notify in the job file: Slack,
+Teams, Telegram, PagerDuty, e-mail, Alertmanager, syslog, webhooks and programs.
+These commands look after them.`,
 		Example: "  bgpscope notify test --config bgpscope.yaml",
 	}
 	cmd.AddCommand(newNotifyTestCommand(), newNotifyDiscardCommand())
@@ -75,6 +76,7 @@ func testDestinations(cmd *cobra.Command, j *job.Job) error {
 	}
 	deliveries, err := notify.Try(cmd.Context(), j.Notify, notify.Options{
 		Warn: warner(cmd), Report: job.Reporter(anomaly.ReferenceFiles{}),
+		References: j.AdviceReferences(cmd.Context(), anomaly.ReferenceFiles{}, warner(cmd)),
 	})
 	if err != nil {
 		return err

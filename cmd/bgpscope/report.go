@@ -61,7 +61,7 @@ func isSameFile(a, b string) bool {
 // siteFlags adds the flags that serve and report share, and returns the function that opens their sources.
 func siteFlags(cmd *cobra.Command) (open func() (*report.Reader, error)) {
 	db, loadNetwork := dbFlag(cmd), networkFlag(cmd)
-	refs := referenceFlags(cmd, namesFlag, orgsFlag, relationshipsFlag("to simulate hijacks and estimate their reach"), rpkiFlag)
+	refs := referenceFlags(cmd, namesFlag, orgsFlag, relationshipsFlag("to simulate hijacks and estimate their reach"), rpkiFlag, peeringDBFlag)
 	return func() (*report.Reader, error) {
 		ours, err := loadNetwork()
 		if err = errors.Join(err, refs.load()); err != nil {

@@ -44,7 +44,7 @@ missing; 4 findings.`,
 		newFetchCommand(), newExportCommand(),
 		newWhatIfCommand(), newCheckCommand(), newIGPCommand(), newInferCommand(), newSimulateCommand(),
 		newScanCommand(), newAlertsCommand(), newHistoryCommand(), newWatchCommand(), newServeCommand(), newReportCommand(),
-		newInitCommand(), newNightlyCommand(), newLiveCommand(), newNotifyCommand(),
+		newInitCommand(), newNightlyCommand(), newLiveCommand(), newNotifyCommand(), newMuteCommand(),
 		newManCommand(), newVersionCommand(),
 	)
 	root.SetFlagErrorFunc(explainFlagError)

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/db/scandb"
 	"github.com/bgpscope/bgpscope/internal/ingest/archive"
 	"github.com/bgpscope/bgpscope/internal/monitor/scan"
 	"github.com/bgpscope/bgpscope/internal/present/alerts"
@@ -67,7 +68,7 @@ The reference files are optional; each makes the ranking sharper.`,
 		if err != nil {
 			return err
 		}
-		changed := store.Query{IDs: scanner.Changed()}
+		changed := scandb.Query{IDs: scanner.Changed()}
 		err = printScan(cmd, printer, scanner.Store, changed, results)
 		if changed.MinSeverity = failOn; err == nil && cmd.Flags().Changed("fail-on") {
 			err = failOnIncidents(cmd, scanner.Store, changed)
@@ -77,7 +78,7 @@ The reference files are optional; each makes the ranking sharper.`,
 	return cmd
 }
 
-func printScan(cmd *cobra.Command, printer alerts.Printer, db *store.Store, changed store.Query, results []scan.Result) error {
+func printScan(cmd *cobra.Command, printer alerts.Printer, db *store.Store, changed scandb.Query, results []scan.Result) error {
 	known := 0
 	for _, result := range results {
 		if result.Known {
@@ -96,8 +97,8 @@ func printScan(cmd *cobra.Command, printer alerts.Printer, db *store.Store, chan
 	return printer.List(cmd.Context(), db, changed)
 }
 
-func failOnIncidents(cmd *cobra.Command, db *store.Store, q store.Query) error {
-	counts, err := db.Count(cmd.Context(), q)
+func failOnIncidents(cmd *cobra.Command, db *store.Store, q scandb.Query) error {
+	counts, err := (*scandb.Store)(db).Count(cmd.Context(), q)
 	if err != nil || len(counts) == 0 {
 		return err
 	}

@@ -21,6 +21,7 @@ type Files struct {
 	Relationships string   // CAIDA's serial-1 or serial-2
 	Orgs          string   // CAIDA's as-org2info
 	Names         string   // the RIPE NCC's asn.txt
+	PeeringDB     string   // a dump of it, as CAIDA publishes them
 	RPKI          []string // validators' exports and SLURM files
 	Delegations   []string // the RIRs' statistics files
 	Watch         []string // watchlists
@@ -32,6 +33,7 @@ type Data struct {
 	Graph       *asgraph.Graph
 	Orgs        *registry.Orgs
 	Names       *registry.Names
+	Contacts    *registry.Contacts
 	RPKI        *rpki.Data
 	Delegations *registry.Delegations
 	Watch       *watch.List
@@ -48,6 +50,7 @@ func Load(files Files) (Data, error) {
 		func() (err error) { d.Graph, err = asgraph.Load(files.Relationships); return err },
 		func() (err error) { d.Orgs, err = registry.LoadOrgs(files.Orgs); return err },
 		func() (err error) { d.Names, err = registry.LoadNames(files.Names); return err },
+		func() (err error) { d.Contacts, err = registry.LoadContacts(files.PeeringDB); return err },
 		func() (err error) { d.RPKI, err = rpki.Load(files.RPKI...); return err },
 		func() (err error) { d.Delegations, err = registry.LoadDelegations(files.Delegations...); return err },
 		func() (err error) { d.Watch, err = watch.Load(files.Watch...); return err },

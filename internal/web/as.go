@@ -10,11 +10,11 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/analyze/asprofile"
+	"github.com/bgpscope/bgpscope/internal/db/scandb"
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/present/report"
 	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
-	"github.com/bgpscope/bgpscope/store"
 )
 
 // An asView is an AS's incidents and, with a RIB, its profile with one page of its prefixes.
@@ -40,7 +40,7 @@ func (s *Site) as(r *http.Request) (*asView, error) {
 		return nil, refuse(http.StatusNotFound, "AS0 stands for no network (RFC 7607)")
 	}
 	v := &asView{ASN: asn, Name: s.Name(asn)}
-	if v.Related, err = s.related(r, store.Query{ASN: asn}, url.Values{"asn": {number(asn)}}); err != nil {
+	if v.Related, err = s.related(r, scandb.Query{ASN: asn}, url.Values{"asn": {number(asn)}}); err != nil {
 		return nil, err
 	}
 	return v, v.addProfile(r.Context(), s, page)

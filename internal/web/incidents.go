@@ -10,18 +10,18 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/db/scandb"
 	"github.com/bgpscope/bgpscope/internal/present/alerts"
 	"github.com/bgpscope/bgpscope/internal/present/report"
 	"github.com/bgpscope/bgpscope/internal/text/spelling"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
-	"github.com/bgpscope/bgpscope/store"
 )
 
 // listedPrefixes is how many of an incident's prefixes its row in a list of the API holds.
 const listedPrefixes = 1000
 
 // filter reads the filters, which are named as the flags of the alerts command.
-func (p *params) filter() (q store.Query) {
+func (p *params) filter() (q scandb.Query) {
 	param(p, "min-severity", &q.MinSeverity, func(s string) (severity anomaly.Severity, err error) {
 		err = severity.UnmarshalText([]byte(s))
 		return severity, err
@@ -38,6 +38,12 @@ func (p *params) filter() (q store.Query) {
 	param(p, "since", &q.Since, parseTime)
 	param(p, "until", &q.Until, parseTime)
 	param(p, "unacked", &q.Unacked, parseSwitch)
+	param(p, "watched", &q.Watched, parseSwitch)
+	for group := range strings.SplitSeq(strings.Join(p.all("group"), ","), ",") {
+		if group = strings.TrimSpace(group); group != "" {
+			q.Groups = append(q.Groups, group)
+		}
+	}
 	return q
 }
 
@@ -59,7 +65,7 @@ func (s *Site) filtered(r *http.Request, prefixes int) (*report.List, error) {
 const relatedIncidents = 20
 
 // related returns the most severe incidents that q chooses, each with one prefix. filter says the same as q.
-func (s *Site) related(r *http.Request, q store.Query, filter url.Values) (*report.List, error) {
+func (s *Site) related(r *http.Request, q scandb.Query, filter url.Values) (*report.List, error) {
 	list := url.URL{Path: "/", RawQuery: filter.Encode()}
 	if isAPI(r) {
 		list.Path = apiRoot + "/incidents"

@@ -15,10 +15,10 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/db/scandb"
 	"github.com/bgpscope/bgpscope/internal/present/alerts"
 	"github.com/bgpscope/bgpscope/internal/present/report"
 	"github.com/bgpscope/bgpscope/internal/text/output"
-	"github.com/bgpscope/bgpscope/store"
 )
 
 const (
@@ -110,7 +110,7 @@ func TestWithOnlyADatabase(t *testing.T) {
 func TestIncidentsAreTheRowsOfAlerts(t *testing.T) {
 	r := sampleRig(t)
 	var lines bytes.Buffer
-	if err := (alerts.Printer{Out: &lines, Format: output.FormatJSONL}).List(t.Context(), r.Store, store.Query{}); err != nil {
+	if err := (alerts.Printer{Out: &lines, Format: output.FormatJSONL}).List(t.Context(), r.Store, scandb.Query{}); err != nil {
 		t.Fatal(err)
 	}
 	var want []any

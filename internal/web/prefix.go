@@ -10,6 +10,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/db/scandb"
 	"github.com/bgpscope/bgpscope/internal/network/selection"
 	"github.com/bgpscope/bgpscope/internal/present/report"
 	"github.com/bgpscope/bgpscope/internal/text/chart"
@@ -56,7 +57,7 @@ func (s *Site) prefix(r *http.Request) (*prefixView, error) {
 	v.History, v.Page = report.PageOf(history, page)
 	v.addCandidates(s)
 	subject := nearest(prefix, history)
-	if v.Related, err = s.related(r, store.Query{Prefix: subject}, url.Values{"prefix": {subject.String()}}); err != nil {
+	if v.Related, err = s.related(r, scandb.Query{Prefix: subject}, url.Values{"prefix": {subject.String()}}); err != nil {
 		return nil, err
 	}
 	v.Picture = s.drawHistory(v)
@@ -91,7 +92,7 @@ func (s *Site) drawHistory(v *prefixView) template.HTML {
 	var spans []chart.Span
 	for _, o := range v.History[:min(len(v.History), drawnOrigins)] {
 		span := chart.Span{Title: o.Prefix.String(), Detail: s.Label(o.ASN), Role: chart.Victim, First: o.FirstSeen, Last: o.LastSeen}
-		if slices.ContainsFunc(v.Related.Incidents, func(i anomaly.Incident) bool { return i.Suspect == o.ASN && i.Severity > anomaly.Info }) {
+		if slices.ContainsFunc(v.Related.Incidents, func(i scandb.Alert) bool { return i.Suspect == o.ASN && i.Severity > anomaly.Info }) {
 			span.Role, span.Detail = chart.Suspect, span.Detail+", suspect"
 		}
 		spans = append(spans, span)

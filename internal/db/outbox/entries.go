@@ -24,6 +24,7 @@ type Entry struct {
 	State    anomaly.State
 	Idle     time.Duration // since it was last seen, in the data's time
 	Quiet    bool          // an operator has accepted or acknowledged it at this severity
+	Watched  bool          // it falls under a watchlist rule
 	Groups   []string
 	Told     Told
 }
@@ -31,7 +32,7 @@ type Entry struct {
 // Entries returns the destination's entries, by ID.
 func (t Tx) Entries(ctx context.Context) ([]Entry, error) {
 	const query = `SELECT i.id, i.severity, i.state, (` + latestEvent + ` - i.last_seen) * ?,
-			i.acknowledged IS NOT NULL OR i.severity <= coalesce(a.severity, -1),
+			i.acknowledged IS NOT NULL OR i.severity <= coalesce(a.severity, -1), i.rules != '[]',
 			(SELECT json_group_array(DISTINCT g.value) FROM json_each(i.rules) r, json_each(r.value, '$.groups') g),
 			coalesce(t.heard, false), coalesce(t.severity, 0), coalesce(t.state, ''), coalesce(t.reopenings, 0)
 		FROM outbox o JOIN incidents i ON i.id = o.incident_id
@@ -40,7 +41,7 @@ func (t Tx) Entries(ctx context.Context) ([]Entry, error) {
 		WHERE o.destination = ? ORDER BY i.id`
 	return database.Select(ctx, t.tx, query, []any{int64(time.Second), t.destination}, func(e *Entry) []any {
 		told := &e.Told
-		return []any{&told.ID, &e.Severity, &e.State, &e.Idle, &e.Quiet, database.JSON(&e.Groups), &told.Heard, &told.Severity, &told.State, &told.Reopenings}
+		return []any{&told.ID, &e.Severity, &e.State, &e.Idle, &e.Quiet, &e.Watched, database.JSON(&e.Groups), &told.Heard, &told.Severity, &told.State, &told.Reopenings}
 	})
 }
 

@@ -44,7 +44,7 @@ func TestSettleKeepsHeldEntriesAndThoseOfOthers(t *testing.T) {
 	told := []Told{{ID: 1, Heard: true, Severity: anomaly.Low, State: anomaly.Open, Reopenings: 3}}
 	must(t, tables.Update(ctx, "a", func(tx Tx) error { return tx.Settle(ctx, told, []int64{2}) }))
 	entry := func(id int64) Entry {
-		return Entry{Severity: anomaly.Low, State: anomaly.Open, Idle: time.Minute, Groups: []string{"noc"}, Told: Told{ID: id}}
+		return Entry{Severity: anomaly.Low, State: anomaly.Open, Idle: time.Minute, Watched: true, Groups: []string{"noc"}, Told: Told{ID: id}}
 	}
 	for destination, want := range map[string][]Entry{"a": {entry(2)}, "b": {entry(1), entry(2)}} {
 		must(t, tables.Update(ctx, destination, func(tx Tx) error {

@@ -53,8 +53,8 @@ func writeState(ctx context.Context, tx *sql.Tx, changes *anomaly.Changes) error
 		}
 	}
 	for _, id := range changes.Accepted {
-		// Prefixes may have joined the incident since it was accepted.
-		if _, err := tx.ExecContext(ctx, `INSERT OR REPLACE INTO accepted_routes SELECT * FROM incident_routes WHERE id = ?1;
+		// Prefixes may have joined the incident since it was accepted, and the acceptance may have been undone.
+		if _, err := tx.ExecContext(ctx, `INSERT OR REPLACE INTO accepted_routes SELECT * FROM incident_routes WHERE id = ?1 AND id IN (SELECT incident_id FROM accepted_severities);
 			DELETE FROM acceptances WHERE incident_id = ?1`, id); err != nil {
 			return err
 		}

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
@@ -81,37 +80,6 @@ func storyRow(i *anomaly.Incident, yield func([]any) bool) bool {
 	return i.Story == nil || yield([]any{i.ID, database.ToJSON(i.Story)})
 }
 
-// Acknowledge records that an operator knows of an incident, until it grows more severe.
-func (s *Store) Acknowledge(ctx context.Context, id int64, at time.Time) error {
-	return s.db.Transact(ctx, func(tx *sql.Tx) error {
-		return s.execOnIncident(ctx, tx, id, `UPDATE incidents SET acknowledged = ?2 WHERE id = ?1`, at.Unix())
-	})
-}
-
-// Accept records that an incident's routes are fine from now on. It takes effect
-// once [Store.Acceptances] has been given to the detector.
-func (s *Store) Accept(ctx context.Context, id int64) error {
-	return s.db.Transact(ctx, func(tx *sql.Tx) error {
-		return s.execOnIncident(ctx, tx, id, `INSERT OR REPLACE INTO acceptances SELECT id FROM incidents WHERE id = ?1`)
-	})
-}
-
-func (s *Store) execOnIncident(ctx context.Context, tx *sql.Tx, id int64, statement string, args ...any) error {
-	result, err := tx.ExecContext(ctx, statement, append([]any{id}, args...)...)
-	if err != nil {
-		return err
-	}
-	if n, _ := result.RowsAffected(); n == 0 {
-		return s.missing(id)
-	}
-	return nil
-}
-
 func (s *Store) missing(id int64) error {
 	return fmt.Errorf("%s: incident %d: %w", s.db.Path, id, ErrNoIncident)
-}
-
-// Acceptances returns the accepted incidents of which the detector has yet to be told.
-func (s *Store) Acceptances(ctx context.Context) ([]anomaly.Incident, error) {
-	return s.collect(ctx, Query{}, `id IN (SELECT incident_id FROM acceptances)`, nil)
 }

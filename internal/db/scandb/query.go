@@ -24,6 +24,8 @@ type Query struct {
 	ASN          bgp.ASN      // the suspect or a victim
 	Prefix       netip.Prefix // one of its prefixes, or the victims' prefix over one; an address chooses those that hold it
 	Unacked      bool
+	Watched      bool     // it falls under a watchlist rule
+	Groups       []string // of one of these groups
 
 	Limit, Offset int
 	// MaxPrefixes and PrefixOffset page each incident's prefixes. A negative MaxPrefixes lists none.
@@ -53,6 +55,8 @@ func (q Query) where() (condition string, args []any) {
 		add(q.Prefix.IsValid(), `id IN (SELECT incident_id FROM incident_prefixes WHERE prefix = ? OR cover = ?)`, prefix, prefix)
 	}
 	add(q.Unacked, `acknowledged IS NULL`)
+	add(q.Watched, `rules != '[]'`)
+	add(len(q.Groups) > 0, `EXISTS (SELECT 1 FROM json_each(rules) r, json_each(r.value, '$.groups') g WHERE g.value IN (SELECT value FROM json_each(?)))`, database.ListToJSON(q.Groups))
 	return strings.Join(conditions, " AND "), args
 }
 
@@ -89,36 +93,49 @@ func (s *Store) Count(ctx context.Context, q Query) (map[anomaly.Severity]int, e
 func orNoLimit(limit int) int { return cmp.Or(limit, -1) }
 
 func (s *Store) collect(ctx context.Context, q Query, condition string, args []any) (incidents []anomaly.Incident, err error) {
-	query := `SELECT id, kind, severity, score, state, coalesce(suspect_asn, 0), first_seen, last_seen, peers, prefix_count, acknowledged,
-			summary, evidence, rules, (SELECT json_group_array(asn) FROM incident_victims WHERE incident_id = id),
-			coalesce((SELECT story FROM incident_stories WHERE ? AND incident_id = id), 'null')
-		FROM incidents WHERE ` + condition + ` ORDER BY score DESC, first_seen, id LIMIT ? OFFSET ?`
-	args = slices.Concat([]any{q.Stories}, args, []any{orNoLimit(q.Limit), q.Offset})
 	err = s.db.View(ctx, func(tx *sql.Tx) error {
-		err := database.Each(ctx, tx, query, args, func(rows *sql.Rows) error {
-			i := anomaly.Incident{Prefixes: []anomaly.Affected{}}
-			err := rows.Scan(&i.ID, &i.Kind, &i.Severity, &i.Score, &i.State, &i.Suspect, database.Time(&i.FirstSeen), database.Time(&i.LastSeen), &i.Peers,
-				&i.PrefixCount, database.Time(&i.Acknowledged), &i.Summary, database.JSON(&i.Evidence), database.JSON(&i.Rules), database.JSON(&i.Victims), database.JSON(&i.Story))
-			incidents = append(incidents, i)
-			return err
-		})
+		incidents, err = readIncidents(ctx, tx, q, condition, args)
 		for i := 0; i < len(incidents) && err == nil && q.MaxPrefixes >= 0; i++ {
-			err = readPrefixes(ctx, tx, q, &incidents[i])
+			incidents[i].Prefixes, err = readPrefixes(ctx, tx, incidents[i].ID, q, nil)
 		}
 		return err
 	})
 	return incidents, err
 }
 
-func readPrefixes(ctx context.Context, tx *sql.Tx, q Query, incident *anomaly.Incident) error {
-	const query = `SELECT prefix, origin_asn, cover, victim_asns, state, first_seen, last_seen
-		FROM incident_prefixes WHERE incident_id = ? ORDER BY prefix, origin_asn LIMIT ? OFFSET ?`
-	err := database.Each(ctx, tx, query, []any{incident.ID, orNoLimit(q.MaxPrefixes), q.PrefixOffset}, func(rows *sql.Rows) error {
-		var a anomaly.Affected
-		err := rows.Scan(database.Prefix(&a.Prefix), &a.Origin, database.Prefix(&a.Cover), database.JSON(&a.Victims), &a.State, database.Time(&a.FirstSeen), database.Time(&a.LastSeen))
-		incident.Prefixes = append(incident.Prefixes, a)
-		return err
+// readIncidents leaves out their prefixes.
+func readIncidents(ctx context.Context, tx *sql.Tx, q Query, condition string, args []any) ([]anomaly.Incident, error) {
+	query := `SELECT id, kind, severity, score, state, coalesce(suspect_asn, 0), first_seen, last_seen, peers, prefix_count, acknowledged,
+			summary, evidence, rules, (SELECT json_group_array(asn) FROM incident_victims WHERE incident_id = id),
+			coalesce((SELECT story FROM incident_stories WHERE ? AND incident_id = id), 'null')
+		FROM incidents WHERE ` + condition + ` ORDER BY score DESC, first_seen, id LIMIT ? OFFSET ?`
+	return database.Select(ctx, tx, query, slices.Concat([]any{q.Stories}, args, []any{orNoLimit(q.Limit), q.Offset}), func(i *anomaly.Incident) []any {
+		i.Prefixes = []anomaly.Affected{}
+		return []any{&i.ID, &i.Kind, &i.Severity, &i.Score, &i.State, &i.Suspect, database.Time(&i.FirstSeen), database.Time(&i.LastSeen), &i.Peers,
+			&i.PrefixCount, database.Time(&i.Acknowledged), &i.Summary, database.JSON(&i.Evidence), database.JSON(&i.Rules), database.JSON(&i.Victims), database.JSON(&i.Story)}
 	})
-	slices.SortStableFunc(incident.Prefixes, func(a, b anomaly.Affected) int { return a.Prefix.Compare(b.Prefix) })
-	return err
+}
+
+// readPrefixes returns q's page of an incident's prefixes. Those in first, which is sorted, come before the others.
+func readPrefixes(ctx context.Context, tx *sql.Tx, id int64, q Query, first []netip.Prefix) ([]anomaly.Affected, error) {
+	order, args := `prefix, origin_asn`, []any{id}
+	if len(first) > 0 {
+		order, args = `prefix NOT IN (SELECT value FROM json_each(?)), `+order, append(args, database.ListToJSON(first))
+	}
+	page, err := selectAffected(ctx, tx, `incident_id = ? ORDER BY `+order+` LIMIT ? OFFSET ?`, append(args, orNoLimit(q.MaxPrefixes), q.PrefixOffset)...)
+	rank := func(a anomaly.Affected) int {
+		if _, leads := slices.BinarySearchFunc(first, a.Prefix, netip.Prefix.Compare); leads {
+			return 0
+		}
+		return 1
+	}
+	slices.SortStableFunc(page, func(a, b anomaly.Affected) int { return cmp.Or(rank(a)-rank(b), a.Prefix.Compare(b.Prefix)) })
+	return append([]anomaly.Affected{}, page...), err
+}
+
+func selectAffected(ctx context.Context, tx *sql.Tx, condition string, args ...any) ([]anomaly.Affected, error) {
+	const query = `SELECT prefix, origin_asn, cover, victim_asns, state, first_seen, last_seen FROM incident_prefixes WHERE `
+	return database.Select(ctx, tx, query+condition, args, func(a *anomaly.Affected) []any {
+		return []any{database.Prefix(&a.Prefix), &a.Origin, database.Prefix(&a.Cover), database.JSON(&a.Victims), &a.State, database.Time(&a.FirstSeen), database.Time(&a.LastSeen)}
+	})
 }

@@ -42,12 +42,14 @@ type Job struct {
 	Orgs          Source   `yaml:"orgs"`
 	RPKI          []Source `yaml:"rpki"`
 	Delegations   []Source `yaml:"delegations"`
+	PeeringDB     Source   `yaml:"peeringdb"`
 
 	CatchUp     time.Duration `yaml:"catch-up"`     // how far back a run goes for nights that it has missed
 	RetryGaps   time.Duration `yaml:"retry-gaps"`   // for how long a night's gaps are tried again
 	KeepHistory time.Duration `yaml:"keep-history"` // zero is for ever
 
 	Notify    notify.Destinations `yaml:"notify"`
+	WebURL    WebURL              `yaml:"web-url"`
 	Heartbeat notify.Heartbeat    `yaml:"heartbeat"`
 	Metrics   string              `yaml:"metrics"`
 	RISLive   yamlfile.At[string] `yaml:"ris-live"`
@@ -82,7 +84,7 @@ func Load(path string) (*Job, error) {
 	}
 	j.Place = textfile.Place{File: path}
 	dir := filepath.Dir(path)
-	for _, setting := range []*string{&j.DB, &j.Cache, &j.Metrics} {
+	for _, setting := range []*string{&j.DB, &j.Cache, &j.Metrics, &j.PeeringDB.path} {
 		*setting = resolvePath(dir, *setting)
 	}
 	for _, s := range j.Sources() {
@@ -157,7 +159,7 @@ func WriteTemplate(path string) error {
 }
 
 // secretKeys hold values that expand their own variables, and keep the text as written for messages.
-var secretKeys = []string{"archives", "watch", "relationships", "orgs", "rpki", "delegations", "notify", "heartbeat"}
+var secretKeys = []string{"archives", "watch", "relationships", "orgs", "rpki", "delegations", "peeringdb", "notify", "heartbeat"}
 
 // expandSettings expands variables after the YAML is parsed, so that no value can change the file's structure.
 func expandSettings(root *yamlfile.Node) (err error) {

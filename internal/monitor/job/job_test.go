@@ -65,11 +65,12 @@ func TestSizes(t *testing.T) {
 }
 
 func TestEverySettingOfTheTemplateWorks(t *testing.T) {
-	for _, name := range []string{"SLACK_URL", "SMTP_PASSWORD", "HEARTBEAT_URL"} {
+	for _, name := range []string{"SLACK_URL", "SMTP_PASSWORD", "HEARTBEAT_URL", "PAGERDUTY_KEY", "TEAMS_URL"} {
 		t.Setenv(name, "https://example.net/x")
 	}
+	t.Setenv("TELEGRAM_TOKEN", "1:a")
 	plain, full := load(t, Template), load(t, regexp.MustCompile(`(?m)^#(\w|  )`).ReplaceAllString(Template, "$1"))
-	if len(plain.Notify) != 0 || len(full.Notify) != 5 || len(full.Sources()) != 5 || full.KeepHistory == 0 {
+	if len(plain.Notify) != 0 || len(full.Notify) != 9 || len(full.Sources()) != 5 || full.KeepHistory == 0 {
 		t.Errorf("with every line the job is %+v", full)
 	}
 	if full.CacheLimit != plain.CacheLimit || full.Downloads != plain.Downloads || full.CatchUp != plain.CatchUp || full.RetryGaps != plain.RetryGaps ||

@@ -67,7 +67,7 @@ func (j *Job) References(ctx context.Context, warn func(string)) (files anomaly.
 	return files, nil
 }
 
-// CompleteForImpact adds the job's relationships and RPKI files where given has none. It downloads nothing else.
+// CompleteForImpact adds the job's relationships, RPKI files and PeeringDB dump where given has none. It downloads nothing else.
 func (j *Job) CompleteForImpact(ctx context.Context, given refdata.Files, warn func(string)) (refdata.Files, error) {
 	needed := &Job{Cache: j.Cache, CacheLimit: j.CacheLimit, Downloads: j.Downloads}
 	if given.Relationships == "" {
@@ -75,6 +75,9 @@ func (j *Job) CompleteForImpact(ctx context.Context, given refdata.Files, warn f
 	}
 	if len(given.RPKI) == 0 {
 		needed.RPKI = j.RPKI
+	}
+	if given.PeeringDB == "" {
+		given.PeeringDB = j.PeeringDBFile(ctx, warn)
 	}
 	files, err := needed.References(ctx, warn)
 	given.Relationships, given.RPKI = cmp.Or(given.Relationships, files.Relationships), append(given.RPKI, files.RPKI...)

@@ -21,12 +21,23 @@ collectors: [route-views2]
 #delegations: delegated-ripencc-extended-latest
 
 # Who is told. Try each with: bgpscope notify test
+# Without "only: watched", a destination hears of incidents all over the Internet.
 #notify:
-#  - {webhook: "https://example.net/hook", min-severity: medium}
-#  - {slack: "${SLACK_URL}", min-severity: high}
-#  - {email: noc@example.net, from: bgpscope@example.net, smtp: "mail.example.net:587", username: bgpscope, password: "${SMTP_PASSWORD}"}
-#  - {alertmanager: "http://127.0.0.1:9093"}
-#  - {syslog: "udp://127.0.0.1:514"}
+#  - {slack: "${SLACK_URL}", only: watched}
+#  - {pagerduty: "${PAGERDUTY_KEY}", only: watched, min-severity: high}
+#  - {teams: "${TEAMS_URL}", only: watched}
+#  - {telegram: "-1001234567890", token: "${TELEGRAM_TOKEN}", only: watched}
+#  - {email: noc@example.net, from: bgpscope@example.net, smtp: "mail.example.net:587", username: bgpscope, password: "${SMTP_PASSWORD}", only: watched}
+#  - {webhook: "https://example.net/hook", only: watched, min-severity: medium}
+#  - {alertmanager: "http://127.0.0.1:9093", only: watched}
+#  - {syslog: "udp://127.0.0.1:514", only: watched}
+#  - {command: [./open-ticket, --queue, noc], only: watched}
+
+# Where people reach 'bgpscope serve', so that a notice links to its incident.
+#web-url: https://bgp.example.net
+
+# A PeeringDB dump, as a file or a URL, so that a notice says whom to call.
+#peeringdb: peeringdb.json
 
 # Called after each run that did not fail, so that a monitor notices a job that has stopped.
 #heartbeat: "${HEARTBEAT_URL}"

@@ -26,6 +26,8 @@ type Options struct {
 	References anomaly.ReferenceFiles
 	Notify     notify.Destinations
 	Report     notify.Reporter
+	Advice     notify.References
+	WebURL     string
 	Heartbeat  notify.Heartbeat
 	Metrics    string // a file, or ""
 	// Show is given an incident that begins, ends or changes severity, once that is stored.
@@ -75,7 +77,7 @@ func run(ctx context.Context, options Options, p pace) error {
 		return err
 	}
 	defer m.scanner.Close()
-	if m.outbox, err = notify.Open(storing, options.DB, options.Notify, notify.Options{Warn: m.log.print, Report: options.Report}); err != nil {
+	if m.outbox, err = notify.Open(storing, options.DB, options.Notify, notify.Options{Warn: m.log.print, Report: options.Report, References: options.Advice, WebURL: options.WebURL}); err != nil {
 		return err
 	}
 	defer m.outbox.Close()

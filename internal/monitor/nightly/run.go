@@ -17,6 +17,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/monitor/job"
 	"github.com/bgpscope/bgpscope/internal/monitor/notify"
 	"github.com/bgpscope/bgpscope/internal/monitor/scan"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/refdata/watch"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
@@ -41,7 +42,8 @@ type run struct {
 	cache    *archive.Cache
 	client   *archive.Client
 	scanner  *scan.Scanner
-	reporter notify.Reporter // knows the references once they have been found sound
+	reporter notify.Reporter   // knows the references once they have been found sound
+	advice   notify.References // likewise
 }
 
 // Run does the job. Gaps in the data are no error: the report counts them. With
@@ -64,7 +66,9 @@ func Run(ctx context.Context, j *job.Job, options Options) (_ *Report, err error
 	defer r.store.Close()
 	r.reporter = job.Reporter(anomaly.ReferenceFiles{})
 	report := func(ctx context.Context, path string, ids []int64) ([]byte, error) { return r.reporter(ctx, path, ids) }
-	if r.outbox, err = notify.Open(ctx, r.job.DB, r.job.Notify, notify.Options{Warn: r.Warn, Report: report}); err != nil {
+	r.advice = func() (refdata.Data, error) { return refdata.Data{}, nil }
+	telling := notify.Options{Warn: r.Warn, Report: report, References: func() (refdata.Data, error) { return r.advice() }, WebURL: string(j.WebURL)}
+	if r.outbox, err = notify.Open(ctx, r.job.DB, r.job.Notify, telling); err != nil {
 		return nil, err
 	}
 	defer r.outbox.Close()
@@ -102,7 +106,7 @@ func (r *run) work(ctx context.Context) error {
 	if r.scanner, err = r.locks.openScanner(ctx, scan.Options{References: references, Warn: r.Warn}); err != nil {
 		return err
 	}
-	r.reporter = job.Reporter(references)
+	r.reporter, r.advice = job.Reporter(references), r.job.AdviceReferences(ctx, references, r.Warn)
 	warnOfGroups(r.job, references.Watch, r.Warn)
 	err = r.doNights(ctx, p.nights)
 	r.report.Changed = r.scanner.Changed()

@@ -54,6 +54,7 @@ func decodeAlertmanager(n *yamlfile.Node, d *Destination) (channel, error) {
 type alert struct {
 	Labels      map[string]string `json:"labels"`
 	Annotations map[string]string `json:"annotations"`
+	URL         string            `json:"generatorURL,omitzero"`
 	StartsAt    time.Time         `json:"startsAt"`
 	EndsAt      time.Time         `json:"endsAt,omitzero"`
 	// Lifetime stands for EndsAt while the alert is frozen. A fixed end might have passed by the time that it is delivered.
@@ -97,7 +98,10 @@ func incidentAlert(n *notice, severity anomaly.Severity, lifetime time.Duration)
 	}
 	details := n.details()
 	annotations := map[string]string{"summary": details[0], "description": strings.Join(details[1:], "\n"), "state": string(n.State)}
-	return alert{Labels: labels, Annotations: annotations, StartsAt: n.FirstSeen, Lifetime: lifetime}
+	if steps := n.nextSteps(); steps != nil {
+		annotations["next_steps"] = strings.Join(steps[1:], "\n")
+	}
+	return alert{Labels: labels, Annotations: annotations, URL: n.url, StartsAt: n.FirstSeen, Lifetime: lifetime}
 }
 
 func gapAlert(g Gap) alert {

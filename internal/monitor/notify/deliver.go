@@ -101,7 +101,9 @@ func (o *Outbox) sendWaiting(ctx context.Context, d *Delivery) (failed error) {
 
 func (o *Outbox) send(ctx context.Context, to Destination, stored outbox.Message) error {
 	m := message{stored, time.Now()}
-	return o.retry(ctx, func(ctx context.Context) error { return to.channel.send(ctx, m) })
+	limits := o.retries
+	limits.timeout = cmp.Or(to.timeout, limits.timeout)
+	return limits.retry(ctx, func(ctx context.Context) error { return to.channel.send(ctx, m) })
 }
 
 // How [Outbox.Serve] paces itself.
@@ -157,10 +159,11 @@ func rejected(err error) error { return retry.Permanent(rejection{err}) }
 // retries is how hard a message is tried within one run.
 type retries struct {
 	attempts int
+	timeout  time.Duration // of each
 	sleep    func(context.Context, time.Duration) error
 }
 
-var usualRetries = retries{attempts: 5, sleep: retry.Sleep}
+var usualRetries = retries{attempts: 5, timeout: attemptTimeout, sleep: retry.Sleep}
 
 // retry makes attempts until one succeeds or waiting has no more point.
 func (r retries) retry(ctx context.Context, attempt func(context.Context) error) error {
@@ -177,16 +180,16 @@ func (r retries) retry(ctx context.Context, attempt func(context.Context) error)
 		}
 		return r.sleep(ctx, d)
 	}}
-	return policy.Do(ctx, func() (bool, error) { return false, try(ctx, attempt) })
+	return policy.Do(ctx, func() (bool, error) { return false, r.try(ctx, attempt) })
 }
 
 // try lets an attempt outlive an interrupt for a moment, since one that is cut
 // off may have arrived, and would be sent again.
-func try(ctx context.Context, attempt func(context.Context) error) error {
+func (r retries) try(ctx context.Context, attempt func(context.Context) error) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	limited, cancel := context.WithTimeout(context.WithoutCancel(ctx), attemptTimeout)
+	limited, cancel := context.WithTimeout(context.WithoutCancel(ctx), r.timeout)
 	defer cancel()
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(attemptGrace, cancel) })()
 	return attempt(limited)

@@ -37,14 +37,19 @@ type service struct {
 	decode   func(*yamlfile.Node, *Destination) (channel, error)
 	prefixes int           // how many of an incident's it can show
 	pause    time.Duration // between two messages
+	reminds  bool          // it goes on alerting people until it is told of an end
 }
 
 var services = []service{
 	{key: "webhook", decode: decodeWebhook, prefixes: 1000},
 	{key: "slack", decode: decodeSlack, prefixes: 5, pause: time.Second},
 	{key: "email", decode: decodeEmail, prefixes: 20},
-	{key: "alertmanager", decode: decodeAlertmanager, prefixes: 20},
+	{key: "alertmanager", decode: decodeAlertmanager, prefixes: 20, reminds: true},
 	{key: "syslog", decode: decodeSyslog, prefixes: 5},
+	{key: "pagerduty", decode: decodePagerDuty, prefixes: 20, pause: pagerDutyPause, reminds: true},
+	{key: "teams", decode: decodeTeams, prefixes: 5, pause: teamsPause},
+	{key: "telegram", decode: decodeTelegram, prefixes: 5, pause: telegramPause},
+	{key: "command", decode: decodeCommand, prefixes: 1000},
 }
 
 // audience is the keys that every destination has.
@@ -52,6 +57,17 @@ type audience struct {
 	Name        string           `yaml:"name"`
 	MinSeverity anomaly.Severity `yaml:"min-severity"`
 	Groups      []string         `yaml:"groups"`
+	Only        scope            `yaml:"only"`
+}
+
+// A scope is which incidents a destination is for. The zero scope is all of them.
+type scope string
+
+const onlyWatched scope = "watched"
+
+func (s *scope) UnmarshalText(text []byte) (err error) {
+	*s, err = spelling.Choose(string(text), onlyWatched)
+	return err
 }
 
 // A Destination is one entry of a job file's notify list.
@@ -61,7 +77,8 @@ type Destination struct {
 	service  service
 	channel  channel
 	secrets  secrets
-	id       string // its name in the database
+	timeout  time.Duration // of an attempt, where that is not the usual one
+	id       string        // its name in the database
 }
 
 // UnmarshalNode implements [yamlfile.NodeUnmarshaler].
@@ -118,10 +135,17 @@ func (d Destination) String() string {
 // Takes says which incidents the destination is told of: "high, of the groups noc, peering".
 func (d Destination) Takes() string {
 	text := d.audience.MinSeverity.String() + " or more"
+	if d.audience.Only == onlyWatched {
+		text += ", only watched"
+	}
 	if len(d.audience.Groups) > 0 {
 		text += ", of the groups " + strings.Join(d.audience.Groups, ", ")
 	}
 	return text
+}
+
+func (d Destination) takes(e outbox.Entry) bool {
+	return e.Severity >= d.audience.MinSeverity && d.serves(e.Groups) && (e.Watched || d.audience.Only != onlyWatched)
 }
 
 func (d Destination) serves(groups []string) bool {
@@ -164,6 +188,9 @@ func (list Destinations) Warnings(watched *watch.List) (warnings []string) {
 	slices.Sort(groups)
 	groups = slices.Compact(groups)
 	for _, d := range list {
+		if d.audience.Only == onlyWatched && watched == nil {
+			warnings = append(warnings, fmt.Sprintf("%v: the destination takes only watched incidents, and nothing is watched; name a watchlist under watch", d.place))
+		}
 		for _, group := range d.audience.Groups {
 			if !slices.Contains(groups, group) {
 				warnings = append(warnings, fmt.Sprintf("%v: no watchlist rule is in the group %q%s", d.place, group, spelling.DidYouMean(group, groups)))

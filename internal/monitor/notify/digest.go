@@ -9,20 +9,26 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/db/outbox"
-	"github.com/bgpscope/bgpscope/store"
+	"github.com/bgpscope/bgpscope/internal/db/scandb"
+	"github.com/bgpscope/bgpscope/internal/present/advice"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 )
 
 // A notice is an incident, with only the first of its prefixes, and what is new about it.
 type notice struct {
-	anomaly.Incident
+	scandb.Alert
 	change        change
 	before, after outbox.Told
+
+	lead  string // about its watched prefixes
+	steps []advice.Step
+	url   string // of its page
 }
 
 // A digest is all that is new to one destination.
 type digest struct {
 	made    time.Time
-	notices []notice // highest score first
+	notices []notice // the watched ones first, and then by score
 	gaps    []Gap
 	report  []byte // an HTML page, or nil
 }
@@ -31,7 +37,7 @@ type digest struct {
 func (o *Outbox) freeze(ctx context.Context, to Destination) (*digest, error) {
 	d := &digest{made: time.Now().UTC().Truncate(time.Second)}
 	return d, o.tables.Update(ctx, to.id, func(tx outbox.Tx) error {
-		news, err := takeNews(ctx, tx, to)
+		news, err := o.takeNews(ctx, tx, to)
 		if err != nil {
 			return err
 		}
@@ -48,8 +54,16 @@ func (o *Outbox) freeze(ctx context.Context, to Destination) (*digest, error) {
 }
 
 // takeNews empties a destination's outbox, but for entries that are held, and records the news in it as told.
-func takeNews(ctx context.Context, tx outbox.Tx, to Destination) (map[int64]notice, error) {
+func (o *Outbox) takeNews(ctx context.Context, tx outbox.Tx, to Destination) (map[int64]notice, error) {
 	entries, err := tx.Entries(ctx)
+	if err != nil || len(entries) == 0 {
+		return nil, err
+	}
+	ids := make([]int64, len(entries))
+	for i, e := range entries {
+		ids[i] = e.Told.ID
+	}
+	muted, err := o.incidents.Muted(ctx, ids)
 	if err != nil {
 		return nil, err
 	}
@@ -57,9 +71,11 @@ func takeNews(ctx context.Context, tx outbox.Tx, to Destination) (map[int64]noti
 	var told []outbox.Told
 	var kept []int64
 	for _, e := range entries {
-		if c := changeFor(to, e); c == held {
+		c := changeFor(to, e, muted[e.Told.ID])
+		if c == held || muted[e.Told.ID] && e.State == anomaly.Open { // it may outlast the mute
 			kept = append(kept, e.Told.ID)
-		} else if c != unchanged {
+		}
+		if c != held && c != unchanged {
 			n := notice{change: c, before: e.Told, after: toldAfter(e, c)}
 			news[e.Told.ID], told = n, append(told, n.after)
 		}
@@ -70,13 +86,41 @@ func takeNews(ctx context.Context, tx outbox.Tx, to Destination) (map[int64]noti
 // describe fills in the incidents of the news, and ranks them.
 func (o *Outbox) describe(ctx context.Context, to Destination, news map[int64]notice) ([]notice, error) {
 	ids := slices.AppendSeq([]int64{}, maps.Keys(news))
-	incidents, err := o.incidents.Incidents(ctx, store.Query{IDs: ids, MaxPrefixes: to.service.prefixes})
-	notices := make([]notice, len(incidents))
-	for i, incident := range incidents {
-		notices[i] = news[incident.ID]
-		notices[i].Incident = incident
+	alerts, err := o.incidents.Alerts(ctx, scandb.Query{IDs: ids, MaxPrefixes: to.service.prefixes})
+	var watched, others []notice
+	for _, alert := range alerts {
+		n := news[alert.ID]
+		if n.Alert = alert; o.options.WebURL != "" && n.ID != testIncident {
+			n.url = fmt.Sprintf("%s/incidents/%d", o.options.WebURL, n.ID)
+		}
+		if len(n.Rules) == 0 {
+			others = append(others, n)
+			continue
+		}
+		if n.lead = advice.Lead(alert); err == nil && n.change != ended {
+			n.steps, err = o.advise(ctx, n.ID)
+		}
+		watched = append(watched, n)
 	}
-	return notices, err
+	return append(watched, others...), err
+}
+
+// advisedPrefixes is more than the next steps name, also where a prefix has several origins.
+const advisedPrefixes = 20
+
+// advise returns the next steps for an incident, from as much reference data as can be read.
+func (o *Outbox) advise(ctx context.Context, id int64) ([]advice.Step, error) {
+	found, err := o.incidents.Alerts(ctx, scandb.Query{IDs: []int64{id}, MaxPrefixes: advisedPrefixes, Stories: true})
+	if err != nil || len(found) == 0 {
+		return nil, err
+	}
+	var refs refdata.Data
+	if o.options.References != nil {
+		if refs, err = o.options.References(); err != nil {
+			o.lacksReferences.Do(func() { o.warnf("the next steps go without some reference data: %v", err) })
+		}
+	}
+	return advice.Steps(found[0], refs), nil
 }
 
 // attachReport adds the report to an e-mail. The news is worth more than the report, so a failure only warns.
@@ -119,15 +163,20 @@ const (
 )
 
 // changeFor returns what d has to be told of the incident.
-func changeFor(d Destination, e outbox.Entry) change {
-	_, repeats := d.channel.(*alertmanager)
-	switch told := e.Told; {
-	case e.Quiet && repeats && told.Heard && told.State == anomaly.Open:
-		return ended // Alertmanager would go on reminding people
+func changeFor(d Destination, e outbox.Entry, muted bool) change {
+	told := e.Told
+	believesOpen := told.Heard && told.State == anomaly.Open
+	switch {
+	case (e.Quiet || muted) && d.service.reminds && believesOpen:
+		return ended
 	case e.Quiet:
 		return unchanged
+	case muted && believesOpen && e.State == anomaly.Ended:
+		return ended // nobody is left waiting for it
+	case muted:
+		return unchanged
 	case !told.Heard:
-		if e.Severity >= d.audience.MinSeverity && d.serves(e.Groups) && !isHistory(e) {
+		if d.takes(e) && !isHistory(e) {
 			return began
 		}
 		return unchanged

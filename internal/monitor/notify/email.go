@@ -52,6 +52,7 @@ type email struct {
 	encryption         encryption
 	tls                *tls.Config
 	username, password string
+	tokens             *tokenSource // for XOAUTH2, in place of the password
 }
 
 type emailKeys struct {
@@ -62,6 +63,7 @@ type emailKeys struct {
 	Encryption encryption            `yaml:"tls"`
 	Username   yamlfile.At[string]   `yaml:"username"`
 	Password   yamlfile.At[string]   `yaml:"password"`
+	OAuth2     *oauthKeys            `yaml:"oauth2"`
 }
 
 func decodeEmail(n *yamlfile.Node, d *Destination) (channel, error) {
@@ -126,6 +128,9 @@ func (e *email) setLogin(s *secrets, keys *emailKeys) (err error) {
 	if e.username, err = s.expand(keys.Username); err != nil {
 		return err
 	}
+	if keys.OAuth2 != nil {
+		return e.setOAuth2(s, keys)
+	}
 	switch e.password, err = s.credential("password", keys.Password); {
 	case err != nil:
 		return err
@@ -135,6 +140,17 @@ func (e *email) setLogin(s *secrets, keys *emailKeys) (err error) {
 		return keys.Password.Place.Errorf("the password would travel in the clear; remove tls: none")
 	}
 	return nil
+}
+
+func (e *email) setOAuth2(s *secrets, keys *emailKeys) (err error) {
+	switch place := keys.OAuth2.TokenURL.Place; {
+	case e.username == "" || keys.Password.Value != "":
+		return place.Errorf("a login by oauth2 needs the mailbox as username, and no password")
+	case e.encryption == noEncryption:
+		return place.Errorf("the token would travel in the clear; remove tls: none")
+	}
+	e.tokens, err = newTokenSource(s, keys.OAuth2)
+	return err
 }
 
 // A letter is a frozen e-mail. It has no addresses, so that a mistyped one can be fixed.
@@ -150,7 +166,7 @@ func (*email) render(d *digest) [][]byte {
 		fmt.Fprintf(&text, "%s\n\n", gapSentence(gap))
 	}
 	for _, n := range d.notices[:notices] {
-		fmt.Fprintf(&text, "%s\n  %s\n", n.headline(), strings.Join(n.details(), "\n  "))
+		fmt.Fprintf(&text, "%s\n  %s\n", n.headline(), strings.Join(append(n.details(), n.nextSteps()...), "\n  "))
 		for _, evidence := range n.Evidence {
 			fmt.Fprintf(&text, "  %+4d  %s\n", evidence.Weight, clip(phrase.Safe(evidence.Text), maxSentence))
 		}
@@ -188,9 +204,29 @@ func (e *email) send(ctx context.Context, m message) error {
 	if err != nil {
 		return rejected(err)
 	}
+	if e.tokens == nil {
+		return e.submit(ctx, msg, e.password)
+	}
+	token, fresh, err := e.tokens.get(ctx)
+	if err != nil {
+		return err
+	}
+	if err = e.submit(ctx, msg, token); err == nil {
+		return nil
+	}
+	// Another attempt gets a new token, since this one may have been revoked.
+	e.tokens.forget()
+	hidden := secrets{token}.redact(err)
+	if _, alone := errors.AsType[rejection](err); alone {
+		return rejected(hidden)
+	}
+	return &retry.Error{Err: hidden, Permanent: fresh && !retry.IsTransient(err)}
+}
+
+func (e *email) submit(ctx context.Context, msg *gomail.Msg, password string) error {
 	ctx, hangUp := context.WithCancel(ctx)
 	defer hangUp()
-	client, err := gomail.NewClient(e.host, e.clientOptions(ctx)...)
+	client, err := gomail.NewClient(e.host, e.clientOptions(ctx, password)...)
 	if err != nil {
 		return retry.Permanent(err)
 	}
@@ -202,7 +238,7 @@ func (e *email) send(ctx context.Context, m message) error {
 }
 
 // clientOptions makes a client whose connection ends with ctx, which the library heeds only while it dials.
-func (e *email) clientOptions(ctx context.Context) []gomail.Option {
+func (e *email) clientOptions(ctx context.Context, password string) []gomail.Option {
 	dial := func(_ context.Context, network, address string) (net.Conn, error) {
 		if e.encryption == implicitTLS {
 			return dialUntil(ctx, network, address, e.tls)
@@ -213,8 +249,10 @@ func (e *email) clientOptions(ctx context.Context) []gomail.Option {
 	if e.encryption != startTLS {
 		options = append(options, gomail.WithTLSPolicy(gomail.NoTLS))
 	}
-	if e.username != "" {
-		options = append(options, gomail.WithUsername(e.username), gomail.WithPassword(e.password),
+	if e.tokens != nil {
+		options = append(options, gomail.WithUsername(e.username), gomail.WithPassword(password), gomail.WithSMTPAuth(gomail.SMTPAuthXOAUTH2))
+	} else if e.username != "" {
+		options = append(options, gomail.WithUsername(e.username), gomail.WithPassword(password),
 			gomail.WithOpportunisticSMTPAuth(gomail.SMTPAuthPlain, gomail.SMTPAuthLogin, gomail.SMTPAuthSCRAMSHA256, gomail.SMTPAuthCramMD5))
 	}
 	return options
@@ -231,8 +269,11 @@ func smtpFailure(err error) error {
 	// A refused login may quote the credentials in any encoding, so only its number is shown.
 	if reply, ok := errors.AsType[*textproto.Error](err); ok {
 		if err = fmt.Errorf("the server answers %d before the message", reply.Code); reply.Code >= 500 {
-			return retry.Permanent(fmt.Errorf("%w; check username and password", err))
+			return retry.Permanent(fmt.Errorf("%w; check username and password, or what the mailbox allows the oauth2 client", err))
 		}
+	}
+	if errors.Is(err, gomail.ErrXOauth2AuthNotSupported) {
+		return retry.Permanent(errors.New("the server does not offer XOAUTH2; log in with a password"))
 	}
 	if strings.Contains(err.Error(), "does not support STARTTLS") { // the library has no type for it
 		return retry.Permanent(errors.New("the server does not offer STARTTLS; for a relay that you trust, write tls: none"))

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"net/url"
 	"strings"
@@ -16,10 +17,13 @@ import (
 	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
 )
 
+const jsonType = "application/json"
+
 // An endpoint takes messages as JSON.
 type endpoint struct {
-	url   *url.URL
-	token string
+	url    *url.URL
+	token  string
+	header http.Header // in addition to the usual ones, or in their place
 }
 
 func newEndpoint(s *secrets, address, token yamlfile.At[string]) (e endpoint, err error) {
@@ -33,10 +37,11 @@ func newEndpoint(s *secrets, address, token yamlfile.At[string]) (e endpoint, er
 }
 
 func (e endpoint) send(ctx context.Context, m message) error {
-	header := http.Header{"Content-Type": {"application/json"}, "Idempotency-Key": {m.Key}}
+	header := http.Header{"Content-Type": {jsonType}, "Idempotency-Key": {m.Key}}
 	if e.token != "" {
 		header.Set("Authorization", "Bearer "+e.token)
 	}
+	maps.Copy(header, e.header)
 	return e.request(ctx, http.MethodPost, header, m.Body)
 }
 

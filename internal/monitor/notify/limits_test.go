@@ -87,8 +87,8 @@ func TestSlackKeepsToItsLimits(t *testing.T) {
 		}
 		shown += strings.Count(block.Text.Text, ": new\n")
 	}
-	equal(t, "text", m.Text, "bgpscope: 2,000 incidents (1 high, 1,999 medium); 300 gaps in the data")
-	if worst := m.Blocks[1+slackGaps].Text.Text; !strings.HasPrefix(worst, "[high] more-specific by AS17557, incident 1: new\n&lt;!channel&gt;") {
+	equal(t, "text", m.Text, "bgpscope: your 10.0.0.0/24: 2,000 incidents (1 high, 1,999 medium); 300 gaps in the data")
+	if worst := m.Blocks[1+chatGaps].Text.Text; !strings.HasPrefix(worst, "[high] more-specific by AS17557, incident 1: new\nYour prefixes 10.0.0.0/24") || !strings.Contains(worst, "\n&lt;!channel&gt;") {
 		t.Errorf("the first incident is %q", worst)
 	}
 	equal(t, "last block", m.Blocks[len(m.Blocks)-1].Text.Text,

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/internal/present/alerts"
+	"github.com/bgpscope/bgpscope/store"
 )
 
 // A Run is what a job knows of itself that the database does not.
@@ -25,7 +26,7 @@ func (o *Outbox) WriteMetrics(ctx context.Context, path string, run Run) (err er
 	}
 	var page alerts.Metrics
 	run.addTo(&page)
-	if err := page.AddStore(ctx, o.incidents); err != nil {
+	if err := page.AddStore(ctx, (*store.Store)(o.incidents)); err != nil {
 		return err
 	}
 	waiting := map[string]int{}

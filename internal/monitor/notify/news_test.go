@@ -113,7 +113,7 @@ func TestGroups(t *testing.T) {
 	r := newRig(t, "- {webhook: '%s', groups: [noc, peering]}\n- {webhook: '%s', min-severity: high}", noc.URL, all.URL)
 	r.commit(r.incident(1, high, open), r.incident(2, high, open, "sales"), r.incident(3, medium, open, "sales", "noc"))
 	r.expect(noc, "3 new")
-	equal(t, "without groups", newsIn(t, all.take()), []string{"1 new", "2 new"})
+	equal(t, "without groups, the watched one first", newsIn(t, all.take()), []string{"2 new", "1 new"})
 	r.set(1, high, open, "peering") // it has spread to a watched prefix
 	r.expect(noc, "1 new")
 	r.expect(all)

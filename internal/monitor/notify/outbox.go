@@ -20,8 +20,9 @@ import (
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/db/database"
 	"github.com/bgpscope/bgpscope/internal/db/outbox"
+	"github.com/bgpscope/bgpscope/internal/db/scandb"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
-	"github.com/bgpscope/bgpscope/store"
 )
 
 // nobody is the name under which the outbox collects incidents to see whether any destination takes them.
@@ -36,7 +37,14 @@ type Options struct {
 	Warn func(string)
 	// Report, if set, makes the attachment of an e-mail digest.
 	Report Reporter
+	// References, if set, gives the data that the next steps draw on.
+	References References
+	// WebURL, if set, is where the incidents' pages are served.
+	WebURL string
 }
+
+// References loads reference data. With an error it returns what it could read.
+type References func() (refdata.Data, error)
 
 // A Reporter returns an HTML page about some incidents of the database at path.
 type Reporter func(ctx context.Context, path string, ids []int64) ([]byte, error)
@@ -45,11 +53,12 @@ type Reporter func(ctx context.Context, path string, ids []int64) ([]byte, error
 // process that has the database's scanning lock may deliver from it.
 type Outbox struct {
 	tables       *outbox.Tables
-	incidents    *store.Store
+	incidents    *scandb.Store
 	destinations Destinations
 	options      Options
 	retries
-	warning sync.Mutex
+	warning         sync.Mutex
+	lacksReferences sync.Once
 }
 
 // Open opens the outbox of the database at path, and enrols the destinations
@@ -65,7 +74,7 @@ func Open(ctx context.Context, path string, destinations Destinations, options O
 		names = append(names, d.id)
 	}
 	if err = o.tables.Enrol(ctx, names, time.Now()); err == nil {
-		o.incidents, err = store.Open(ctx, path, store.ReadOnly)
+		o.incidents, err = scandb.Open(ctx, path, database.ReadOnly)
 	}
 	if err != nil {
 		db.Close()

@@ -12,7 +12,6 @@ const (
 	slackSection = 3000
 	slackHeader  = 150
 	slackBytes   = 12_000
-	slackGaps    = 5
 )
 
 type slack struct{ endpoint }
@@ -55,25 +54,14 @@ func newSlackBlock(kind, text string, limit int) slackBlock {
 
 func (*slack) render(d *digest) [][]byte {
 	m := slackMessage{Text: d.subject(), Blocks: []slackBlock{newSlackBlock("header", d.subject(), slackHeader)}}
-	room := slackBytes - len(encode(m)) - 400 // for saying what is left out
-	add := func(text string) bool {
-		block := newSlackBlock("section", text, slackSection)
-		size := len(encode(block)) + 1
-		if size > room || len(m.Blocks) == slackBlocks-1 {
-			return false
+	cost := func(text string) int {
+		if len(text) > slackSection && strings.HasPrefix(text, nextStepsHeading) {
+			return slackBytes // fewer steps are better than one that is cut off
 		}
-		m.Blocks, room = append(m.Blocks, block), room-size
-		return true
+		return max(len(encode(newSlackBlock("section", text, slackSection)))+1, slackBytes/(slackBlocks-2))
 	}
-	gaps, notices := d.gaps, d.notices
-	for len(gaps) > 0 && len(d.gaps)-len(gaps) < slackGaps && add(clip(gapSentence(gaps[0]), 300)) {
-		gaps = gaps[1:]
-	}
-	for len(notices) > 0 && add(notices[0].headline()+"\n"+strings.Join(notices[0].details(), "\n")) {
-		notices = notices[1:]
-	}
-	if rest := leftOut(notices, gaps); rest != "" {
-		m.Blocks = append(m.Blocks, newSlackBlock("section", rest, slackSection))
+	for _, paragraph := range d.paragraphs(slackBytes-len(encode(m)), cost) {
+		m.Blocks = append(m.Blocks, newSlackBlock("section", paragraph, slackSection))
 	}
 	return [][]byte{encode(m)}
 }

@@ -1,10 +1,16 @@
 package notify
 
 import (
+	"context"
 	"encoding/json"
+	"net/http"
+	"regexp"
 	"slices"
+	"strings"
+	"unicode"
 
-	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/db/scandb"
+	"github.com/bgpscope/bgpscope/internal/present/advice"
 	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
 )
 
@@ -14,20 +20,55 @@ const (
 	webhookRules   = 100
 )
 
-type webhook struct{ endpoint }
+type webhook struct {
+	endpoint endpoint
+	template *bodyTemplate // or nil
+}
 
 func decodeWebhook(n *yamlfile.Node, d *Destination) (channel, error) {
 	keys := struct {
 		audience
-		URL   yamlfile.At[string] `yaml:"webhook,required"`
-		Token yamlfile.At[string] `yaml:"token"`
-	}{audience: d.audience}
+		URL         yamlfile.At[string]                   `yaml:"webhook,required"`
+		Token       yamlfile.At[string]                   `yaml:"token"`
+		Template    yamlfile.At[string]                   `yaml:"template"`
+		ContentType string                                `yaml:"content-type"`
+		Headers     yamlfile.Entries[yamlfile.At[string]] `yaml:"headers"`
+	}{audience: d.audience, ContentType: jsonType}
 	if err := n.Decode(&keys); err != nil {
 		return nil, err
 	}
 	d.audience = keys.audience
 	e, err := newEndpoint(&d.secrets, keys.URL, keys.Token)
-	return &webhook{e}, err
+	if err != nil {
+		return nil, err
+	}
+	w := &webhook{endpoint: e}
+	w.endpoint.header = http.Header{"Content-Type": {keys.ContentType}}
+	for _, entry := range keys.Headers {
+		value, err := d.secrets.expand(entry.Value)
+		if err != nil {
+			return nil, err
+		}
+		if !headerName.MatchString(entry.Name) || strings.ContainsFunc(value, unicode.IsControl) {
+			return nil, entry.Place.Errorf(`this is not an HTTP header; write one such as X-Api-Key: "${KEY}", on one line`)
+		}
+		w.endpoint.header.Set(entry.Name, value)
+	}
+	if keys.Template.Value != "" {
+		w.template, err = parseTemplate(keys.Template, w.endpoint.header.Get("Content-Type"))
+	}
+	return w, err
+}
+
+var headerName = regexp.MustCompile(`^[\w.-]+$`)
+
+func (w *webhook) send(ctx context.Context, m message) (err error) {
+	if w.template != nil {
+		if m.Body, err = w.template.execute(m.Body); err != nil {
+			return rejected(err)
+		}
+	}
+	return w.endpoint.send(ctx, m)
 }
 
 type webhookBody struct {
@@ -36,18 +77,24 @@ type webhookBody struct {
 	Part      int               `json:"part"`
 	Parts     int               `json:"parts"`
 	Test      bool              `json:"test,omitzero"`
+	// Subject and Text are for a template.
+	Subject string `json:"subject,omitzero"`
+	Text    string `json:"text,omitzero"`
 }
 
 // A webhookRow is a row of "bgpscope alerts".
 type webhookRow struct {
-	anomaly.Incident
-	Change change `json:"change"`
+	scandb.Alert
+	Change    change        `json:"change"`
+	Lead      string        `json:"lead,omitzero"`
+	NextSteps []advice.Step `json:"next_steps,omitempty"`
+	URL       string        `json:"url,omitzero"`
 	// Truncated names the lists that go on in the database.
 	Truncated []string `json:"truncated,omitempty"`
 }
 
 // render splits a digest that is too large, since a program at the other end wants every incident.
-func (*webhook) render(d *digest) (bodies [][]byte) {
+func (w *webhook) render(d *digest) (bodies [][]byte) {
 	var parts []*webhookBody
 	room := 0
 	partFor := func(item []byte) *webhookBody {
@@ -70,13 +117,16 @@ func (*webhook) render(d *digest) (bodies [][]byte) {
 	}
 	for i, part := range parts {
 		part.Part, part.Parts = i+1, len(parts)
+		if w.template != nil {
+			part.Subject, part.Text = d.subject(), d.text(templateText)
+		}
 		bodies = append(bodies, encode(part))
 	}
 	return bodies
 }
 
 func newWebhookRow(n notice) webhookRow {
-	row := webhookRow{Incident: n.Incident, Change: n.change}
+	row := webhookRow{Alert: n.Alert, Change: n.change, Lead: n.lead, NextSteps: n.steps, URL: n.url}
 	if len(n.Prefixes) < n.PrefixCount {
 		row.Truncated = append(row.Truncated, "prefixes")
 	}

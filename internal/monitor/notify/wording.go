@@ -34,6 +34,9 @@ func (d *digest) subject() string {
 	if len(d.gaps) > 0 {
 		parts = append(parts, phrase.Plural(len(d.gaps), "gap")+" in the data")
 	}
+	if len(d.notices) > 0 && d.notices[0].Watched > 0 {
+		return fmt.Sprintf("bgpscope: your %v: %s", d.notices[0].Prefixes[0].Prefix, strings.Join(parts, "; "))
+	}
 	return "bgpscope: " + strings.Join(parts, "; ")
 }
 
@@ -85,14 +88,34 @@ func (n *notice) headline() string {
 // details returns what follows the headline, in lines without control characters.
 func (n *notice) details() []string {
 	lines := []string{n.Summary, n.timing(), "Prefixes: " + n.prefixList()}
+	if n.lead != "" {
+		lines = []string{n.lead, n.Summary, lines[2]}
+	}
 	if len(n.Victims) > 0 {
 		lines = append(lines, "Victims: "+phrase.List(n.Victims, 5))
 	}
 	if len(n.Rules) > 0 {
 		lines = append(lines, "Watched: "+n.ruleList())
 	}
+	if n.url != "" {
+		lines = append(lines, "Details: "+n.url)
+	}
 	for i, line := range lines {
 		lines[i] = clip(phrase.Safe(line), maxSentence)
+	}
+	return lines
+}
+
+const nextStepsHeading = "Next steps:"
+
+// nextSteps returns a heading and a numbered line for each step, or nil.
+func (n *notice) nextSteps() []string {
+	if len(n.steps) == 0 {
+		return nil
+	}
+	lines := []string{nextStepsHeading}
+	for i, step := range n.steps {
+		lines = append(lines, fmt.Sprintf("%d. %s", i+1, clip(step.Text, maxSentence)))
 	}
 	return lines
 }

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/db/scandb"
 	"github.com/bgpscope/bgpscope/internal/detect"
 	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/mrt"
@@ -110,6 +111,11 @@ func (s *Scanner) commit(ctx context.Context, file *store.File) (*anomaly.Change
 	if err := s.applyAcceptances(ctx); err != nil {
 		return nil, err
 	}
+	tables := (*scandb.Store)(s.Store)
+	revoked, err := tables.Revoke(ctx, s.detector)
+	if err != nil {
+		return nil, err
+	}
 	changes := s.detector.Commit(file == nil || !file.Damaged)
 	if file != nil {
 		file.Events = changes.Events
@@ -117,7 +123,13 @@ func (s *Scanner) commit(ctx context.Context, file *store.File) (*anomaly.Change
 	for _, incident := range changes.Incidents {
 		s.changed[incident.ID] = true
 	}
-	return changes, s.writer.write(file, changes)
+	if err := s.writer.write(file, changes); err != nil || len(revoked) == 0 {
+		return changes, err
+	}
+	if err := s.writer.wait(); err != nil {
+		return nil, err
+	}
+	return changes, tables.Revoked(ctx, revoked)
 }
 
 func (s *Scanner) applyAcceptances(ctx context.Context) error {
@@ -158,7 +170,7 @@ func (s *Scanner) warnf(format string, args ...any) {
 }
 
 // ApplyAcceptances tells the detector of the database at path what operators have
-// accepted. It reports false if a scan is running, which will do so at its next commit.
+// accepted or undone. It reports false if a scan is running, which will do so at its next commit.
 func ApplyAcceptances(ctx context.Context, path string) (applied bool, err error) {
 	s, err := Open(ctx, path, Options{})
 	if errors.Is(err, store.ErrBusy) {

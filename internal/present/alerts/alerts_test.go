@@ -13,6 +13,7 @@ import (
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/base/testenv"
+	"github.com/bgpscope/bgpscope/internal/db/scandb"
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
 	"github.com/bgpscope/bgpscope/internal/monitor/scan"
 	"github.com/bgpscope/bgpscope/internal/present/alerts"
@@ -67,15 +68,15 @@ func scanned(t *testing.T) *store.Store {
 
 func TestList(t *testing.T) {
 	db := scanned(t)
-	list := func(format output.Format, q store.Query) string {
+	list := func(format output.Format, q scandb.Query) string {
 		return printed(t, format, func(p alerts.Printer) error { return p.List(t.Context(), db, q) })
 	}
-	expect(t, list(output.FormatTable, store.Query{}), "AS17557 AS36561 VIDEO 208.65.153.0/24", "2 incidents: 1 high, 1 ", "alerts show 1'", "!the first")
-	expect(t, list(output.FormatTable, store.Query{Limit: 1}), "2 incidents", "These are the first 1.", "!origin-change")
-	expect(t, list(output.FormatTable, store.Query{ASN: 7}), "No incidents.", "!alerts show")
+	expect(t, list(output.FormatTable, scandb.Query{}), "AS17557 AS36561 VIDEO 208.65.153.0/24", "2 incidents: 1 high, 1 ", "alerts show 1'", "!the first")
+	expect(t, list(output.FormatTable, scandb.Query{Limit: 1}), "2 incidents", "These are the first 1.", "!origin-change")
+	expect(t, list(output.FormatTable, scandb.Query{ASN: 7}), "No incidents.", "!alerts show")
 
 	var row anomaly.Incident // a footer, or a second row, would not parse
-	if err := json.Unmarshal([]byte(list(output.FormatJSONL, store.Query{ASN: 17557})), &row); err != nil || row.Suspect != 17557 {
+	if err := json.Unmarshal([]byte(list(output.FormatJSONL, scandb.Query{ASN: 17557})), &row); err != nil || row.Suspect != 17557 {
 		t.Errorf("got %+v, %v", row, err)
 	}
 }
@@ -114,7 +115,7 @@ func wideIncident() anomaly.Incident {
 
 func TestShow(t *testing.T) {
 	show := func(format output.Format, did impact.Impact) string {
-		return printed(t, format, func(p alerts.Printer) error { return p.Show(wideIncident(), did) })
+		return printed(t, format, func(p alerts.Printer) error { return p.Show(scandb.Alert{Incident: wideIncident()}, did, nil) })
 	}
 	expect(t, show(output.FormatTable, impact.Impact{}),
 		"Incident 9: more-specific, high (score 70)", "!\x1b", "Victims AS36561 VIDEO", "ended after 2h, acknowledged", "Peers 1,200",

@@ -11,6 +11,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/db/scandb"
 	"github.com/bgpscope/bgpscope/internal/refdata/registry"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
@@ -25,18 +26,18 @@ type Printer struct {
 }
 
 // List prints the incidents that q chooses, and under a table how many there are of each severity.
-func (p Printer) List(ctx context.Context, db *store.Store, q store.Query) error {
+func (p Printer) List(ctx context.Context, db *store.Store, q scandb.Query) error {
 	if p.Format == output.FormatTable {
 		q.MaxPrefixes = 1
 	}
-	incidents, err := db.Incidents(ctx, q)
+	incidents, err := (*scandb.Store)(db).Alerts(ctx, q)
 	if err != nil {
 		return err
 	}
 	if err := output.WriteAll(p.Out, p.Format, incidents, p.columns()...); err != nil || p.Format != output.FormatTable {
 		return err
 	}
-	counts, err := db.Count(ctx, q)
+	counts, err := (*scandb.Store)(db).Count(ctx, q)
 	if err != nil {
 		return err
 	}
@@ -44,8 +45,8 @@ func (p Printer) List(ctx context.Context, db *store.Store, q store.Query) error
 	return err
 }
 
-func (p Printer) columns() []output.Column[anomaly.Incident] {
-	type incident = anomaly.Incident
+func (p Printer) columns() []output.Column[scandb.Alert] {
+	type incident = scandb.Alert
 	return []output.Column[incident]{
 		{Header: "ID", Right: true, Cell: func(i incident) string { return strconv.FormatInt(i.ID, 10) }},
 		{Header: "SEVERITY", Cell: func(i incident) string { return i.Severity.String() }},
@@ -72,7 +73,7 @@ func firstOf[T any](items []T, total int, text func(T) string) string {
 	return text(items[0])
 }
 
-func describeState(i anomaly.Incident) string {
+func describeState(i scandb.Alert) string {
 	state := string(i.State)
 	if lasted := i.LastSeen.Sub(i.FirstSeen); i.State == anomaly.Ended && lasted > 0 {
 		state += " after " + phrase.Duration(lasted)
@@ -80,10 +81,13 @@ func describeState(i anomaly.Incident) string {
 	if !i.Acknowledged.IsZero() {
 		state += ", acknowledged"
 	}
+	if i.Muted {
+		state += ", muted"
+	}
 	return state
 }
 
-func footer(shown []anomaly.Incident, counts map[anomaly.Severity]int) string {
+func footer(shown []scandb.Alert, counts map[anomaly.Severity]int) string {
 	if len(shown) == 0 {
 		return "No incidents.\n"
 	}

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/db/scandb"
+	"github.com/bgpscope/bgpscope/internal/present/advice"
 	"github.com/bgpscope/bgpscope/internal/present/impact"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
@@ -19,19 +21,26 @@ const (
 )
 
 type shownIncident struct {
-	anomaly.Incident
+	scandb.Alert
 	impact.Impact
+	NextSteps []advice.Step `json:"next_steps,omitempty"`
 }
 
-// Show prints one incident with its evidence, impact and paths.
-func (p Printer) Show(i anomaly.Incident, did impact.Impact) error {
+// Show prints one incident with its evidence, next steps, impact and paths.
+func (p Printer) Show(i scandb.Alert, did impact.Impact, steps []advice.Step) error {
 	if p.Format != output.FormatTable {
-		return output.WriteAll(p.Out, p.Format, []shownIncident{{i, did}})
+		return output.WriteAll(p.Out, p.Format, []shownIncident{{i, did, steps}})
 	}
 	var b strings.Builder
-	fmt.Fprintf(&b, "Incident %d: %s, %s (score %d)\n%s\n", i.ID, i.Kind, i.Severity, i.Score, phrase.Safe(i.Summary))
+	fmt.Fprintf(&b, "Incident %d: %s, %s (score %d)\n", i.ID, i.Kind, i.Severity, i.Score)
+	if lead := advice.Lead(i); lead != "" {
+		fmt.Fprintln(&b, lead)
+	}
+	fmt.Fprintln(&b, phrase.Safe(i.Summary))
 	section(&b, "", p.facts(i))
-	section(&b, "Evidence", evidence(i))
+	section(&b, "Evidence", evidence(i.Incident))
+	section(&b, "Next steps", nextSteps(steps))
+	section(&b, "Actions", actions(i.Actions))
 	if did.Reach != nil {
 		section(&b, "Reach", lines(did.Reach.Sentences()...))
 	}
@@ -39,7 +48,7 @@ func (p Printer) Show(i anomaly.Incident, did impact.Impact) error {
 		section(&b, "Our routers", lines(did.Routers.Sentence()))
 		section(&b, "", choices(did.Routers.Choices))
 	}
-	section(&b, "Prefixes", p.prefixes(i))
+	section(&b, "Prefixes", p.prefixes(i.Incident))
 	if i.Story != nil {
 		section(&b, "Paths before", paths(i.Story.Before))
 		section(&b, "Paths during", paths(i.Story.During))
@@ -59,7 +68,7 @@ func section(b *strings.Builder, title string, table *output.Table) {
 	b.WriteString(table.String())
 }
 
-func (p Printer) facts(i anomaly.Incident) *output.Table {
+func (p Printer) facts(i scandb.Alert) *output.Table {
 	t := output.NewTable()
 	if i.Suspect != 0 {
 		t.Add("Suspect", p.Names.Label(i.Suspect))
@@ -85,6 +94,22 @@ func evidence(i anomaly.Incident) *output.Table {
 	t := output.NewTable().AlignRight(0)
 	for _, e := range i.Evidence {
 		t.Add(fmt.Sprintf("%+d", e.Weight), e.Name, e.Text)
+	}
+	return t
+}
+
+func nextSteps(steps []advice.Step) *output.Table {
+	t := output.NewTable().AlignRight(0)
+	for i, step := range steps {
+		t.Add(fmt.Sprint(i+1, "."), step.Text)
+	}
+	return t
+}
+
+func actions(record []scandb.Action) *output.Table {
+	t := output.NewTable("WHEN", "WHO", "WHAT", "COMMENT")
+	for _, a := range record {
+		t.Add(phrase.Time(a.Time), cmp.Or(a.Operator, "-"), string(a.Verb), cmp.Or(a.Comment, "-"))
 	}
 	return t
 }

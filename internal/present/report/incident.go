@@ -9,9 +9,9 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/db/scandb"
+	"github.com/bgpscope/bgpscope/internal/present/advice"
 	"github.com/bgpscope/bgpscope/internal/present/impact"
 	"github.com/bgpscope/bgpscope/internal/present/narrative"
-	"github.com/bgpscope/bgpscope/store"
 )
 
 // ErrNoIncident says that the database has no incident of the ID that was asked for.
@@ -19,32 +19,34 @@ var ErrNoIncident = errors.New("there is no incident")
 
 // A List is one page of the incidents that a query chooses.
 type List struct {
-	Incidents  []anomaly.Incident       `json:"incidents"`
+	Incidents  []scandb.Alert           `json:"incidents"`
 	BySeverity map[anomaly.Severity]int `json:"by_severity"`
 	Page       Paging                   `json:"page"`
 }
 
 // List returns a page of the incidents that q chooses.
-func (r *Reader) List(ctx context.Context, q store.Query, page Paging) (*List, error) {
+func (r *Reader) List(ctx context.Context, q scandb.Query, page Paging) (*List, error) {
 	q.Limit, q.Offset = page.Limit, page.Offset
-	incidents, err := r.Store.Incidents(ctx, q)
+	incidents, err := r.tables().Alerts(ctx, q)
 	if err != nil {
 		return nil, err
 	}
-	counts, err := r.Store.Count(ctx, q)
+	counts, err := r.tables().Count(ctx, q)
 	total := 0
 	for _, n := range counts {
 		total += n
 	}
-	return &List{append([]anomaly.Incident{}, incidents...), counts, page.Of(total)}, err
+	return &List{append([]scandb.Alert{}, incidents...), counts, page.Of(total)}, err
 }
 
 // An Incident is one incident with its story, and one page of its prefixes.
 type Incident struct {
-	anomaly.Incident
-	Headline string        `json:"headline"`
-	Impact   impact.Impact `json:"impact,omitzero"`
-	Page     Paging        `json:"page"`
+	scandb.Alert
+	Headline  string        `json:"headline"`
+	Lead      string        `json:"lead,omitzero"`
+	NextSteps []advice.Step `json:"next_steps,omitempty"`
+	Impact    impact.Impact `json:"impact,omitzero"`
+	Page      Paging        `json:"page"`
 
 	Course *narrative.Course `json:"-"`
 	Paths  *narrative.Paths  `json:"-"`
@@ -55,7 +57,7 @@ func (v *Incident) Introduction() []string { return narrative.Introduction(v.Inc
 
 // Incident returns an incident with a page of its prefixes.
 func (r *Reader) Incident(ctx context.Context, id int64, page Paging) (*Incident, error) {
-	found, err := r.Store.Incidents(ctx, store.Query{IDs: []int64{id}, Stories: true, MaxPrefixes: page.Limit, PrefixOffset: page.Offset})
+	found, err := r.tables().Alerts(ctx, scandb.Query{IDs: []int64{id}, Stories: true, MaxPrefixes: reportPrefixes})
 	if err != nil {
 		return nil, err
 	}
@@ -71,9 +73,12 @@ func (r *Reader) Incident(ctx context.Context, id int64, page Paging) (*Incident
 	if err != nil {
 		return nil, err
 	}
-	i := found[0]
-	v := &Incident{Incident: i, Headline: r.Headline(i), Page: page.Of(rows), Course: r.Course(i, latest), Paths: r.Paths(i)}
-	v.Impact, err = impact.Assess(i, r.Data, r.Network)
+	i := found[0].Incident
+	v := &Incident{Alert: found[0], Lead: advice.Lead(found[0]), NextSteps: advice.Steps(found[0], r.Data), Headline: r.Headline(i), Page: page.Of(rows), Course: r.Course(i, latest), Paths: r.Paths(i)}
+	if v.Prefixes, err = r.tables().PrefixPage(ctx, v.Alert, page.Limit, page.Offset); err != nil {
+		return nil, err
+	}
+	v.Impact, err = impact.Assess(v.Incident, r.Data, r.Network)
 	return v, err
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/db/coverage"
 	"github.com/bgpscope/bgpscope/internal/db/database"
+	"github.com/bgpscope/bgpscope/internal/db/scandb"
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/present/narrative"
 	"github.com/bgpscope/bgpscope/lpm"
@@ -51,7 +52,7 @@ func (r *Reader) Report(ctx context.Context, day time.Time, floor anomaly.Severi
 	if day.IsZero() {
 		doc.Title = "No night has been scanned"
 	}
-	q := store.Query{Since: day, Until: day.Add(coverage.Day), MinSeverity: floor}
+	q := scandb.Query{Since: day, Until: day.Add(coverage.Day), MinSeverity: floor}
 	if doc.Strip, err = r.Nights(ctx, q.Until); err != nil {
 		return nil, err
 	}
@@ -72,10 +73,10 @@ func Digest(ctx context.Context, sources Sources, ids []int64) ([]byte, error) {
 	if doc.Strip, err = r.Nights(ctx, time.Time{}); err != nil {
 		return nil, err
 	}
-	return r.writeReport(ctx, doc, store.Query{IDs: append([]int64{}, ids...)})
+	return r.writeReport(ctx, doc, scandb.Query{IDs: append([]int64{}, ids...)})
 }
 
-func (r *Reader) writeReport(ctx context.Context, doc document, q store.Query) (_ []byte, err error) {
+func (r *Reader) writeReport(ctx context.Context, doc document, q scandb.Query) (_ []byte, err error) {
 	q.MaxPrefixes = 1
 	if doc.List, err = r.List(ctx, q, Paging{Limit: reportRows}); err != nil {
 		return nil, err
@@ -117,6 +118,8 @@ func Open(ctx context.Context, sources Sources) (_ *Reader, err error) {
 	}
 	return r, nil
 }
+
+func (r *Reader) tables() *scandb.Store { return (*scandb.Store)(r.Store) }
 
 // Close closes the database.
 func (r *Reader) Close() error { return errors.Join(r.Store.Close(), r.db.Close()) }

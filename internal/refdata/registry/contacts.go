@@ -1,0 +1,94 @@
+package registry
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
+)
+
+var peeringDBFormat = textfile.Format{Name: "PeeringDB dump", MaxBytes: 1 << 30, Lossy: true}
+
+// A Contact is one of a network's points of contact in PeeringDB.
+type Contact struct {
+	Role  string `json:"role,omitzero"`
+	Email string `json:"email,omitzero"`
+	Phone string `json:"phone,omitzero"`
+}
+
+// String returns "NOC noc@example.net +1 555 0100".
+func (c Contact) String() string {
+	return strings.Join(strings.Fields(c.Role+" "+c.Email+" "+c.Phone), " ")
+}
+
+// Contacts says whom to call at each network.
+type Contacts struct{ byASN map[bgp.ASN][]Contact }
+
+// roles are those of PeeringDB that can act on a routing incident, the likeliest first.
+var roles = []string{"NOC", "Technical", "Abuse", "Maintenance", "Policy"}
+
+type peeringDBDump struct {
+	Net struct {
+		Data []struct {
+			ID  int
+			ASN uint32
+		}
+	}
+	POC struct {
+		Data []struct {
+			Contact
+			Net    int `json:"net_id"`
+			Status string
+		}
+	}
+}
+
+// LoadContacts reads a dump of PeeringDB in the form that CAIDA publishes: one JSON
+// object, with the API's answers under "net" and "poc". For "" it returns nil.
+func LoadContacts(path string) (*Contacts, error) {
+	if path == "" {
+		return nil, nil
+	}
+	text, err := textfile.ReadText(path, peeringDBFormat)
+	if err != nil {
+		return nil, err
+	}
+	var dump peeringDBDump
+	err = json.Unmarshal(text, &dump)
+	place := textfile.Place{File: path}
+	if syntax, broken := errors.AsType[*json.SyntaxError](err); broken {
+		return nil, place.Errorf("the JSON breaks off or is faulty at byte %d; download the PeeringDB dump again", syntax.Offset)
+	} else if err != nil || len(dump.Net.Data) == 0 || dump.POC.Data == nil {
+		return nil, place.Errorf(`it is not a PeeringDB dump; give one JSON object with the lists net.data and poc.data`)
+	}
+	return dump.contacts(), nil
+}
+
+func (d *peeringDBDump) contacts() *Contacts {
+	asns := map[int]bgp.ASN{}
+	for _, net := range d.Net.Data {
+		asns[net.ID] = bgp.ASN(net.ASN)
+	}
+	c := &Contacts{map[bgp.ASN][]Contact{}}
+	for _, poc := range d.POC.Data {
+		if asn := asns[poc.Net]; asn != 0 && cmp.Or(poc.Status, "ok") == "ok" && poc.Email+poc.Phone != "" && slices.Contains(roles, poc.Role) {
+			c.byASN[asn] = append(c.byASN[asn], poc.Contact)
+		}
+	}
+	for _, list := range c.byASN {
+		slices.SortStableFunc(list, func(a, b Contact) int { return slices.Index(roles, a.Role) - slices.Index(roles, b.Role) })
+	}
+	return c
+}
+
+// Of returns the contacts of asn, the likeliest to act first.
+func (c *Contacts) Of(asn bgp.ASN) []Contact {
+	if c == nil {
+		return nil
+	}
+	return c.byASN[asn]
+}
