@@ -130,7 +130,7 @@ func parseTime(s string) (time.Time, error) {
 	if err == nil && hasFraction {
 		micros, err = strconv.ParseUint((fraction + "000000")[:6], 10, 32)
 	}
-	if err != nil {
+	if err != nil || strings.Trim(fraction, "0123456789") != "" {
 		return time.Time{}, badField("a time in Unix seconds", s)
 	}
 	return time.Unix(int64(seconds), int64(micros)*1000).UTC(), nil

@@ -60,9 +60,9 @@ func findingsErrorf(format string, args ...any) error {
 	return &statusError{exitFindings, fmt.Errorf(format, args...)}
 }
 
-// warnf prints a message on stderr.
+// warnf prints a message on stderr, as one line whatever the names in it hold.
 func warnf(cmd *cobra.Command, format string, args ...any) {
-	fmt.Fprintln(cmd.ErrOrStderr(), "bgpscope:", phrase.SafeLines(fmt.Sprintf(format, args...)))
+	fmt.Fprintln(cmd.ErrOrStderr(), "bgpscope:", phrase.Safe(fmt.Sprintf(format, args...)))
 }
 
 // conclude prints what a command returned and gives the exit status for it.

@@ -47,7 +47,7 @@ it cost. After changes, which combine, the routers settle a second time.`,
 	cmd.MarkFlagsMutuallyExclusive("trace", "messages")
 	formatFlag(cmd, &o.Format)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		if err := o.complete(); err != nil {
+		if err := o.complete(cmd); err != nil {
 			return err
 		}
 		return o.Print(cmd.Context(), cmd.OutOrStdout())
@@ -56,7 +56,7 @@ it cost. After changes, which combine, the routers settle a second time.`,
 }
 
 // complete fills in the request from the flags and the file.
-func (o *igpOptions) complete() error {
+func (o *igpOptions) complete(cmd *cobra.Command) error {
 	if o.poisonedReverse {
 		o.Vector.Horizon = igp.PoisonedReverse
 	} else if o.splitHorizon {
@@ -72,6 +72,7 @@ func (o *igpOptions) complete() error {
 	if err != nil {
 		return err
 	}
+	warnAll(cmd, n.FileWarnings)
 	if o.Topology = n.IGP; len(n.IGP.Links()) == 0 {
 		return textfile.Place{File: o.file}.Errorf("has no links for an IGP to run on; list them under links, or name a links-file")
 	}

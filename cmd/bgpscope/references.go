@@ -71,7 +71,7 @@ func (r *references) load() (err error) {
 	}
 	r.loaded = true
 	r.warnOfGraph(r.Graph.Warnings())
-	warnAll(r.cmd, r.RPKI.AnchorWarnings(nil))
+	warnAll(r.cmd, r.RPKI.Warnings(nil))
 	return nil
 }
 

@@ -55,6 +55,7 @@ func (s *routingSetup) loadNetwork(path string) (*network.Network, error) {
 	if err != nil {
 		return nil, err
 	}
+	warnAll(s.cmd, n.FileWarnings)
 	given := selectionOptions(&s.selection)
 	for i, option := range selectionOptions(&n.Selection) {
 		if s.cmd.Flags().Changed(option.flag) {

@@ -146,7 +146,7 @@ func (e *Engine) Explain(prefix netip.Prefix) (all []baseline.Explanation) {
 // Warnings says what is doubtful in the references and the state.
 func (e *Engine) Warnings(dataTime time.Time) []string {
 	s := e.State()
-	warnings := slices.Concat(s.Refs.RPKI.AnchorWarnings(s.Anchors), s.Refs.Watch.Warnings(), s.Refs.RPKI.AgeWarnings(dataTime), s.Refs.Graph.Warnings())
+	warnings := slices.Concat(s.Refs.RPKI.Warnings(s.Anchors), s.Refs.Watch.Warnings(), s.Refs.RPKI.AgeWarnings(dataTime), s.Refs.Graph.Warnings())
 	if s.Table.RebuiltAt != 0 && !s.Table.HasRIB() {
 		warnings = append(warnings, "the detector's saved state was damaged, and is rebuilt from the database and the next whole RIB; no incident or history is lost, but open incidents stay open until that RIB is scanned")
 	}

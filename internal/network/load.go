@@ -61,11 +61,11 @@ func (n *Network) readLinksFile(f *file) error {
 	if !filepath.IsAbs(path) {
 		path = filepath.Join(filepath.Dir(n.File), path)
 	}
-	links, err := igp.ReadLinks(path)
+	links, warnings, err := igp.ReadLinks(path)
 	if err != nil {
 		return f.LinksFile.Place.Errorf("links-file: %w", err)
 	}
-	f.Links = append(f.Links, links...)
+	f.Links, n.FileWarnings = append(f.Links, links...), warnings
 	f.implyRouters(links)
 	return nil
 }

@@ -31,6 +31,8 @@ type Network struct {
 	Tunnels       bool // packets cross the AS in tunnels, as with MPLS, and are not routed at each hop
 	RejectInvalid bool // no neighbour's RPKI-invalid routes are accepted
 
+	FileWarnings []string // what was not understood in the links-file
+
 	policies *routemap.Set
 }
 

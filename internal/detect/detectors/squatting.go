@@ -7,14 +7,14 @@ import (
 	"github.com/bgpscope/bgpscope/internal/detect/baseline"
 	"github.com/bgpscope/bgpscope/internal/detect/fact"
 	"github.com/bgpscope/bgpscope/internal/detect/finding"
-	"github.com/bgpscope/bgpscope/internal/refdata/registry"
+	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
 	"github.com/bgpscope/bgpscope/internal/rib"
 )
 
-// Bogon suspects the origin of space that has been given to nobody.
+// Bogon suspects the origin of space that has been given to nobody. A valid ROA overrules the built-in table of such space.
 func Bogon(c *Change) (finding.Finding, bool) {
 	f := finding.Finding{Kind: finding.Squatting, Suspect: c.Holder, Match: finding.From(c.Originator)}
-	if block, special := registry.Special(c.Prefix, c.Table.Now.Time()); special && block.Bogon() {
+	if block, bogon := c.Refs.Delegations.Bogon(c.Prefix, c.Table.Now.Time()); bogon && c.Refs.RPKI.Validate(c.Prefix, c.Path) != rpki.Valid {
 		f.Facts.Add(fact.Bogon, "%v announces %v, in %v: %s.", c.Holder, c.Prefix, block.Prefix, block.Reason)
 	} else if given := c.Refs.Delegations.Prefix(c.Prefix, c.Table.Now.Time()); given.Unallocated() {
 		f.Facts.Add(fact.Bogon, "%v announces %v, which the registry (%s) has given to nobody.", c.Holder, c.Prefix, given.Registry)

@@ -55,7 +55,10 @@ func randomTopology(random *rand.Rand, areas int) *Topology {
 }
 
 func load(t testing.TB, name string) *Topology {
-	links := must(ReadLinks(testenv.Shared(t, "data/igp/"+name)))
+	links, warnings, err := ReadLinks(testenv.Shared(t, "data/igp/"+name))
+	if err != nil || warnings != nil {
+		t.Fatal(err, warnings)
+	}
 	return must(New(routerNames(links), links))
 }
 
@@ -134,7 +137,7 @@ func TestReadLinks(t *testing.T) {
 		nodes + "EDGES 1\ne 0 1":         "links:7: the edge has 3 values",
 		"NODES 2\na 0 0\na 0 0\nEDGES 0": "links:3: two nodes are called",
 	} {
-		links, err := ReadLinks(testenv.File(t, "links", content))
+		links, _, err := ReadLinks(testenv.File(t, "links", content))
 		got := ""
 		for _, l := range links {
 			got += fmt.Sprintf("%s %s %s/%s;", l.A, l.B, l.Cost, l.Reverse)
@@ -164,7 +167,7 @@ func FuzzReadLinks(f *testing.F) {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		links, err := ReadLinks(testenv.File(t, "links.txt", text))
+		links, _, err := ReadLinks(testenv.File(t, "links.txt", text))
 		if err != nil && !strings.Contains(err.Error(), "links.txt") || slices.ContainsFunc(links, func(l Link) bool { return l.Cost <= 0 || l.Reverse <= 0 }) {
 			t.Errorf("got %v, %v", links, err)
 		}

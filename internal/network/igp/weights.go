@@ -9,7 +9,7 @@ import (
 )
 
 var (
-	linksFormat  = textfile.Format{Name: "link weights file", MaxBytes: 64 << 20}
+	linksFormat  = textfile.Format{Name: "link weights file", MaxBytes: 16 << 20, MaxLines: 200_000}
 	weightsTable = tablefile.Table{Columns: []tablefile.Column{
 		{Name: "from", Aliases: []string{"source", "src", "a"}, Words: true},
 		{Name: "to", Aliases: []string{"destination", "dest", "dst", "target", "b"}, Words: true},
@@ -19,36 +19,37 @@ var (
 
 // ReadLinks reads lines of "FROM TO COST", as Rocketfuel's weights files have
 // them, or a REPETITA graph. A link given one way only costs the same both ways.
-func ReadLinks(path string) ([]Link, error) {
+func ReadLinks(path string) (links []Link, warnings []string, err error) {
 	content, err := textfile.ReadText(path, linksFormat)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	read := readWeights
+	var directions []Link
 	if bytes.HasPrefix(bytes.TrimSpace(content), []byte("NODES ")) {
-		read = readRepetita
+		directions, err = readRepetita(content, path)
+	} else {
+		directions, warnings, err = readWeights(content, path)
 	}
-	directions, err := read(content, path)
 	if err == nil && len(directions) == 0 {
 		err = textfile.Place{File: path}.Errorf("the file has no links; write one a line, as FROM TO COST")
 	}
-	return pairDirections(directions), err
+	return pairDirections(directions), warnings, err
 }
 
-func readWeights(content []byte, name string) (directions []Link, err error) {
+func readWeights(content []byte, name string) (directions []Link, warnings []string, err error) {
 	rows, err := tablefile.NewRows(content, name, weightsTable)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	for rows.Next() {
 		n, unreadable := rows.Number(2)
 		cost, unfit := costOf(n)
 		if err := cmp.Or(unreadable, unfit); err != nil {
-			return nil, rows.Place().Wrap(err)
+			return nil, nil, rows.Place().Wrap(err)
 		}
 		directions = append(directions, Link{A: rows.Cell(0), B: rows.Cell(1), Cost: cost, Place: rows.Place()})
 	}
-	return directions, rows.Err()
+	return directions, rows.Warnings(), rows.Err()
 }
 
 // pairDirections folds each one-way link into the first that runs the other way and has no partner yet.

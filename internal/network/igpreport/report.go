@@ -174,9 +174,11 @@ type distanceVector struct {
 }
 
 func (d *distanceVector) settle(ctx context.Context, p phase, t *igp.Topology, trace func(traceRow)) (messageRow, error) {
-	d.vector.Trace = func(round int, u igp.Update) {
-		if trace != nil && d.shows(u.Router, u.Destination) {
-			trace(traceRow{Phase: p, Round: &round, routeRow: d.routeRow(u)})
+	if trace != nil {
+		d.vector.Trace = func(round int, u igp.Update) {
+			if d.shows(u.Router, u.Destination) {
+				trace(traceRow{Phase: p, Round: new(round), routeRow: d.routeRow(u)})
+			}
 		}
 	}
 	exchange, err := d.vector.Converge(ctx, t)

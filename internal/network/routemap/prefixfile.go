@@ -15,6 +15,11 @@ import (
 
 var prefixFileFormat = textfile.Format{Name: "prefix list", MaxBytes: 256 << 20, Lossy: true}
 
+// maxFileRanges is above what the largest AS-SETs expand to.
+const maxFileRanges = 4_000_000
+
+var errTooManyRanges = fmt.Errorf("the list has more than %d prefixes, the limit; aggregate it with bgpq4 -A", maxFileRanges)
+
 // prefixFiles reads each file once, however many terms name it.
 type prefixFiles struct {
 	dir    string
@@ -62,7 +67,9 @@ func parsePrefixLines(content, name string) (ranges []PrefixRule, err error) {
 		if err := r.UnmarshalText([]byte(line)); err != nil {
 			return nil, place.Wrap(err)
 		}
-		ranges = append(ranges, r)
+		if ranges = append(ranges, r); len(ranges) > maxFileRanges {
+			return nil, place.Wrap(errTooManyRanges)
+		}
 	}
 	return ranges, nil
 }
@@ -92,7 +99,9 @@ func parseBGPQ4(content []byte, name string) (ranges []PrefixRule, err error) {
 			return notBGPQ4(err)
 		}
 		r, err := entry.rule()
-		ranges = append(ranges, r)
+		if ranges = append(ranges, r); len(ranges) > maxFileRanges {
+			return errTooManyRanges
+		}
 		return err
 	})
 	line := 1 + bytes.Count(content[:decoder.InputOffset()], []byte("\n"))

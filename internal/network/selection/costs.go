@@ -10,7 +10,10 @@ import (
 )
 
 // Costs gives the IGP cost to each next hop.
-type Costs struct{ table lpm.Trie[uint32] }
+type Costs struct {
+	table    lpm.Trie[uint32]
+	warnings []string // of the file's header
+}
 
 // To returns the cost of the most specific line that covers a next hop. Without one it is unreachable.
 func (c *Costs) To(nextHop netip.Addr) (cost uint32, reachable bool) {
@@ -21,7 +24,7 @@ func (c *Costs) To(nextHop netip.Addr) (cost uint32, reachable bool) {
 }
 
 var (
-	costFormat = textfile.Format{Name: "cost file", MaxBytes: 64 << 20, Lossy: true}
+	costFormat = textfile.Format{Name: "cost file", MaxBytes: 64 << 20, MaxLines: 1_000_000, Lossy: true}
 	costTable  = tablefile.Table{Columns: []tablefile.Column{
 		{Name: "prefix", Aliases: []string{"address", "next hop"}},
 		{Name: "cost", Aliases: []string{"metric"}},
@@ -50,5 +53,6 @@ func (c *Costs) add(row *tablefile.Rows) error {
 		return row.Place().Errorf("%s already has the cost %d; keep one of the two lines", prefix, earlier)
 	}
 	c.table.Insert(prefix, cost)
+	c.warnings = row.Warnings()
 	return nil
 }

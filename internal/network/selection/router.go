@@ -141,7 +141,10 @@ func (r *Router) valley(route *bgp.Route) (policy.Valley, bool) {
 }
 
 // Warnings returns what the user should know about the decisions made so far.
-func (r *Router) Warnings() []string {
+func (r *Router) Warnings() (warnings []string) {
+	if r.Costs != nil {
+		warnings = slices.Clone(r.Costs.warnings)
+	}
 	var unlinked []bgp.ASN
 	for asn, role := range r.roles {
 		if role == policy.Unknown {
@@ -149,9 +152,9 @@ func (r *Router) Warnings() []string {
 		}
 	}
 	if len(unlinked) == 0 {
-		return nil
+		return warnings
 	}
 	slices.Sort(unlinked)
-	return []string{fmt.Sprintf("the relationships do not link %s with %s; such a neighbour is treated as a provider",
-		r.LocalAS, phrase.List(unlinked, namedAtMost))}
+	return append(warnings, fmt.Sprintf("the relationships do not link %s with %s; such a neighbour is treated as a provider",
+		r.LocalAS, phrase.List(unlinked, namedAtMost)))
 }

@@ -196,6 +196,9 @@ func (c *comparison) warnings() []string {
 			warnings = append(warnings, "after the change, "+warning)
 		}
 	}
+	if c.Traffic != nil {
+		warnings = append(warnings, c.Traffic.warnings...)
+	}
 	var unpaired []string
 	for _, router := range slices.Concat(c.Before.Routers, c.After.Routers) {
 		_, notBefore := c.Before.FindRouter(router.Name)

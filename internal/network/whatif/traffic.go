@@ -13,6 +13,8 @@ import (
 type Traffic struct {
 	targets lpm.Trie[int] // the number of each distinct prefix
 	flows   []flow
+
+	warnings []string // of the file's header
 }
 
 // maxRate, in Mbit/s, is 100 Tbit/s.
@@ -26,10 +28,10 @@ type flow struct {
 }
 
 var (
-	trafficFormat = textfile.Format{Name: "traffic file", MaxBytes: 256 << 20, Lossy: true}
+	trafficFormat = textfile.Format{Name: "traffic file", MaxBytes: 256 << 20, MaxLines: 4_000_000, Lossy: true}
 	trafficTable  = tablefile.Table{Columns: []tablefile.Column{
 		{Name: "prefix", Aliases: []string{"destination", "address"}},
-		{Name: "Mbit/s", Aliases: []string{"mbps", "mbit", "mbits", "traffic"}},
+		{Name: "Mbit/s", Aliases: []string{"mbps", "mbit", "mbits", "traffic"}, Units: []string{"Mbit/s", "Mbps", "Mbit", "Mbits", "Mbits/s", "Mb/s"}},
 		{Name: "router", Aliases: []string{"ingress"}, Optional: true, Words: true},
 	}}
 )
@@ -66,6 +68,7 @@ func (t *Traffic) add(row *tablefile.Rows) error {
 		target = t.targets.Len()
 		t.targets.Insert(prefix, target)
 	}
+	t.warnings = row.Warnings()
 	t.flows = append(t.flows, flow{target, mbps, row.Cell(2), row.Place()})
 	return nil
 }

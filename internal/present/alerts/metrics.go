@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/store"
 )
 
@@ -58,6 +59,6 @@ var labelEscaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`)
 func (m *Metrics) list(name, help, kind, label string, values map[string]int) {
 	m.declare(name, help, kind)
 	for _, key := range slices.Sorted(maps.Keys(values)) {
-		fmt.Fprintf(&m.text, "bgpscope_%s{%s=\"%s\"} %d\n", name, label, labelEscaper.Replace(key), values[key])
+		fmt.Fprintf(&m.text, "bgpscope_%s{%s=\"%s\"} %d\n", name, label, labelEscaper.Replace(phrase.SafeLines(key)), values[key])
 	}
 }

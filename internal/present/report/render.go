@@ -51,11 +51,11 @@ func Layout(sources *Sources, inFile map[int64]bool) *template.Template {
 	}).ParseFS(templates, "templates/*.html"))
 }
 
-// Render returns a whole page, so that a failure leaves no half of one.
+// Render returns a whole page, so that a failure leaves no half of one. Control characters in its texts are spelled out.
 func Render(page *template.Template, data any) ([]byte, error) {
 	var b bytes.Buffer
 	err := page.Execute(&b, data)
-	return b.Bytes(), err
+	return phrase.SafePage(b.Bytes()), err
 }
 
 var wordFuncs = template.FuncMap{

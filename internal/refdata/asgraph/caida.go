@@ -160,7 +160,7 @@ func cutASN(line []byte) (asn bgp.ASN, rest []byte, ok bool) {
 }
 
 // CAIDA's file of 2025 unpacks to 11 MB.
-var fileFormat = textfile.Format{Name: "relationship file", MaxBytes: 256 << 20, Lossy: true}
+var fileFormat = textfile.Format{Name: "relationship file", MaxBytes: 128 << 20, MaxLines: 8_000_000, Lossy: true}
 
 // HowToMake ends a message to a user who lacks a relationship file.
 const HowToMake = "'bgpscope infer FILE... > as-rel.txt' makes one from MRT files"

@@ -13,7 +13,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
 )
 
-var delegationFormat = textfile.Format{Name: "delegation file", MaxBytes: 512 << 20, Lossy: true}
+var delegationFormat = textfile.Format{Name: "delegation file", MaxBytes: 256 << 20, MaxLines: 3_000_000, Lossy: true}
 
 // LoadDelegations reads files in the RIR statistics exchange format, plain or
 // extended. Without paths it returns nil.

@@ -2,32 +2,82 @@ package registry
 
 import (
 	"bufio"
+	"bytes"
 	"fmt"
+	"io"
+	"math"
+	"regexp"
 	"strings"
 	"unicode"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/text/tablefile"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
 )
 
-var nameFormat = textfile.Format{Name: "list of AS names", MaxBytes: 256 << 20, Lossy: true}
+var nameFormat = textfile.Format{Name: "list of AS names", MaxBytes: 64 << 20, MaxLines: 2_000_000, Lossy: true}
 
 // Names is a list of what ASes are called.
 type Names struct{ byASN map[bgp.ASN]string }
 
-// LoadNames reads lines such as "64500 EXAMPLE-NET, NL", as the RIPE NCC's asn.txt has. For "" it returns nil.
+// LoadNames reads lines such as "64500 EXAMPLE-NET, NL", as the RIPE NCC's asn.txt has,
+// or a table of AS numbers, names and countries. For "" it returns nil.
 func LoadNames(path string) (*Names, error) {
 	if path == "" {
 		return nil, nil
 	}
+	content, err := textfile.ReadText(path, nameFormat)
+	if err != nil {
+		return nil, err
+	}
 	n := &Names{map[bgp.ASN]string{}}
-	if err := eachLine(path, nameFormat, n.line); err != nil {
+	read := n.readTable
+	if plainNames.Match(content) {
+		read = n.readPlain
+	}
+	if err := read(content, textfile.NameOf(path)); err != nil {
 		return nil, err
 	}
 	if len(n.byASN) == 0 {
 		return nil, fmt.Errorf("%s: it names no AS; give lines such as 64500 EXAMPLE-NET, NL", path)
 	}
 	return n, nil
+}
+
+// plainNames matches a file whose first record has only blanks between the number and the name.
+var plainNames = regexp.MustCompile(`\A(\s|#.*\n)*(?i:AS)?[\d.]+(\n|[\s\p{Zs}]+[^\s,;|"])`)
+
+const (
+	columnASN = iota
+	columnName
+	columnCountry
+)
+
+var nameTable = tablefile.Table{Columns: []tablefile.Column{
+	columnASN:     {Name: "asn", Aliases: []string{"as", "as number", "number", "aut-num"}},
+	columnName:    {Name: "name", Aliases: []string{"as name", "description", "holder", "organization", "organisation", "org"}, Optional: true, Decisive: true, Words: true},
+	columnCountry: {Name: "country", Aliases: []string{"cc", "country code"}, Optional: true, Words: true},
+}}
+
+func (n *Names) readTable(content []byte, file string) error {
+	rows, err := tablefile.NewRows(content, file, nameTable)
+	if err != nil {
+		return err
+	}
+	for rows.Next() {
+		asn, err := rows.ASN(columnASN)
+		if err != nil {
+			return err
+		}
+		if n.byASN[asn] = rows.Cell(columnName); rows.Cell(columnCountry) != "" {
+			n.byASN[asn] += ", " + rows.Cell(columnCountry)
+		}
+	}
+	return rows.Err()
+}
+
+func (n *Names) readPlain(content []byte, file string) error {
+	return scanLines(bytes.NewReader(content), file, n.line)
 }
 
 func (n *Names) line(line string) error {
@@ -86,11 +136,17 @@ func eachLine(path string, format textfile.Format, read func(line string) error)
 		return err
 	}
 	defer text.Close()
-	place, lines := textfile.Place{File: text.Name()}, bufio.NewScanner(text)
+	return scanLines(text, text.Name(), read)
+}
+
+func scanLines(text io.Reader, name string, read func(line string) error) error {
+	place, lines := textfile.Place{File: name}, bufio.NewScanner(text)
+	lines.Buffer(nil, math.MaxInt) // the format limits a line, with a better message
 	for lines.Scan() {
 		place.Line++
 		if line := strings.TrimSpace(lines.Text()); line != "" {
-			if err := read(line); err != nil {
+			// After a failed read the last line is a fragment, and that failure is the news.
+			if err := read(line); err != nil && lines.Err() == nil {
 				return place.Wrap(err)
 			}
 		}

@@ -10,7 +10,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
 )
 
-var orgFormat = textfile.Format{Name: "AS-to-organisation file", MaxBytes: 256 << 20, Lossy: true}
+var orgFormat = textfile.Format{Name: "AS-to-organisation file", MaxBytes: 256 << 20, MaxLines: 2_000_000, Lossy: true}
 
 // Org is an organisation that holds AS numbers.
 type Org struct {

@@ -109,6 +109,10 @@ func TestSpecial(t *testing.T) {
 		{"2001::/32", "2026-01-01", Routable},
 		{"2001:2::/48", "2026-01-01", Reserved},
 		{"2001:200::/32", "2026-01-01", 0},
+		{"2001:1000::/32", "2026-01-01", Unallocated},
+		{"2001:bfff::/32", "2026-01-01", 0},
+		{"2001:c000::/32", "2026-01-01", Unallocated},
+		{"192.88.99.2/32", "2026-01-01", Reserved},
 		{"2a14:1::/32", "2026-01-01", 0},
 		{"2d00::/16", "2026-01-01", Unallocated},
 		{"3ffe::/24", "2003-01-01", Routable},
@@ -117,6 +121,18 @@ func TestSpecial(t *testing.T) {
 	} {
 		if got, ok := Special(netip.MustParsePrefix(c.prefix), day(c.at)); got.Use != c.want || ok != (c.want != 0) {
 			t.Errorf("%s on %s: got %v, %v; want use %d", c.prefix, c.at, got, ok, c.want)
+		}
+	}
+}
+
+func TestDelegationsOverruleTheBuiltInTable(t *testing.T) {
+	d := must(LoadDelegations(testenv.File(t, "delegated", "afrinic|ZA|ipv6|2c10::|32|20300101|allocated\n")))
+	for _, c := range []struct {
+		prefix, at string
+		bogon      bool
+	}{{"2c10::/32", "2030-06-01", false}, {"2c10::/32", "2029-06-01", true}, {"2c11::/32", "2030-06-01", true}} {
+		if _, bogon := d.Bogon(netip.MustParsePrefix(c.prefix), day(c.at)); bogon != c.bogon {
+			t.Errorf("%s on %s: got %v", c.prefix, c.at, bogon)
 		}
 	}
 }

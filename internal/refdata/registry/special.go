@@ -49,6 +49,15 @@ func Special(prefix netip.Prefix, at time.Time) (Block, bool) {
 	return Block{}, false
 }
 
+// Bogon returns the block of [Special] in which a route should not exist, unless the delegation
+// files give the prefix a holder: they are newer than the table of blocks that is built in.
+func (d *Delegations) Bogon(prefix netip.Prefix, at time.Time) (Block, bool) {
+	if block, _ := Special(prefix, at); block.Bogon() && d.Prefix(prefix, at).Status != Allocated {
+		return block, true
+	}
+	return Block{}, false
+}
+
 // allocated marks a part of an unallocated block that an RIR has.
 const allocated Use = 0
 
@@ -78,7 +87,8 @@ var ianaPlan = sync.OnceValue(func() *lpm.Trie[plannedBlock] {
 	return plan
 })
 
-// specialPurpose follows IANA's special-purpose registries (RFC 6890). The longest match decides.
+// specialPurpose follows IANA's special-purpose registries (RFC 6890) of 9 October 2025,
+// and its registries of the address space. The longest match decides.
 var specialPurpose = []struct {
 	prefix string
 	use    Use
@@ -97,6 +107,7 @@ var specialPurpose = []struct {
 	{"192.31.196.0/24", Routable, "AS112 (RFC 7535)"},
 	{"192.52.193.0/24", Routable, "AMT relay anycast (RFC 7450)"},
 	{"192.88.99.0/24", Routable, "6to4 relay anycast (RFC 3068, RFC 7526)"},
+	{"192.88.99.2/32", Reserved, "6a44 relay anycast (RFC 6751)"},
 	{"192.168.0.0/16", Reserved, "private use (RFC 1918)"},
 	{"192.175.48.0/24", Routable, "AS112 (RFC 7534)"},
 	{"198.18.0.0/15", Reserved, "benchmarking (RFC 2544)"},
@@ -112,6 +123,7 @@ var specialPurpose = []struct {
 	{"64:ff9b::/96", Routable, "IPv4-IPv6 translation (RFC 6052)"},
 	{"64:ff9b:1::/48", Reserved, "local IPv4-IPv6 translation (RFC 8215)"},
 	{"100::/64", Reserved, "discard-only (RFC 6666)"},
+	{"100:0:0:1::/64", Reserved, "the dummy prefix (RFC 9780)"},
 	{"2000::/3", Unallocated, "not allocated by IANA"},
 	{"2001::/23", Reserved, "IETF protocol assignments (RFC 2928)"},
 	{"2001::/32", Routable, "Teredo (RFC 4380)"},
@@ -121,9 +133,14 @@ var specialPurpose = []struct {
 	{"2001:2::/48", Reserved, "benchmarking (RFC 5180)"},
 	{"2001:3::/32", Routable, "AMT relay anycast (RFC 7450)"},
 	{"2001:4:112::/48", Routable, "AS112 (RFC 7535)"},
+	{"2001:10::/28", Reserved, "the former ORCHID (RFC 4843)"},
 	{"2001:20::/28", Routable, "ORCHIDv2 (RFC 7343)"},
 	{"2001:30::/28", Routable, "drone remote ID (RFC 9374)"},
 	{"2001:db8::/32", Reserved, "documentation (RFC 3849)"},
+	{"2001:1000::/23", Unallocated, "not allocated by IANA"},
+	{"2001:4e00::/23", Unallocated, "not allocated by IANA"},
+	{"2001:6000::/19", Unallocated, "not allocated by IANA"},
+	{"2001:c000::/18", Unallocated, "not allocated by IANA"},
 	{"2002::/16", Routable, "6to4 (RFC 3056)"},
 	{"2620:4f:8000::/48", Routable, "AS112 (RFC 7534)"},
 	{"3fff::/20", Reserved, "documentation (RFC 9637)"},
@@ -134,7 +151,7 @@ var specialPurpose = []struct {
 }
 
 // allocatedIPv6 is what IANA has given to the RIRs. 2001::/16 went out in many
-// small parts, and counts as a whole.
+// small parts, so specialPurpose lists the gaps between them.
 var allocatedIPv6 = []string{
 	"2001::/16", "2003::/18", "2400::/11", "2600::/12", "2610::/23", "2620::/23", "2630::/12",
 	"2800::/12", "2a00::/11", "2c00::/12",

@@ -43,6 +43,15 @@ func (d *Data) Attests(customer, provider bgp.ASN) Attestation {
 	return NotProvider
 }
 
+// Providers returns the providers that customer's ASPA names, in order, and whether it has one.
+func (d *Data) Providers(customer bgp.ASN) ([]bgp.ASN, bool) {
+	if d == nil {
+		return nil, false
+	}
+	providers, attested := d.providers[customer]
+	return slices.Clone(providers), attested
+}
+
 // PathState is the outcome of ASPA verification.
 type PathState uint8
 

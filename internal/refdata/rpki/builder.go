@@ -8,9 +8,14 @@ import (
 	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
-const chunkSize = 1024
+const (
+	chunkSize = 1024
+	// maxPayloads bounds the VRPs, ASPAs, providers and local exceptions of all files together. The RPKI of 2025 has 0.8 million.
+	maxPayloads = 5_000_000
+)
 
 // builder gathers the payloads of several files.
 type builder struct {
@@ -20,13 +25,30 @@ type builder struct {
 	numbers map[string]uint16 // of anchors, by each spelling met
 	sources []Source
 	local   []slurm
+
+	payloads int
+	warnings []string
+	undated  string // the last file with an expiry date that could not be read
 }
 
 func newBuilder() *builder {
 	return &builder{anchors: []string{"", localAnchor}, numbers: map[string]uint16{"": 0, localAnchor: 1}}
 }
 
-func (b *builder) addVRP(v VRP) error {
+// count notes that n more payloads are held.
+func (b *builder) count(n int) error {
+	if b.payloads += n; b.payloads > maxPayloads {
+		return fmt.Errorf("the RPKI files hold more than %s VRPs, providers and exceptions, the limit; give one validator's export", phrase.Count(maxPayloads))
+	}
+	return nil
+}
+
+func (b *builder) addASPA(customer bgp.ASN, providers []jsonASN) error {
+	b.aspas = append(b.aspas, ASPA{customer, plainASNs(providers)})
+	return b.count(1 + len(providers))
+}
+
+func (b *builder) addVRP(v VRP, expires expiry) error {
 	if err := v.check(); err != nil {
 		return err
 	}
@@ -35,14 +57,14 @@ func (b *builder) addVRP(v VRP) error {
 		return err
 	}
 	e, family := entryOf(v.Prefix.Masked())
-	e.asn, e.maxLength, e.anchor = v.ASN, uint8(v.MaxLength), anchor
+	e.asn, e.maxLength, e.anchor, e.expires = v.ASN, uint8(v.MaxLength), anchor, expires
 	chunks := b.entries[family]
 	if len(chunks) == 0 || len(chunks[len(chunks)-1]) == chunkSize {
 		chunks = append(chunks, make([]entry, 0, chunkSize))
 	}
 	chunks[len(chunks)-1] = append(chunks[len(chunks)-1], e)
 	b.entries[family] = chunks
-	return nil
+	return b.count(1)
 }
 
 func (v VRP) check() error {
@@ -73,7 +95,7 @@ func (b *builder) anchorNumber(spelling string) (uint16, error) {
 
 func (b *builder) build() *Data {
 	b.applyLocal()
-	d := &Data{sources: b.sources, anchors: b.anchors, providers: uniteProviders(b.aspas)}
+	d := &Data{sources: b.sources, warnings: b.warnings, anchors: b.anchors, providers: uniteProviders(b.aspas)}
 	for family, chunks := range b.entries {
 		d.tables[family] = newTable(slices.Concat(chunks...))
 	}

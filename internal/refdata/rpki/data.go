@@ -17,6 +17,7 @@ type Data struct {
 	providers map[bgp.ASN][]bgp.ASN
 	sources   []Source
 	counts    map[string]int
+	warnings  []string
 }
 
 // VRP is a validated ROA payload: ASN may originate Prefix and its
@@ -51,7 +52,7 @@ type ASPA struct {
 func New(vrps []VRP, aspas []ASPA) (*Data, error) {
 	b := newBuilder()
 	for _, v := range vrps {
-		if err := b.addVRP(v); err != nil {
+		if err := b.addVRP(v, never); err != nil {
 			return nil, err
 		}
 	}
@@ -133,9 +134,11 @@ func (d *Data) Covering(prefix netip.Prefix) []VRP {
 	key, family := entryOf(prefix)
 	t := &d.tables[family]
 	for i := t.innermost(&key); i != none; i = t.entries[i].outer {
-		e := &t.entries[i]
-		cover := netip.PrefixFrom(prefix.Addr(), int(e.length)).Masked()
-		vrps = append(vrps, VRP{cover, int(e.maxLength), e.asn, d.anchors[e.anchor]})
+		vrps = append(vrps, d.vrp(&t.entries[i], family))
 	}
 	return vrps
+}
+
+func (d *Data) vrp(e *entry, family int) VRP {
+	return VRP{e.prefix(family), int(e.maxLength), e.asn, d.anchors[e.anchor]}
 }

@@ -56,6 +56,14 @@ func (d *Data) AgeWarnings(routes time.Time) []string {
 	return warnings
 }
 
+// Warnings returns what was not understood in the files, and then the [Data.AnchorWarnings].
+func (d *Data) Warnings(previous map[string]int) []string {
+	if d == nil {
+		return nil
+	}
+	return slices.Concat(d.warnings, d.AnchorWarnings(previous))
+}
+
 // AnchorWarnings returns one warning for each trust anchor that has vanished
 // or lost half of its VRPs. previous, which may be nil, is an earlier result of
 // [Data.TrustAnchors]. An export that names one RIR is expected to name all five.

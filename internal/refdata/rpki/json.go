@@ -1,7 +1,6 @@
 package rpki
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -18,6 +17,9 @@ import (
 // jsonFile reads an export or a SLURM file as a stream, since a whole export is 75 MB and growing.
 type jsonFile struct {
 	*builder
+	name              string
+	source            io.Reader
+	taken             int64 // from source
 	decoder           *jsontext.Decoder
 	made              time.Time
 	exceptions        slurm
@@ -26,7 +28,8 @@ type jsonFile struct {
 }
 
 func (b *builder) readJSON(name string, r io.Reader) error {
-	f := jsonFile{builder: b, decoder: jsontext.NewDecoder(r, jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))}
+	f := &jsonFile{builder: b, name: name, source: r}
+	f.decoder = jsontext.NewDecoder(f, jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
 	err := f.document()
 	if placed, ok := errors.AsType[*textfile.Error](err); ok {
 		return placed
@@ -48,6 +51,19 @@ func (b *builder) readJSON(name string, r io.Reader) error {
 		b.sources = append(b.sources, Source{name, f.made})
 	}
 	return nil
+}
+
+// maxValueBytes is far more than an ASPA with the most providers that validators accept.
+const maxValueBytes = 4 << 20
+
+// Read feeds the decoder, which would hold a value of any size.
+func (f *jsonFile) Read(p []byte) (int, error) {
+	if at := f.decoder.InputOffset(); f.taken-at > maxValueBytes {
+		return 0, textfile.Place{File: f.name}.Errorf("the value at byte %d is longer than %d MiB, the limit; check that this is the %s", at, maxValueBytes>>20, format.Name)
+	}
+	n, err := f.source.Read(p)
+	f.taken += int64(n)
+	return n, err
 }
 
 func (f *jsonFile) document() error {
@@ -108,30 +124,22 @@ func (f *jsonFile) section() error {
 	case "aspas":
 		f.isExport = true
 		return f.each('[', f.aspa)
+	case "aspa": // FORT's
+		f.isExport = true
+		return f.each('{', f.keyedASPA)
 	case "provider_authorizations": // one list for each family, in early drafts
 		return f.each('{', func() error { return cmp.Or(f.decoder.SkipValue(), f.each('[', f.aspa)) })
 	case "metadata":
 		return f.metadata()
 	case "slurmVersion":
-		return readLocal(f, &f.exceptions.version)
+		f.isSLURM = true
+		return readValue(f, &f.exceptions.version)
 	case "validationOutputFilters":
-		return readLocal(f, &f.exceptions.filters)
+		return readLocal(f, "Filters", &f.exceptions.filters)
 	case "locallyAddedAssertions":
-		return readLocal(f, &f.exceptions.assertions)
+		return readLocal(f, "Assertions", &f.exceptions.assertions)
 	}
 	return f.decoder.SkipValue()
-}
-
-func readLocal[T any](f *jsonFile, into *T) error {
-	f.isSLURM = true
-	text, err := f.decoder.ReadValue()
-	if err != nil {
-		return err
-	}
-	// Unknown keys are refused (RFC 8416 section 3.1): a filter with a misspelt key would remove more than was meant.
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.DisallowUnknownFields()
-	return decoder.Decode(into)
 }
 
 func readValue[T any](f *jsonFile, into *T) error {

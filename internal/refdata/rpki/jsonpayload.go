@@ -12,41 +12,69 @@ import (
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
 )
 
-func (f *jsonFile) roa() error {
-	v, hasASN := VRP{MaxLength: none}, false
-	if err := f.each('{', func() error { return f.roaMember(&v, &hasASN) }); err != nil {
-		return err
-	}
-	if !hasASN {
-		return errors.New("the VRP has no asn")
-	}
-	if v.MaxLength == none {
-		v.MaxLength = v.Prefix.Bits()
-	}
-	return f.addVRP(v)
+// jsonROA is a VRP as far as it has been read.
+type jsonROA struct {
+	VRP
+	expires    expiry
+	hasASN     bool
+	likeLength string // an unknown key whose value could be a prefix length
 }
 
-func (f *jsonFile) roaMember(v *VRP, hasASN *bool) error {
+func (f *jsonFile) roa() error {
+	r := jsonROA{VRP: VRP{MaxLength: none}, expires: never}
+	switch err := f.each('{', func() error { return f.roaMember(&r) }); {
+	case err != nil:
+		return err
+	case !r.hasASN:
+		return errors.New("the VRP has no asn")
+	case r.MaxLength == none && r.likeLength != "":
+		return fmt.Errorf(`the VRP has no "maxLength", and %s is not understood; give that key this name, or remove it`, textfile.Quote(r.likeLength))
+	case r.MaxLength == none:
+		r.MaxLength = r.Prefix.Bits()
+	}
+	return f.addVRP(r.VRP, r.expires)
+}
+
+func (f *jsonFile) roaMember(r *jsonROA) error {
 	key, err := f.scalar()
 	if err != nil {
 		return err
 	}
 	switch string(key) {
 	case "asn":
-		*hasASN = true
-		v.ASN, err = f.asn()
+		r.hasASN = true
+		r.ASN, err = f.asn()
 	case "prefix":
-		v.Prefix, err = f.prefix()
-	case "maxLength", "max_length", "maxlen":
-		v.MaxLength, err = f.length()
+		r.Prefix, err = f.prefix()
+	case "maxLength", "max_length", "maxlen", "maxPrefixLength":
+		r.MaxLength, err = f.length()
 	case "ta":
-		v.TrustAnchor, err = f.anchor()
+		r.TrustAnchor, err = f.anchor()
+	case "expires":
+		r.expires, err = f.expiry()
 	case "source":
-		v.TrustAnchor, err = f.anchorOfSources()
+		err = f.sources(r)
 	default:
-		err = f.decoder.SkipValue()
+		name := string(key)
+		value, err := f.scalar()
+		if length, notNumber := strconv.Atoi(string(value)); notNumber == nil && length <= 128 {
+			r.likeLength = name
+		}
+		return err
 	}
 	return err
+}
+
+func (f *jsonFile) expiry() (expiry, error) {
+	text, err := f.scalar()
+	if seconds, notNumber := strconv.ParseUint(string(text), 10, 32); notNumber == nil && seconds > 0 { // needs no copy of the text
+		return expiry(seconds), err
+	}
+	expires, unreadable := parseExpiry(string(text))
+	if unreadable != nil {
+		f.warnOfExpiry(f.name, unreadable)
+	}
+	return expires, err
 }
 
 func (f *jsonFile) asn() (bgp.ASN, error) {
@@ -89,18 +117,38 @@ func (f *jsonFile) anchor() (string, error) {
 	return f.lastAnchor, err
 }
 
-// anchorOfSources reads the list of objects that Routinator's jsonext gives for a VRP.
-func (f *jsonFile) anchorOfSources() (anchor string, err error) {
-	member := func() error {
-		key, err := f.scalar()
-		if err != nil || string(key) != "tal" {
-			return cmp.Or(err, f.decoder.SkipValue())
-		}
-		anchor, err = f.anchor()
+// sources reads the list of objects that Routinator's jsonext gives for a VRP, which lasts as long as any of them.
+func (f *jsonFile) sources(r *jsonROA) error {
+	var last expiry
+	err := f.each('[', func() error {
+		expires := never
+		err := f.each('{', func() error { return f.sourceMember(r, &expires) })
+		last = max(last, expires)
+		return err
+	})
+	r.expires = cmp.Or(last, r.expires)
+	return err
+}
+
+// sourceMember lowers expires to the end of the ROA's certificate, or of one above it.
+func (f *jsonFile) sourceMember(r *jsonROA, expires *expiry) error {
+	key, err := f.scalar()
+	if err != nil {
 		return err
 	}
-	err = f.each('[', func() error { return f.each('{', member) })
-	return anchor, err
+	switch string(key) {
+	case "tal":
+		r.TrustAnchor, err = f.anchor()
+	case "validity", "chainValidity":
+		err = f.each('{', func() error { return f.sourceMember(r, expires) })
+	case "notAfter":
+		var end expiry
+		end, err = f.expiry()
+		*expires = min(*expires, end)
+	default:
+		err = f.decoder.SkipValue()
+	}
+	return err
 }
 
 func (f *jsonFile) aspa() error {
@@ -116,8 +164,20 @@ func (f *jsonFile) aspa() error {
 	if customer == nil || a.Providers == nil {
 		return errors.New("the ASPA needs a customer and providers")
 	}
-	f.aspas = append(f.aspas, ASPA{bgp.ASN(*customer), plainASNs(a.Providers)})
-	return nil
+	return f.addASPA(bgp.ASN(*customer), a.Providers)
+}
+
+// keyedASPA reads "64500": [64501, 64502].
+func (f *jsonFile) keyedASPA() error {
+	customer, err := f.asn()
+	if err != nil {
+		return err
+	}
+	var providers []jsonASN
+	if err := readValue(f, &providers); err != nil {
+		return err
+	}
+	return f.addASPA(customer, providers)
 }
 
 // jsonASN is an AS number written as 64500 or "AS64500".

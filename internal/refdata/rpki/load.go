@@ -1,12 +1,9 @@
 package rpki
 
 import (
-	"bufio"
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
-	"io"
 	"net/netip"
 	"slices"
 	"strings"
@@ -15,8 +12,11 @@ import (
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
 )
 
-// Routinator's jsonext of the whole RPKI is about 400 MB.
-var format = textfile.Format{Name: "RPKI export", MaxBytes: 2 << 30, Lossy: true}
+// Routinator's jsonext of the whole RPKI is about 400 MB. CSV is smaller, and is read whole.
+var (
+	format    = textfile.Format{Name: "RPKI export", MaxBytes: 1 << 30, Lossy: true}
+	csvFormat = textfile.Format{Name: "RPKI export", MaxBytes: 384 << 20, MaxLines: maxPayloads, Lossy: true}
+)
 
 // Load reads validators' exports, as JSON or CSV, and SLURM files, each known
 // by its content. The exports add up, and every SLURM file applies to all of
@@ -53,20 +53,16 @@ func parsePrefix(s string) (netip.Prefix, error) {
 }
 
 func (b *builder) read(text *textfile.Text) error {
-	buffered := bufio.NewReader(text)
-	head, err := buffered.Peek(512)
-	if head = bytes.TrimSpace(head); len(head) == 0 {
-		if errors.Is(err, io.EOF) {
-			return fmt.Errorf("%s: the file is empty; give a validator's export", text.Name())
-		}
-		if err != nil {
-			return err
-		}
+	head, err := text.Head()
+	switch start := bytes.TrimSpace(head); {
+	case err != nil:
+		return err
+	case len(start) == 0 && len(head) < 512:
+		return fmt.Errorf("%s: the file is empty; give a validator's export", text.Name())
+	case bytes.HasPrefix(start, []byte("{")):
+		return b.readJSON(text.Name(), text)
 	}
-	if bytes.HasPrefix(head, []byte("{")) {
-		return b.readJSON(text.Name(), buffered)
-	}
-	return b.readCSV(text.Name(), buffered)
+	return b.readCSV(text)
 }
 
 const (
@@ -76,23 +72,26 @@ const (
 	columnAnchor
 	columnExpires
 	columnURI
+	columnNotAfter
 )
 
 var csvTable = tablefile.Table{Columns: []tablefile.Column{
 	columnASN:       {Name: "ASN", Aliases: []string{"AS", "origin"}},
 	columnPrefix:    {Name: "IP Prefix", Aliases: []string{"prefix"}},
-	columnMaxLength: {Name: "Max Length", Aliases: []string{"maxLength", "maxlen"}, Optional: true},
+	columnMaxLength: {Name: "Max Length", Aliases: []string{"maxLength", "maxlen", "Max prefix length", "Maximum length"}, Optional: true, Decisive: true},
 	columnAnchor:    {Name: "Trust Anchor", Aliases: []string{"ta"}, Optional: true, Words: true},
 	columnExpires:   {Name: "Expires", Optional: true},
 	columnURI:       {Name: "URI", Optional: true, Words: true},
-}}
+	columnNotAfter:  {Name: "Not After", Optional: true, Words: true},
+}, Unused: []string{"Not Before"}}
 
-func (b *builder) readCSV(name string, r io.Reader) error {
-	content, err := io.ReadAll(r)
+func (b *builder) readCSV(text *textfile.Text) error {
+	text.SetFormat(csvFormat)
+	content, err := text.Bytes()
 	if err != nil {
 		return err
 	}
-	rows, err := tablefile.NewRows(content, name, csvTable)
+	rows, err := tablefile.NewRows(content, text.Name(), csvTable)
 	if err != nil {
 		return err
 	}
@@ -101,7 +100,7 @@ func (b *builder) readCSV(name string, r io.Reader) error {
 			return rows.Place().Wrap(err)
 		}
 	}
-	b.sources = append(b.sources, Source{Name: name})
+	b.sources, b.warnings = append(b.sources, Source{Name: text.Name()}), append(b.warnings, rows.Warnings()...)
 	return rows.Err()
 }
 
@@ -119,7 +118,11 @@ func (b *builder) addRow(row *tablefile.Rows) error {
 		}
 		v.MaxLength = int(length)
 	}
-	return b.addVRP(v)
+	expires, err := parseExpiry(cmp.Or(row.Cell(columnNotAfter), row.Cell(columnExpires)))
+	if err != nil {
+		b.warnOfExpiry(row.Place().File, err)
+	}
+	return b.addVRP(v, expires)
 }
 
 // anchorOfURI names the RIR in whose repository a ROA lies. Other repositories do not show their anchor.

@@ -1,13 +1,17 @@
 package rpki
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"fmt"
 	"net/netip"
 	"slices"
+	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
+	"github.com/bgpscope/bgpscope/lpm"
 )
 
 // localAnchor is the trust anchor of the VRPs that a SLURM file asserts.
@@ -15,17 +19,51 @@ const localAnchor = "slurm"
 
 // slurm is a file of local exceptions: RFC 8416, and for ASPA draft-ietf-sidrops-aspa-slurm.
 type slurm struct {
-	version int
-	filters struct {
-		Prefixes []prefixFilter  `json:"prefixFilters"`
-		ASPAs    []localASPA     `json:"aspaFilters"`
-		BGPsec   json.RawMessage `json:"bgpsecFilters"`
-	}
-	assertions struct {
-		Prefixes []prefixAssertion `json:"prefixAssertions"`
-		ASPAs    []localASPA       `json:"aspaAssertions"`
-		BGPsec   json.RawMessage   `json:"bgpsecAssertions"`
-	}
+	version    int
+	filters    localLists[prefixFilter]
+	assertions localLists[prefixAssertion]
+}
+
+type localLists[T any] struct {
+	Prefixes []T
+	ASPAs    []localASPA
+}
+
+// readLocal reads the lists whose keys end in suffix. Unknown keys are refused
+// (RFC 8416 section 3.1): a filter with a misspelt key would remove more than was meant.
+func readLocal[T any](f *jsonFile, suffix string, into *localLists[T]) error {
+	f.isSLURM = true
+	return f.each('{', func() error {
+		key, err := f.scalar()
+		switch name := string(key); {
+		case err != nil:
+			return err
+		case strings.EqualFold(name, "prefix"+suffix):
+			return readLocalList(f, &into.Prefixes)
+		case strings.EqualFold(name, "aspa"+suffix):
+			return readLocalList(f, &into.ASPAs)
+		case strings.EqualFold(name, "bgpsec"+suffix):
+			return f.decoder.SkipValue()
+		default:
+			return fmt.Errorf("unknown field %s", textfile.Quote(name))
+		}
+	})
+}
+
+func readLocalList[T any](f *jsonFile, list *[]T) error {
+	const weight = 4 // an exception takes the memory of so many VRPs
+	return f.each('[', func() error {
+		text, err := f.decoder.ReadValue()
+		if err != nil {
+			return err
+		}
+		var item T
+		decoder := json.NewDecoder(bytes.NewReader(text))
+		decoder.DisallowUnknownFields()
+		err = decoder.Decode(&item)
+		*list = append(*list, item)
+		return cmp.Or(err, f.count(weight))
+	})
 }
 
 type prefixFilter struct {
@@ -92,17 +130,20 @@ func (s *slurm) check() error {
 // applyLocal applies every file's filters and then every file's assertions,
 // which no filter removes (RFC 8416 section 3.2).
 func (b *builder) applyLocal() {
+	filters, customers := prefixFilters{all: map[filterKey]bool{}}, map[bgp.ASN]bool{}
 	for _, s := range b.local {
 		for _, f := range s.filters.Prefixes {
-			b.removeVRPs(f)
+			filters.add(f)
 		}
 		for _, f := range s.filters.ASPAs {
-			b.aspas = slices.DeleteFunc(b.aspas, func(a ASPA) bool { return a.Customer == bgp.ASN(*f.customer()) })
+			customers[bgp.ASN(*f.customer())] = true
 		}
 	}
+	b.removeVRPs(&filters)
+	b.aspas = slices.DeleteFunc(b.aspas, func(a ASPA) bool { return customers[a.Customer] })
 	for _, s := range b.local {
 		for _, a := range s.assertions.Prefixes {
-			_ = b.addVRP(a.vrp()) // check has passed it, and its anchor is numbered from the start
+			_ = b.addVRP(a.vrp(), never) // it has been checked and counted, and its anchor is numbered from the start
 		}
 		for _, a := range s.assertions.ASPAs {
 			b.aspas = append(b.aspas, ASPA{bgp.ASN(*a.customer()), a.providers()})
@@ -110,14 +151,44 @@ func (b *builder) applyLocal() {
 	}
 }
 
-func (b *builder) removeVRPs(f prefixFilter) {
-	scope, scopeFamily := entryOf(f.Prefix)
-	anywhere := !f.Prefix.IsValid()
+func (b *builder) removeVRPs(filters *prefixFilters) {
+	if len(filters.all) == 0 {
+		return
+	}
 	for family, chunks := range b.entries {
 		for i := range chunks {
-			chunks[i] = slices.DeleteFunc(chunks[i], func(e entry) bool {
-				return (f.ASN == nil || e.asn == bgp.ASN(*f.ASN)) && (anywhere || family == scopeFamily && scope.covers(&e))
-			})
+			chunks[i] = slices.DeleteFunc(chunks[i], func(e entry) bool { return filters.match(e.prefix(family), e.asn) })
 		}
 	}
+}
+
+// prefixFilters matches a VRP against any number of filters in the same time.
+type prefixFilters struct {
+	scopes lpm.Trie[struct{}]
+	all    map[filterKey]bool
+}
+
+// A filterKey's prefix is not valid, or its asn absent, where the filter takes any.
+type filterKey struct {
+	prefix netip.Prefix
+	asn    bgp.Optional[bgp.ASN]
+}
+
+func (p *prefixFilters) add(f prefixFilter) {
+	key := filterKey{prefix: f.Prefix.Masked()}
+	if f.ASN != nil {
+		key.asn = bgp.Some(bgp.ASN(*f.ASN))
+	}
+	if p.all[key] = true; key.prefix.IsValid() {
+		p.scopes.Insert(key.prefix, struct{}{})
+	}
+}
+
+func (p *prefixFilters) match(prefix netip.Prefix, asn bgp.ASN) bool {
+	for scope := range p.scopes.Covering(prefix) {
+		if p.all[filterKey{prefix: scope}] || p.all[filterKey{scope, bgp.Some(asn)}] {
+			return true
+		}
+	}
+	return p.all[filterKey{asn: bgp.Some(asn)}]
 }

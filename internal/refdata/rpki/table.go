@@ -15,6 +15,7 @@ type entry struct {
 	high, low uint64 // the address, aligned left
 	asn       bgp.ASN
 	outer     int32 // the nearest earlier entry that covers this one, or none
+	expires   expiry
 	anchor    uint16
 	length    uint8
 	maxLength uint8
@@ -33,6 +34,16 @@ func entryOf(prefix netip.Prefix) (e entry, family int) {
 	a := prefix.Addr().As16()
 	e.high, e.low = binary.BigEndian.Uint64(a[:8]), binary.BigEndian.Uint64(a[8:])
 	return e, 1
+}
+
+func (e *entry) prefix(family int) netip.Prefix {
+	var a [16]byte
+	binary.BigEndian.PutUint64(a[:], e.high)
+	binary.BigEndian.PutUint64(a[8:], e.low)
+	if family == 0 {
+		return netip.PrefixFrom(netip.AddrFrom4([4]byte(a[:4])), int(e.length))
+	}
+	return netip.PrefixFrom(netip.AddrFrom16(a), int(e.length))
 }
 
 func (e *entry) covers(other *entry) bool {
@@ -74,6 +85,11 @@ func newTable(entries []entry) table {
 	slices.SortFunc(entries, func(a, b entry) int {
 		return cmp.Or(comparePayloads(a, b), cmp.Compare(a.anchor, b.anchor))
 	})
+	for i := len(entries) - 1; i > 0; i-- { // a VRP lasts as long as the last of its ROAs
+		if comparePayloads(entries[i-1], entries[i]) == 0 {
+			entries[i-1].expires = max(entries[i-1].expires, entries[i].expires)
+		}
+	}
 	entries = slices.CompactFunc(entries, func(a, b entry) bool { return comparePayloads(a, b) == 0 })
 	width := bits.Len(uint(len(entries))) + 1
 	t := table{entries: entries, starts: make([]int32, 1<<width+1), shift: uint8(64 - width)}

@@ -24,6 +24,7 @@ type List struct {
 	networks map[bgp.ASN]*Rule
 	size     int // how many rules and rows were read
 	warnings []string
+	patterns map[string]pattern // by expression, since many rules repeat one
 }
 
 // Rule is what a watchlist says of one prefix or, where Prefix is not valid, of one AS.

@@ -13,7 +13,11 @@ import (
 
 var format = textfile.Format{Name: "watchlist", MaxBytes: 16 << 20}
 
-const defaultGroup = "default"
+const (
+	defaultGroup = "default"
+	// maxPerPrefix bounds a prefix's rules, origins, groups and required upstreams, which are searched one by one.
+	maxPerPrefix = 1000
+)
 
 // Load reads watchlists, each of which may be YAML, a plain list or CSV. Without paths it returns nil.
 func Load(paths ...string) (*List, error) {
@@ -34,17 +38,20 @@ func Load(paths ...string) (*List, error) {
 	return l, nil
 }
 
-func newList() *List { return &List{networks: map[bgp.ASN]*Rule{}} }
+func newList() *List { return &List{networks: map[bgp.ASN]*Rule{}, patterns: map[string]pattern{}} }
 
 // yamlKey finds a line that no table has: a prefix, "asn" or "options" as a key.
 var yamlKey = regexp.MustCompile(`(?m)^[ \t{]*["']?(options|asn|[[:xdigit:]:.]+/\d+)["']?[ \t]*:(\s|\{|$)`)
+
+// emptyYAML is what programs write for a list without rules.
+var emptyYAML = regexp.MustCompile(`\A(\s|#.*\n|---|\.\.\.|\{\s*\}|\[\s*\]|null|~)*(#.*)?\z`)
 
 func (l *List) read(content []byte, name string) error {
 	read, before := l.readTable, l.size
 	if yamlKey.Match(content) {
 		read = l.readYAML
 	}
-	if err := read(content, name); err != nil {
+	if err := read(content, name); err != nil && !emptyYAML.Match(content) {
 		return err
 	}
 	if l.size == before {
@@ -61,14 +68,25 @@ func newRule(place textfile.Place, prefix netip.Prefix, groups ...string) *Rule 
 }
 
 // add stores the alternatives that one place gives for a prefix.
-func (l *List) add(rules ...*Rule) {
+func (l *List) add(rules ...*Rule) error {
 	prefix := rules[0].Prefix
 	earlier, _ := l.prefixes.Get(prefix)
 	if earlier != nil {
 		l.warnf(rules[0].place(), "%v also has a rule at %s; a route passes if either accepts it", prefix, earlier[0].Place())
 	}
-	l.prefixes.Insert(prefix, append(earlier, rules...))
+	all := append(earlier, rules...)
+	l.prefixes.Insert(prefix, all)
 	l.size += len(rules)
+	return checkSize(rules[0].place(), all)
+}
+
+// checkSize holds the rules of one prefix to their limits.
+func checkSize(place textfile.Place, rules []*Rule) error {
+	tooLong := func(r *Rule) bool { return max(len(r.ASNs), len(r.Groups), len(r.RequiredUpstreams)) > maxPerPrefix }
+	if len(rules) > maxPerPrefix || slices.ContainsFunc(rules, tooLong) {
+		return place.Errorf("%v has more than %d rules, origins, groups or required upstreams, the limit; remove some", rules[0].Prefix, maxPerPrefix)
+	}
+	return nil
 }
 
 // parsePrefix warns where it clears host bits, since the address or the length is mistyped.
@@ -94,23 +112,26 @@ func (r *Rule) place() textfile.Place { return textfile.Place{File: r.File, Line
 
 // review warns of the rules that defeat themselves or each other, once all files are read.
 func (l *List) review() {
+	origins := l.Origins()
 	for rule := range l.Rules() {
 		if rule.Prefix.IsValid() {
 			l.reviewReach(rule)
 			l.reviewUpstreams(rule)
-		} else if rule.Wants(CheckUnlistedPrefix) && !l.listsOrigin(rule) {
+		} else if rule.Wants(CheckUnlistedPrefix) && !origins[rule.ASNs[0]] {
 			l.warnf(rule.place(), "no prefix has %s as its origin, so all that it originates is a violation; add its prefixes", rule.Subject())
 		}
 	}
 }
 
-func (l *List) listsOrigin(network *Rule) bool {
+// Origins returns the ASes that some prefix's rule lists as an origin.
+func (l *List) Origins() map[bgp.ASN]bool {
+	origins := map[bgp.ASN]bool{}
 	for _, rules := range l.prefixes.All() {
-		if slices.Contains(originsOf(rules), network.ASNs[0]) {
-			return true
+		for _, asn := range originsOf(rules) {
+			origins[asn] = true
 		}
 	}
-	return false
+	return origins
 }
 
 func (l *List) reviewReach(rule *Rule) {

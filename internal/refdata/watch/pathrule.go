@@ -2,45 +2,18 @@ package watch
 
 import (
 	"cmp"
-	"regexp"
 	"strconv"
 	"strings"
-	"time"
-
-	"github.com/dlclark/regexp2/v2"
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
 )
-
-// matchTimeout bounds an expression that backtracks without end.
-const matchTimeout = 250 * time.Millisecond
 
 // pathRule fires on the paths that meet all of its conditions.
 type pathRule struct {
 	match, notMatch      pattern
 	minLength, maxLength int // if either is set, only a length outside them fires
 	description          string
-}
-
-// pattern is a compiled JavaScript regular expression. Its error is a time-out.
-type pattern func(text string) (bool, error)
-
-// compilePattern prefers Go's engine, which takes linear time, and needs the
-// backtracking one only for look-around and back-references.
-func compilePattern(expression string) (pattern, error) {
-	if expression == "" {
-		return nil, nil
-	}
-	if linear, err := regexp.Compile(expression); err == nil {
-		return func(text string) (bool, error) { return linear.MatchString(text), nil }, nil
-	}
-	backtracking, err := regexp2.Compile(expression, regexp2.ECMAScript)
-	if err != nil {
-		return nil, err
-	}
-	backtracking.MatchTimeout = matchTimeout
-	return backtracking.MatchString, nil
 }
 
 type pathRuleYAML struct {
@@ -57,8 +30,8 @@ func (l *List) setPathRules(rule *Rule, nodes []*yamlfile.Node) error {
 		if err != nil {
 			return err
 		}
-		match, errMatch := compilePattern(y.Match)
-		notMatch, errNotMatch := compilePattern(y.NotMatch)
+		match, errMatch := l.pattern(y.Match)
+		notMatch, errNotMatch := l.pattern(y.NotMatch)
 		if err := cmp.Or(errMatch, errNotMatch); err != nil {
 			return node.Errorf("%w; write a JavaScript regular expression", err)
 		}

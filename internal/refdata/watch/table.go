@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/text/tablefile"
@@ -35,14 +36,17 @@ var (
 
 // words splits a list on any usual separator.
 func words(text string) []string {
-	return strings.FieldsFunc(spacedASN.ReplaceAllString(text, "AS$1"), func(r rune) bool {
-		return unicode.IsSpace(r) || strings.ContainsRune(`,;|"`+"\ufeff\x1a", r)
+	return strings.FieldsFunc(spacedASN.ReplaceAllString(tablefile.PlainSpaces(text), "AS$1"), func(r rune) bool {
+		return r < utf8.RuneSelf && unicode.IsSpace(r) || strings.ContainsRune(`,;|"`+"\ufeff\x1a", r)
 	})
 }
 
 func parseASNs(words []string) ([]bgp.ASN, error) {
 	asns := make([]bgp.ASN, len(words))
 	for i, word := range words {
+		if reformatted.MatchString(word) {
+			word = "AS" + word // dotted, of which reviewOrigins warns
+		}
 		asn, err := tablefile.ParseASNCell(word)
 		if err != nil {
 			return nil, err
@@ -96,7 +100,11 @@ func (l *List) addLine(place textfile.Place, fields []string) error {
 	if slices.ContainsFunc(fields[at+1:], isPrefix) {
 		return place.Errorf("the line has two prefixes; give each a line of its own")
 	}
-	return l.addRow(place, fields[at], slices.Concat(fields[:at], fields[at+1:end]), strings.Join(fields[end:], " "), nil)
+	origins := slices.Concat(fields[:at], fields[at+1:end])
+	for _, origin := range origins {
+		l.reviewOrigins(place, origin)
+	}
+	return l.addRow(place, fields[at], origins, strings.Join(fields[end:], " "), nil)
 }
 
 func (l *List) readRows(content []byte, name string) error {
@@ -104,6 +112,7 @@ func (l *List) readRows(content []byte, name string) error {
 	if err != nil {
 		return err
 	}
+	l.warnings = append(l.warnings, rows.Warnings()...)
 	for rows.Next() {
 		description := rows.Cell(columnDescription)
 		l.reviewRow(rows)
@@ -121,9 +130,13 @@ func (l *List) reviewRow(rows *tablefile.Rows) {
 	if _, err := bgp.ParseASN(description); err == nil {
 		l.warnf(rows.Place(), "%s is read as a description; put all origins in the asn cell", description)
 	}
-	if cell := rows.Cell(columnASN); reformatted.MatchString(cell) {
+	l.reviewOrigins(rows.Place(), rows.Cell(columnASN))
+}
+
+func (l *List) reviewOrigins(place textfile.Place, cell string) {
+	if reformatted.MatchString(cell) {
 		asns, _ := parseASNs(words(cell))
-		l.warnf(rows.Place(), "%s is read as %s; if a spreadsheet has formatted one number, write AS before it", textfile.Quote(cell), listASNs(asns))
+		l.warnf(place, "%s is read as %s; if a spreadsheet has formatted one number, write AS before it", textfile.Quote(cell), listASNs(asns))
 	}
 }
 
@@ -145,22 +158,32 @@ func (l *List) addRow(place textfile.Place, prefixText string, origins []string,
 	if len(asns) == 0 {
 		return place.Errorf("%v has no origin; write its AS number after it", prefix)
 	}
-	rule := newRule(place, prefix, groups...)
+	rule := newRule(place, prefix, distinct(groups)...)
 	rule.ASNs, rule.Description = distinct(asns), description
+	if err := checkSize(place, []*Rule{rule}); err != nil {
+		return err
+	}
 	if earlier, _ := l.prefixes.Get(prefix); len(earlier) > 0 && earlier[len(earlier)-1].File == place.File {
 		earlier[len(earlier)-1].absorb(rule)
 		l.size++
-		return nil
+		return checkSize(place, earlier[len(earlier)-1:])
 	}
-	l.add(rule)
-	return nil
+	return l.add(rule)
 }
 
 // absorb adds a later row of the same prefix.
 func (r *Rule) absorb(row *Rule) {
-	r.ASNs = distinct(append(r.ASNs, row.ASNs...))
-	r.Groups = distinct(append(r.Groups, row.Groups...))
+	r.ASNs, r.Groups = appendNew(r.ASNs, row.ASNs), appendNew(r.Groups, row.Groups)
 	r.Description = cmp.Or(r.Description, row.Description)
+}
+
+func appendNew[T comparable](list, more []T) []T {
+	for _, item := range more {
+		if !slices.Contains(list, item) {
+			list = append(list, item)
+		}
+	}
+	return list
 }
 
 // distinct drops repeats and keeps the order.

@@ -18,10 +18,12 @@ import (
 
 // readYAML reads BGPalerter's prefixes.yml, in which every key but "options" is a prefix.
 func (l *List) readYAML(content []byte, name string) error {
+	linesAbove := 0
 	for _, part := range splitYAML(content) {
-		if err := l.readYAMLPart(part, name); err != nil {
+		if err := l.readYAMLPart(part, name, linesAbove); err != nil {
 			return err
 		}
+		linesAbove += bytes.Count(part, []byte{'\n'})
 	}
 	return nil
 }
@@ -35,27 +37,31 @@ var (
 	indivisible = regexp.MustCompile(`(?m)^[^#\n]*[:,\[-][ \t]*\*\w|^\{`)
 )
 
-// splitYAML cuts a long list into parts that each are YAML, and keep their line numbers.
+// splitYAML cuts a long list into parts that each are YAML.
 func splitYAML(content []byte) (parts [][]byte) {
 	keys := topLevelPrefix.FindAllIndex(content, -1)
 	if len(keys) <= prefixesPerPart || indivisible.Match(content) {
 		return [][]byte{content}
 	}
-	start, newline := 0, []byte{'\n'}
+	start := 0
 	for next := prefixesPerPart; start < len(content); next += prefixesPerPart {
 		end := len(content)
 		if next < len(keys) {
 			end = keys[next][0]
 		}
-		parts = append(parts, append(bytes.Repeat(newline, bytes.Count(content[:start], newline)), content[start:end]...))
+		parts = append(parts, content[start:end])
 		start = end
 	}
 	return parts
 }
 
-func (l *List) readYAMLPart(content []byte, name string) error {
+func (l *List) readYAMLPart(content []byte, name string, linesAbove int) error {
+	root, err := yamlfile.ParsePart(content, name, linesAbove)
+	if err != nil {
+		return err
+	}
 	var entries yamlfile.Entries[*yamlfile.Node]
-	if err := yamlfile.DecodeYAML(content, name, &entries); err != nil {
+	if err := root.Decode(&entries); err != nil {
 		return err
 	}
 	for _, entry := range entries {
@@ -127,8 +133,7 @@ func (l *List) addPrefix(entry yamlfile.Entry[*yamlfile.Node]) error {
 			return err
 		}
 	}
-	l.add(rules...)
-	return nil
+	return l.add(rules...)
 }
 
 func (l *List) prefixRule(prefix netip.Prefix, node *yamlfile.Node) (*Rule, error) {

@@ -1,6 +1,7 @@
 package phrase
 
 import (
+	"bytes"
 	"strconv"
 	"strings"
 	"unicode"
@@ -49,4 +50,18 @@ func IsPrintableASCII[S string | []byte](s S) bool {
 		}
 	}
 	return true
+}
+
+// SafePage is [Safe] for a whole HTML page, whose own tabs and line ends stay.
+func SafePage(page []byte) []byte {
+	steers := func(r rune) bool { return r != '\t' && r != '\n' && r != '\r' && SteersTerminal(r) }
+	var safe []byte
+	for {
+		i := bytes.IndexFunc(page, steers)
+		if i < 0 {
+			return append(safe, page...)
+		}
+		_, size := utf8.DecodeRune(page[i:])
+		safe, page = append(append(safe, page[:i]...), Safe(string(page[i:i+size]))...), page[i+size:]
+	}
 }

@@ -28,7 +28,7 @@ func splitCells(cells []string, line string, separator byte) ([]string, error) {
 		separator = ' ' // typed files mix the two
 	}
 	if separator == ' ' {
-		line = strings.ReplaceAll(line, "\u00a0", " ") // pasted from a web page
+		line = PlainSpaces(line)
 	}
 	for more := true; more; {
 		var cell string
@@ -100,7 +100,7 @@ func looksLikeValue(cell string) bool {
 	if len(cell) > 2 && strings.EqualFold(cell[:2], "AS") {
 		cell = strings.TrimLeft(cell[2:], " ")
 	}
-	if strings.ContainsAny(cell, " \t|;\u00a0") {
+	if strings.ContainsAny(cell, " \t|;\u00a0") && !grouped.MatchString(cell) {
 		return false
 	}
 	return startsWithDigit(strings.TrimLeft(cell, "+-.")) || strings.Count(cell, ":") >= 2
@@ -112,10 +112,16 @@ func (r *Rows) ASN(i int) (bgp.ASN, error) {
 	return asn, r.blame(i, err)
 }
 
-// ParseASNCell is [bgp.ParseASN] for a table's cell. It refuses "64500.0", which
-// is a dotted ASN, but also how a data frame saves a whole number.
+// ParseASNCell is [bgp.ParseASN] for a table's cell. It refuses "64500.0", and
+// "64.500", which are dotted ASNs, but also how data frames and spreadsheets save whole numbers.
 func ParseASNCell(cell string) (bgp.ASN, error) {
+	if err := checkUngrouped(cell); err != nil {
+		return 0, err
+	}
 	asn, err := bgp.ParseASN(cell)
+	if err == nil && strings.Contains(cell, ".") && oneGroup.MatchString(cell) {
+		return 0, fmt.Errorf("%q is ambiguous; write %s, or AS%s if it is a dotted AS number", cell, strings.Replace(cell, ".", "", 1), cell)
+	}
 	if err == nil && asn&0xffff == 0 && asn != 0 && startsWithDigit(cell) && strings.Contains(cell, ".") {
 		return 0, fmt.Errorf("%q is ambiguous; write %d, or AS%s if it is a dotted AS number", cell, asn>>16, cell)
 	}
@@ -155,12 +161,15 @@ var oneGroup = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[.,]\d{3}$`)
 
 // ParseNumber reads a decimal point or comma. It refuses "1,500", and "1.500" too where points may part thousands.
 func ParseNumber(s string, pointsMayGroup bool) (float64, error) {
+	if err := checkUngrouped(s); err != nil {
+		return 0, err
+	}
 	if (strings.Contains(s, ",") || pointsMayGroup && strings.Contains(s, ".")) && oneGroup.MatchString(s) {
 		whole, rest := s[:len(s)-4], s[len(s)-3:]
 		return 0, fmt.Errorf("%q is ambiguous; write %s%s, or %s.%s0 if those are decimals", s, whole, rest, whole, rest)
 	}
 	n, err := strconv.ParseFloat(strings.Replace(s, ",", ".", 1), 64)
-	if err != nil || math.IsInf(n, 0) || math.IsNaN(n) {
+	if err != nil || strings.ContainsAny(s, "xX_") || math.IsInf(n, 0) || math.IsNaN(n) {
 		return 0, fmt.Errorf("%s is not a number; write one such as 1500 or 2.5, without a unit or thousands separator", textfile.Quote(s))
 	}
 	return n, nil

@@ -12,6 +12,8 @@ type Table struct {
 	Columns []Column
 	// Extra allows further columns, which are ignored. Without it they need a name in the header.
 	Extra bool
+	// Unused names the columns that files are known to have and that change nothing. Any other draws a warning.
+	Unused []string
 }
 
 // A Column is one column of a [Table].
@@ -20,6 +22,10 @@ type Column struct {
 	Aliases  []string // other names that a header may give it
 	Optional bool
 	Words    bool // it holds names, not numbers, ASNs, addresses or prefixes
+	// Decisive marks an optional column without which the rows mean something else.
+	// A header that lacks it may have no column of an unknown name.
+	Decisive bool
+	Units    []string // if set, the only units that a header may give it, the usual one first
 }
 
 // A layout is how one file has arranged a Table.

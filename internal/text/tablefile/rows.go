@@ -23,6 +23,8 @@ type Rows struct {
 	lines lineCursor
 	cells []string
 	err   error
+
+	warnings []string
 }
 
 // A lineCursor walks the lines of a text. A copy of it can look ahead.
@@ -91,7 +93,7 @@ func (r *Rows) findLayout(candidates string) error {
 		}
 		if r.layout, ok = r.table.detect(line, candidates); ok && r.header != nil {
 			r.skipToHeader(ahead)
-			return nil
+			return r.reviewHeader(ahead.place)
 		} else if ok {
 			return r.skipTitles(ahead.place.Line)
 		}
@@ -140,17 +142,21 @@ func (r *Rows) explainNoLayout(first textfile.Place, candidates string) error {
 
 // skipTitles stops at the first line that may be data, so that a mistyped first row is reported, not lost.
 func (r *Rows) skipTitles(firstRow int) error {
+	var title []string
 	for {
 		ahead := r.lines
 		line, _ := ahead.next()
 		cells, _ := splitCells(nil, line, r.separator)
 		if ahead.place.Line == firstRow || !r.table.isTitle(cells) {
+			r.reviewTitle(r.lines.place, title, line)
 			return nil
 		}
 		if column, ok := r.table.misplaced(cells); ok && len(cells) > 1 && r.separator != ' ' {
 			return ahead.place.Errorf("the header moves %q but does not name the other columns; name them %s", column.Name, r.table)
 		}
-		r.lines = ahead
+		if r.lines = ahead; len(cells) > 0 {
+			title = cells
+		}
 	}
 }
 

@@ -13,16 +13,24 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 
 	"github.com/bgpscope/bgpscope/internal/base/decompress"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
-const bufferSize = 64 << 10
+const (
+	bufferSize   = 64 << 10
+	maxLineBytes = 1 << 20
+)
 
 // A Format is a kind of text file and the limit on its size.
 type Format struct {
 	Name     string // as messages call it: "relationship file"
 	MaxBytes int64  // after decompression
+	// MaxLines bounds the memory of a format that has a record on each line. It
+	// also holds each line to 1 MiB. Zero sets neither limit.
+	MaxLines int
 	// Lossy turns bytes that are not UTF-8 into U+FFFD instead of refusing
 	// them, for formats in which only comments and labels can hold any.
 	Lossy bool
@@ -39,6 +47,7 @@ type Text struct {
 
 	total int64  // bytes decoded so far
 	lines int    // line ends cleaned so far
+	open  int    // bytes cleaned since the last of them
 	chunk []byte // backs ready and held
 	ready []byte // cleaned, not yet delivered
 	held  []byte // decoded, not yet cleaned
@@ -162,6 +171,20 @@ func (t *Text) Read(p []byte) (int, error) {
 	return n, nil
 }
 
+// Head returns the start of the text, for a caller that has yet to read any and must tell what it is.
+func (t *Text) Head() ([]byte, error) {
+	if t.total == 0 && t.err == nil {
+		t.fill(bufferSize)
+	}
+	if len(t.ready) == 0 && !errors.Is(t.err, io.EOF) {
+		return nil, t.err
+	}
+	return t.ready, nil
+}
+
+// SetFormat applies the limits of the format that [Text.Head] has shown the file to have.
+func (t *Text) SetFormat(format Format) { t.format, t.size = format, min(t.size, format.MaxBytes) }
+
 // Bytes returns all that has not been read yet. A plain file is read straight
 // into the result and is never copied.
 func (t *Text) Bytes() ([]byte, error) {
@@ -208,7 +231,7 @@ func (t *Text) fill(size int) {
 	t.held = t.chunk[whole:end]
 	var err error
 	if t.ready, err = t.clean(t.chunk[:whole]); err != nil {
-		t.err = err
+		t.ready, t.err = nil, err
 	}
 }
 
@@ -225,12 +248,30 @@ func (t *Text) clean(chunk []byte) ([]byte, error) {
 		}
 		chunk = bytes.ToValidUTF8(chunk, []byte("\ufffd"))
 	}
-	t.lines += bytes.Count(chunk, newline)
-	return chunk, nil
+	return chunk, t.countLines(chunk)
 }
 
-func (f Format) tooLarge() error {
-	return fmt.Errorf("holds more than %s, the limit for this format; check that this is the %s", formatSize(f.MaxBytes), f.Name)
+func (t *Text) countLines(chunk []byte) error {
+	// No line that starts and ends within one piece can be too long.
+	for piece := range slices.Chunk(chunk, maxLineBytes) {
+		first, _, ended := bytes.Cut(piece, newline)
+		if t.open += len(first); t.open > maxLineBytes && t.format.MaxLines > 0 {
+			return Place{t.name, t.lines + 1}.Errorf("the line is longer than %s, the limit; check that this is the %s", formatSize(maxLineBytes), t.format.Name)
+		}
+		if ended {
+			t.lines, t.open = t.lines+bytes.Count(piece, newline), len(piece)-1-bytes.LastIndexByte(piece, '\n')
+		}
+	}
+	if limit := t.format.MaxLines; limit > 0 && t.lines > limit {
+		return Place{File: t.name}.Wrap(t.format.over(phrase.Plural(limit, "line")))
+	}
+	return nil
+}
+
+func (f Format) tooLarge() error { return f.over(formatSize(f.MaxBytes)) }
+
+func (f Format) over(limit string) error {
+	return fmt.Errorf("holds more than %s, the limit for this format; check that this is the %s", limit, f.Name)
 }
 
 func formatSize(n int64) string {

@@ -11,6 +11,7 @@ import (
 	"github.com/goccy/go-yaml/parser"
 	"github.com/goccy/go-yaml/token"
 
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
 )
 
@@ -18,6 +19,7 @@ import (
 const (
 	maxYAMLDepth   = 32
 	maxYAMLKeys    = 10_000    // in one mapping, which takes the parser quadratic time
+	maxYAMLWords   = 1_500_000 // the parser needs up to 800 bytes for each
 	maxYAMLAliased = 1_000_000 // values that aliases stand for
 )
 
@@ -40,13 +42,24 @@ func DecodeYAML[T any](content []byte, name string, target *T) error {
 }
 
 // ParseYAML returns the one document of a file, with its aliases and merge keys resolved.
-func ParseYAML(content []byte, name string) (root *Node, err error) {
+func ParseYAML(content []byte, name string) (*Node, error) { return ParsePart(content, name, 0) }
+
+// ParsePart is [ParseYAML] for a part of a file that is YAML by itself, and has linesAbove it.
+func ParsePart(content []byte, name string, linesAbove int) (root *Node, err error) {
+	if countWords(content) > maxYAMLWords {
+		return nil, textfile.Place{File: name}.Errorf("holds more than %s words and punctuation marks, the limit for YAML; shorten its lists", phrase.Count(maxYAMLWords))
+	}
 	defer func() {
 		if recover() != nil { // the library panics on some malformed input
 			root, err = nil, textfile.Place{File: name}.Errorf("is not valid YAML; check its indentation, quotes and brackets")
 		}
 	}()
 	tokens := lexer.Tokenize(string(content))
+	for _, t := range tokens {
+		moved := *t.Position
+		moved.Line += linesAbove
+		t.Position = &moved
+	}
 	if err := checkNesting(tokens, name); err != nil {
 		return nil, err
 	}
@@ -70,6 +83,26 @@ func ParseYAML(content []byte, name string) (root *Node, err error) {
 		root = &Node{Place: textfile.Place{File: name}}
 	}
 	return root, nil
+}
+
+// countWords bounds the number of tokens without making them, which alone could use up the memory.
+func countWords(content []byte) (words int) {
+	inWord := false
+	for i, c := range content {
+		switch {
+		case c <= ' ':
+			inWord = false
+		case strings.IndexByte(",[]{}", c) >= 0, c == ':' && (i+1 == len(content) || content[i+1] <= ' '):
+			words, inWord = words+1, false
+		case c == '"' || c == '\'':
+			if inWord = !inWord; inWord {
+				words++
+			}
+		case !inWord:
+			words, inWord = words+1, true
+		}
+	}
+	return words
 }
 
 func syntaxError(err error, name string) error {
