@@ -16,14 +16,14 @@ func newWatchCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "watch",
 		GroupID: groupAlert,
-		Short:   "Write and check watchlists of your own prefixes",
+		Short:   "Write, check and audit watchlists of your own prefixes",
 		Long: `A watchlist says who may announce your prefixes, and through whom; scan --watch
 judges every route by it. It is BGPalerter's prefixes.yml, or a plain list or CSV
 of prefixes and their origins.`,
 		Example: `  bgpscope watch init AS36561 fixtures/youtube-2008/rib.20080224.1800.gz > prefixes.yml
   bgpscope watch check prefixes.yml`,
 	}
-	cmd.AddCommand(newWatchInitCommand(), newWatchCheckCommand())
+	cmd.AddCommand(newWatchInitCommand(), newWatchCheckCommand(), newWatchAuditCommand())
 	return cmd
 }
 

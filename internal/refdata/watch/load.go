@@ -123,17 +123,6 @@ func (l *List) review() {
 	}
 }
 
-// Origins returns the ASes that some prefix's rule lists as an origin.
-func (l *List) Origins() map[bgp.ASN]bool {
-	origins := map[bgp.ASN]bool{}
-	for _, rules := range l.prefixes.All() {
-		for _, asn := range originsOf(rules) {
-			origins[asn] = true
-		}
-	}
-	return origins
-}
-
 func (l *List) reviewReach(rule *Rule) {
 	if rule.Prefix.Bits() == 0 && !rule.ExactOnly && !rule.Ignore {
 		l.warnf(rule.place(), "%v covers the whole Internet; set ignoreMorespecifics to watch the default route alone", rule.Prefix)
