@@ -1,0 +1,316 @@
+package junos
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/decision"
+	"github.com/bgpscope/bgpscope/internal/network/config"
+	"github.com/bgpscope/bgpscope/internal/network/dialect/stanza"
+	"github.com/bgpscope/bgpscope/internal/network/routemap"
+)
+
+// multipaths is how many equal routes Junos uses by default, once multipath is on.
+const multipaths = 16
+
+var (
+	inBGP       = stanza.Scope{Name: "BGP"}
+	harmlessBGP = strings.Fields(`traceoptions log-updown bfd-liveness-detection graceful-restart passive mtu-discovery
+		authentication-algorithm authentication-key-chain ipsec-sa keep precision-timers bmp tcp-aggressive-transmission
+		vpn-apply-export bgp-error-tolerance idle-after-switch-over include-mp-next-hop ttl unconfigured-peer-graceful-restart
+		output-queue-priority route-refresh-priority withdraw-priority no-aggregator-id advertise-from-main-vpn-tables
+		sr-preference-override snmp-options multipath-build-priority outbound-route-filter rfc6514-compliant-safi129 enable`)
+)
+
+func (in *instance) readBGP(b stanza.Block) {
+	speaker := &config.BGP{
+		ASN: in.asn, Confederation: in.confederation, RouterID: in.vrf.RouterID, Aggregates: in.aggregates,
+		ConfederationPeers: slices.DeleteFunc(slices.Clone(in.members), func(asn bgp.ASN) bool { return asn == in.asn }),
+		Selection:          decision.Options{Profile: decision.Junos}, Place: in.Place(b.Line()),
+	}
+	in.vrf.BGP = speaker
+	in.Read(b.Under("path-selection"), inBGP, func(keyword string, c *stanza.Cursor) { readSelection(&speaker.Selection, keyword, c) })
+	global, martians := b.Without("group", "path-selection"), in.martianFilter(b.Line())
+	for name, group := range b.Under("group").Each() {
+		shared := group.Without("neighbor", "allow", "dynamic-neighbor")
+		for _, keyword := range []string{"allow", "dynamic-neighbor"} {
+			if dynamic := group.Under(keyword); dynamic != nil {
+				in.NotModelled(inBGP, in.Place(dynamic.Line()), keyword)
+			}
+		}
+		for address, own := range group.Under("neighbor").Each() {
+			n := &neighbor{instance: in, levels: [3]stanza.Block{own, shared, global}, martians: martians}
+			n.Session = config.Session{Group: name, Place: in.Place(own.Line())}
+			n.read(in.At(address, own.Line()))
+		}
+	}
+}
+
+func readSelection(options *decision.Options, keyword string, c *stanza.Cursor) {
+	switch keyword {
+	case "always-compare-med":
+		options.AlwaysCompareMED = true
+	case "external-router-id":
+		options.CompareRouterID = true
+	case "as-path-ignore":
+		options.IgnorePathLength = true
+	default:
+		c.SkipIf(keyword, []string{"l2vpn-use-bgp-rules"})
+	}
+}
+
+// A neighbor is a session while it is read.
+type neighbor struct {
+	*instance
+	config.Session
+	levels   [3]stanza.Block // its own statements, its group's and the protocol's
+	scope    stanza.Scope
+	martians *routemap.Policy
+
+	family                    config.SessionFamily // what both families share
+	internal, advertisePeerAS bool
+	localLoops                uint32
+	beforeImport              []routemap.Term
+	beforeExport              []routemap.Term
+	rejectsIn, rejectsOut     bool // without a policy, as RFC 8212 asks
+}
+
+// nearest returns the statements with a keyword of the nearest level that has any. Levels are not merged.
+func (n *neighbor) nearest(keyword string) stanza.Block {
+	for _, level := range n.levels {
+		if b := level.Under(keyword); b != nil {
+			return b
+		}
+	}
+	return nil
+}
+
+func (n *neighbor) read(address *stanza.Cursor) {
+	if n.Address = address.Addr(); !address.OK() {
+		n.NotModelled(inBGP, address.Place, "neighbor")
+		return
+	}
+	n.scope = stanza.Scope{Name: "a BGP group or neighbor", Neighbor: n.Address}
+	n.family.SendCommunities = config.AllCommunities
+	n.Read(n.levels[0].Inherit(n.levels[1:]...).Without("import", "export", "family"), n.scope, n.readSetting)
+	n.settleASes()
+	if n.RemoteAS == 0 || n.vrf.BGP.ASN == 0 {
+		n.Note(config.NotModelled, n.scope, n.Session.Place, "the neighbor lacks a peer-as, or the router an autonomous-system, so there is no session")
+		return
+	}
+	if !n.advertisePeerAS && !n.family.ASOverride {
+		n.family.CheckPeerAS = config.PeerASFirst
+	}
+	n.family.AllowASIn = int(max(n.loops, n.localLoops, 1)) - 1
+	n.family.Import, n.family.Export = n.importChain(), n.exportChain()
+	n.readFamilies(n.nearest("family"))
+	n.vrf.BGP.Sessions = append(n.vrf.BGP.Sessions, new(n.Session))
+}
+
+func (n *neighbor) settleASes() {
+	speaker := n.vrf.BGP
+	speaker.ASN = cmp.Or(speaker.ASN, n.LocalAS.ASN)
+	own := cmp.Or(n.LocalAS.ASN, speaker.ASN)
+	if n.internal = n.internal || n.RemoteAS == own; n.internal {
+		n.RemoteAS = own
+	}
+	if own == speaker.ASN {
+		n.LocalAS = config.LocalAS{}
+	}
+	switch multipath := n.nearest("multipath"); {
+	case multipath == nil || multipath.Has("disable"):
+	case n.internal:
+		speaker.Multipath.Internal = multipaths
+	default:
+		speaker.Multipath.External = multipaths
+	}
+}
+
+func (n *neighbor) readSetting(keyword string, c *stanza.Cursor) {
+	switch keyword {
+	case "type":
+		n.internal = stanza.OneOf(c, map[string]bool{"internal": true, "external": false})
+	case "peer-as":
+		n.RemoteAS = c.ASN()
+	case "local-as":
+		n.readLocalAS(c)
+	case "local-address":
+		n.LocalAddress = c.Addr()
+	case "local-interface":
+		n.UpdateSource = unitName(c.Word())
+	case "description":
+		n.Description = c.Word()
+	case "authentication-key", "hold-time", "tcp-mss", "out-delay", "minimum-hold-time":
+		c.Word()
+	case "shutdown", "disable":
+		n.Shutdown = true
+		c.Rest()
+	case "multihop":
+		n.Multihop = true
+	case "no-nexthop-change":
+		n.family.NextHop = config.NextHopUnchanged
+	case "cluster":
+		n.ClusterID, n.family.ReflectorClient = c.ID(), true
+	case "no-client-reflect":
+		n.vrf.BGP.NoClientReflection = true
+	case "advertise-inactive":
+		n.vrf.BGP.AdvertiseInactive = true
+	case "multipath":
+		n.vrf.BGP.Multipath.AnyPath = c.Take("multiple-as") || n.vrf.BGP.Multipath.AnyPath
+		c.Rest()
+	case "defaults":
+		n.readNoPolicy(c)
+	default:
+		n.readRouteSetting(keyword, c)
+	}
+}
+
+// readRouteSetting reads the settings that change the routes of the session.
+func (n *neighbor) readRouteSetting(keyword string, c *stanza.Cursor) {
+	switch keyword {
+	case "route-server-client":
+		n.family.RouteServerClient = true
+	case "as-override":
+		n.family.ASOverride = true
+	case "advertise-peer-as", "no-advertise-peer-as":
+		n.advertisePeerAS = keyword == "advertise-peer-as"
+	case "remove-private":
+		n.family.RemovePrivate = config.RemovePrivate{Mode: config.RemoveLeading}
+		if c.Take("all") {
+			n.family.RemovePrivate = config.RemovePrivate{Mode: config.RemoveAll, Replace: c.Take("replace")}
+		}
+		c.Take("no-peer-loop-check")
+	case "preference":
+		n.family.Distance = bgp.Some(c.Number())
+	case "local-preference":
+		value := c.Number()
+		n.family.LocalPref = bgp.Some(value)
+		n.beforeImport = []routemap.Term{{Name: keyword, Place: c.Place, Changes: []routemap.Change{routemap.SetNumber(routemap.LocalPref, value)}}}
+	case "metric-out":
+		n.beforeExport = []routemap.Term{{Name: keyword, Place: c.Place, Changes: []routemap.Change{readMetric(c)}}}
+		c.Take("delay-med-update")
+	default:
+		c.SkipIf(keyword, harmlessBGP)
+	}
+}
+
+func (n *neighbor) readLocalAS(c *stanza.Cursor) {
+	if c.AtNumber() {
+		if asn := c.ASN(); asn != n.LocalAS.ASN {
+			n.LocalAS = config.LocalAS{ASN: asn}
+		}
+	}
+	for c.More() {
+		switch {
+		case c.Take("private"):
+			n.LocalAS.NoPrepend = true
+		case c.Take("no-prepend-global-as"):
+			n.LocalAS.ReplaceAS = true
+		case c.Take("alias"):
+			n.LocalAS.NoPrepend, n.LocalAS.ReplaceAS = true, true
+		case c.Take("loops"):
+			n.localLoops = c.Number()
+		default:
+			return
+		}
+	}
+}
+
+// readNoPolicy reads "ebgp no-policy receive reject".
+func (n *neighbor) readNoPolicy(c *stanza.Cursor) {
+	for c.Need("ebgp", "no-policy"); c.More(); {
+		rejects := stanza.OneOf(c, map[string]*bool{"receive": &n.rejectsIn, "advertise": &n.rejectsOut})
+		if action := c.Word(); c.OK() {
+			*rejects = action != "accept"
+		}
+	}
+}
+
+func (n *neighbor) importChain() routemap.Chain {
+	policies := []*routemap.Policy{n.martians}
+	if !n.internal {
+		// Over eBGP, local-preference is for the routes that come in.
+		policies, n.family.LocalPref = append(policies, n.settings(n.beforeImport)...), bgp.Optional[uint32]{}
+	}
+	return routemap.NewChain(append(policies, n.named("import", use{instance: n.instance}, n.rejectsIn)...)...)
+}
+
+func (n *neighbor) exportChain() routemap.Chain {
+	named := n.named("export", use{instance: n.instance, leavesAS: !n.internal}, n.rejectsOut)
+	policies := slices.Concat(n.exportable(n.Session.Place.Line), n.settings(n.beforeExport), named)
+	return routemap.NewChain(policies...).ByDefault(routemap.ProtocolIn(routemap.BGP))
+}
+
+func (n *neighbor) settings(terms []routemap.Term) []*routemap.Policy {
+	if terms == nil {
+		return nil
+	}
+	return []*routemap.Policy{routemap.NewPolicy("neighbor", n.Session.Place, terms...)}
+}
+
+func (n *neighbor) named(direction string, u use, rejectsWithout bool) []*routemap.Policy {
+	names := n.nearest(direction).Values()
+	if names == nil && rejectsWithout && !n.internal {
+		return []*routemap.Policy{routemap.NewRouteMap("no-policy", n.Session.Place)}
+	}
+	return n.policies.chain(names, u, n.scope)
+}
+
+// readFamilies activates the unicast families. Without any, the session carries that of its address.
+func (n *neighbor) readFamilies(b stanza.Block) {
+	if b == nil {
+		n.Families[config.FamilyOf(n.Address)] = new(n.family)
+	}
+	for family, name := range [...]string{config.IPv4: "inet", config.IPv6: "inet6"} {
+		if settings := slices.Concat(b.Under(name, "unicast"), b.Under(name, "any")); settings != nil {
+			f := n.family
+			f.MaxPrefixes.WarningOnly = true
+			n.Read(settings, n.scope, func(keyword string, c *stanza.Cursor) { n.readFamily(&f, keyword, c) })
+			f.MaxPrefixes.WarningOnly = f.MaxPrefixes.WarningOnly && f.MaxPrefixes.Limit > 0
+			n.Families[family] = &f
+		}
+		if labeled := b.Under(name, "labeled-unicast"); labeled != nil {
+			n.NotModelled(n.scope, n.instance.Place(labeled.Line()), "labeled-unicast")
+		}
+	}
+}
+
+func (n *neighbor) readFamily(f *config.SessionFamily, keyword string, c *stanza.Cursor) {
+	switch keyword {
+	case "loops":
+		f.AllowASIn = int(max(c.Number(), 1)) - 1
+	case "prefix-limit", "accepted-prefix-limit":
+		if c.Take("maximum") {
+			f.MaxPrefixes.Limit, f.MaxPrefixes.Place = int(c.Number()), c.Place
+		}
+		if c.Take("teardown") {
+			f.MaxPrefixes.WarningOnly = false
+			c.Rest()
+		}
+	case "add-path":
+		if c.Take("receive") {
+			f.AddPathReceive = true
+		} else if c.Need("send"); c.Take("path-count") {
+			f.AddPathSend = c.Number() > 1
+		}
+	case "rib-group":
+		n.readRIBGroup(c)
+	default:
+		c.SkipIf(keyword, []string{"graceful-restart", "extended-nexthop", "protection", "output-queue-priority", "delay-route-advertisements", "defer-initial-multipath-build"})
+	}
+}
+
+// martianFilter returns the filter of the prefixes that Junos ignores, whatever a policy says.
+func (in *instance) martianFilter(line int) *routemap.Policy {
+	rules := rulesOf(in.martians, func(f routeFilter) bool { return !f.allow })
+	for _, text := range []string{"0.0.0.0/8", "127.0.0.0/8", "192.0.0.0/24", "240.0.0.0/4", "::1/128"} {
+		rules = append(rules, orLonger(netip.MustParsePrefix(text)))
+	}
+	for _, text := range []string{"224.0.0.0/4", "224.0.0.0/24", "ff00::/8", "ff02::/16"} {
+		rules = append(rules, exactly(netip.MustParsePrefix(text)))
+	}
+	return routemap.NewFilter("martians", in.Place(line), routemap.Not(routemap.InLongestPrefix(rules...)))
+}
