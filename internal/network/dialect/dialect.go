@@ -6,11 +6,12 @@ import (
 
 	"github.com/bgpscope/bgpscope/internal/network/config"
 	"github.com/bgpscope/bgpscope/internal/network/dialect/ios"
+	"github.com/bgpscope/bgpscope/internal/network/dialect/junos"
 )
 
 // all returns the dialects. Of two that are equally sure of a text, the first takes it.
 func all() []config.Dialect {
-	return slices.Concat(ios.Dialects)
+	return slices.Concat(ios.Dialects, junos.Dialects)
 }
 
 // Recognize returns the dialect that is surest of the text, if any takes it for its own.
