@@ -72,20 +72,34 @@ func newInitCommand() *cobra.Command {
 		Long: `Write a job file that explains each setting: bgpscope.yaml, or FILE, or with "-"
 standard output. A file that exists is never overwritten.`,
 		Example: `  bgpscope init
+  bgpscope init --watch prefixes.yml --notify 'slack=${SLACK_URL}'
   bgpscope init /etc/bgpscope/bgpscope.yaml`,
 		Args: cobra.MaximumNArgs(1),
 	}
 	config := cmd.Flags().String("config", job.DefaultName, "the `FILE` to write, as the other commands name it")
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+	var starter job.Starter
+	cmd.Flags().StringVar(&starter.Watch, "watch", "", "the watchlist `FILE` to name, relative to the job file; it need not exist yet")
+	recipients := cmd.Flags().StringArray("notify", nil, "a destination for what is watched, as `SERVICE=ADDRESS`; may be repeated")
+	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		if starter.Notify, err = convertEach(*recipients, job.ParseRecipient); err != nil {
+			return usageErrorf("--notify: %w", err)
+		}
+		if len(starter.Notify) > 0 && starter.Watch == "" {
+			return usageErrorf("--notify needs a watchlist; add --watch prefixes.yml")
+		}
 		path := append(args, *config)[0]
 		if path == "-" {
-			_, err := io.WriteString(cmd.OutOrStdout(), job.Template)
+			_, err := io.WriteString(cmd.OutOrStdout(), starter.Text())
 			return err
 		}
-		if err := job.WriteTemplate(path); err != nil {
+		if err := starter.Write(path); err != nil {
 			return err
 		}
-		_, err := fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s. Edit it, then check it with: bgpscope nightly --config %[1]s --dry-run\n", path)
+		if starter.Watch != "" {
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s. If you have no %s yet, write it with 'bgpscope fetch --no-updates' and 'bgpscope watch init'.\n", path, starter.Watch)
+			return err
+		}
+		_, err = fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s. Edit it, then check it with: bgpscope nightly --config %[1]s --dry-run\n", path)
 		return err
 	}
 	return cmd

@@ -35,12 +35,17 @@ func (m *Mute) columns() []any {
 	return []any{&m.ID, database.Prefix(&m.Prefix), &m.ASN, &m.Kind, database.Time(&m.Since), database.Time(&m.Until), &m.Reason, &m.Operator, database.Time(&m.Made)}
 }
 
-// AddMute stores a mute, and returns its ID.
+// AddMute stores a mute, and returns its ID. It has the outbox look again at the open incidents, of which pagers go on reminding people.
 func (s *Store) AddMute(ctx context.Context, m Mute) (id int64, err error) {
-	err = s.db.QueryRowContext(ctx, `INSERT INTO mutes (prefix, asn, kind, since, until, reason, operator, made, last_incident)
-		SELECT ?, nullif(?, 0), nullif(?, ''), ?, ?, ?, ?, ?, value FROM facts WHERE name = 'last_incident' RETURNING id`,
-		database.PrefixOrNull(m.Prefix), int64(m.ASN), string(m.Kind), m.Since.Unix(), m.Until.Unix(), m.Reason, m.Operator, m.Made.Unix()).Scan(&id)
-	return id, s.db.Explain(err)
+	err = s.db.Transact(ctx, func(tx *sql.Tx) error {
+		if _, err := tx.ExecContext(ctx, `INSERT OR IGNORE INTO outbox SELECT destination, incident_id FROM told WHERE heard AND state = 'open'`); err != nil {
+			return err
+		}
+		return tx.QueryRowContext(ctx, `INSERT INTO mutes (prefix, asn, kind, since, until, reason, operator, made, last_incident)
+			SELECT ?, nullif(?, 0), nullif(?, ''), ?, ?, ?, ?, ?, value FROM facts WHERE name = 'last_incident' RETURNING id`,
+			database.PrefixOrNull(m.Prefix), int64(m.ASN), string(m.Kind), m.Since.Unix(), m.Until.Unix(), m.Reason, m.Operator, m.Made.Unix()).Scan(&id)
+	})
+	return id, err
 }
 
 // Mutes returns the mutes that have not been removed, oldest first.

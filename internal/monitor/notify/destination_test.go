@@ -13,7 +13,7 @@ func TestMistakesInTheJobFile(t *testing.T) {
 	t.Setenv("LINES", "hunter2\nhunter2")
 	const mail = "- email: a@example.net\n  from: b@example.net\n  smtp: localhost\n"
 	for yaml, want := range map[string]string{
-		"- slak: x":                        `job.yaml:1: the destination does not say where to send; give it one of the keys webhook, slack, email, alertmanager, syslog (did you mean "slack"?)`,
+		"- slak: x":                        `job.yaml:1: the destination does not say where to send; give it one of the keys webhook, slack, email, alertmanager, syslog, pagerduty, teams, telegram, command (did you mean "slack"?)`,
 		"- http://localhost/hunter2":       "job.yaml:1: the destination does not say where",
 		"- webhook: x\n  slack: y":         "job.yaml:2: one destination has both webhook and slack",
 		"- webhook:":                       `job.yaml:1: the key "webhook" is missing or empty`,

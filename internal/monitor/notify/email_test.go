@@ -32,6 +32,7 @@ type mailServer struct {
 	refusals   []int // replies to the next messages
 	messages   [][]byte
 	recipients []string
+	token      string // the one that XOAUTH2 takes
 }
 
 type mailSession struct {
@@ -61,9 +62,12 @@ func newMailServer(t *testing.T, mode encryption) *mailServer {
 
 func (*mailSession) Reset()                   {}
 func (*mailSession) Logout() error            { return nil }
-func (*mailSession) AuthMechanisms() []string { return []string{sasl.Plain} }
+func (*mailSession) AuthMechanisms() []string { return []string{sasl.Plain, "XOAUTH2"} }
 
-func (s *mailSession) Auth(string) (sasl.Server, error) {
+func (s *mailSession) Auth(mechanism string) (sasl.Server, error) {
+	if mechanism == "XOAUTH2" {
+		return &xoauth2{mailSession: s}, nil
+	}
 	return sasl.NewPlainServer(func(_, username, password string) error {
 		if s.admitted = username == "noc" && password == "hunter2"; !s.admitted {
 			return &smtp.SMTPError{Code: 535, Message: "wrong password " + password}
