@@ -6,12 +6,13 @@ import (
 
 	"github.com/bgpscope/bgpscope/internal/network/config"
 	"github.com/bgpscope/bgpscope/internal/network/dialect/ios"
+	"github.com/bgpscope/bgpscope/internal/network/dialect/iosxr"
 	"github.com/bgpscope/bgpscope/internal/network/dialect/junos"
 )
 
 // all returns the dialects. Of two that are equally sure of a text, the first takes it.
 func all() []config.Dialect {
-	return slices.Concat(ios.Dialects, junos.Dialects)
+	return slices.Concat(ios.Dialects, junos.Dialects, iosxr.Dialects)
 }
 
 // Recognize returns the dialect that is surest of the text, if any takes it for its own.

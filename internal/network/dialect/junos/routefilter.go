@@ -112,7 +112,7 @@ func (t *term) prefixConditions(from stanza.Block) (conditions []routemap.Condit
 			}
 		}
 	}
-	if len(from.Without(prefixKeywords...)) < len(from) {
+	if from.Only(prefixKeywords...) != nil {
 		conditions = append(conditions, routemap.Any(parts...))
 	}
 	return conditions, own

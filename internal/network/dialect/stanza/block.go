@@ -54,13 +54,18 @@ func (b Block) Has(words ...string) bool {
 }
 
 // Without returns the statements that begin with none of these keywords.
-func (b Block) Without(keywords ...string) (rest Block) {
+func (b Block) Without(keywords ...string) Block { return b.filter(keywords, false) }
+
+// Only returns the statements that begin with one of these keywords.
+func (b Block) Only(keywords ...string) Block { return b.filter(keywords, true) }
+
+func (b Block) filter(keywords []string, wanted bool) (kept Block) {
 	for _, s := range b {
-		if len(s.Words) == 0 || !slices.Contains(keywords, s.Words[0].Text) {
-			rest = append(rest, s)
+		if (len(s.Words) > 0 && slices.Contains(keywords, s.Words[0].Text)) == wanted {
+			kept = append(kept, s)
 		}
 	}
-	return rest
+	return kept
 }
 
 // Each yields the first words of the statements, each once, with what is under it.

@@ -1,6 +1,7 @@
 package stanza
 
 import (
+	"net"
 	"net/netip"
 	"slices"
 	"strconv"
@@ -143,4 +144,11 @@ func OneOf[T any](c *Cursor, choices map[string]T) T {
 	choice, ok := choices[c.Word()]
 	c.failed = c.failed || !ok
 	return choice
+}
+
+// MaskLength reads a mask such as 255.255.255.0, and returns its length.
+func (c *Cursor) MaskLength() int {
+	ones, size := net.IPMask(c.Addr().AsSlice()).Size()
+	c.failed = c.failed || size != 32
+	return ones
 }
