@@ -7,10 +7,9 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"net/url"
 	"os"
 	"path/filepath"
-	"strings"
+	"sync"
 
 	"modernc.org/sqlite"
 	sqlite3 "modernc.org/sqlite/lib"
@@ -30,13 +29,21 @@ const (
 type DB struct {
 	*sql.DB
 	Path string
+
+	connector *connector
+	closed    sync.Once
 }
 
 // Open opens the database at path, migrating one of an earlier release. A file
 // of a later release, or of another program, is refused and left untouched.
+//
+// A reader needs no more than to read the file, and each of its queries sees the file that is at path by then.
 func Open(ctx context.Context, path string, mode Mode) (*DB, error) {
 	if err := checkPath(path, mode); err != nil {
 		return nil, err
+	}
+	if mode != ReadOnly {
+		clearLeftovers(resolve(path))
 	}
 	db := connect(path, mode)
 	err := db.upgrade(ctx, mode)
@@ -59,22 +66,21 @@ func checkPath(path string, mode Mode) error {
 			return fmt.Errorf("%s: its folder does not exist; make it, or name another place", path)
 		}
 		return nil
+	case err == nil && mode != ReadOnly && !canWrite(path):
+		// SQLite would open it all the same, and leave files that its owner cannot write.
+		return fmt.Errorf("%s: %s", path, fixes[sqlite3.SQLITE_READONLY])
 	}
 	return err
 }
 
-func connect(path string, mode Mode) *DB {
-	options := url.Values{
-		"_pragma": {"busy_timeout(30000)", "foreign_keys(1)", "synchronous(FULL)", "cache_size(-16384)", "journal_size_limit(16777216)"},
-		"mode":    {[...]string{ReadOnly: "ro", ReadWrite: "rw", Create: "rwc"}[mode]},
-	}
-	if mode != ReadOnly {
-		options.Set("_txlock", "immediate")
-	}
-	name := strings.NewReplacer("%", "%25", "?", "%3F", "#", "%23").Replace(filepath.ToSlash(filepath.Clean(path)))
-	// Only an unknown driver makes this fail.
-	db, _ := sql.Open("sqlite", "file:"+name+"?"+options.Encode())
-	return &DB{DB: db, Path: path}
+// Close closes the database.
+func (db *DB) Close() error {
+	err := db.DB.Close()
+	db.closed.Do(func() {
+		descriptors.addDatabases(-1)
+		db.connector.copy.remove()
+	})
+	return err
 }
 
 // Transact runs work in one transaction, which it commits unless work fails.

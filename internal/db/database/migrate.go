@@ -6,6 +6,7 @@ import (
 	"embed"
 	"fmt"
 	"io/fs"
+	"path/filepath"
 )
 
 // A database's version is the number of these files that it has been through,
@@ -28,6 +29,8 @@ func (db *DB) upgrade(ctx context.Context, mode Mode) error {
 		return err
 	case version == 0 && mode != Create:
 		return fmt.Errorf("%s: the database is empty; fill it with 'bgpscope scan', or name another with --db", db.Path)
+	case mode == ReadOnly && !(canWrite(db.Path) && canWrite(filepath.Dir(resolve(db.Path)))):
+		return db.migrateCopy(ctx, steps)
 	case mode == ReadOnly:
 		writer := connect(db.Path, ReadWrite)
 		defer writer.Close()

@@ -6,8 +6,6 @@ import (
 	"context"
 	"errors"
 
-	"github.com/gofrs/flock"
-
 	"github.com/bgpscope/bgpscope/internal/db/database"
 )
 
@@ -15,7 +13,7 @@ import (
 // processes, of which one at a time may scan; see [Store.Resume].
 type Store struct {
 	db   *database.DB
-	lock *flock.Flock
+	lock *database.Lock
 }
 
 // Open opens the database at path as [database.Open] does.
@@ -24,7 +22,7 @@ func Open(ctx context.Context, path string, mode database.Mode) (*Store, error) 
 	if err != nil {
 		return nil, err
 	}
-	return &Store{db: db, lock: flock.New(path + ".lock")}, nil
+	return &Store{db: db, lock: database.ScanLock(path)}, nil
 }
 
 // DB returns the database, for the packages that keep their own tables in it.

@@ -44,8 +44,7 @@ func peekProgress(ctx context.Context, path string) (progress, error) {
 	if info, err := os.Stat(path); os.IsNotExist(err) || err == nil && info.Size() == 0 {
 		return progress{}, nil
 	}
-	// A reader that may not write would leave SQLite's -wal and -shm files behind.
-	db, err := scandb.Open(ctx, path, database.ReadWrite)
+	db, err := scandb.Open(ctx, path, database.ReadOnly)
 	if err != nil {
 		return progress{}, err
 	}

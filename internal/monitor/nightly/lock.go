@@ -7,8 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/gofrs/flock"
-
+	"github.com/bgpscope/bgpscope/internal/db/database"
 	"github.com/bgpscope/bgpscope/internal/ingest/archive"
 	"github.com/bgpscope/bgpscope/internal/monitor/scan"
 	"github.com/bgpscope/bgpscope/store"
@@ -20,15 +19,15 @@ var ErrRunning = errors.New("another nightly job is running on this database; th
 // locks keep other processes off a database. The kernel releases them however the process ends.
 type locks struct {
 	db       string
-	job      *flock.Flock
-	scanning *flock.Flock // the store's own, held whenever the run's scanner does not hold it
+	job      *database.Lock
+	scanning *database.Lock // the store's own, held whenever the run's scanner does not hold it
 }
 
 func lockDatabase(db string) (*locks, error) {
 	if err := os.MkdirAll(filepath.Dir(db), 0o755); err != nil {
 		return nil, fmt.Errorf("%s: cannot make its folder: %w", db, err)
 	}
-	l := &locks{db, flock.New(db + ".job.lock"), flock.New(db + ".lock")}
+	l := &locks{db, database.JobLock(db), database.ScanLock(db)}
 	err := l.take(l.job, ErrRunning)
 	if err == nil {
 		err = l.take(l.scanning, store.ErrBusy)
@@ -39,7 +38,7 @@ func lockDatabase(db string) (*locks, error) {
 	return l, err
 }
 
-func (l *locks) take(lock *flock.Flock, busy error) error {
+func (l *locks) take(lock *database.Lock, busy error) error {
 	if locked, err := lock.TryLock(); err != nil {
 		return fmt.Errorf("%s: cannot lock the database; check the permissions of its folder [%w]", l.db, err)
 	} else if !locked {
