@@ -65,7 +65,11 @@ func (s *scan) file(ctx context.Context, f *feed.File) error {
 		return err
 	}
 	record := File{Digest: digest, Name: filepath.Base(f.Name), First: f.Start}
-	summary, err := feed.Read(ctx, []*feed.File{f}, feed.Options{Warn: s.warn}, feed.Handler{Event: func(e *mrt.Event) error {
+	options := feed.Options{Warn: s.warn, FixDates: true}
+	if options.Latest, err = s.store.Latest(ctx); err != nil {
+		return err
+	}
+	summary, err := feed.Read(ctx, []*feed.File{f}, options, feed.Handler{Event: func(e *mrt.Event) error {
 		if e.Time.After(s.horizon) {
 			record.Damaged = true
 			return nil

@@ -11,6 +11,7 @@ import (
 	"io"
 	"net/netip"
 	"runtime"
+	"time"
 
 	"github.com/bgpscope/bgpscope/mrt"
 )
@@ -28,6 +29,11 @@ type Options struct {
 	Local bool
 	// Messages asks for an event for each BGP message.
 	Messages bool
+
+	// FixDates gives a lone record whose date its neighbours contradict the time of one of them, with a warning.
+	// Only [Read] heeds it. Latest, if known, is where the data before these files ends.
+	FixDates bool
+	Latest   time.Time
 
 	// Warn and Progress are called on the goroutine that called Find or Read.
 	// Progress counts stored bytes; the total is 0 if a pipe is among the files.

@@ -22,7 +22,7 @@ import (
 type File struct {
 	Name  string    // the path, or "standard input"
 	Size  int64     // as stored; 0 for a pipe
-	Start time.Time // of the first record; zero if there is none, and from List
+	Start time.Time // of the first record, unless the next ones contradict it; zero if there is none, and from List
 	IsRIB bool      // the first record belongs to a table dump; false from List
 	// Collector is given to each of the file's events. It is [Options.Collector], or else a folder
 	// in the path that is named like one, or else "". A caller that knows better may set it.

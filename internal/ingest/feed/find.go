@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"iter"
 	"os"
 	"path/filepath"
 	"slices"
@@ -136,6 +137,10 @@ func (f *File) peek() error {
 		e, err := reader.Next()
 		if err == nil {
 			f.Start, f.IsRIB = e.Time, e.Kind == mrt.RIB || e.Kind == mrt.PeerTable
+			first := recordOf(e)
+			if start := new(dater).dateOf(first.at, timesAfter(first, soundEvents(reader))); start != first.at {
+				f.Start = start.Time()
+			}
 			return nil
 		}
 		if errors.Is(err, io.EOF) {
@@ -143,6 +148,14 @@ func (f *File) peek() error {
 		}
 		if _, damaged := errors.AsType[*mrt.Damage](err); !damaged {
 			return err
+		}
+	}
+}
+
+func soundEvents(reader *mrt.Reader) iter.Seq[*mrt.Event] {
+	return func(yield func(*mrt.Event) bool) {
+		for e, err := reader.Next(); err == nil && yield(e); {
+			e, err = reader.Next()
 		}
 	}
 }

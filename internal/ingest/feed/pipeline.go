@@ -41,6 +41,8 @@ type stream struct {
 	file   *File
 	chunks chan *chunk
 	stored countingReader
+	ahead  []*chunk // taken from chunks to be looked at, and not yet used
+	dater  *dater   // nil unless dates are to be fixed
 
 	turn  sync.Mutex // of the goroutine that decodes
 	begun bool       // a chunk has been queued, which shows that the file is routing data

@@ -4,7 +4,10 @@ import (
 	"context"
 	"errors"
 	"io"
+	"iter"
 
+	"github.com/bgpscope/bgpscope/internal/rib"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
@@ -50,6 +53,7 @@ type reading struct {
 	summary     Summary
 	cuts        collectorCuts
 	done, total int64
+	latest      rib.Instant // of the files whose dates were checked
 }
 
 func (r *reading) run(ctx context.Context, files []*File) (Summary, error) {
@@ -65,6 +69,9 @@ func (r *reading) run(ctx context.Context, files []*File) (Summary, error) {
 		for len(started) <= r.filesAhead() && i+len(started) < len(files) {
 			started = append(started, r.start(ctx, files[i+len(started)]))
 		}
+		if r.opts.FixDates && r.newRenderer == nil {
+			started[0].dater = r.newDater(files[i+1:])
+		}
 		if err := r.drain(ctx, started[0]); errors.Is(err, ErrStop) {
 			return r.summary, nil
 		} else if err != nil {
@@ -76,6 +83,25 @@ func (r *reading) run(ctx context.Context, files []*File) (Summary, error) {
 		return r.summary, ErrNoData
 	}
 	return r.summary, nil
+}
+
+func (r *reading) newDater(later []*File) *dater {
+	d := &dater{before: max(r.latest, rib.InstantOf(r.opts.Latest))}
+	if len(later) > 0 {
+		d.after = rib.InstantOf(later[0].Start)
+	}
+	return d
+}
+
+// endDating warns of a file's wrong dates, and notes where its data ends.
+func (r *reading) endDating(f *File, d *dater) {
+	if d.now > d.before {
+		r.latest = d.now
+	}
+	if d.count > 0 {
+		r.opts.warn(f.Name, false, "a record is dated %s, unlike those around it, so it counts as of %s (%s in all); check the collector's clock",
+			phrase.Time(d.first[0]), phrase.Time(d.first[1]), phrase.Plural(d.count, "such record"))
+	}
 }
 
 func totalSize(files []*File) (total int64) {
@@ -105,7 +131,9 @@ func (r *reading) drain(ctx context.Context, s *stream) error {
 	}
 	log := damageLog{opts: r.opts, file: s.file, cuts: &r.cuts}
 	err = r.useAll(ctx, s, first, &log)
-	log.close()
+	if log.close(); s.dater != nil {
+		r.endDating(s.file, s.dater)
+	}
 	if r.summary.Lost = r.summary.Lost || log.lost; err != nil {
 		return err
 	}
@@ -116,6 +144,9 @@ func (r *reading) useAll(ctx context.Context, s *stream, p *chunk, log *damageLo
 	for ; p != nil; p, err = s.next(ctx) {
 		for _, damage := range p.damage {
 			log.add(damage)
+		}
+		if s.dater != nil {
+			s.dater.correct(p.batch.Events, s.eventsAhead(ctx))
 		}
 		if err := r.use(p); err != nil {
 			return err
@@ -144,9 +175,38 @@ func (r *reading) end(s *stream, lost bool) error {
 	return r.handler.End(s.file, Outcome{Lost: lost, Damage: s.damage})
 }
 
+// eventsAhead yields the events of the chunks to come, without using them up.
+func (s *stream) eventsAhead(ctx context.Context) iter.Seq[*mrt.Event] {
+	return func(yield func(*mrt.Event) bool) {
+		for i := 0; ; i++ {
+			if i == len(s.ahead) {
+				p, _ := s.receive(ctx) // next will meet the same end
+				if p == nil {
+					return
+				}
+				s.ahead = append(s.ahead, p)
+			}
+			for events, j := s.ahead[i].batch.Events, 0; j < len(events); j++ {
+				if !yield(&events[j]) {
+					return
+				}
+			}
+		}
+	}
+}
+
 // next returns the next chunk, or nil after the last. A file that was
 // abandoned because ctx ended must never seem to have been read to its end.
 func (s *stream) next(ctx context.Context) (*chunk, error) {
+	if len(s.ahead) == 0 {
+		return s.receive(ctx)
+	}
+	p := s.ahead[0]
+	s.ahead = s.ahead[1:]
+	return p, nil
+}
+
+func (s *stream) receive(ctx context.Context) (*chunk, error) {
 	select {
 	case p := <-s.chunks:
 		if ctx.Err() == nil {

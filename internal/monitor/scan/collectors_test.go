@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/ingest/feed"
 )
 
 const epoch = 1700000000
@@ -63,4 +64,23 @@ func TestAFileWithoutACollectorGoesOnWithTheRoutersSession(t *testing.T) {
 	db.scanText("rrc00", announceLine(600, 1, "101.10.4.0/24", "20 666"))
 	db.scanText("downloads", downLine(900, 1))
 	db.wantOnly("at the end", anomaly.Ended)
+}
+
+func TestOneWrongDateBlocksNothing(t *testing.T) {
+	const day = 86400
+	usual := announceLine(60, 1, "101.10.0.0/20", "10 100 100") + announceLine(120, 1, "101.10.0.0/20", "10 100")
+	for _, offset := range []int{3 * day, 700 * day, -700 * day} {
+		wrong := announceLine(offset, 1, "101.10.0.0/20", "10 100")
+		for _, text := range []string{wrong + usual, usual + wrong, wrong + usual + wrong} {
+			db := newTestDB(t)
+			db.scanText("rrc00", ribLine(0, 1, "101.10.0.0/20", "10 100"))
+			var warnings []feed.Warning
+			db.feed.Warn = func(w feed.Warning) { warnings = append(warnings, w) }
+			if file := db.scanText("rrc00", text); len(warnings) != 1 || file.Damaged || file.Last.Unix() != epoch+120 {
+				t.Errorf("a date %d days off gives %+v and the warnings %v", offset/day, file.File, warnings)
+			}
+			db.scanText("rrc00", announceLine(900, 1, "101.10.4.0/24", "20 666"))
+			db.wantOnly("in the next file", anomaly.Open)
+		}
+	}
 }

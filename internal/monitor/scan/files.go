@@ -36,6 +36,10 @@ func (s *Scanner) Files(ctx context.Context, files []*feed.File, options feed.Op
 	if err := s.applyAcceptances(ctx); err != nil {
 		return nil, err
 	}
+	options.FixDates = true
+	if options.Latest, err = s.Store.Latest(ctx); err != nil {
+		return nil, err
+	}
 	_, err = feed.Read(ctx, fresh, options, feed.Handler{Begin: run.begin, Event: run.observe, End: run.end})
 	if stored := s.writer.wait(); stored != nil && !errors.Is(err, stored) {
 		err = errors.Join(stored, err)

@@ -20,6 +20,7 @@ type testDB struct {
 	t        *testing.T
 	path     string
 	options  Options
+	feed     feed.Options
 	warnings []string
 }
 
@@ -40,7 +41,7 @@ func (db *testDB) scan(names ...string) []Result {
 		db.t.Fatal(err)
 	}
 	defer s.Close()
-	results, err := s.Files(db.t.Context(), files, feed.Options{})
+	results, err := s.Files(db.t.Context(), files, db.feed)
 	if err != nil {
 		db.t.Fatal(err)
 	}
@@ -138,10 +139,11 @@ func TestADamagedFileIsNeverComplete(t *testing.T) {
 	}
 }
 
-func TestAnEventFromTheFutureDoesNotMakeAllElseLate(t *testing.T) {
+func TestEventsFromTheFutureDoNotMakeAllElseLate(t *testing.T) {
 	db := newTestDB(t)
 	first, second, _ := strings.Cut(routes, "\n")
-	results := db.scan(testenv.File(t, "a", first+"\n"+strings.Replace(first, "1700000000", "4200000000", 1)+"\n"), testenv.File(t, "b", second))
+	at := func(seconds string) string { return strings.Replace(first, "1700000000", seconds, 1) + "\n" }
+	results := db.scan(testenv.File(t, "a", at("1699999999")+at("1700000000")+at("4200000000")+at("4200000001")), testenv.File(t, "b", second))
 	if !results[0].Damaged || results[1].Late || db.warned("future") != 1 {
 		t.Errorf("results %+v, warnings %q", results, db.warnings)
 	}
