@@ -30,7 +30,7 @@ The job file, if there is one, gives the defaults. A gap in the files exits 3.`,
 		Args: cobra.NoArgs,
 	}
 	var format output.Format
-	order := nightly.Order{RIBs: nightly.FirstRIBs}
+	order := nightly.Order{RIBs: nightly.FirstRIBs, Now: time.Now()}
 	load := fetchJobFlags(cmd)
 	var date, since, until time.Time
 	dayFlag(cmd, &date, "one whole day, in UTC")
@@ -43,7 +43,7 @@ The job file, if there is one, gives the defaults. A gap in the files exits 3.`,
 		if order.NoUpdates && order.RIBs == nightly.NoRIBs {
 			return usageErrorf("--ribs none and --no-updates leave nothing to fetch")
 		}
-		if order.Period, err = nightly.FetchPeriod(date, since, until, time.Now()); err != nil {
+		if order.Period, err = nightly.FetchPeriod(date, since, until, order.Now); err != nil {
 			return usageErrorf("%v", err)
 		}
 		j, err := load()

@@ -32,7 +32,7 @@ It keeps its database locked, so give it another one than nightly's.`,
 func runLive(cmd *cobra.Command, j *job.Job, format output.Format) (err error) {
 	rows := output.NewWriter(cmd.OutOrStdout(), format, alerts.LiveColumns()...)
 	options := live.Options{DB: j.DB, Notify: j.Notify, Heartbeat: j.Heartbeat, Metrics: j.Metrics}
-	options.Warn = warner(cmd)
+	options.Warn, options.OriginOnly = warner(cmd), j.LiveOriginOnly
 	options.Show = func(i anomaly.Incident) error { return errors.Join(rows.Write(i), rows.Flush()) }
 	if options.URL, err = live.ParseURL(j.RISLive); err != nil {
 		return err

@@ -71,8 +71,8 @@ func withCovers(p netip.Prefix, scope Scope) []netip.Prefix {
 	return prefixes
 }
 
-// minRetention keeps ended incidents for longer than a detector may still reopen them.
-const minRetention = 7 * 24 * time.Hour
+// MinRetention keeps ended incidents for longer than a detector may still reopen them.
+const MinRetention = 7 * 24 * time.Hour
 
 // Prune deletes the origins, ended incidents and records of files that were last
 // seen before a time, and returns how many rows that was. The data's last week always stays.
@@ -81,7 +81,7 @@ func (s *Store) Prune(ctx context.Context, before time.Time) (deleted int64, err
 	if err != nil {
 		return 0, err
 	}
-	limit := min(before.Unix(), latest.Add(-minRetention).Unix())
+	limit := min(before.Unix(), latest.Add(-MinRetention).Unix())
 	err = s.db.Transact(ctx, func(tx *sql.Tx) error {
 		for _, statement := range []string{
 			`DELETE FROM origins WHERE last_seen < ?`,

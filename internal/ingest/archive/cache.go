@@ -35,7 +35,7 @@ const (
 
 // Path returns where f lies once it is whole.
 func (c *Cache) Path(f File) string {
-	return filepath.Join(c.Dir, string(f.Collector), f.Start.Format(monthLayout), f.Name)
+	return filepath.Join(c.Dir, string(f.Collector), f.Collector.clockAt(f.Start).Format(monthLayout), f.Name)
 }
 
 func (c *Cache) partialPath(f File) string {
@@ -48,11 +48,13 @@ func (c *Cache) Lock(ctx context.Context, waiting func()) (unlock func(), err er
 	if err := os.MkdirAll(c.Dir, 0o755); err != nil {
 		return nil, c.explain(err)
 	}
-	lock := flock.New(filepath.Join(c.Dir, ".lock"))
+	lock := flock.New(filepath.Join(c.Dir, ".lock"), flock.SetPermissions(0o644))
 	locked, err := lock.TryLock()
 	if err == nil && !locked {
 		waiting()
-		_, err = lock.TryLockContext(ctx, 200*time.Millisecond)
+		if _, err = lock.TryLockContext(ctx, 200*time.Millisecond); err != nil && ctx.Err() != nil {
+			err = fmt.Errorf("%s: still in use: %w", c.Dir, context.Cause(ctx))
+		}
 	}
 	return func() { lock.Close() }, c.explain(err)
 }

@@ -19,12 +19,18 @@ import (
 type Limits struct {
 	Parallel int           `yaml:"parallel"` // downloads at once
 	Timeout  time.Duration `yaml:"timeout"`  // of silence
+	MinRate  Size          `yaml:"min-rate"` // bytes a second, over each Timeout
 	Attempts int           `yaml:"attempts"` // in a row that bring nothing
 	BackOff  time.Duration `yaml:"back-off"` // the first wait; each is twice the last
 }
 
 // DefaultLimits suit the public archives.
-var DefaultLimits = Limits{Parallel: 4, Timeout: 30 * time.Second, Attempts: 4, BackOff: time.Second}
+var DefaultLimits = Limits{Parallel: 4, Timeout: 30 * time.Second, MinRate: 10 << 10, Attempts: 4, BackOff: time.Second}
+
+// quota returns how many bytes must come in a span of time.
+func (m Limits) quota(span time.Duration) int64 {
+	return max(1, int64(min(float64(m.MinRate)*span.Seconds(), maxFileSize)))
+}
 
 const (
 	maxWait         = 2 * time.Minute // between attempts, whatever a server asks for
@@ -61,7 +67,7 @@ func isNotFound(err error) bool { return errors.Is(err, httpclient.StatusError(h
 
 func isTransient(err error) bool { return retry.IsTransient(err) && !isLocal(err) }
 
-// An attempt that has advanced, though it failed, does not count against the limit.
+// An attempt that has advanced at the least rate, though it failed, does not count against the limit.
 type attempt func(timeout time.Duration) (advanced bool, err error)
 
 func (m Limits) retry(ctx context.Context, try attempt) error {
@@ -69,7 +75,8 @@ func (m Limits) retry(ctx context.Context, try attempt) error {
 		if isLocal(cause) {
 			return cause
 		}
-		return retry.Sleep(ctx, min(d, maxWait))
+		_ = retry.Sleep(ctx, min(d, maxWait))
+		return context.Cause(ctx)
 	}}
 	resumed := 0
 	return policy.Do(ctx, func() (bool, error) {
@@ -102,17 +109,17 @@ func (c *Client) failuresOf(collector Collector) *atomic.Int32 {
 	return c.failures[collector]
 }
 
-// get hands the response to use, and gives up when the server is silent for timeout.
+// get hands the response to use, and gives up when the server has not sent its quota within timeout.
 func (c *Client) get(ctx context.Context, u *url.URL, header http.Header, timeout time.Duration, use func(*http.Response) error) error {
 	ctx, stop := context.WithTimeoutCause(ctx, maxTransferTime, errors.New("the transfer takes more than an hour"))
 	defer stop()
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	watchdog := time.AfterFunc(timeout, func() { cancel(fmt.Errorf("the server is silent for %s", phrase.Duration(timeout))) })
-	defer watchdog.Stop()
+	watchdog := startWatchdog(timeout, c.limits.quota(timeout), cancel)
+	defer watchdog.timer.Stop()
 
 	err := c.http.Do(ctx, http.MethodGet, u.String(), header, nil, func(response *http.Response) error {
-		response.Body = watchedBody{response.Body, watchdog, timeout}
+		response.Body = watchedBody{response.Body, watchdog}
 		return use(response)
 	})
 	switch {
@@ -124,19 +131,6 @@ func (c *Client) get(ctx context.Context, u *url.URL, header http.Header, timeou
 		return errors.New("the server breaks off the transfer")
 	}
 	return httpclient.Cause(err)
-}
-
-// A watchedBody runs the watchdog only while it waits, since a slow disk is not the server's silence.
-type watchedBody struct {
-	io.ReadCloser
-	watchdog *time.Timer
-	timeout  time.Duration
-}
-
-func (b watchedBody) Read(p []byte) (int, error) {
-	b.watchdog.Reset(b.timeout)
-	defer b.watchdog.Stop()
-	return b.ReadCloser.Read(p)
 }
 
 // copyAtMost is [io.Copy] for a sender that might never end.

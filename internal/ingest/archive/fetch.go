@@ -29,7 +29,8 @@ type Download struct {
 }
 
 // Fetch brings files into the cache, which must be locked, a few at once. What an
-// archive withholds is told in the downloads. The error is a fault of this machine, or that of ctx.
+// archive withholds is told in the downloads. The error is a fault of this machine, or the cause of ctx;
+// with the latter the downloads still tell what has come.
 func (c *Client) Fetch(ctx context.Context, files []File) ([]Download, error) {
 	downloads := make([]Download, len(files))
 	group, groupCtx := errgroup.WithContext(ctx)
@@ -43,7 +44,7 @@ func (c *Client) Fetch(ctx context.Context, files []File) ([]Download, error) {
 			return nil
 		})
 	}
-	return downloads, cmp.Or(group.Wait(), ctx.Err())
+	return downloads, cmp.Or(group.Wait(), context.Cause(ctx))
 }
 
 func (c *Client) fetch(ctx context.Context, f File, failures *atomic.Int32) Download {
@@ -71,8 +72,9 @@ func (c *Client) fetch(ctx context.Context, f File, failures *atomic.Int32) Down
 func (c *Client) download(ctx context.Context, f File, part partial, failures *atomic.Int32) error {
 	most, damagedSize := part.size(), int64(-1)
 	return c.limits.retryUnlessDown(ctx, failures, func(timeout time.Duration) (advanced bool, err error) {
+		began := time.Now()
 		if err = c.get(ctx, f.url, part.header(), timeout, part.receive); err != nil {
-			advanced, most = part.size() > most, max(most, part.size())
+			advanced, most = part.size()-most >= c.limits.quota(time.Since(began)), max(most, part.size())
 			return advanced, err
 		}
 		// Without a stated length a cut transfer looks complete, so damage must show twice to be believed.

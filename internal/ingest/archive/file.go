@@ -20,7 +20,7 @@ type File struct {
 	Collector Collector
 	Kind      Kind
 	Name      string
-	Start     time.Time // as its name says
+	Start     time.Time // as its name says, in UTC
 
 	url *url.URL
 }
@@ -37,7 +37,7 @@ func parseFile(collector Collector, name string) (File, bool) {
 	}
 	kind := map[string]Kind{"rib": RIB, "bview": RIB, "updates": Updates}[match[1]]
 	start, err := time.Parse("20060102.1504", match[2])
-	return File{Collector: collector, Kind: kind, Name: name, Start: start}, err == nil
+	return File{Collector: collector, Kind: kind, Name: name, Start: collector.fromClock(start)}, err == nil
 }
 
 // Period returns the time that the file should cover. A RIB is given as long as an update file.

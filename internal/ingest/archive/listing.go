@@ -30,7 +30,7 @@ type listing struct {
 // List returns the collector's files of one kind that are in p, by time. With
 // an error, it still returns those of the months that could be listed.
 func (c *Client) List(ctx context.Context, collector Collector, kind Kind, p Period) (files []File, err error) {
-	for month := monthOf(p.From.Add(-monthsOverlap)); month.Before(p.Until.Add(monthsOverlap)); month = month.AddDate(0, 1, 0) {
+	for month := monthOf(collector.clockAt(p.From).Add(-monthsOverlap)); month.Before(p.Until.Add(monthsOverlap)); month = month.AddDate(0, 1, 0) {
 		found := c.listMonth(ctx, collector, kind, month)
 		if found.err != nil && (p.Overlaps(Period{month, month.AddDate(0, 1, 0)}) || !isNotFound(found.err)) {
 			err = cmp.Or(err, fmt.Errorf("cannot list %s: %w", month.Format(monthLayout), found.err))

@@ -1,6 +1,7 @@
 package archive
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -20,35 +21,59 @@ import (
 // Reference is a file on a server, of which the cache keeps the last good copy.
 type Reference struct {
 	URL *url.URL
+	// Earlier are its former editions, the newest first, for as long as it is not published.
+	Earlier []*url.URL
 	// Label names it in messages, and holds no secret.
 	Label string
 	// Check says why the file at path is no good, if it is not.
 	Check func(path string) error
 }
 
-// Refresh returns the path of a copy of r, after asking the server whether it has
-// changed. If that fails or brings a bad file, it warns and returns the last good copy.
+// Refresh returns the path of a copy of r, after asking the server whether it has changed. If that
+// fails or brings a bad file, it warns and returns the last good copy, or else an earlier edition.
 func (c *Client) Refresh(ctx context.Context, r Reference, warn func(string)) (path string, err error) {
-	path = filepath.Join(c.cache.Dir, referencesDir, fmt.Sprintf("%.8x", sha256.Sum256([]byte(r.URL.String()))))
-	if err = c.refresh(ctx, r, path); err == nil || ctx.Err() != nil {
-		return path, ctx.Err()
+	editions := append([]*url.URL{r.URL}, r.Earlier...)
+	var failure error // the first that is more than an edition yet to come
+	for i, edition := range editions {
+		r.URL, path = edition, c.copyOf(edition)
+		err = c.refresh(ctx, r, path)
+		info, noCopy := os.Stat(path)
+		switch {
+		case ctx.Err() != nil:
+			return "", fmt.Errorf("%s: %w", r.Label, context.Cause(ctx))
+		case isLocal(err):
+			return "", c.cache.explain(err)
+		case err != nil && noCopy == nil:
+			warn(fmt.Sprintf("%s: %v; using the last good copy, of %s UTC", r.Label, err, phrase.Time(info.ModTime())))
+			return path, nil
+		case err == nil:
+			if failure != nil {
+				warn(fmt.Sprintf("%s: %v; using an earlier edition", r.Label, failure))
+			}
+			return path, c.dropEditions(editions[min(i+2, len(editions)):])
+		case !isNotFound(err):
+			failure = cmp.Or(failure, err)
+		}
 	}
-	info, noCopy := os.Stat(path)
-	switch {
-	case isLocal(err):
-		return "", c.cache.explain(err)
-	case noCopy != nil:
-		return "", fmt.Errorf("%s: %w; there is no earlier copy, so check the URL and run again", r.Label, err)
+	return "", fmt.Errorf("%s: %w; there is no earlier copy, so check the URL and run again", r.Label, cmp.Or(failure, err))
+}
+
+func (c *Client) copyOf(u *url.URL) string {
+	return filepath.Join(c.cache.Dir, referencesDir, fmt.Sprintf("%.8x", sha256.Sum256([]byte(u.String()))))
+}
+
+func (c *Client) dropEditions(outdated []*url.URL) (err error) {
+	for _, u := range outdated {
+		err = errors.Join(err, partial(c.copyOf(u)).discard())
 	}
-	warn(fmt.Sprintf("%s: %v; using the last good copy, of %s UTC", r.Label, err, phrase.Time(info.ModTime())))
-	return path, nil
+	return c.cache.explain(err)
 }
 
 func (c *Client) refresh(ctx context.Context, r Reference, path string) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
 		return err
 	}
-	lock := flock.New(path + ".lock")
+	lock := flock.New(path+".lock", flock.SetPermissions(0o644))
 	if _, err := lock.TryLockContext(ctx, 200*time.Millisecond); err != nil {
 		return err
 	}

@@ -12,6 +12,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/db/scandb"
 	"github.com/bgpscope/bgpscope/internal/ingest/archive"
 	"github.com/bgpscope/bgpscope/internal/monitor/notify"
 	"github.com/bgpscope/bgpscope/internal/text/spelling"
@@ -32,7 +34,7 @@ type Job struct {
 
 	DB         string              `yaml:"db"`
 	Cache      string              `yaml:"cache"`
-	CacheLimit Size                `yaml:"cache-limit"`
+	CacheLimit archive.Size        `yaml:"cache-limit"`
 	Collectors []archive.Collector `yaml:"collectors"`
 	Archives   Archives            `yaml:"archives"`
 	Downloads  archive.Limits      `yaml:"downloads"`
@@ -47,19 +49,22 @@ type Job struct {
 	CatchUp     time.Duration `yaml:"catch-up"`     // how far back a run goes for nights that it has missed
 	RetryGaps   time.Duration `yaml:"retry-gaps"`   // for how long a night's gaps are tried again
 	KeepHistory time.Duration `yaml:"keep-history"` // zero is for ever
+	Deadline    time.Duration `yaml:"deadline"`     // after which a run downloads no more; zero is never
 
 	Notify    notify.Destinations `yaml:"notify"`
 	WebURL    WebURL              `yaml:"web-url"`
 	Heartbeat notify.Heartbeat    `yaml:"heartbeat"`
 	Metrics   string              `yaml:"metrics"`
 	RISLive   yamlfile.At[string] `yaml:"ris-live"`
+	// LiveOriginOnly are the watched ASes of which live asks only for the routes that they originate.
+	LiveOriginOnly []bgp.ASN `yaml:"live-origin-only"`
 }
 
 // Default returns the job of an empty file in the current folder.
 func Default() *Job {
 	return &Job{
 		DB: "bgpscope.db", Cache: "cache", CacheLimit: 10 << 30, Downloads: archive.DefaultLimits,
-		CatchUp: 30 * day, RetryGaps: 7 * day,
+		CatchUp: 30 * day, RetryGaps: 7 * day, Deadline: 6 * time.Hour,
 	}
 }
 
@@ -107,7 +112,7 @@ func (j *Job) check(root *yamlfile.Node) error {
 		{"db", j.DB != "", "a file's name"},
 		{"cache", j.Cache != "", "a folder's name"},
 		{"catch-up", j.CatchUp >= day, "at least 1d"},
-		{"keep-history", j.KeepHistory == 0 || j.KeepHistory >= 7*day, "at least 7d, or 0 to keep all"},
+		{"keep-history", j.KeepHistory == 0 || j.KeepHistory >= scandb.MinRetention, "at least 7d, or 0 to keep all"},
 		{"downloads", j.Downloads.Parallel >= 1 && j.Downloads.Parallel <= 16, "parallel from 1 to 16"},
 		{"downloads", j.Downloads.Attempts >= 1 && j.Downloads.Attempts <= 20, "attempts from 1 to 20"},
 		{"downloads", j.Downloads.Timeout > 0, "a timeout above 0"},

@@ -56,24 +56,16 @@ func TestMistakesAreNamed(t *testing.T) {
 	}
 }
 
-func TestSizes(t *testing.T) {
-	for text, want := range map[string]Size{"0": 0, "12B": 12, "500MB": 500e6, "1.5 GiB": 3 << 29, "10g": 10 << 30, "999999999999999T": 1 << 62} {
-		if got, err := ParseSize(text); got != want || err != nil {
-			t.Errorf("%s is %d, %v; want %d", text, got, err, want)
-		}
-	}
-}
-
 func TestEverySettingOfTheTemplateWorks(t *testing.T) {
 	for _, name := range []string{"SLACK_URL", "SMTP_PASSWORD", "HEARTBEAT_URL", "PAGERDUTY_KEY", "TEAMS_URL"} {
 		t.Setenv(name, "https://example.net/x")
 	}
 	t.Setenv("TELEGRAM_TOKEN", "1:a")
 	plain, full := load(t, Template), load(t, regexp.MustCompile(`(?m)^#(\w|  )`).ReplaceAllString(Template, "$1"))
-	if len(plain.Notify) != 0 || len(full.Notify) != 9 || len(full.Sources()) != 5 || full.KeepHistory == 0 {
+	if len(plain.Notify) != 0 || len(full.Notify) != 9 || len(full.Sources()) != 9 || full.KeepHistory == 0 {
 		t.Errorf("with every line the job is %+v", full)
 	}
-	if full.CacheLimit != plain.CacheLimit || full.Downloads != plain.Downloads || full.CatchUp != plain.CatchUp || full.RetryGaps != plain.RetryGaps ||
+	if full.CacheLimit != plain.CacheLimit || full.Downloads != plain.Downloads || full.CatchUp != plain.CatchUp || full.Deadline != plain.Deadline || full.RetryGaps != plain.RetryGaps ||
 		full.Archives.Of("rrc00") != plain.Archives.Of("rrc00") || full.Archives.Of("route-views2") != plain.Archives.Of("route-views2") {
 		t.Error("the template shows values that are not the defaults")
 	}

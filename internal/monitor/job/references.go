@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"sync"
+	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/ingest/archive"
@@ -52,13 +53,20 @@ func (j *Job) LocalReferences() (files anomaly.ReferenceFiles) {
 }
 
 // References returns all the reference files, after refreshing the copies of those that are URLs.
-func (j *Job) References(ctx context.Context, warn func(string)) (files anomaly.ReferenceFiles, err error) {
+func (j *Job) References(ctx context.Context, warn func(string)) (anomaly.ReferenceFiles, error) {
+	return j.ReferencesAt(ctx, time.Now(), warn)
+}
+
+// ReferencesAt is [Job.References] with the editions of a time, where a URL is dated.
+func (j *Job) ReferencesAt(ctx context.Context, at time.Time, warn func(string)) (files anomaly.ReferenceFiles, err error) {
 	client := j.NewClient()
 	defer client.Close()
 	for _, r := range j.Sources() {
 		path := r.path
 		if r.IsURL() {
-			if path, err = client.Refresh(ctx, archive.Reference{URL: r.url, Label: r.label, Check: r.check}, warn); err != nil {
+			reference := archive.Reference{Label: r.label, Check: r.check}
+			reference.URL, reference.Earlier = r.editions(at)
+			if path, err = client.Refresh(ctx, reference, warn); err != nil {
 				return files, err
 			}
 		}

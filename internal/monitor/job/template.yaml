@@ -15,10 +15,18 @@ collectors: [route-views2]
 
 # Each of these sharpens the ranking, and is a file or a URL. A URL is downloaded
 # again when it has changed. watch, rpki and delegations also take a list.
-#relationships: as-rel.txt.bz2
-#orgs: as-org2info.jsonl.gz
-#rpki: https://validator.example.net/json
-#delegations: delegated-ripencc-extended-latest
+# {YYYYMM} is this month or, until that is published, the month before.
+# CAIDA's files have terms of use: https://www.caida.org/about/legal/aua/
+#relationships: https://publicdata.caida.org/datasets/as-relationships/serial-2/{YYYYMM}01.as-rel2.txt.bz2
+#orgs: https://publicdata.caida.org/datasets/as-organizations/{YYYYMM}01.as-org2info.jsonl.gz
+# If you run a validator, name its export instead.
+#rpki: https://console.rpki-client.org/rpki.json
+#delegations:
+#  - https://ftp.afrinic.net/pub/stats/afrinic/delegated-afrinic-extended-latest
+#  - https://ftp.apnic.net/stats/apnic/delegated-apnic-extended-latest
+#  - https://ftp.arin.net/pub/stats/arin/delegated-arin-extended-latest
+#  - https://ftp.lacnic.net/pub/stats/lacnic/delegated-lacnic-extended-latest
+#  - https://ftp.ripe.net/pub/stats/ripencc/delegated-ripencc-extended-latest
 
 # Who is told. Try each with: bgpscope notify test
 # Without "only: watched", a destination hears of incidents all over the Internet.
@@ -39,7 +47,7 @@ collectors: [route-views2]
 # A PeeringDB dump, as a file or a URL, so that a notice says whom to call.
 #peeringdb: peeringdb.json
 
-# Called after each run that did not fail, so that a monitor notices a job that has stopped.
+# Called after each run that had data and did not fail, so that a monitor notices a job that has stopped.
 #heartbeat: "${HEARTBEAT_URL}"
 
 # Prometheus metrics, for node_exporter's textfile collector.
@@ -54,7 +62,10 @@ collectors: [route-views2]
 # Delete history and ended incidents older than this. Without it, all is kept.
 #keep-history: 400d
 
+# After this long a run stops downloading, and scans and reports what it has.
+#deadline: 6h
+
 # Mirrors, laid out as the public archives are.
 #archives: {routeviews: "https://archive.routeviews.org", ris: "https://data.ris.ripe.net"}
 
-#downloads: {parallel: 4, timeout: 30s, attempts: 4, back-off: 1s}
+#downloads: {parallel: 4, timeout: 30s, min-rate: 10KiB, attempts: 4, back-off: 1s}

@@ -2,15 +2,11 @@ package job
 
 import (
 	"errors"
-	"fmt"
-	"math"
 	"net/url"
-	"regexp"
-	"strconv"
 	"strings"
+	"time"
 
 	"github.com/bgpscope/bgpscope/internal/ingest/archive"
-	"github.com/bgpscope/bgpscope/internal/text/textfile"
 	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
 )
 
@@ -19,6 +15,7 @@ type Source struct {
 	path  string
 	url   *url.URL
 	label string
+	dated string // the URL's text, if it has placeholders for a month
 }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
@@ -33,7 +30,31 @@ func (s *Source) UnmarshalText(written []byte) error {
 		return err
 	}
 	*s = Source{url: u, label: labelOf(string(written))}
+	if forMonth(text, time.Time{}) != text {
+		s.dated = text
+	}
 	return nil
+}
+
+// earlierMonths reaches back to the last of a file that comes quarterly, even if the next is late.
+const earlierMonths = 4
+
+// editions returns the URL for the month of a time and, if it is dated, those for the months before.
+func (s Source) editions(at time.Time) (current *url.URL, earlier []*url.URL) {
+	if s.dated == "" {
+		return s.url, nil
+	}
+	year, month, _ := at.UTC().Date()
+	var all []*url.URL
+	for back := range time.Month(1 + earlierMonths) {
+		u, _ := archive.ParseURL(forMonth(s.dated, time.Date(year, month-back, 1, 0, 0, 0, 0, time.UTC))) // it was sound with the placeholders
+		all = append(all, u)
+	}
+	return all[0], all[1:]
+}
+
+func forMonth(text string, t time.Time) string {
+	return strings.NewReplacer("{YYYYMM}", t.Format("200601"), "{YYYY}", t.Format("2006"), "{MM}", t.Format("01")).Replace(text)
 }
 
 // labelOf returns a URL as it is written, with its variables' names, but without credentials and query.
@@ -89,37 +110,4 @@ func (a Archives) Of(collector archive.Collector) string {
 		}
 	}
 	return root.String()
-}
-
-// Size is a number of bytes.
-type Size int64
-
-var sizeText = regexp.MustCompile(`^(\d{1,15}(?:\.\d+)?) ?(?:([kmgt])(i?b?)|b)$`)
-
-// ParseSize reads a size such as "500MB", "10 GiB" or "10G", which is 10 GiB as for du.
-// Only 0 may go without a unit.
-func ParseSize(s string) (Size, error) {
-	text := strings.ToLower(strings.TrimSpace(s))
-	if text == "0" {
-		return 0, nil
-	}
-	match := sizeText.FindStringSubmatch(text)
-	if match == nil {
-		return 0, fmt.Errorf("%s is not a size; write a number and a unit, such as 500MB or 10GiB", textfile.Quote(s))
-	}
-	size, _ := strconv.ParseFloat(match[1], 64)
-	if match[2] != "" {
-		base := 1024.0
-		if match[3] == "b" {
-			base = 1000
-		}
-		size *= math.Pow(base, float64(1+strings.Index("kmgt", match[2])))
-	}
-	return Size(min(size, 1<<62)), nil
-}
-
-// UnmarshalText implements [encoding.TextUnmarshaler].
-func (s *Size) UnmarshalText(text []byte) (err error) {
-	*s, err = ParseSize(string(text))
-	return err
 }

@@ -55,6 +55,9 @@ func (m *monitor) consume(ctx context.Context, queue <-chan *message) (err error
 			if err == nil && len(queue) == 0 {
 				err = m.noticeOutage(ctx)
 			}
+			if err == nil {
+				err = m.noticeRefusal(ctx)
+			}
 		}
 	}
 	return err
@@ -119,6 +122,20 @@ func (m *monitor) noticeOutage(ctx context.Context) error {
 		from = m.heardAt
 	}
 	return m.recordGap(ctx, from, from.Add(quiet), "no messages come; bgpscope keeps trying")
+}
+
+// noticeRefusal tells of a gap when a subscription is not acknowledged, and of all of it once every one is.
+func (m *monitor) noticeRefusal(ctx context.Context) error {
+	since, refused := m.receipts.overdue(m.pace.receipt)
+	switch told := m.refusedSince; {
+	case refused && told.IsZero():
+		m.refusedSince = since
+		return m.recordGap(ctx, since, time.Now(), "the server does not acknowledge a subscription, so its messages may be lacking; bgpscope keeps trying")
+	case !refused && !told.IsZero():
+		m.refusedSince = time.Time{}
+		return m.recordGap(ctx, told, time.Now(), "every subscription is acknowledged now, but what was missed cannot be replayed")
+	}
+	return nil
 }
 
 func (m *monitor) recordGap(ctx context.Context, from, until time.Time, reason string) error {

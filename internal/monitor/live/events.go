@@ -30,7 +30,7 @@ func (d *decoder) decode(m *message, observe func(*mrt.Event)) error {
 			return nil
 		}
 		return decodeFields(m, observe)
-	case "RIS_PEER_STATE", "STATE":
+	case stateType, formerStateType:
 		e := mrt.Event{Kind: mrt.StateChange, Time: m.time, Collector: m.collector, Peer: m.peer}
 		switch strings.ToLower(m.State) {
 		case "connected", "up":

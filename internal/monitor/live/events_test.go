@@ -57,7 +57,7 @@ func describe(e *mrt.Event) string {
 }
 
 func eventsOf(text string) (events []string, err error) {
-	m, err := parseFrame([]byte(text))
+	m, err := parseFrame([]byte(text), func(string) {})
 	if m == nil {
 		return nil, err
 	}
@@ -72,7 +72,7 @@ func TestRawAndFieldsAgreeOnRealMessages(t *testing.T) {
 	var d decoder
 	updates := 0
 	for _, line := range recorded(t) {
-		m, err := parseFrame([]byte(line))
+		m, err := parseFrame([]byte(line), func(string) {})
 		must(t, err)
 		must(t, new(calendar).date(m, noon))
 		if m.Type != "UPDATE" {
@@ -164,7 +164,7 @@ func FuzzFrame(f *testing.F) {
 func BenchmarkRealMessages(b *testing.B) {
 	var d decoder
 	for lines, i := recorded(b), 0; b.Loop(); i++ {
-		m, err := parseFrame([]byte(lines[i%len(lines)]))
+		m, err := parseFrame([]byte(lines[i%len(lines)]), func(string) {})
 		must(b, err)
 		must(b, new(calendar).date(m, noon))
 		must(b, d.decode(m, func(*mrt.Event) {}))

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"sync"
 
+	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/refdata/watch"
 	"github.com/bgpscope/bgpscope/lpm"
 	"github.com/bgpscope/bgpscope/mrt"
@@ -14,6 +15,8 @@ import (
 const (
 	prefixesPerRequest = 200
 	maxFollowed        = 10_000
+
+	stateType, formerStateType = "STATE", "RIS_PEER_STATE" // RIS Live's names for a change of a session
 )
 
 // A subscription is the data of a ris_subscribe.
@@ -23,7 +26,8 @@ type subscription struct {
 	MoreSpecific *bool          `json:"moreSpecific,omitempty"`
 	Path         string         `json:"path,omitempty"`
 	Options      struct {
-		IncludeRaw bool `json:"includeRaw"`
+		IncludeRaw  bool `json:"includeRaw"`
+		Acknowledge bool `json:"acknowledge"`
 	} `json:"socketOptions"`
 }
 
@@ -43,15 +47,19 @@ type interest struct {
 	room     int // how many more may be met; negative once one has found none
 }
 
-func newInterest(list *watch.List) *interest {
+func newInterest(list *watch.List, originOnly []bgp.ASN) *interest {
 	in := &interest{list: list, followed: map[netip.Prefix]bool{}, room: maxFollowed}
 	// Keepalives always flow, so their absence tells a dead stream from a quiet network.
-	in.fixed = []subscription{{Type: "KEEPALIVE"}, {Type: "RIS_PEER_STATE"}}
+	in.fixed = []subscription{{Type: "KEEPALIVE"}, {Type: stateType}, {Type: formerStateType}}
 	var roots []netip.Prefix
 	for rule := range list.Rules() { // a cover comes before what it covers
 		switch {
 		case !rule.Prefix.IsValid():
-			in.fixed = append(in.fixed, subscription{Type: "UPDATE", Path: strconv.FormatUint(uint64(rule.ASNs[0]), 10)})
+			pattern := strconv.FormatUint(uint64(rule.ASNs[0]), 10)
+			if slices.Contains(originOnly, rule.ASNs[0]) {
+				pattern += "$"
+			}
+			in.fixed = append(in.fixed, subscription{Type: "UPDATE", Path: pattern})
 		case rule.Ignore || in.hears(rule.Prefix):
 		case rule.ExactOnly:
 			in.followed[rule.Prefix], in.inOrder = true, append(in.inOrder, rule.Prefix)

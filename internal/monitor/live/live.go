@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/base/retry"
 	"github.com/bgpscope/bgpscope/internal/db/database"
 	"github.com/bgpscope/bgpscope/internal/monitor/notify"
@@ -30,6 +31,8 @@ type Options struct {
 	WebURL     string
 	Heartbeat  notify.Heartbeat
 	Metrics    string // a file, or ""
+	// OriginOnly are the watched ASes of which only the routes that they originate are asked for.
+	OriginOnly []bgp.ASN
 	// Show is given an incident that begins, ends or changes severity, once that is stored.
 	Show func(anomaly.Incident) error
 	// Warn is told what an operator should know, by one goroutine at a time.
@@ -44,13 +47,15 @@ type pace struct {
 	firstBackoff, maxBackoff time.Duration
 	silence                  time.Duration // after which a connection is given up
 	outage                   time.Duration // after which people are told of a gap
+	receipt                  time.Duration // after which a subscription that is not acknowledged is a gap
+	resubscribe              time.Duration // after which it is tried on a new connection
 	lastDelivery             time.Duration
 }
 
 var usualPace = pace{
 	commit: 2 * time.Second, idleCommit: 30 * time.Second, deliver: 5 * time.Second, report: time.Minute,
 	subscribe: 200 * time.Millisecond, firstBackoff: time.Second, maxBackoff: 2 * time.Minute,
-	silence: time.Minute, outage: 2 * time.Minute, lastDelivery: 2 * time.Second,
+	silence: time.Minute, outage: 2 * time.Minute, receipt: 30 * time.Second, resubscribe: 10 * time.Minute, lastDelivery: 2 * time.Second,
 }
 
 // queuedMessages bridges a commit, since the server drops a reader that is slow.
@@ -68,9 +73,14 @@ func run(ctx context.Context, options Options, p pace) error {
 	if err != nil {
 		return err
 	}
-	m := &monitor{Options: options, pace: p, log: &log{warn: options.Warn}, interest: newInterest(list), shown: map[int64]status{}}
+	m := &monitor{Options: options, pace: p, log: &log{warn: options.Warn}, interest: newInterest(list, options.OriginOnly), shown: map[int64]status{}}
 	if m.interest.isEmpty() {
 		return ErrNothingWatched
+	}
+	for _, asn := range options.OriginOnly {
+		if !list.WatchesAS(asn) {
+			m.log.printf("live-origin-only names %s, which the watchlist does not watch", asn)
+		}
 	}
 	storing := context.WithoutCancel(ctx) // an interrupt must not drop the last commit
 	if m.scanner, err = scan.Open(storing, options.DB, scan.Options{References: options.References, Warn: m.log.print}); err != nil {
@@ -117,6 +127,8 @@ type monitor struct {
 	heardAt          time.Time // when the last message came, or the run began
 	outageTold       bool
 	flowing          atomic.Bool
+	receipts         receipts
+	refusedSince     time.Time // of the lack of a receipt that has been told
 }
 
 // follow runs the stream, the deliveries and the reports beside the detector.
@@ -124,7 +136,9 @@ func (m *monitor) follow(ctx context.Context) error {
 	ctx, stop := context.WithCancel(ctx)
 	queue := make(chan *message, queuedMessages)
 	var others sync.WaitGroup
-	others.Go(func() { (&stream{url: m.URL, interest: m.interest, pace: m.pace, log: m.log}).run(ctx, queue) })
+	others.Go(func() {
+		(&stream{url: m.URL, interest: m.interest, receipts: &m.receipts, pace: m.pace, log: m.log}).run(ctx, queue)
+	})
 	others.Go(func() { m.outbox.Serve(ctx, m.pace.deliver) })
 	others.Go(func() { m.report(ctx) })
 	err := m.consume(context.WithoutCancel(ctx), queue)
@@ -135,12 +149,13 @@ func (m *monitor) follow(ctx context.Context) error {
 	return err
 }
 
-// report writes the metrics and, while messages come, calls the heartbeat.
+// report writes the metrics and, while messages come and no subscription is refused, calls the heartbeat.
 func (m *monitor) report(ctx context.Context) {
 	for start := time.Now(); retry.Sleep(ctx, m.pace.report) == nil; {
-		flowing := m.flowing.Swap(false)
-		err := m.outbox.WriteMetrics(ctx, m.Metrics, notify.Run{Start: start, End: time.Now(), Failed: !flowing})
-		if flowing {
+		_, refused := m.receipts.overdue(m.pace.receipt)
+		healthy := m.flowing.Swap(false) && !refused
+		err := m.outbox.WriteMetrics(ctx, m.Metrics, notify.Run{Command: "live", Start: start, End: time.Now(), Failed: !healthy})
+		if healthy {
 			err = errors.Join(err, m.Heartbeat.Ping(ctx))
 		}
 		if err != nil && ctx.Err() == nil {

@@ -28,7 +28,7 @@ import (
 var quickPace = pace{
 	commit: 10 * time.Millisecond, idleCommit: time.Hour, deliver: 10 * time.Millisecond, report: 20 * time.Millisecond,
 	subscribe: time.Millisecond, firstBackoff: 2 * time.Millisecond, maxBackoff: 20 * time.Millisecond,
-	silence: time.Hour, outage: time.Hour, lastDelivery: time.Minute,
+	silence: time.Hour, outage: time.Hour, receipt: time.Hour, resubscribe: time.Hour, lastDelivery: time.Minute,
 }
 
 // A world is a feed, a webhook and a heartbeat on loopback, with a journal of all that they and the run see.
@@ -40,6 +40,7 @@ type world struct {
 	mu       sync.Mutex
 	journal  strings.Builder
 	refusals int
+	refused  string // the type of subscription that gets an error
 }
 
 func newWorld(t *testing.T, watchlist string) *world {
@@ -74,18 +75,30 @@ func (w *world) serveFeed(out http.ResponseWriter, in *http.Request) {
 		out.WriteHeader(http.StatusServiceUnavailable)
 		return
 	}
-	conn, err := websocket.Accept(out, in, nil)
+	conn, err := websocket.Accept(out, in, &websocket.AcceptOptions{CompressionMode: websocket.CompressionContextTakeover})
 	if err != nil {
 		return
 	}
-	w.note("client: %s", in.URL.Query().Get("client"))
+	w.note("client: %s, %s", in.URL.Query().Get("client"), out.Header().Get("Sec-WebSocket-Extensions"))
 	w.conns <- conn
 	for err == nil {
 		var request []byte
 		_, request, err = conn.Read(context.Background())
 		w.note("%s", request)
+		_ = conn.Write(context.Background(), websocket.MessageText, w.answer(request))
 	}
 	w.note("closed: %v", websocket.CloseStatus(err))
+}
+
+func (w *world) answer(request []byte) []byte {
+	var asked struct{ Data subscription }
+	_ = json.Unmarshal(request, &asked)
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if asked.Data.Type == w.refused {
+		return []byte(`{"type":"ris_error","data":{"message":"refused"}}`)
+	}
+	return fmt.Appendf(nil, `{"type":"ris_subscribe_ok","data":{"subscription":{"type":%q}}}`, asked.Data.Type)
 }
 
 func (w *world) serveHook(_ http.ResponseWriter, in *http.Request) {
@@ -173,10 +186,11 @@ func TestAHijackAcrossBrokenConnections(t *testing.T) {
 	w.refusals = 2
 	stop := w.start(quickPace)
 	conn := <-w.conns
-	const subscribed = `{"type":"ris_subscribe","data":{"type":"UPDATE","prefix":["208.65.152.0/22"],"moreSpecific":true,"socketOptions":{"includeRaw":true}}}`
+	const subscribed = `{"type":"ris_subscribe","data":{"type":"UPDATE","prefix":["208.65.152.0/22"],"moreSpecific":true,"socketOptions":{"includeRaw":true,"acknowledge":true}}}`
 	w.await(1, subscribed)
 	w.await(1, `{"type":"RIS_PEER_STATE"`)
-	w.await(1, "client: bgpscope")
+	w.await(1, `{"type":"STATE"`)
+	w.await(1, "client: bgpscope, permessage-deflate")
 	equal(t, "heartbeats before any message", strings.Count(w.read(), "heartbeat"), 0)
 	w.send(conn, garbage()...)
 	w.send(conn, fromPeers(time.Now().AddDate(1, 0, 0), announce, 666, `"208.65.154.0/24"`)...)

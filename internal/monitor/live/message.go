@@ -31,7 +31,8 @@ type message struct {
 }
 
 // parseFrame returns the message in a frame, or nil if the frame only serves the protocol.
-func parseFrame(frame []byte) (*message, error) {
+// It passes the type of a subscription that the frame acknowledges to acknowledged.
+func parseFrame(frame []byte, acknowledged func(messageType string)) (*message, error) {
 	var envelope struct {
 		Type string          `json:"type"`
 		Data json.RawMessage `json:"data"`
@@ -42,6 +43,10 @@ func parseFrame(frame []byte) (*message, error) {
 	switch envelope.Type {
 	case "ris_message":
 		return parseMessage(envelope.Data)
+	case "ris_subscribe_ok":
+		var receipt struct{ Subscription struct{ Type string } }
+		_ = json.Unmarshal(envelope.Data, &receipt) // it counts without a type too
+		acknowledged(receipt.Subscription.Type)
 	case "ris_error":
 		return nil, fmt.Errorf("the server reports an error: %.300s", envelope.Data)
 	}

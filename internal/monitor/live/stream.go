@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
+	"sync"
 	"time"
 
 	"github.com/coder/websocket"
@@ -43,6 +44,7 @@ func ParseURL(written yamlfile.At[string]) (*url.URL, error) {
 type stream struct {
 	url      *url.URL
 	interest *interest
+	receipts *receipts
 	pace     pace
 	log      *log
 	calendar calendar
@@ -66,7 +68,7 @@ func (s *stream) run(ctx context.Context, out chan<- *message) {
 func (s *stream) connect(ctx context.Context, out chan<- *message) error {
 	dialing, cancel := context.WithTimeout(ctx, dialTimeout)
 	defer cancel()
-	options := &websocket.DialOptions{HTTPClient: client.HTTP, HTTPHeader: httpclient.Header()}
+	options := &websocket.DialOptions{HTTPClient: client.HTTP, HTTPHeader: httpclient.Header(), CompressionMode: websocket.CompressionContextTakeover}
 	conn, response, err := websocket.Dial(dialing, s.url.String(), options) //nolint:bodyclose // the library closes it
 	if err != nil && response != nil {
 		err = fmt.Errorf("the server answers %d instead of opening a WebSocket", response.StatusCode)
@@ -90,7 +92,11 @@ func (s *stream) receive(ctx context.Context, conn *websocket.Conn, out chan<- *
 		time.AfterFunc(time.Second, func() { hangUp(nil) }) // if the server does not answer the goodbye
 		_ = conn.Close(websocket.StatusGoingAway, "")
 	})()
-	go s.subscribe(session, conn)
+	s.receipts.connected()
+	began := time.Now()
+	var subscribing sync.WaitGroup
+	subscribing.Go(func() { s.subscribe(session, conn) })
+	defer func() { hangUp(nil); subscribing.Wait() }() // it must not add to the next connection's account
 	watchdog := time.AfterFunc(s.pace.silence, func() { hangUp(errSilent) })
 	defer watchdog.Stop()
 	for {
@@ -105,11 +111,15 @@ func (s *stream) receive(ctx context.Context, conn *websocket.Conn, out chan<- *
 			out <- m
 			watchdog.Reset(s.pace.silence)
 		}
+		// Until then the subscriptions that were accepted are worth more than another try.
+		if _, overdue := s.receipts.overdue(s.pace.resubscribe); overdue && time.Since(began) > s.pace.resubscribe {
+			return errors.New("a subscription is still not acknowledged")
+		}
 	}
 }
 
 func (s *stream) accept(frame []byte) *message {
-	m, err := parseFrame(frame)
+	m, err := parseFrame(frame, s.receipts.take)
 	if m != nil {
 		err = s.calendar.date(m, time.Now())
 	}
@@ -135,7 +145,11 @@ func (s *stream) subscribe(ctx context.Context, conn *websocket.Conn) {
 		} else {
 			followed += len(next.Prefixes)
 		}
-		next.Options.IncludeRaw = true
+		if next.Options.IncludeRaw, next.Options.Acknowledge = true, true; due {
+			s.receipts.expect(next, time.Now())
+		} else {
+			s.receipts.caughtUp()
+		}
 		if due && wsjson.Write(ctx, conn, request{"ris_subscribe", next}) != nil || retry.Sleep(ctx, s.pace.subscribe) != nil {
 			return
 		}

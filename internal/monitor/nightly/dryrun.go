@@ -68,7 +68,7 @@ func describeJob(table *output.Table, j *job.Job) {
 		table.Add("notify", "nobody; incidents are only kept in the database")
 	}
 	if j.Heartbeat.IsSet() {
-		table.Add("heartbeat", "after each run that does not fail")
+		table.Add("heartbeat", "after each run that has data and does not fail")
 	}
 	if j.Metrics != "" {
 		table.Add("metrics", j.Metrics)

@@ -30,6 +30,7 @@ type Order struct {
 	archive.Period
 	RIBs      RIBs
 	NoUpdates bool
+	Now       time.Time
 }
 
 // Fetched is an expected file. It is not scanned, so an empty one counts as ok.
@@ -81,7 +82,7 @@ func Fetch(ctx context.Context, j *job.Job, order Order, warn func(string)) (fil
 }
 
 func (o Order) survey(ctx context.Context, client *archive.Client, collectors []archive.Collector) *survey {
-	s := &survey{client: client}
+	s := &survey{client: client, now: o.Now}
 	for _, collector := range collectors {
 		for from := o.From; o.RIBs != NoRIBs && from.Before(o.Until); from = DayOf(from).Until {
 			part := archive.Period{From: from, Until: slices.MinFunc([]time.Time{DayOf(from).Until, o.Until}, time.Time.Compare)}

@@ -16,23 +16,23 @@ import (
 // doNight fetches and scans what a night still lacks. The slots are recorded
 // last: until then a new run does it all again, and the scanner passes over
 // what it has stored. So it may be cut short anywhere.
-func (r *run) doNight(ctx context.Context, n night) error {
+func (r *run) doNight(ctx, online context.Context, n night) error {
 	known, err := coverage.Slots(ctx, r.store.DB(), n.From)
 	if err != nil {
 		return err
 	}
-	s := &survey{client: r.client, known: known}
+	s := &survey{client: r.client, known: known, now: r.Now()}
 	for _, collector := range n.collectors { // the RIBs are the longest downloads, so they start first
-		s.ribs(ctx, collector, DayOf(n.From), false)
+		s.ribs(online, collector, DayOf(n.From), false)
 	}
 	for _, collector := range n.collectors {
-		s.updates(ctx, collector, n.Period)
+		s.updates(online, collector, n.Period)
 	}
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	downloads, err := r.client.Fetch(ctx, s.wanted)
-	if err != nil {
+	done := n.Period
+	downloads, err := r.client.Fetch(online, s.wanted)
+	if errors.Is(err, errDeadline) {
+		done.Until = done.From // so the next run finishes it, whatever retry-gaps says
+	} else if err != nil {
 		return err
 	}
 	slots, err := r.scan(ctx, downloads)
@@ -43,7 +43,7 @@ func (r *run) doNight(ctx context.Context, n night) error {
 	if err := r.reportGaps(ctx, coverage.Gaps(slots)); err != nil {
 		return err
 	}
-	if err := coverage.Record(ctx, r.store.DB(), n.Period, slots, r.Now()); err != nil {
+	if err := coverage.Record(ctx, r.store.DB(), done, slots, r.Now()); err != nil {
 		return err
 	}
 	r.report.add(n, slots, downloads)

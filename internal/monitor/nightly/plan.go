@@ -1,6 +1,7 @@
 package nightly
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -26,6 +27,7 @@ func (n night) String() string { return n.From.Format(time.DateOnly) }
 // A plan is the nights of one run, oldest first.
 type plan struct {
 	nights  []night
+	newest  time.Time       // the day that the run brings the database up to, even if it is done already
 	skipped *archive.Period // missed nights beyond the catch-up
 	// postponed are the nights that a date leaps over. Unless they are on record, the next run would start after them.
 	postponed []night
@@ -48,7 +50,7 @@ func loadProgress(ctx context.Context, db *scandb.Store) (s progress, err error)
 func makePlan(j *job.Job, s progress, date, now time.Time) (p plan) {
 	today := DayOf(now).From
 	next, earliest := s.nextDay(today), today.Add(-j.CatchUp.Truncate(day))
-	if !date.IsZero() {
+	if p.newest = DayOf(cmp.Or(date, today.Add(-day))).From; !date.IsZero() {
 		p.nights = []night{{Period: Published(DayOf(date), now), collectors: j.Collectors}}
 		for due := slices.MaxFunc([]time.Time{next, earliest}, time.Time.Compare); len(s.nights) > 0 && due.Before(date); due = due.Add(day) {
 			p.postponed = append(p.postponed, night{Period: DayOf(due), collectors: j.Collectors})

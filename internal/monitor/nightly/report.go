@@ -34,9 +34,12 @@ type Row struct {
 	Downloaded int64             `json:"downloaded_bytes"`
 }
 
+// pending is the status of a RIB that its archive is not yet due to have.
+const pending coverage.Status = "pending"
+
 func (r *Report) add(n night, slots []coverage.Slot, downloads []archive.Download) {
 	for _, collector := range n.collectors {
-		row := Row{Day: n.String(), Collector: collector}
+		row := Row{Day: n.String(), Collector: collector, RIB: pending}
 		counts := map[coverage.Status]*int{coverage.OK: &row.OK, coverage.Empty: &row.Empty, coverage.Missing: &row.Missing, coverage.Damaged: &row.Damaged}
 		for _, slot := range slots {
 			if slot.Collector == collector && slot.Kind == archive.RIB {
@@ -104,7 +107,7 @@ func (r *Report) verdict() string {
 	switch {
 	case r.Failed:
 		return "The run failed before its end; the next one goes on from here."
-	case len(r.Rows) == 0:
+	case len(r.Rows) == 0 && r.Gaps == 0:
 		return "The database is up to date."
 	case r.filesByStatus()[string(coverage.OK)] == 0 && len(r.Changed) == 0:
 		return "NO DATA: nothing could be searched for incidents."

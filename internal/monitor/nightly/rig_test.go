@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -36,6 +37,7 @@ type rig struct {
 	job      *job.Job
 	now      time.Time
 	warnings []string
+	deadline atomic.Pointer[time.Timer]
 
 	mu      sync.Mutex
 	digests []digest
@@ -78,7 +80,7 @@ func (r *rig) ServeHTTP(_ http.ResponseWriter, request *http.Request) {
 }
 
 func (r *rig) options(date time.Time) Options {
-	return Options{Date: date, Now: func() time.Time { return r.now }, Warn: func(text string) { r.warnings = append(r.warnings, text) }}
+	return Options{Date: date, onDeadline: r.deadline.Store, Now: func() time.Time { return r.now }, Warn: func(text string) { r.warnings = append(r.warnings, text) }}
 }
 
 // run catches up, and compares each row's day, RIB and counts of ok, empty, missing and damaged updates.

@@ -2,9 +2,11 @@
 package nightly
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -29,12 +31,15 @@ type Options struct {
 	Now  func() time.Time
 	Feed feed.Options
 	Warn func(string)
+
+	onDeadline func(*time.Timer) // lets a test bring the deadline forward
 }
 
 type run struct {
 	Options
 	job    *job.Job
 	report *Report
+	blind  bool // no collector has given any data of the newest night
 
 	locks    *locks
 	store    *scandb.Store
@@ -99,7 +104,9 @@ func (r *run) work(ctx context.Context) error {
 	if err := r.begin(ctx, p); err != nil {
 		return err
 	}
-	references, err := r.job.References(ctx, r.Warn)
+	online, stop := r.untilDeadline(ctx)
+	defer stop()
+	references, err := r.job.ReferencesAt(online, cmp.Or(r.Date, r.Now()), r.Warn)
 	if err != nil {
 		return err
 	}
@@ -108,8 +115,33 @@ func (r *run) work(ctx context.Context) error {
 	}
 	r.reporter, r.advice = job.Reporter(references), r.job.AdviceReferences(ctx, references, r.Warn)
 	warnOfGroups(r.job, references.Watch, r.Warn)
-	err = r.doNights(ctx, p.nights)
-	r.report.Changed = r.scanner.Changed()
+	err = r.doNights(ctx, online, p.nights)
+	if r.report.Changed = r.scanner.Changed(); err != nil {
+		return err
+	}
+	return r.checkForData(ctx, p.newest)
+}
+
+var errDeadline = errors.New("the run has reached its deadline")
+
+// untilDeadline returns the context of all that waits for a server or for the cache. Scanning and telling go on after it ends.
+func (r *run) untilDeadline(ctx context.Context) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	timer := time.AfterFunc(cmp.Or(r.job.Deadline, math.MaxInt64), func() {
+		cancel(fmt.Errorf("%w of %s", errDeadline, phrase.Duration(r.job.Deadline)))
+	})
+	if r.onDeadline != nil {
+		r.onDeadline(timer)
+	}
+	return ctx, func() { timer.Stop(); cancel(nil) }
+}
+
+// checkForData asks the database, so that neither an old night's files nor a run with nothing left to try hide that the job is blind.
+func (r *run) checkForData(ctx context.Context, day time.Time) error {
+	nights, err := coverage.Nights(ctx, r.store.DB(), day)
+	r.blind = !slices.ContainsFunc(nights, func(n coverage.Night) bool {
+		return n.Day.Equal(day) && n.HasData() && slices.Contains(r.job.Collectors, n.Collector)
+	})
 	return err
 }
 
@@ -125,14 +157,8 @@ func warnOfGroups(j *job.Job, watchlists []string, warn func(string)) {
 // begin records the plan's nights, so that none is forgotten if this run fails, and tells of those that it skips.
 func (r *run) begin(ctx context.Context, p plan) error {
 	if p.skipped != nil {
-		var gaps []coverage.Slot
-		for _, collector := range r.job.Collectors {
-			gaps = append(gaps, coverage.Slot{
-				Collector: collector, Kind: archive.Updates, Period: *p.skipped, Status: coverage.Missing,
-				Reason: fmt.Sprintf("the job catches up no more than %s; run those days with --date", phrase.Duration(r.job.CatchUp)),
-			})
-		}
-		if err := r.reportGaps(ctx, gaps); err != nil {
+		reason := fmt.Sprintf("the job catches up no more than %s; run those days with --date", phrase.Duration(r.job.CatchUp))
+		if err := r.reportUntried(ctx, *p.skipped, reason); err != nil {
 			return err
 		}
 	}
@@ -147,9 +173,18 @@ func (r *run) begin(ctx context.Context, p plan) error {
 	return nil
 }
 
+// reportUntried tells of a period that this run does not ask the archives for.
+func (r *run) reportUntried(ctx context.Context, p archive.Period, reason string) error {
+	var gaps []coverage.Slot
+	for _, collector := range r.job.Collectors {
+		gaps = append(gaps, coverage.Slot{Collector: collector, Kind: archive.Updates, Period: p, Status: coverage.Missing, Reason: reason})
+	}
+	return r.reportGaps(ctx, gaps)
+}
+
 // doNights trims the cache before each night, so that there is room for it, and after the last.
-func (r *run) doNights(ctx context.Context, nights []night) error {
-	unlock, err := lockCache(ctx, r.cache, r.Warn)
+func (r *run) doNights(ctx, online context.Context, nights []night) error {
+	unlock, err := lockCache(online, r.cache, r.Warn)
 	if err != nil {
 		return err
 	}
@@ -158,11 +193,26 @@ func (r *run) doNights(ctx context.Context, nights []night) error {
 		if _, err := r.cache.Trim(needs(nights)); err != nil || len(nights) == 0 {
 			return err
 		}
-		if err := r.doNight(ctx, nights[0]); err != nil {
+		if cause := context.Cause(online); errors.Is(cause, errDeadline) {
+			return r.reportLeftOver(ctx, nights, cause)
+		}
+		if err := r.doNight(ctx, online, nights[0]); err != nil {
 			return err
 		}
 		nights = nights[1:]
 	}
+}
+
+// reportLeftOver tells of the nights that the deadline leaves to the next run. The gaps of finished ones have been told.
+func (r *run) reportLeftOver(ctx context.Context, nights []night, cause error) error {
+	for _, n := range nights {
+		if n.again {
+			r.report.Gaps++
+		} else if err := r.reportUntried(ctx, n.Period, cause.Error()+"; the next run goes on from here"); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // conclude tells what is stored even if the work has failed.
@@ -170,27 +220,16 @@ func (r *run) conclude(ctx context.Context, start time.Time, err error) error {
 	deliveries, undelivered := r.outbox.Deliver(ctx)
 	r.report.Deliveries = deliveries
 	if err = errors.Join(err, undelivered); err == nil {
-		err = r.prune(ctx)
+		r.report.Pruned, err = scan.Prune(ctx, r.store, r.job.KeepHistory)
 	}
-	summary := notify.Run{Start: start, End: r.Now(), Failed: err != nil, Files: r.report.filesByStatus(), Gaps: r.report.Gaps}
+	summary := notify.Run{Start: start, End: r.Now(), Failed: err != nil || r.blind, Files: r.report.filesByStatus(), Gaps: r.report.Gaps}
 	if err = errors.Join(err, r.outbox.WriteMetrics(ctx, r.job.Metrics, summary)); err != nil {
 		return err
 	}
-	if err := r.job.Heartbeat.Ping(ctx); err != nil {
+	if r.blind && r.job.Heartbeat.IsSet() {
+		r.Warn("the heartbeat is not called, since the newest night has no data at all")
+	} else if err := r.job.Heartbeat.Ping(ctx); err != nil {
 		r.Warn(err.Error()) // no failure of the run: its monitor is about to say so
 	}
 	return nil
-}
-
-// prune counts back from the newest data, so that a replay of old days keeps its findings.
-func (r *run) prune(ctx context.Context) error {
-	latest, err := r.store.Latest(ctx)
-	if err != nil || r.job.KeepHistory == 0 || latest.IsZero() {
-		return err
-	}
-	before := latest.Add(-r.job.KeepHistory)
-	if r.report.Pruned, err = r.store.Prune(ctx, before); err != nil {
-		return err
-	}
-	return coverage.Prune(ctx, r.store.DB(), before)
 }

@@ -281,7 +281,9 @@ func TestADryRunChangesNothing(t *testing.T) {
 	folder := func() (state []string) {
 		_ = filepath.Walk(filepath.Dir(r.job.DB), func(path string, info os.FileInfo, _ error) error {
 			if info != nil && !info.IsDir() || !strings.HasPrefix(r.job.DB, path) {
-				state = append(state, fmt.Sprint(path, info.Size(), info.ModTime()))
+				if !strings.HasSuffix(path, "-shm") { // any reader touches SQLite's shared memory
+					state = append(state, fmt.Sprint(path, info.Size(), info.ModTime()))
+				}
 			}
 			return nil
 		})

@@ -15,6 +15,7 @@ import (
 type survey struct {
 	client *archive.Client
 	known  []coverage.Slot
+	now    time.Time
 
 	wanted []archive.File  // to be fetched
 	slots  []coverage.Slot // all the others
@@ -44,7 +45,7 @@ func (s *survey) updates(ctx context.Context, collector archive.Collector, p arc
 	}
 }
 
-// ribs looks for the first RIB in p, or for all.
+// ribs looks for the first RIB in p, or for all. One that is not due yet is no gap.
 func (s *survey) ribs(ctx context.Context, collector archive.Collector, p archive.Period, all bool) {
 	kept := s.recall(collector, archive.RIB)
 	var listed []archive.File
@@ -59,7 +60,7 @@ func (s *survey) ribs(ctx context.Context, collector archive.Collector, p archiv
 		s.wanted = append(s.wanted, listed[0])
 	case len(kept) > 0:
 		s.slots = append(s.slots, kept...)
-	default:
+	case !s.now.Before(collector.RIBDue(p.From)):
 		s.addHole(collector, archive.RIB, p, err)
 	}
 }

@@ -12,6 +12,8 @@ import (
 
 // A Run is what a job knows of itself that the database does not.
 type Run struct {
+	// Command, if set, labels every series, so that two commands can write into one folder.
+	Command    string
 	Start, End time.Time
 	Failed     bool
 	Files      map[string]int // by status
@@ -37,7 +39,7 @@ func (o *Outbox) WriteMetrics(ctx context.Context, path string, run Run) (err er
 	}
 	page.Gauges("undelivered_messages", "Messages that wait for another try.", "destination", waiting)
 	// The collector reads only *.prom, so it never sees half a file.
-	err = os.WriteFile(path+".tmp", []byte(page.String()), 0o644)
+	err = os.WriteFile(path+".tmp", []byte(page.Labelled("command", run.Command)), 0o644)
 	if err == nil {
 		err = os.Rename(path+".tmp", path)
 	}

@@ -134,18 +134,35 @@ func Cut(n int) Fault { return After(n, func(*http.Request) {}) }
 // Stall falls silent after n bytes of the body, until the client leaves.
 func Stall(n int) Fault { return After(n, func(r *http.Request) { <-r.Context().Done() }) }
 
+// Drip sends the body a byte at a time, with pauses, until the client leaves.
+func Drip(pause time.Duration) Fault {
+	return func(w http.ResponseWriter, r *http.Request, content []byte) {
+		body := serveHeader(w, r, content)
+		for ; body.Len() > 0 && r.Context().Err() == nil; time.Sleep(pause) {
+			_, _ = w.Write(body.Next(1))
+			_ = http.NewResponseController(w).Flush()
+		}
+	}
+}
+
 // After sends n bytes of the body, calls then, and drops the connection.
 func After(n int, then func(*http.Request)) Fault {
 	return func(w http.ResponseWriter, r *http.Request, content []byte) {
-		whole := httptest.NewRecorder()
-		Serve(whole, r, content)
-		maps.Copy(w.Header(), whole.Header())
-		w.WriteHeader(whole.Code)
-		_, _ = w.Write(whole.Body.Next(n))
+		body := serveHeader(w, r, content)
+		_, _ = w.Write(body.Next(n))
 		_ = http.NewResponseController(w).Flush()
 		then(r)
 		panic(http.ErrAbortHandler)
 	}
+}
+
+// serveHeader sends the header that [Serve] would, and returns the body.
+func serveHeader(w http.ResponseWriter, r *http.Request, content []byte) *bytes.Buffer {
+	whole := httptest.NewRecorder()
+	Serve(whole, r, content)
+	maps.Copy(w.Header(), whole.Header())
+	w.WriteHeader(whole.Code)
+	return whole.Body
 }
 
 // Always repeats a fault for longer than any client tries.
