@@ -15,6 +15,7 @@ import (
 // it in order of time. Each file is one transaction, and one that was scanned before is passed over.
 //
 // A damaged or missing file does not stop the scan: all that can be read is stored, and the error then says what was lost.
+// It also tells of a lone record with a wrong date, which is taken at its neighbour's time.
 func (s *Store) Scan(ctx context.Context, refs *anomaly.References, names ...string) error {
 	run := scan{store: s, detector: anomaly.NewDetector(refs), horizon: time.Now().Add(24 * time.Hour)}
 	err := run.all(ctx, names)
@@ -83,6 +84,7 @@ func (s *scan) file(ctx context.Context, f *feed.File) error {
 		return err
 	}
 	s.warn(feed.Warning{File: f.Name, Lost: record.Damaged, Text: "left out events dated in the future; check the file, and this machine's clock"})
+	s.warn(feed.Warning{File: f.Name, Lost: summary.Redated > 0, Text: "a record is dated far in the future or the past of those around it, and counts as of their time; check the collector's clock"})
 	record.Damaged = record.Damaged || summary.Lost
 	revoked, err := s.store.tables().Revoke(ctx, s.detector)
 	if err != nil {

@@ -67,7 +67,7 @@ func TestScanInPartsEqualsOneScan(t *testing.T) {
 
 func TestScanStoresWhatItCanAndTellsWhatWasLost(t *testing.T) {
 	line := func(time, prefix string) string { return "BGP4MP|" + time + "|W|192.0.2.1|64496|" + prefix + "\n" }
-	for want, bad := range map[string]string{"line 1": line("1700000000", "10.0.0.0/99"), "future": line("4200000000", "10.0.0.0/8")} {
+	for want, bad := range map[string]string{"line 1": line("1700000000", "10.0.0.0/99"), "future": line("4200000000", "10.0.0.0/8") + line("4200000001", "10.0.0.0/8")} {
 		db, content := emptyStore(t), bad+line("1700000000", "10.0.0.0/8")
 		name := testenv.File(t, "updates", content)
 		err := db.Scan(t.Context(), nil, name, "missing.gz")
@@ -79,5 +79,14 @@ func TestScanStoresWhatItCanAndTellsWhatWasLost(t *testing.T) {
 			t.Errorf("%s: the file's record is %+v, %v", want, file, err)
 		}
 		testenv.WantError(t, db.Scan(t.Context(), nil, name), name+": routes were lost when it was scanned")
+	}
+}
+
+func TestScanTellsOfAWrongDateAndGoesOn(t *testing.T) {
+	const rest = "|W|192.0.2.1|64496|10.0.0.0/8\n"
+	db := emptyStore(t)
+	err := db.Scan(t.Context(), nil, testenv.File(t, "updates", "BGP4MP|1700000000"+rest+"BGP4MP|1700259200"+rest+"BGP4MP|1700000060"+rest))
+	if latest, _ := db.Latest(t.Context()); latest.Unix() != 1700000060 || !strings.Contains(fmt.Sprint(err), "collector's clock") {
+		t.Errorf("the database is at %v, after %v", latest, err)
 	}
 }

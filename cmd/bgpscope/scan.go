@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -44,6 +45,8 @@ The reference files are optional; each makes the ranking sharper.`,
 	cmd.Flags().BoolVar(&options.Learn, "learn", false, "trust the files as a baseline, and raise nothing")
 	var collector archive.Collector
 	valueFlag(cmd, &collector, "collector", "NAME", "the collector that the files come from, if no folder in their paths is named for it", archive.ParseCollector)
+	var keep time.Duration
+	valueFlag(cmd, &keep, "keep-history", "SPAN", "then delete history and ended incidents this much older than the newest data (default: keep all)", scan.ParseRetention)
 	severityFlag(cmd, &failOn, "fail-on", "exit 4 if an incident of this severity or more begins or changes")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		printer, err := loadPrinter()
@@ -73,7 +76,8 @@ The reference files are optional; each makes the ranking sharper.`,
 		if changed.MinSeverity = failOn; err == nil && cmd.Flags().Changed("fail-on") {
 			err = failOnIncidents(cmd, scanner.Store, changed)
 		}
-		return errors.Join(in.status(err), incompleteIf(slices.ContainsFunc(results, func(r scan.Result) bool { return r.Damaged })))
+		_, pruneErr := scan.Prune(cmd.Context(), (*scandb.Store)(scanner.Store), keep)
+		return errors.Join(in.status(err), pruneErr, incompleteIf(slices.ContainsFunc(results, func(r scan.Result) bool { return r.Damaged })))
 	}
 	return cmd
 }

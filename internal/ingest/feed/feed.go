@@ -65,9 +65,10 @@ type Outcome struct {
 
 // Summary is how the reading of all files went.
 type Summary struct {
-	Files  int  // read to their end
-	Lost   bool // a file was damaged or could not be used
-	Damage map[mrt.DamageKind]int64
+	Files   int  // read to their end
+	Lost    bool // a file was damaged or could not be used
+	Redated int  // records, by [Options.FixDates]
+	Damage  map[mrt.DamageKind]int64
 }
 
 var (

@@ -98,7 +98,7 @@ func (r *reading) endDating(f *File, d *dater) {
 	if d.now > d.before {
 		r.latest = d.now
 	}
-	if d.count > 0 {
+	if r.summary.Redated += d.count; d.count > 0 {
 		r.opts.warn(f.Name, false, "a record is dated %s, unlike those around it, so it counts as of %s (%s in all); check the collector's clock",
 			phrase.Time(d.first[0]), phrase.Time(d.first[1]), phrase.Plural(d.count, "such record"))
 	}

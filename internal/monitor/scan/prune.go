@@ -2,11 +2,22 @@ package scan
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/bgpscope/bgpscope/internal/db/coverage"
 	"github.com/bgpscope/bgpscope/internal/db/scandb"
+	"github.com/bgpscope/bgpscope/internal/text/timetext"
 )
+
+// ParseRetention reads how much history to keep.
+func ParseRetention(s string) (time.Duration, error) {
+	keep, err := timetext.ParseSpan(s)
+	if err == nil && keep != 0 && keep < scandb.MinRetention {
+		return 0, errors.New("give at least 7d, or 0 to keep all")
+	}
+	return keep, err
+}
 
 // Prune deletes the history that is older than keep, unless that is zero, and returns how many rows
 // that was. It counts back from the newest data, so that a replay of old days keeps its findings.
