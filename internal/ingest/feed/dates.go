@@ -119,6 +119,13 @@ func join(events []mrt.Event, rest iter.Seq[*mrt.Event]) iter.Seq[*mrt.Event] {
 
 // dateOf returns the date to believe of a record that says at, and is followed by records of those times.
 func (d *dater) dateOf(at rib.Instant, following []rib.Instant) rib.Instant {
+	if date := d.likelyDate(at, following); date <= at || date.Time().Before(time.Now()) {
+		return date
+	}
+	return at // however many records lie in the future, it is they that are wrong
+}
+
+func (d *dater) likelyDate(at rib.Instant, following []rib.Instant) rib.Instant {
 	leadsToNextFile := d.after != 0 && at.Since(d.after) <= disorder
 	switch {
 	case len(following) > 0 && near(at, following[0]):
