@@ -1,0 +1,117 @@
+package registry
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/netip"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
+)
+
+var pfx2asFormat = textfile.Format{Name: "prefix-to-AS file", MaxBytes: 1 << 30, Lossy: true}
+
+const pfx2asAdvice = "give lines of an address, a length and the origins, such as 192.0.2.0 24 64500_64501"
+
+// PrefixOrigin is who originates a prefix.
+type PrefixOrigin struct {
+	Prefix  netip.Prefix
+	Origins []bgp.ASN // in the file's order, which in CAIDA's is the most widely seen first
+	Set     []bgp.ASN // the members of the AS_SETs in which its paths end
+}
+
+// LoadPrefixOrigins reads files in the form of CAIDA's pfx2as, in which "_" joins the origins of
+// a prefix and "," the members of a set. It returns each prefix once, covering ones before their parts.
+func LoadPrefixOrigins(paths ...string) (all []PrefixOrigin, err error) {
+	for _, path := range paths {
+		before := len(all)
+		err := eachLine(path, pfx2asFormat, func(line string) error {
+			if line, _, _ = strings.Cut(line, "#"); strings.TrimFunc(line, isFieldSeparator) == "" {
+				return nil
+			}
+			entry, err := parsePrefixOrigin(line)
+			if err != nil {
+				return fmt.Errorf("%w; %s", err, pfx2asAdvice)
+			}
+			all = append(all, entry)
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
+		if len(all) == before {
+			return nil, fmt.Errorf("%s: it lists no prefix; %s", textfile.NameOf(path), pfx2asAdvice)
+		}
+	}
+	slices.SortStableFunc(all, func(a, b PrefixOrigin) int {
+		return cmp.Or(a.Prefix.Addr().Compare(b.Prefix.Addr()), a.Prefix.Bits()-b.Prefix.Bits())
+	})
+	return joinRepeats(all), nil
+}
+
+func isFieldSeparator(r rune) bool {
+	return unicode.IsSpace(r) || strings.ContainsRune("/,;|\"\ufeff\x1a", r)
+}
+
+func cutField(text string) (field, rest string) {
+	text = strings.TrimLeftFunc(text, isFieldSeparator)
+	if end := strings.IndexFunc(text, isFieldSeparator); end >= 0 {
+		return text[:end], text[end:]
+	}
+	return text, ""
+}
+
+func parsePrefixOrigin(line string) (entry PrefixOrigin, err error) {
+	address, rest := cutField(line)
+	length, rest := cutField(rest)
+	if entry.Prefix, err = netip.ParsePrefix(address + "/" + length); err != nil {
+		return entry, fmt.Errorf("%s does not begin with a prefix", textfile.Quote(line))
+	}
+	if entry.Prefix != entry.Prefix.Masked() {
+		return entry, fmt.Errorf("%v has bits set beyond its length", entry.Prefix)
+	}
+	origins := strings.TrimFunc(rest, isFieldSeparator)
+	if origins == "" {
+		return entry, errors.New("the origin is missing")
+	}
+	for origin := range strings.SplitSeq(origins, "_") {
+		list := &entry.Origins
+		if strings.Contains(origin, ",") {
+			list = &entry.Set
+		}
+		for member := range strings.SplitSeq(origin, ",") {
+			asn, err := bgp.ParseASN(member)
+			if err != nil {
+				return entry, fmt.Errorf("%s is not an ASN", textfile.Quote(member))
+			}
+			*list = appendNew(*list, asn)
+		}
+	}
+	return entry, nil
+}
+
+func joinRepeats(sorted []PrefixOrigin) []PrefixOrigin {
+	joined := sorted[:0]
+	for _, entry := range sorted {
+		if n := len(joined); n > 0 && joined[n-1].Prefix == entry.Prefix {
+			last := &joined[n-1]
+			last.Origins, last.Set = appendNew(last.Origins, entry.Origins...), appendNew(last.Set, entry.Set...)
+		} else {
+			joined = append(joined, entry)
+		}
+	}
+	return joined
+}
+
+func appendNew(list []bgp.ASN, asns ...bgp.ASN) []bgp.ASN {
+	for _, asn := range asns {
+		if !slices.Contains(list, asn) {
+			list = append(list, asn)
+		}
+	}
+	return list
+}
