@@ -13,7 +13,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 )
 
-// Estimate is the outcome of simulating an incident, before any answer of the victim's.
+// Estimate is the outcome of simulating an incident, before any answer of the victim's, as far as the collector's peers bear it out.
 type Estimate struct {
 	Scenario string    `json:"scenario"` // a type of hijack, "leak" or "squatting"
 	Via      []bgp.ASN `json:"via"`      // the suspect's neighbours that were seen to take the route
@@ -27,7 +27,7 @@ type Estimate struct {
 // A replay turns an incident into a simulation.
 type replay struct {
 	anomaly.Incident
-	allPeers bool // the story has the path of every peer that saw the bad route
+	witnesses witnesses
 }
 
 func (r replay) estimate(g *asgraph.Graph) (*Estimate, error) {
@@ -39,16 +39,23 @@ func (r replay) estimate(g *asgraph.Graph) (*Estimate, error) {
 		return nil, fmt.Errorf("no neighbour of %s was seen to take the route", r.Suspect)
 	}
 	m := internet.Model{Graph: calibrate.WithLinks(g, slices.Values(r.realPaths()))}
-	scenario, capture, err := r.simulate(m, slices.Concat(via, r.customers(m.Graph)), beyond)
+	var scenario string
+	var captures []*simulate.Capture
+	for _, immune := range r.immunities(m.Graph) {
+		name, capture, err := r.simulate(m, slices.Concat(via, r.customers(m.Graph)), beyond, simulate.Defenses{Immune: immune})
+		if err != nil {
+			return nil, err
+		}
+		scenario, captures = name, append(captures, capture)
+	}
+	share, err := r.witnesses.reconcile(captures)
 	if err != nil {
 		return nil, err
 	}
-	share := capture.Captured
 	return &Estimate{scenario, via, share.Count, share.Min, share.Max, share.Of}, nil
 }
 
-func (r replay) simulate(m internet.Model, via, beyond []bgp.ASN) (scenario string, c *simulate.Capture, err error) {
-	defenses := simulate.Defenses{Immune: r.immune(m.Graph)}
+func (r replay) simulate(m internet.Model, via, beyond []bgp.ASN, defenses simulate.Defenses) (scenario string, c *simulate.Capture, err error) {
 	hijack := simulate.Hijack{Victim: r.victim(), Attacker: r.Suspect, Type: r.hijackType(len(beyond) > 0), Via: via, Defenses: defenses}
 	switch {
 	case r.Kind == anomaly.RouteLeak && len(beyond) > 0 && !isMoreSpecific(r.Story):
@@ -127,16 +134,50 @@ func (r replay) customers(g *asgraph.Graph) (asns []bgp.ASN) {
 	return asns
 }
 
-// immune returns the ASes of the peers that did without the bad route.
-func (r replay) immune(g *asgraph.Graph) (asns []bgp.ASN) {
-	if !r.allPeers {
-		return nil
+// immunities returns three ways to explain the peers that did without the bad route: they refused it themselves;
+// it never reached their upstreams; or those upstreams that did have it passed it on only where that was seen.
+func (r replay) immunities(g *asgraph.Graph) [][]bgp.ASN {
+	unaffected := Unaffected(r.Story)
+	if r.witnesses.took > len(r.Story.During) || len(unaffected) == 0 {
+		return [][]bgp.ASN{nil} // a peer whose path the story lacks may have taken it all the same
 	}
-	for _, peer := range Unaffected(r.Story) {
-		carried := slices.ContainsFunc(r.Story.During, func(s anomaly.Sample) bool { return s.Path.Contains(peer.PeerASN) })
-		if _, known := g.Node(peer.PeerASN); known && !carried {
-			asns = append(asns, peer.PeerASN)
+	var peers, upstreams []bgp.ASN
+	for _, s := range unaffected {
+		peers, upstreams = append(peers, s.PeerASN), append(upstreams, s.Path.AppendHops(nil)...)
+		if peer, known := g.Node(s.PeerASN); known {
+			for _, provider := range g.Providers(peer) {
+				upstreams = append(upstreams, g.ASN(provider))
+			}
 		}
 	}
-	return asns
+	upstreams = append(upstreams, peers...)
+	return [][]bgp.ASN{r.bystanders(g, peers), r.bystanders(g, upstreams), r.bystanders(g, slices.Concat(upstreams, r.besideCarriers(g, upstreams)))}
+}
+
+// besideCarriers returns the neighbours of those of the ASes that passed the bad route on.
+func (r replay) besideCarriers(g *asgraph.Graph, asns []bgp.ASN) (neighbors []bgp.ASN) {
+	for _, asn := range slices.Compact(slices.Sorted(slices.Values(asns))) {
+		if n, known := g.Node(asn); known && r.passedOn(asn) {
+			for _, neighbor := range slices.Concat(g.Customers(n), g.Peers(n), g.Providers(n)) {
+				neighbors = append(neighbors, g.ASN(neighbor))
+			}
+		}
+	}
+	return neighbors
+}
+
+// passedOn reports whether an AS stands between a peer and the suspect.
+func (r replay) passedOn(asn bgp.ASN) bool {
+	return slices.ContainsFunc(r.Story.During, func(s anomaly.Sample) bool {
+		hops := s.Path.AppendHops(nil)
+		return slices.Contains(hops[:max(0, slices.Index(hops, r.Suspect))], asn)
+	})
+}
+
+// bystanders returns those of the ASes that are in the graph, and in no bad path.
+func (r replay) bystanders(g *asgraph.Graph, asns []bgp.ASN) []bgp.ASN {
+	return slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(asns))), func(asn bgp.ASN) bool {
+		_, known := g.Node(asn)
+		return !known || slices.ContainsFunc(r.Story.During, func(s anomaly.Sample) bool { return s.Path.Contains(asn) })
+	})
 }

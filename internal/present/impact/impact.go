@@ -79,7 +79,7 @@ func reachOf(incident anomaly.Incident, g *asgraph.Graph) *Reach {
 		r.Missing = "--relationships FILE extends this to the whole Internet, and " + asgraph.HowToMake
 		return r
 	}
-	estimate, err := replay{incident, r.Peers == len(story.During)}.estimate(g)
+	estimate, err := replay{incident, witnesses{r.Peers, r.OfPeers, story.During}}.estimate(g)
 	if r.Estimate = estimate; err != nil {
 		r.Missing = err.Error()
 	}
@@ -94,9 +94,10 @@ func (r *Reach) Sentences() []string {
 	if e == nil {
 		return []string{seen, "No estimate for other ASes: " + r.Missing + "."}
 	}
+	share := simulate.Share{Count: e.Captured, Min: e.CapturedMin, Max: e.CapturedMax, Of: e.ASes}
 	return []string{
 		seen,
-		fmt.Sprintf("It captured an estimated %s.", simulate.Share{Count: e.Captured, Min: e.CapturedMin, Max: e.CapturedMax, Of: e.ASes}),
-		fmt.Sprintf("That is a simulation (%s, through %s), which knows of no filter beyond the collector's peers.", e.Scenario, phrase.List(e.Via, 4)),
+		fmt.Sprintf("It captured an estimated %s of %s (%s, in a range of %s).", phrase.Count(e.Captured), phrase.Plural(e.ASes, "AS"), share.Percent(), share.Range()),
+		fmt.Sprintf("That is a simulation (%s, through %s), held to the peers that did and did not take the route.", e.Scenario, phrase.List(e.Via, 4)),
 	}
 }

@@ -34,13 +34,13 @@ const before = "1 10, 2 1 10, 3 1 10"
 func TestReach(t *testing.T) {
 	g := graphtest.Parse(t, "1=2 2=3 1=3 1>10 1>4 2>5 3>6") // the suspect is known only from the story
 	for want, i := range map[string]anomaly.Incident{
-		"1/3 exact 2":          incident(anomaly.OriginChange, taken, before, "2 20"),
-		"3/3 more-specific 6":  incident(anomaly.MoreSpecific, cover, before, "1 2 20, 2 20, 3 2 20"),
-		"2/3 more-specific 4":  incident(anomaly.MoreSpecific, cover, before, "2 20, 3 2 20"),
-		"1/3 forged-origin 2":  incident(anomaly.ForgedOrigin, taken, before, "2 20 10"),
-		"2/2 squatting 7":      incident(anomaly.Squatting, taken, "", "2 20, 3 2 20"),
-		"1/3 leak 2":           incident(anomaly.RouteLeak, taken, before, "2 20 1 10"),
-		"1/4 no neighbour of ": incident(anomaly.OriginChange, taken, before, "20"),
+		"1/3 exact 2": incident(anomaly.OriginChange, taken, before, "2 20"),
+		"3/3 a simulation captures most ASes, which 3 peers cannot": incident(anomaly.MoreSpecific, cover, before, "1 2 20, 2 20, 3 2 20"),
+		"1/3 more-specific 2":            incident(anomaly.MoreSpecific, cover, before, "2 20"),
+		"1/3 forged-origin 2":            incident(anomaly.ForgedOrigin, taken, before, "2 20 10"),
+		"2/2 a simulation captures most": incident(anomaly.Squatting, taken, "", "2 20, 3 2 20"),
+		"1/3 leak 2":                     incident(anomaly.RouteLeak, taken, before, "2 20 1 10"),
+		"1/4 no neighbour of ":           incident(anomaly.OriginChange, taken, before, "20"),
 	} {
 		did, _ := Assess(i, refdata.Data{Graph: g}, nil)
 		r := did.Reach
@@ -49,6 +49,34 @@ func TestReach(t *testing.T) {
 			got += fmt.Sprintf("%s %d", r.Estimate.Scenario, r.Estimate.Captured)
 		}
 		if !strings.HasPrefix(got, want) {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+// In this world AS1 sells to the victim, to twenty peers' providers, and to 400 others.
+func TestReachIsHeldToThePeers(t *testing.T) {
+	links, usual := "1>10 1>2 2>20", ""
+	for peer := 100; peer < 120; peer++ {
+		links += fmt.Sprintf(" 1>%d %d>%d", peer+100, peer+100, peer)
+		usual += fmt.Sprintf("%d %d 1 10,", peer, peer+100)
+	}
+	for stub := 1000; stub < 1400; stub++ {
+		links += fmt.Sprintf(" 1>%d", stub)
+	}
+	everyone := strings.ReplaceAll(usual, "1 10", "1 2 20")
+	for want, i := range map[string]anomaly.Incident{
+		"442 of 442 ASes (100.0%, in a range of 95.5% to 100.0%)": incident(anomaly.MoreSpecific, cover, usual, everyone),
+		"(squatting, ": incident(anomaly.Squatting, taken, "", everyone),
+		// No other peer had it, so it cannot have passed AS1.
+		"1 of 442 ASes (0.2%, in a range of 0.2% to 8.6%)": incident(anomaly.MoreSpecific, cover, usual, "2 20"),
+		// By the rules, AS1 keeps the shorter route of its other customer.
+		"0.2% of all ASes, which disagrees": incident(anomaly.OriginChange, taken, usual, everyone),
+		// AS1 would send everyone's packets that way, and yet only one peer had it.
+		"100.0% of all ASes, which disagrees": incident(anomaly.MoreSpecific, cover, usual, "100 200 1 2 20"),
+	} {
+		did, _ := Assess(i, refdata.Data{Graph: graphtest.Parse(t, links)}, nil)
+		if got := strings.Join(did.Reach.Sentences(), " "); !strings.Contains(got, want) {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}
