@@ -47,6 +47,8 @@ type Attack struct {
 
 	// Lasts is how long it takes for the routes to be withdrawn, or 0 if they stay.
 	Lasts time.Duration
+	// Others are the attacker's routes to other victims, whose incidents are of no interest.
+	Others []Route
 	// Flaps are the victim's routes that go just before the attack, and come back during it.
 	Flaps []Route
 	// Answer is what the victim announces to win its traffic back.

@@ -10,16 +10,22 @@ import (
 
 // Target is a prefix and the AS that it belongs to.
 type Target struct {
-	Prefix netip.Prefix
-	Owner  bgp.ASN
+	Prefix  netip.Prefix
+	Owner   bgp.ASN
+	Allowed []bgp.ASN // others that may originate it, and so are no attackers
 }
 
 // hijack returns the routes of an attack on one target, or none if it cannot be made.
 func (w *World) hijack(kind Kind, attacker network, t Target) []Route {
-	prefix, forged := t.Prefix, []bgp.ASN(nil)
-	if kind != Exact && kind != ForgedOrigin {
-		prefix = w.freePart(t.Prefix)
+	if kind == Exact || kind == ForgedOrigin {
+		return w.hijackOf(t.Prefix, kind, attacker, t)
 	}
+	return w.hijackOf(w.freePart(t.Prefix), kind, attacker, t)
+}
+
+// hijackOf is hijack, of a given part of the target or of the whole.
+func (w *World) hijackOf(prefix netip.Prefix, kind Kind, attacker network, t Target) []Route {
+	var forged []bgp.ASN
 	switch kind {
 	case ForgedOrigin, ForgedMoreSpecific:
 		forged = []bgp.ASN{t.Owner}
@@ -99,17 +105,24 @@ func halves(p netip.Prefix) [2]netip.Prefix {
 	return [2]netip.Prefix{netip.PrefixFrom(p.Addr(), p.Bits()+1), netip.PrefixFrom(upper, p.Bits()+1)}
 }
 
-// typo returns the routes of a prefix that is one digit from the attacker's own, if that lies in another's space.
-func (w *World) typo(attacker network) []Route {
-	own := w.table.Prefix(attacker.home)
-	text := []byte(own.Addr().String())
+// mistype returns p with one digit changed at random, or the zero Prefix if that makes none.
+func (w *World) mistype(p netip.Prefix) netip.Prefix {
+	text := []byte(p.Addr().String())
 	at := w.dice.IntN(len(text))
 	if text[at] == '.' || text[at] == ':' {
-		return nil
+		return netip.Prefix{}
 	}
 	text[at] = byte('0' + w.dice.IntN(10))
-	prefix, err := netip.ParsePrefix(string(text) + "/" + strconv.Itoa(own.Bits()))
-	if err != nil || prefix != prefix.Masked() {
+	if typed, err := netip.ParsePrefix(string(text) + "/" + strconv.Itoa(p.Bits())); err == nil && typed == typed.Masked() {
+		return typed
+	}
+	return netip.Prefix{}
+}
+
+// typo returns the routes of a prefix that is one digit from the attacker's own, if that lies in another's space.
+func (w *World) typo(attacker network) []Route {
+	prefix := w.mistype(w.table.Prefix(attacker.home))
+	if !prefix.IsValid() {
 		return nil
 	}
 	_, row, found := w.table.Prefixes.LongestMatch(prefix)

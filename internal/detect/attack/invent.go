@@ -20,6 +20,8 @@ const (
 const (
 	triesPerAttack = 40
 	minPeers       = 5  // or a quarter of those that reach the attacker, if that is fewer
+	massHijackSize = 20 // prefixes, at least
+	largeLeakSize  = 200
 	massRarity     = 10 // events of many prefixes are this many times rarer, or they would use the table up
 )
 
@@ -87,26 +89,31 @@ func (s *series) pickAttacker() (i int) {
 	return i
 }
 
-func (w *World) targetAt(row rib.Row) Target { return Target{w.table.Prefix(row), w.soleOrigin(row)} }
+func (w *World) targetAt(row rib.Row) Target {
+	return Target{Prefix: w.table.Prefix(row), Owner: w.soleOrigin(row)}
+}
 
 func (s *series) routes(kind Kind, attacker network, t Target) []Route {
 	plain := func(t Target) []Route { return s.hijack(pick(s.World, []Kind{Exact, MoreSpecific}), attacker, t) }
 	switch kind {
 	case FewPeers:
-		all := shuffled(s.World, plain(t))
-		return all[:min(len(all), 2+s.dice.IntN(3))]
+		return s.few(plain(t))
 	case DuringChurn:
 		return plain(t)
 	case Typo:
 		return s.typo(attacker)
 	case MassHijack:
-		return s.many(20, 300, func(t Target) []Route { return s.hijack(Exact, attacker, t) })
+		return s.many(massHijackSize, 300, func(t Target) []Route { return s.hijack(Exact, attacker, t) })
 	case SmallLeak:
 		return s.leaked(attacker, 3, 30)
 	case LargeLeak:
-		return s.leaked(attacker, 200, 2000)
+		return s.leaked(attacker, largeLeakSize, 2000)
 	}
 	return s.hijack(kind, attacker, t)
+}
+
+func (w *World) few(routes []Route) []Route {
+	return shuffled(w, routes)[:min(len(routes), 2+w.dice.IntN(3))]
 }
 
 func (s *series) leaked(leaker network, least, most int) []Route {
@@ -140,11 +147,7 @@ func (s *series) addCourse(a *Attack, t Target) {
 		a.Lasts = shortest + time.Duration(s.dice.Int64N(int64(longest-shortest))).Truncate(time.Second)
 	}
 	if a.Kind == DuringChurn {
-		hijacked := map[bgp.Peer]bool{}
-		for _, r := range a.Routes {
-			hijacked[r.Peer] = r.Prefix == t.Prefix
-		}
-		a.Flaps = slices.DeleteFunc(s.usualRoutes(t.Prefix, t.Prefix), func(r Route) bool { return hijacked[r.Peer] || s.dice.IntN(4) == 0 })
+		a.Flaps = s.flaps(a.Routes, t)
 	}
 	taken := a.Routes[0].Prefix
 	if t.Prefix.Overlaps(taken) && taken.Bits() < taken.Addr().BitLen() && s.dice.Float64() < answeredShare {
@@ -154,4 +157,13 @@ func (s *series) addCourse(a *Attack, t Target) {
 			}
 		}
 	}
+}
+
+// flaps returns three quarters of the target's routes, of those that the attack leaves in place.
+func (w *World) flaps(attack []Route, t Target) []Route {
+	hijacked := map[bgp.Peer]bool{}
+	for _, r := range attack {
+		hijacked[r.Peer] = r.Prefix == t.Prefix
+	}
+	return slices.DeleteFunc(w.usualRoutes(t.Prefix, t.Prefix), func(r Route) bool { return hijacked[r.Peer] || w.dice.IntN(4) == 0 })
 }

@@ -17,13 +17,21 @@ type leak struct {
 
 // newLeak reports false if the peers do not reach the network through two upstreams.
 func (w *World) newLeak(n network) (leak, bool) {
-	ways := slices.DeleteFunc(w.pathsTo(n), func(h heard) bool { return len(h.hops) < 2 || w.isCustomer(upstreamOf(h), n.asn) })
+	ways := w.waysFromAbove(n)
 	if len(ways) == 0 {
 		return leak{}, false
 	}
-	from := upstreamOf(pick(w, ways))
-	ways = slices.DeleteFunc(ways, func(h heard) bool { return slices.Contains(h.hops, from) })
-	return leak{w, n.asn, from, ways}, len(ways) > 0
+	l := w.leakFrom(n, upstreamOf(pick(w, ways)))
+	return l, len(l.ways) > 0
+}
+
+func (w *World) leakFrom(n network, from bgp.ASN) leak {
+	return leak{w, n.asn, from, slices.DeleteFunc(w.waysFromAbove(n), func(h heard) bool { return slices.Contains(h.hops, from) })}
+}
+
+// waysFromAbove returns the paths that reach a network through one of its providers or peers.
+func (w *World) waysFromAbove(n network) []heard {
+	return slices.DeleteFunc(w.pathsTo(n), func(h heard) bool { return len(h.hops) < 2 || w.isCustomer(upstreamOf(h), n.asn) })
 }
 
 func upstreamOf(h heard) bgp.ASN { return h.hops[len(h.hops)-2] }

@@ -77,7 +77,7 @@ func (a *Attack) steps(start time.Time) (all []step) {
 		delay := time.Duration(r.Peer.ASN%convergence) * time.Second
 		all = append(all, step{start.Add(after + delay), r.Prefix, r.Peer, path})
 	}
-	for _, r := range a.Routes {
+	for _, r := range slices.Concat(a.Routes, a.Others) {
 		if add(0, r, r.Path); a.Lasts > 0 {
 			add(a.Lasts, r, r.Usual)
 		}
