@@ -21,9 +21,10 @@ const (
 	StateChange                 // a session moved from OldState to NewState
 	PeerTable                   // a TABLE_DUMP_V2 snapshot starts; see [Event.Peers]
 	Message                     // a BGP message, if [Reader.Messages] asks for them
+	Record                      // an MRT record, if [Reader.Records] asks for them
 )
 
-var kindNames = []string{RIB: "rib", Announce: "announce", Withdraw: "withdraw", StateChange: "state", PeerTable: "peer-table", Message: "message"}
+var kindNames = []string{RIB: "rib", Announce: "announce", Withdraw: "withdraw", StateChange: "state", PeerTable: "peer-table", Message: "message", Record: "record"}
 
 func (k Kind) String() string { return nameOf(kindNames, int(k)) }
 
@@ -86,7 +87,7 @@ type Event struct {
 	source      recordType // zero in an event made by hand
 	messageType MessageType
 	originated  uint32     // when the collector learned a RIB entry
-	attrs       attr.Block // of a Message, Wire is the body
+	attrs       attr.Block // of a Message or a Record, Wire is its bytes
 	session     *session
 	decoded     *bgp.Attrs // shared by the events of a batch
 }
@@ -118,10 +119,19 @@ func (e *Event) Attrs() *bgp.Attrs {
 }
 
 func (e *Event) block() *attr.Block {
-	if e.Kind == Message {
+	if e.Kind >= Message {
 		return new(attr.Block)
 	}
 	return &e.attrs
+}
+
+// WireAttrs returns a view of the attributes in the order and with the flags that the file
+// gave them, but with four-byte ASNs, and MP_REACH_NLRI cut down to its next hop as in a RIB entry.
+func (e *Event) WireAttrs() []byte { return e.block().Wire }
+
+// Originated returns when the collector learned a RIB entry, if the file tells.
+func (e *Event) Originated() (time.Time, bool) {
+	return time.Unix(int64(e.originated), 0).UTC(), e.originated != 0
 }
 
 // Route returns the route as a view of e. Clone it to keep it.
@@ -167,6 +177,14 @@ func (e *Event) Message() (MessageType, []byte) {
 		return 0, nil
 	}
 	return e.messageType, e.attrs.Wire
+}
+
+// Record returns a view of a Record event's record, with its header.
+func (e *Event) Record() []byte {
+	if e.Kind != Record {
+		return nil
+	}
+	return e.attrs.Wire
 }
 
 // EndOfRIB reports whether e is the Message with which a peer ends its first

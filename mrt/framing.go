@@ -3,6 +3,8 @@ package mrt
 import (
 	"errors"
 	"time"
+
+	"github.com/bgpscope/bgpscope/internal/wire/attr"
 )
 
 // framing is the state of cutting the input into records. MRT has no marker
@@ -43,6 +45,10 @@ func (r *Reader) decodeRecords(data []byte, atEnd bool) (used int) {
 		}
 		if end > len(rest) {
 			return used
+		}
+		if r.Records {
+			r.next = Event{Kind: Record, Time: time.Unix(int64(h.seconds), 0).UTC(), attrs: attr.Block{Wire: rest[:end]}}
+			r.emit()
 		}
 		r.decodeRecord(h, rest[headerLen:end])
 		r.lastSeconds, r.offset, used = h.seconds, r.offset+int64(end), used+end

@@ -26,6 +26,8 @@ type Reader struct {
 	Keep func(netip.Prefix) bool
 	// Messages asks for a Message event for each BGP message; that of an UPDATE comes before its routes.
 	Messages bool
+	// Records asks for a Record event for each MRT record, before the events that it holds.
+	Records bool
 
 	in     inputBuffer
 	offset int64 // of the record or line at hand

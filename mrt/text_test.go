@@ -48,7 +48,7 @@ func TestBadLinesAreToldAndPassedOver(t *testing.T) {
 		withdrawn + "10.0.0.0/33": `"10.0.0.0/33" is not a prefix`,
 		lineB[:len(lineB)-8]:      "cut short",
 		lineB[:len(lineB)-1] + lineB[:len(lineB)-1]:                        "too many fields",
-		"BGP4MP|02/24/08 18:47:57|W|192.0.2.1|1|10.0.0.0/8":                "is not a time",
+		"BGP4MP|24/02/08 18:47:57|W|192.0.2.1|1|10.0.0.0/8":                "is not a time",
 		announced + "10.0.0.0/8|! Error !|IGP|192.0.2.1|0|0||NAG||":        "AS path",
 		announced + "10.0.0.0/8|1|IGP|192.0.2.1|0|0|70000:1|NAG||":         "is not a community",
 		announced + "10.0.0.0/8|" + strings.Repeat("1 ", 2<<20) + "|IGP||": "longer than 1 MiB",

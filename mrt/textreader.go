@@ -103,6 +103,9 @@ func (r *Reader) decodeLine(line string) error {
 	if r.next.Kind == StateChange {
 		return r.decodeStateFields(f[4:])
 	}
+	if _, endsInOrigin := textOrigins[f[len(f)-1]]; endsInOrigin && isDate(f[0]) {
+		f = append(f, attr.NoNextHop, "0", "0", "", "NAG", "", "")
+	}
 	return r.decodeRouteFields(f[4:], tag.addPath)
 }
 
@@ -123,7 +126,17 @@ func parseLineStart(e *Event, f []string) (err error) {
 	return err
 }
 
+// isDate tells the time of bgpdump -M, whose lines end after the ORIGIN attribute.
+func isDate(s string) bool { return strings.Contains(s, "/") }
+
 func parseTime(s string) (time.Time, error) {
+	if isDate(s) {
+		t, err := time.Parse("01/02/06 15:04:05", s)
+		if err != nil || t.Unix() < 0 {
+			return t, badField("a time as bgpdump -M writes it", s)
+		}
+		return t, nil
+	}
 	whole, fraction, hasFraction := strings.Cut(s, ".")
 	seconds, err := strconv.ParseUint(whole, 10, 32)
 	var micros uint64

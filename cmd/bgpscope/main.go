@@ -17,7 +17,7 @@ const shutdownGrace = 10 * time.Second
 // A closed stdout needs no code here: unless SIGPIPE is caught, Go ends the
 // process at the write that fails, silently, as the other tools in a pipeline do.
 func main() {
-	os.Exit(int(execute(interruptible(), newRootCommand(), os.Args[1:])))
+	os.Exit(int(execute(interruptible(), newRootCommand(), commandLine())))
 }
 
 // interruptible returns a context that the first SIGINT or SIGTERM cancels.

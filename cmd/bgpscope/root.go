@@ -40,6 +40,7 @@ missing; 4 findings.`,
 		&cobra.Group{ID: groupAlert, Title: "Alert:"},
 	)
 	root.AddCommand(
+		newBGPDumpCommand(),
 		newDumpCommand(), newStatsCommand(), newRouteCommand(), newBestCommand(), newASCommand(), newDiffCommand(), newChurnCommand(),
 		newFetchCommand(), newExportCommand(),
 		newWhatIfCommand(), newCheckCommand(), newIGPCommand(), newInferCommand(), newSimulateCommand(),

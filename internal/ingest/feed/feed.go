@@ -27,8 +27,8 @@ type Options struct {
 	Keep func(netip.Prefix) bool
 	// Local asks for what the collector itself sent, which belongs in no table.
 	Local bool
-	// Messages asks for an event for each BGP message.
-	Messages bool
+	// Messages asks for an event for each BGP message, and Records for one for each MRT record.
+	Messages, Records bool
 
 	// FixDates gives a lone record whose date its neighbours contradict the time of one of them, with a warning.
 	// Only [Read] heeds it. Latest, if known, is where the data before these files ends.

@@ -99,7 +99,7 @@ func (p *pipeline) read(ctx context.Context, s *stream) error {
 		return err
 	}
 	defer closer.Close()
-	reader.Keep, reader.Messages = p.opts.Keep, p.opts.Messages
+	reader.Keep, reader.Messages, reader.Records = p.opts.Keep, p.opts.Messages, p.opts.Records
 
 	if p.newRenderer == nil {
 		next := p.takeSpare()
