@@ -55,25 +55,6 @@ func readPrefixFile(path string) ([]PrefixRule, error) {
 	return parsePrefixLines(string(content), path)
 }
 
-func parsePrefixLines(content, name string) (ranges []PrefixRule, err error) {
-	place := textfile.Place{File: name}
-	for line := range strings.Lines(content) {
-		place.Line++
-		line, _, _ = strings.Cut(line, "#")
-		if line = strings.TrimSpace(line); line == "" {
-			continue
-		}
-		var r PrefixRule
-		if err := r.UnmarshalText([]byte(line)); err != nil {
-			return nil, place.Wrap(err)
-		}
-		if ranges = append(ranges, r); len(ranges) > maxFileRanges {
-			return nil, place.Wrap(errTooManyRanges)
-		}
-	}
-	return ranges, nil
-}
-
 // bgpq4Entry is an item of a list that "bgpq4 -j" writes.
 type bgpq4Entry struct {
 	Prefix string `json:"prefix"`

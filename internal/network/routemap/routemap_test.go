@@ -200,7 +200,7 @@ func TestBadPrefixFiles(t *testing.T) {
 		`{"NN": [{"prefix": "x"}]}`:        `"x"`,
 		`{"NN": [{"le": 24}]}`:             `unknown field "le"`,
 		`{"NN": [{"exact": false}]}`:       "or bounds",
-		"10.0.0.0/8\nno ip prefix-list NN": "list:2: ",
+		"10.0.0.0/8\nno ip access-list NN": "list:2: ",
 	} {
 		if _, err := readPrefixFile(testenv.File(t, "list", content)); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%q: got %v, want %q", content, err, want)
