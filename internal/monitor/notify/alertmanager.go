@@ -62,7 +62,7 @@ type alert struct {
 }
 
 func (a *alertmanager) render(d *digest) (bodies [][]byte) {
-	var alerts []alert
+	alerts := roaAlerts(d.roas)
 	for _, gap := range d.gaps {
 		alerts = append(alerts, gapAlert(gap))
 	}

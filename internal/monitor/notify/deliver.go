@@ -17,6 +17,7 @@ import (
 type Delivery struct {
 	Destination     Destination
 	Incidents, Gaps int // in this run's digest
+	ROAChanges      int // frozen in this run
 	Sent, Waiting   int // messages, those of earlier runs included
 	Err             error
 
@@ -25,11 +26,13 @@ type Delivery struct {
 
 // String returns a line for a log.
 func (d Delivery) String() string {
-	switch {
+	switch incidents, gaps := phrase.Plural(d.Incidents, "incident"), phrase.Plural(d.Gaps, "gap"); {
 	case d.Err != nil:
 		return fmt.Sprintf("%v: %s left for another try", d.Destination, phrase.Plural(d.Waiting, "message"))
+	case d.ROAChanges > 0:
+		return fmt.Sprintf("%v: told of %s, %s and %s to ROAs", d.Destination, incidents, gaps, phrase.Plural(d.ROAChanges, "change"))
 	case d.Incidents+d.Gaps > 0:
-		return fmt.Sprintf("%v: told of %s and %s", d.Destination, phrase.Plural(d.Incidents, "incident"), phrase.Plural(d.Gaps, "gap"))
+		return fmt.Sprintf("%v: told of %s and %s", d.Destination, incidents, gaps)
 	case d.Sent > 0:
 		return fmt.Sprintf("%v: sent %s that had been waiting", d.Destination, phrase.Plural(d.Sent, "message"))
 	}
@@ -60,6 +63,7 @@ func (o *Outbox) deliverTo(ctx context.Context, to Destination, renew bool) Deli
 	digest, freezeErr := o.freeze(ctx, to)
 	if freezeErr == nil {
 		d.Incidents, d.Gaps = len(digest.notices), len(digest.gaps)
+		d.ROAChanges, freezeErr = o.freezeROAs(ctx, to, digest.made)
 	}
 	err := cmp.Or(o.sendWaiting(ctx, &d), freezeErr)
 	if err == nil && renew {

@@ -12,6 +12,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/db/scandb"
 	"github.com/bgpscope/bgpscope/internal/present/advice"
 	"github.com/bgpscope/bgpscope/internal/refdata"
+	"github.com/bgpscope/bgpscope/internal/refdata/roadiff"
 )
 
 // A notice is an incident, with only the first of its prefixes, and what is new about it.
@@ -30,7 +31,8 @@ type digest struct {
 	made    time.Time
 	notices []notice // the watched ones first, and then by score
 	gaps    []Gap
-	report  []byte // an HTML page, or nil
+	roas    []roadiff.Change // a digest that has these has nothing else
+	report  []byte           // an HTML page, or nil
 }
 
 // freeze moves what is new to a destination from the outbox into messages, in one transaction.

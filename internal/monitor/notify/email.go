@@ -161,6 +161,9 @@ type letter struct {
 
 func (*email) render(d *digest) [][]byte {
 	var text strings.Builder
+	for _, line := range d.roaLines(anyLine) {
+		fmt.Fprintf(&text, "%s\n\n", line)
+	}
 	gaps, notices := min(len(d.gaps), emailGaps), min(len(d.notices), emailNotices)
 	for _, gap := range d.gaps[:gaps] {
 		fmt.Fprintf(&text, "%s\n\n", gapSentence(gap))

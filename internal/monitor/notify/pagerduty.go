@@ -105,6 +105,9 @@ func (*pagerDuty) render(d *digest) (bodies [][]byte) {
 		}
 		bodies = append(bodies, encode(trigger(rand.Text(), (&digest{gaps: d.gaps}).subject(), anomaly.Low, d.gaps[0].From, lines)))
 	}
+	if len(d.roas) > 0 {
+		bodies = append(bodies, encode(trigger(rand.Text(), d.subject(), worstROASeverity(d.roas), d.made, d.roaLines(anyLine))))
+	}
 	return append(bodies, resolves...)
 }
 

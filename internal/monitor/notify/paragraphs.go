@@ -21,6 +21,9 @@ func (d *digest) paragraphs(room int, cost func(text string) int) (taken []strin
 		taken, room = append(taken, text), room-cost(text)
 		return true
 	}
+	if len(d.roas) > 0 {
+		return d.roaLines(add)
+	}
 	gaps, notices := d.gaps, d.notices
 	for len(gaps) > 0 && len(taken) < chatGaps && add(clip(gapSentence(gaps[0]), chatGapBytes)) {
 		gaps = gaps[1:]

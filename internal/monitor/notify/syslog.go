@@ -65,6 +65,9 @@ func decodeSyslog(n *yamlfile.Node, d *Destination) (channel, error) {
 
 func (s *syslog) render(d *digest) (bodies [][]byte) {
 	var lines []string
+	for _, change := range d.roas {
+		lines = append(lines, s.line(d.made, syslogSeverities[roaSeverity(change)], "roa", change.String()))
+	}
 	for _, gap := range d.gaps {
 		lines = append(lines, s.line(d.made, syslogWarning, "gap", gapSentence(gap)))
 	}

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/internal/db/scandb"
+	"github.com/bgpscope/bgpscope/internal/refdata/roadiff"
 	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
 )
 
@@ -24,6 +25,7 @@ type templateData struct {
 	Subject, Text string
 	Incidents     []webhookRow
 	Gaps          []Gap
+	ROAs          []roadiff.Change
 	Part, Parts   int
 	Test          bool
 }

@@ -74,6 +74,7 @@ func (w *webhook) send(ctx context.Context, m message) (err error) {
 type webhookBody struct {
 	Incidents []json.RawMessage `json:"incidents"`
 	Gaps      []json.RawMessage `json:"gaps"`
+	ROAs      []json.RawMessage `json:"roas,omitempty"`
 	Part      int               `json:"part"`
 	Parts     int               `json:"parts"`
 	Test      bool              `json:"test,omitzero"`
@@ -104,6 +105,11 @@ func (w *webhook) render(d *digest) (bodies [][]byte) {
 		}
 		room -= len(item) + 1
 		return parts[len(parts)-1]
+	}
+	for _, change := range d.roas {
+		item := encode(change)
+		part := partFor(item)
+		part.ROAs = append(part.ROAs, item)
 	}
 	for _, gap := range d.gaps {
 		item := encode(gap)

@@ -26,6 +26,8 @@ func (d *digest) subject() string {
 	switch {
 	case d.isTest():
 		return "bgpscope: test alert"
+	case len(d.roas) > 0:
+		return "bgpscope: " + phrase.Plural(len(d.roas), "change") + " to the ROAs of watched space"
 	case len(d.notices) == 1:
 		parts = append(parts, d.notices[0].headline())
 	case len(d.notices) > 1:
