@@ -64,7 +64,7 @@ func (f *caidaFile) readLine(line []byte) error {
 		f.add(link)
 		return nil
 	}
-	text, comment, _ := strings.Cut(strings.ReplaceAll(string(line), `"`, ""), "#")
+	text, comment := tablefile.CutComment(strings.ReplaceAll(string(line), `"`, ""))
 	if text = strings.TrimSpace(text); strings.Trim(text, separators) == "" {
 		f.readComment(comment)
 		return nil

@@ -64,7 +64,7 @@ func isPrefix(word string) bool {
 // readTable reads a plain list or, if some line above the first prefix is a header, a table.
 func (l *List) readTable(content []byte, name string) error {
 	for line := range strings.Lines(string(content)) {
-		line, _, _ = strings.Cut(line, "#")
+		line, _ = tablefile.CutComment(line)
 		fields := words(line)
 		if slices.ContainsFunc(fields, isPrefix) {
 			break
@@ -80,7 +80,7 @@ func (l *List) readPlain(content, name string) error {
 	place := textfile.Place{File: name}
 	for line := range strings.Lines(content) {
 		place.Line++
-		line, _, _ = strings.Cut(line, "#")
+		line, _ = tablefile.CutComment(line)
 		if fields := words(line); len(fields) > 0 {
 			if err := l.addLine(place, fields); err != nil {
 				return err

@@ -49,7 +49,7 @@ func splitCells(cells []string, line string, separator byte) ([]string, error) {
 	for len(cells) > 0 && cells[len(cells)-1] == "" {
 		cells = cells[:len(cells)-1]
 	}
-	if len(cells) > 0 && strings.HasPrefix(cells[0], "#") { // a comment that a spreadsheet has quoted
+	if len(cells) > 0 && isComment(cells[0]) { // a comment that a spreadsheet has quoted
 		return cells[:0], nil
 	}
 	return cells, nil
@@ -68,7 +68,7 @@ func cutPlain(line string, separator byte) (cell, rest string, more bool) {
 		switch c := line[i]; {
 		case c == separator, c == '\t' && separator == ' ':
 			return line[:i], line[i+1:], true
-		case c == '#' && (i == 0 || line[i-1] == ' ' || line[i-1] == '\t'):
+		case c == '#' && (i == 0 || line[i-1] == ' ' || line[i-1] == '\t') && isComment(line[i:]):
 			return line[:i], "", false
 		}
 	}

@@ -39,7 +39,7 @@ func (c *lineCursor) next() (line string, ok bool) {
 		line, c.rest, _ = strings.Cut(c.rest, "\n")
 		c.place.Line++
 		line = strings.TrimPrefix(line, "\ufeff") // left by joining files
-		if content := strings.TrimSpace(line); content != "" && content[0] != '#' && content != "\x1a" {
+		if content := strings.TrimSpace(line); content != "" && !isComment(content) && content != "\x1a" {
 			return line, true
 		}
 	}

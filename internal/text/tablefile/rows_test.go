@@ -65,6 +65,7 @@ func TestBadTablesNameTheLine(t *testing.T) {
 		"10.0.0.0/8,2,5":                  `f:1: "10.0.0.0/8,2,5" has 3 cells, not 2; write numbers with a decimal point`,
 		"\n10.0.0.0/8 1,500":              `f:2: cost: "1,500" is ambiguous`,
 		"10.0.0.0/8;1.500":                `f:1: cost: "1.500" is ambiguous`,
+		"10.0.0.0/8,1\n#REF!,2":           `f:2: prefix: "#REF!" is not a prefix`,
 		"10.0.0.0/8 NaN":                  `f:1: cost: "NaN" is not a number`,
 		"x10.0.0.0/8 1\n11.0.0.0/8 1":     `f:1: prefix: "x10.0.0.0/8" is not a prefix`,
 		"10.0.0.0/8\n11.0.0.0/8 1":        `f:1: "10.0.0.0/8" has no cost`,
