@@ -135,11 +135,19 @@ func (c *Communities) Add(text string) error {
 	return err
 }
 
+// CommunitiesOf returns the communities of a route.
+func CommunitiesOf(attrs *bgp.Attrs) Communities {
+	return Communities{true, attrs.Communities, attrs.LargeCommunities, attrs.ExtendedCommunities}
+}
+
+// Words returns the standard communities as text, then the large and the extended ones.
+func (c Communities) Words() []string {
+	return slices.Concat(wordsOf(c.standard), wordsOf(c.large), wordsOf(c.extended))
+}
+
 // String lists the communities in sorted order, or says "none".
 func (c Communities) String() string {
-	words := slices.Concat(wordsOf(c.standard), wordsOf(c.large), wordsOf(c.extended))
-	slices.Sort(words)
-	return cmp.Or(strings.Join(words, " "), "none")
+	return cmp.Or(strings.Join(slices.Sorted(slices.Values(c.Words())), " "), "none")
 }
 
 func wordsOf[T fmt.Stringer](items []T) (words []string) {

@@ -78,7 +78,7 @@ func (e expectation) unmet(route *bgp.Route, accepted bool) string {
 		{"path", e.Path != nil, route.Path, e.Path},
 		{"local-pref", e.LocalPref != nil, numberOrNone{route.LocalPref}, e.LocalPref},
 		{"med", e.MED != nil, numberOrNone{route.MED}, e.MED},
-		{"communities", e.Communities.given, Communities{true, route.Communities, route.LargeCommunities, route.ExtendedCommunities}, e.Communities},
+		{"communities", e.Communities.given, CommunitiesOf(&route.Attrs), e.Communities},
 	} {
 		if c.given && fmt.Sprint(c.got) != fmt.Sprint(c.want) {
 			return fmt.Sprintf("%s is %q, not %q", c.key, c.got, c.want)
