@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/monitor/job"
 	"github.com/bgpscope/bgpscope/internal/monitor/notify"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/refdata/watch"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
@@ -75,8 +75,8 @@ func testDestinations(cmd *cobra.Command, j *job.Job) error {
 		warnAll(cmd, j.Notify.Warnings(watched))
 	}
 	deliveries, err := notify.Try(cmd.Context(), j.Notify, notify.Options{
-		Warn: warner(cmd), Report: job.Reporter(anomaly.ReferenceFiles{}),
-		References: j.AdviceReferences(cmd.Context(), anomaly.ReferenceFiles{}, warner(cmd)),
+		Warn: warner(cmd), Report: job.Reporter(refdata.Files{}),
+		References: j.AdviceReferences(cmd.Context(), refdata.Files{}, warner(cmd)),
 	})
 	if err != nil {
 		return err

@@ -42,6 +42,7 @@ The reference files are optional; each makes the ranking sharper.`,
 	loadPrinter := printerFlag(in.references)
 	// The scanner loads these itself.
 	named := &referenceFlags(cmd, relationshipsFlag("to tell customers from unrelated ASes, and to find leaks"), orgsFlag, rpkiFlag, delegationsFlag, watchFlag).files
+	cmd.Flags().StringArrayVar(&named.PrefixToAS, "pfx2as", nil, "CAIDA's prefix-to-AS `FILE`, as the baseline of owners until there is a RIB; may be repeated")
 	cmd.Flags().BoolVar(&options.Learn, "learn", false, "trust the files as a baseline, and raise nothing")
 	var collector archive.Collector
 	valueFlag(cmd, &collector, "collector", "NAME", "the collector that the files come from, if no folder in their paths is named for it", archive.ParseCollector)
@@ -60,7 +61,7 @@ The reference files are optional; each makes the ranking sharper.`,
 		for _, f := range files {
 			f.Collector = cmp.Or(string(collector), f.Collector)
 		}
-		options.References = anomaly.ReferenceFiles{Relationships: named.Relationships, Orgs: named.Orgs, RPKI: named.RPKI, Delegations: named.Delegations, Watch: named.Watch}
+		options.References = *named
 		options.Warn = in.warnText
 		scanner, err := scan.Open(cmd.Context(), *path, options)
 		if err != nil {

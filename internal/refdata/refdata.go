@@ -25,6 +25,7 @@ type Files struct {
 	RPKI          []string // validators' exports and SLURM files
 	Delegations   []string // the RIRs' statistics files
 	Watch         []string // watchlists
+	PrefixToAS    []string // CAIDA's pfx2as
 }
 
 // Data is what the files hold. A field is nil if no file was named for it, so the
@@ -37,6 +38,8 @@ type Data struct {
 	RPKI        *rpki.Data
 	Delegations *registry.Delegations
 	Watch       *watch.List
+	// PrefixOrigins are in order, covering prefixes before their parts.
+	PrefixOrigins []registry.PrefixOrigin
 
 	// WatchFingerprint changes when a watchlist does, and is zero without one.
 	// Databases keep it, so the way in which it is computed must not change.
@@ -54,6 +57,7 @@ func Load(files Files) (Data, error) {
 		func() (err error) { d.RPKI, err = rpki.Load(files.RPKI...); return err },
 		func() (err error) { d.Delegations, err = registry.LoadDelegations(files.Delegations...); return err },
 		func() (err error) { d.Watch, err = watch.Load(files.Watch...); return err },
+		func() (err error) { d.PrefixOrigins, err = registry.LoadPrefixOrigins(files.PrefixToAS...); return err },
 	}
 	errs := make([]error, len(loaders))
 	var loading sync.WaitGroup

@@ -3,6 +3,7 @@ package refdata
 import (
 	"crypto/sha256"
 	"encoding/binary"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -12,7 +13,7 @@ import (
 const watchlist = "192.0.2.0/24 AS64500\n"
 
 func TestNoFilesGiveNoData(t *testing.T) {
-	if d, err := Load(Files{}); err != nil || d != (Data{}) {
+	if d, err := Load(Files{}); err != nil || !reflect.ValueOf(d).IsZero() {
 		t.Errorf("got %+v, %v", d, err)
 	}
 }
@@ -39,7 +40,7 @@ func TestEachKindIsLoaded(t *testing.T) {
 func TestTheSameFaultyFileIsAlwaysReported(t *testing.T) {
 	files := Files{Relationships: testenv.File(t, "as-rel.txt", strings.Repeat("1|2|-1\n", 1000)+"junk\n"), Watch: []string{"absent.yml"}}
 	for range 20 {
-		if d, err := Load(files); err == nil || !strings.Contains(err.Error(), "as-rel.txt") || d != (Data{}) {
+		if d, err := Load(files); err == nil || !strings.Contains(err.Error(), "as-rel.txt") || !reflect.ValueOf(d).IsZero() {
 			t.Fatalf("got %+v, %v", d, err)
 		}
 	}

@@ -9,7 +9,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/base/testenv"
 	"github.com/bgpscope/bgpscope/internal/db/database"
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
@@ -54,7 +53,7 @@ func sampleRig(tb testing.TB) *rig {
 	sources := report.Sources{DB: filepath.Join(tb.TempDir(), "sample.db")}
 	files := must(feed.Find([]string{fixture("")}, feed.Options{}))
 	feed.SortByTime(files)
-	scanner := must(scan.Open(tb.Context(), sources.DB, scan.Options{References: anomaly.ReferenceFiles{
+	scanner := must(scan.Open(tb.Context(), sources.DB, scan.Options{References: refdata.Files{
 		Relationships: fixture(".as-rel.txt"), Watch: []string{testenv.File(tb, "watch.yml", watchlist)},
 	}}))
 	defer scanner.Close()

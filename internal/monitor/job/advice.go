@@ -7,7 +7,6 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/ingest/archive"
 	"github.com/bgpscope/bgpscope/internal/monitor/notify"
 	"github.com/bgpscope/bgpscope/internal/refdata"
@@ -46,7 +45,7 @@ func (j *Job) PeeringDBFile(ctx context.Context, warn func(string)) string {
 }
 
 // AdviceReferences returns the loader of what a notice's next steps draw on. It reads the files at its first call, which most runs never make.
-func (j *Job) AdviceReferences(ctx context.Context, files anomaly.ReferenceFiles, warn func(string)) notify.References {
+func (j *Job) AdviceReferences(ctx context.Context, files refdata.Files, warn func(string)) notify.References {
 	peeringDB := j.PeeringDBFile(ctx, warn)
 	return sync.OnceValues(func() (refdata.Data, error) {
 		data, err := refdata.Load(refdata.Files{Relationships: files.Relationships, Orgs: files.Orgs, RPKI: files.RPKI})

@@ -44,6 +44,7 @@ type Job struct {
 	Orgs          Source   `yaml:"orgs"`
 	RPKI          []Source `yaml:"rpki"`
 	Delegations   []Source `yaml:"delegations"`
+	PrefixToAS    []Source `yaml:"pfx2as"`
 	PeeringDB     Source   `yaml:"peeringdb"`
 
 	CatchUp     time.Duration `yaml:"catch-up"`     // how far back a run goes for nights that it has missed
@@ -164,7 +165,7 @@ func WriteTemplate(path string) error {
 }
 
 // secretKeys hold values that expand their own variables, and keep the text as written for messages.
-var secretKeys = []string{"archives", "watch", "relationships", "orgs", "rpki", "delegations", "peeringdb", "notify", "heartbeat"}
+var secretKeys = []string{"archives", "watch", "relationships", "orgs", "rpki", "delegations", "pfx2as", "peeringdb", "notify", "heartbeat"}
 
 // expandSettings expands variables after the YAML is parsed, so that no value can change the file's structure.
 func expandSettings(root *yamlfile.Node) (err error) {

@@ -62,7 +62,7 @@ func TestEverySettingOfTheTemplateWorks(t *testing.T) {
 	}
 	t.Setenv("TELEGRAM_TOKEN", "1:a")
 	plain, full := load(t, Template), load(t, regexp.MustCompile(`(?m)^#(\w|  )`).ReplaceAllString(Template, "$1"))
-	if len(plain.Notify) != 0 || len(full.Notify) != 9 || len(full.Sources()) != 9 || full.KeepHistory == 0 {
+	if len(plain.Notify) != 0 || len(full.Notify) != 9 || len(full.Sources()) != 10 || full.KeepHistory == 0 {
 		t.Errorf("with every line the job is %+v", full)
 	}
 	if full.CacheLimit != plain.CacheLimit || full.Downloads != plain.Downloads || full.CatchUp != plain.CatchUp || full.Deadline != plain.Deadline || full.RetryGaps != plain.RetryGaps ||
@@ -119,13 +119,14 @@ func TestEveryReferenceMayBeAURL(t *testing.T) {
 		"relationships": "1|2|-1\n",
 		"orgs":          `{"asn":"1","organizationId":"A","type":"ASN"}` + "\n",
 		"rpki":          `{"roas":[{"prefix":"192.0.2.0/24","maxLength":24,"asn":64500}]}`,
+		"pfx2as":        "192.0.2.0 24 64500\n",
 		"delegations":   "ripencc|NL|ipv4|193.0.0.0|2048|19930901|allocated\n",
 	} {
 		server.Put("/"+key, archivetest.Gzip([]byte(content)))
 		text += key + ": " + server.URL + "/" + key + "\n"
 	}
 	files, err := load(t, text).References(t.Context(), func(text string) { t.Error(text) })
-	if err != nil || files.Relationships == "" || files.Orgs == "" || len(files.Watch)+len(files.RPKI)+len(files.Delegations) != 3 {
+	if err != nil || files.Relationships == "" || files.Orgs == "" || len(files.Watch)+len(files.RPKI)+len(files.Delegations)+len(files.PrefixToAS) != 4 {
 		t.Errorf("got %+v, %v", files, err)
 	}
 }

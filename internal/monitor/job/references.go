@@ -6,7 +6,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/ingest/archive"
 	"github.com/bgpscope/bgpscope/internal/monitor/notify"
 	"github.com/bgpscope/bgpscope/internal/present/report"
@@ -18,12 +17,12 @@ type Reference struct {
 	Key string
 	*Source
 
-	add func(files *anomaly.ReferenceFiles, path string)
+	add func(files *refdata.Files, path string)
 }
 
 // Sources returns the reference files that the job names.
 func (j *Job) Sources() (references []Reference) {
-	type files = anomaly.ReferenceFiles
+	type files = refdata.Files
 	one := func(key string, s *Source, add func(*files, string)) {
 		if *s != (Source{}) {
 			references = append(references, Reference{key, s, add})
@@ -39,11 +38,12 @@ func (j *Job) Sources() (references []Reference) {
 	one("orgs", &j.Orgs, func(f *files, path string) { f.Orgs = path })
 	each("rpki", j.RPKI, func(f *files, path string) { f.RPKI = append(f.RPKI, path) })
 	each("delegations", j.Delegations, func(f *files, path string) { f.Delegations = append(f.Delegations, path) })
+	each("pfx2as", j.PrefixToAS, func(f *files, path string) { f.PrefixToAS = append(f.PrefixToAS, path) })
 	return references
 }
 
 // LocalReferences returns the reference files that are not URLs.
-func (j *Job) LocalReferences() (files anomaly.ReferenceFiles) {
+func (j *Job) LocalReferences() (files refdata.Files) {
 	for _, r := range j.Sources() {
 		if !r.IsURL() {
 			r.add(&files, r.path)
@@ -53,12 +53,12 @@ func (j *Job) LocalReferences() (files anomaly.ReferenceFiles) {
 }
 
 // References returns all the reference files, after refreshing the copies of those that are URLs.
-func (j *Job) References(ctx context.Context, warn func(string)) (anomaly.ReferenceFiles, error) {
+func (j *Job) References(ctx context.Context, warn func(string)) (refdata.Files, error) {
 	return j.ReferencesAt(ctx, time.Now(), warn)
 }
 
 // ReferencesAt is [Job.References] with the editions of a time, where a URL is dated.
-func (j *Job) ReferencesAt(ctx context.Context, at time.Time, warn func(string)) (files anomaly.ReferenceFiles, err error) {
+func (j *Job) ReferencesAt(ctx context.Context, at time.Time, warn func(string)) (files refdata.Files, err error) {
 	client := j.NewClient()
 	defer client.Close()
 	for _, r := range j.Sources() {
@@ -94,15 +94,15 @@ func (j *Job) CompleteForImpact(ctx context.Context, given refdata.Files, warn f
 
 // check reads a download as the detector would.
 func (r Reference) check(path string) error {
-	var files anomaly.ReferenceFiles
+	var files refdata.Files
 	r.add(&files, path)
-	_, err := anomaly.LoadReferences(files)
+	_, err := refdata.Load(files)
 	return err
 }
 
 // Reporter returns the maker of an e-mail's HTML report, which takes the names of ASes and the
 // reach of a hijack from references. It reads those at its first call, which most jobs never make.
-func Reporter(references anomaly.ReferenceFiles) notify.Reporter {
+func Reporter(references refdata.Files) notify.Reporter {
 	load := sync.OnceValues(func() (refdata.Data, error) {
 		return refdata.Load(refdata.Files{Orgs: references.Orgs, Relationships: references.Relationships})
 	})

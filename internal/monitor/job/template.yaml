@@ -14,7 +14,7 @@ collectors: [route-views2]
 #watch: prefixes.yml
 
 # Each of these sharpens the ranking, and is a file or a URL. A URL is downloaded
-# again when it has changed. watch, rpki and delegations also take a list.
+# again when it has changed. watch, rpki, delegations and pfx2as also take a list.
 # {YYYYMM} is this month or, until that is published, the month before.
 # CAIDA's files have terms of use: https://www.caida.org/about/legal/aua/
 #relationships: https://publicdata.caida.org/datasets/as-relationships/serial-2/{YYYYMM}01.as-rel2.txt.bz2
@@ -27,6 +27,8 @@ collectors: [route-views2]
 #  - https://ftp.arin.net/pub/stats/arin/delegated-arin-extended-latest
 #  - https://ftp.lacnic.net/pub/stats/lacnic/delegated-lacnic-extended-latest
 #  - https://ftp.ripe.net/pub/stats/ripencc/delegated-ripencc-extended-latest
+# Who owns each prefix, until the first RIB has been scanned.
+#pfx2as: routeviews-rv2.pfx2as.gz
 
 # Who is told. Try each with: bgpscope notify test
 # Without "only: watched", a destination hears of incidents all over the Internet.

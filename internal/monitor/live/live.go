@@ -16,6 +16,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/db/database"
 	"github.com/bgpscope/bgpscope/internal/monitor/notify"
 	"github.com/bgpscope/bgpscope/internal/monitor/scan"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/refdata/watch"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
@@ -24,7 +25,7 @@ import (
 type Options struct {
 	URL        *url.URL // from [ParseURL]
 	DB         string
-	References anomaly.ReferenceFiles
+	References refdata.Files
 	Notify     notify.Destinations
 	Report     notify.Reporter
 	Advice     notify.References

@@ -20,6 +20,7 @@ import (
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/base/testenv"
 	"github.com/bgpscope/bgpscope/internal/monitor/notify"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
 	"github.com/bgpscope/bgpscope/store"
 )
@@ -54,7 +55,7 @@ func newWorld(t *testing.T, watchlist string) *world {
 	dir := t.TempDir()
 	w.options = Options{
 		DB: filepath.Join(dir, "live.db"), Metrics: filepath.Join(dir, "live.prom"),
-		References: anomaly.ReferenceFiles{Watch: []string{testenv.File(t, "prefixes.yml", watchlist)}},
+		References: refdata.Files{Watch: []string{testenv.File(t, "prefixes.yml", watchlist)}},
 		Warn:       func(text string) { w.note("log: %s", text) },
 		Show:       func(i anomaly.Incident) error { w.note("shown: %v %s: %s", i.Suspect, i.State, i.Summary); return nil },
 	}

@@ -7,10 +7,11 @@ import (
 	"os"
 	"time"
 
-	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/db/database"
 	"github.com/bgpscope/bgpscope/internal/db/scandb"
+	"github.com/bgpscope/bgpscope/internal/detect"
 	"github.com/bgpscope/bgpscope/internal/monitor/job"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
@@ -20,11 +21,11 @@ func DryRun(ctx context.Context, out io.Writer, j *job.Job, options Options) err
 	if err := requireCollectors(j); err != nil {
 		return err
 	}
-	references, err := anomaly.LoadReferences(j.LocalReferences())
+	references, err := refdata.Load(j.LocalReferences())
 	if err != nil {
 		return err
 	}
-	for _, warning := range anomaly.NewDetector(references).Warnings(time.Time{}) {
+	for _, warning := range detect.New(&references).Warnings(time.Time{}) {
 		options.Warn(warning)
 	}
 	if local := j.LocalReferences().Watch; len(local) == len(j.Watch) {

@@ -10,7 +10,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/db/coverage"
 	"github.com/bgpscope/bgpscope/internal/db/database"
 	"github.com/bgpscope/bgpscope/internal/db/scandb"
@@ -69,7 +68,7 @@ func Run(ctx context.Context, j *job.Job, options Options) (_ *Report, err error
 		return nil, err
 	}
 	defer r.store.Close()
-	r.reporter = job.Reporter(anomaly.ReferenceFiles{})
+	r.reporter = job.Reporter(refdata.Files{})
 	report := func(ctx context.Context, path string, ids []int64) ([]byte, error) { return r.reporter(ctx, path, ids) }
 	r.advice = func() (refdata.Data, error) { return refdata.Data{}, nil }
 	telling := notify.Options{Warn: r.Warn, Report: report, References: func() (refdata.Data, error) { return r.advice() }, WebURL: string(j.WebURL)}

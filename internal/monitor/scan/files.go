@@ -100,7 +100,7 @@ func (r *fileRun) observe(e *mrt.Event) error {
 		}
 		r.current.Last = e.Time
 	}
-	r.detector.Observe(e)
+	r.Observe(e)
 	return nil
 }
 

@@ -10,11 +10,12 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/base/testenv"
+	"github.com/bgpscope/bgpscope/internal/refdata"
 )
 
 // The figures of docs/reference/detection.md come from these tests' logs.
 
-func judged(t *testing.T, references anomaly.ReferenceFiles, before, during []string) []anomaly.Incident {
+func judged(t *testing.T, references refdata.Files, before, during []string) []anomaly.Incident {
 	db := newTestDB(t)
 	db.options = Options{References: references, Learn: true}
 	if before != nil {
@@ -38,7 +39,7 @@ func TestRecallOnLabelledIncidents(t *testing.T) {
 		for _, line := range strings.Split(strings.TrimSpace(string(labels)), "\n")[1:] {
 			label := strings.Split(line, "\t")
 			event, isSlip, prefix := filepath.Join(folder, label[0]), label[1] == "prepend", label[2]
-			var references anomaly.ReferenceFiles
+			var references refdata.Files
 			if withGraph {
 				references.Relationships = filepath.Join(folder, "as-rel", label[5])
 			}
@@ -62,7 +63,7 @@ var everyBaseline = flag.Bool("every-baseline", false, "measure the noise with s
 func TestNoiseOnRealDays(t *testing.T) {
 	testenv.Slow(t)
 	t.Parallel()
-	references := anomaly.ReferenceFiles{
+	references := refdata.Files{
 		Relationships: testenv.Shared(t, "data/as-rel/20080201.as-rel.txt.bz2"),
 		Orgs:          testenv.Shared(t, "data/ref/20080402.as-org2info.jsonl.gz"),
 	}
@@ -70,16 +71,16 @@ func TestNoiseOnRealDays(t *testing.T) {
 	friday, saturday, sunday := day("22"), day("23"), day("24")
 	for i, c := range []struct {
 		name           string
-		references     anomaly.ReferenceFiles
+		references     refdata.Files
 		before, during []string
 		days           []int
 		maxLoud        int
 	}{
 		{"half a day learned", references, friday, slices.Concat(saturday, sunday), []int{23, 24}, 30},
-		{"no files", anomaly.ReferenceFiles{}, friday, slices.Concat(saturday, sunday), []int{23, 24}, 30},
+		{"no files", refdata.Files{}, friday, slices.Concat(saturday, sunday), []int{23, 24}, 30},
 		{"two hours learned", references, friday[:8], friday[8:], []int{22}, 30},
 		{"six hours learned", references, saturday[len(saturday)-24:], sunday, []int{24}, 45},
-		{"nothing learned", anomaly.ReferenceFiles{}, nil, sunday, []int{24}, 65},
+		{"nothing learned", refdata.Files{}, nil, sunday, []int{24}, 65},
 	} {
 		if i > 0 && !*everyBaseline {
 			break // the others take minutes

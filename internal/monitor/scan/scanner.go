@@ -21,7 +21,7 @@ import (
 
 // Options is how a [Scanner] works.
 type Options struct {
-	References anomaly.ReferenceFiles
+	References refdata.Files
 	// Loaded, if set, is used in place of References.
 	Loaded *refdata.Data
 	// Learn reads everything as a baseline, which raises nothing.
@@ -41,6 +41,7 @@ type Scanner struct {
 	writer   *writer
 	accepted map[int64]bool // given to the detector, though perhaps not yet stored
 	changed  map[int64]bool
+	started  bool // this run has had an event
 	checked  bool // the references have been held against the data's time
 }
 
@@ -72,8 +73,8 @@ func (o Options) newDetector() (*anomaly.Detector, error) {
 	if o.Loaded != nil {
 		return (*anomaly.Detector)(detect.New(o.Loaded)), nil
 	}
-	references, err := anomaly.LoadReferences(o.References)
-	return anomaly.NewDetector(references), err
+	references, err := refdata.Load(o.References)
+	return (*anomaly.Detector)(detect.New(&references)), err
 }
 
 // tightenGC has garbage collected early. Nearly all of a detector's heap is
@@ -92,7 +93,13 @@ func (s *Scanner) Close() error {
 }
 
 // Observe takes an event of a live feed.
-func (s *Scanner) Observe(e *mrt.Event) { s.detector.Observe(e) }
+func (s *Scanner) Observe(e *mrt.Event) {
+	if !s.started {
+		s.started = true
+		(*detect.Engine)(s.detector).LearnOwners(e.Time)
+	}
+	s.detector.Observe(e)
+}
 
 // Commit stores what has been observed, and applies what operators have accepted meanwhile.
 func (s *Scanner) Commit(ctx context.Context) error {
