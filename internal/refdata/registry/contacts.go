@@ -28,8 +28,11 @@ func (c Contact) String() string {
 // Contacts says whom to call at each network.
 type Contacts struct{ byASN map[bgp.ASN][]Contact }
 
-// roles are those of PeeringDB that can act on a routing incident, the likeliest first.
-var roles = []string{"NOC", "Technical", "Abuse", "Maintenance", "Policy"}
+// Of PeeringDB's roles, these can act on a routing incident, the likeliest last, and these cannot.
+var (
+	helpfulRoles   = []string{"Policy", "Maintenance", "Abuse", "Technical", "NOC"}
+	unhelpfulRoles = []string{"Sales", "Public Relations"}
+)
 
 type peeringDBDump struct {
 	Net struct {
@@ -75,12 +78,12 @@ func (d *peeringDBDump) contacts() *Contacts {
 	}
 	c := &Contacts{map[bgp.ASN][]Contact{}}
 	for _, poc := range d.POC.Data {
-		if asn := asns[poc.Net]; asn != 0 && cmp.Or(poc.Status, "ok") == "ok" && poc.Email+poc.Phone != "" && slices.Contains(roles, poc.Role) {
+		if asn := asns[poc.Net]; asn != 0 && cmp.Or(poc.Status, "ok") == "ok" && poc.Email+poc.Phone != "" && !slices.Contains(unhelpfulRoles, poc.Role) {
 			c.byASN[asn] = append(c.byASN[asn], poc.Contact)
 		}
 	}
 	for _, list := range c.byASN {
-		slices.SortStableFunc(list, func(a, b Contact) int { return slices.Index(roles, a.Role) - slices.Index(roles, b.Role) })
+		slices.SortStableFunc(list, func(a, b Contact) int { return slices.Index(helpfulRoles, b.Role) - slices.Index(helpfulRoles, a.Role) })
 	}
 	return c
 }
