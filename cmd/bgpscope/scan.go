@@ -54,6 +54,10 @@ The reference files are optional; each makes the ranking sharper.`,
 		if err != nil {
 			return err
 		}
+		if options.Release, err = scan.Reserve(*path); err != nil {
+			return err
+		}
+		defer options.Release()
 		files, err := in.find(args)
 		if err != nil {
 			return err

@@ -6,6 +6,7 @@ import (
 	"net/url"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/bgpscope/bgpscope/internal/ingest/archive"
 	"github.com/bgpscope/bgpscope/internal/monitor/notify"
@@ -36,7 +37,9 @@ func (j *Job) PeeringDBFile(ctx context.Context, warn func(string)) string {
 		_, err := refdata.Load(refdata.Files{PeeringDB: path})
 		return err
 	}
-	path, err := client.Refresh(ctx, archive.Reference{URL: j.PeeringDB.url, Label: j.PeeringDB.label, Check: check}, warn)
+	reference := archive.Reference{Label: j.PeeringDB.label, Check: check}
+	reference.URL, reference.Earlier = j.PeeringDB.editions(time.Now())
+	path, err := client.Refresh(ctx, reference, warn)
 	if err != nil {
 		warn("the next steps go without contacts: " + err.Error())
 		return ""

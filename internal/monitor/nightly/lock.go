@@ -49,7 +49,7 @@ func (l *locks) take(lock *database.Lock, busy error) error {
 
 // openScanner hands the scanning lock to a scanner, and takes it back if that does not open.
 func (l *locks) openScanner(ctx context.Context, options scan.Options) (*scan.Scanner, error) {
-	l.scanning.Close()
+	options.Release = func() { l.scanning.Close() }
 	scanner, err := scan.Open(ctx, l.db, options)
 	if err != nil && !errors.Is(err, store.ErrBusy) {
 		err = errors.Join(err, l.take(l.scanning, store.ErrBusy))

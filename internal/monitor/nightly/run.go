@@ -112,7 +112,7 @@ func (r *run) work(ctx context.Context) error {
 	if r.scanner, err = r.locks.openScanner(ctx, scan.Options{References: references, Warn: r.Warn}); err != nil {
 		return err
 	}
-	r.reporter, r.advice = job.Reporter(references), r.job.AdviceReferences(ctx, references, r.Warn)
+	r.reporter, r.advice = job.Reporter(references), r.job.AdviceReferences(online, references, r.Warn)
 	warnOfGroups(r.job, references.Watch, r.Warn)
 	err = r.doNights(ctx, online, p.nights)
 	if r.report.Changed = r.scanner.Changed(); err != nil {

@@ -28,6 +28,8 @@ type Options struct {
 	Learn bool
 	// Warn is told what an operator should know, on the caller's goroutine.
 	Warn func(string)
+	// Release, if set, gives up the caller's lock on the database just before the scanner takes its own.
+	Release func()
 }
 
 // Scanner is a detector that has resumed a database, which it keeps locked until
@@ -60,6 +62,9 @@ func Open(ctx context.Context, path string, options Options) (*Scanner, error) {
 	s.detector.Learn(options.Learn)
 	if s.Store, err = store.Open(ctx, path, store.Create); err != nil {
 		return nil, err
+	}
+	if options.Release != nil {
+		options.Release()
 	}
 	if err := s.Store.Resume(ctx, s.detector); err != nil {
 		s.Store.Close()
