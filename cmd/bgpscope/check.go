@@ -5,10 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/network/audit"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
-	"github.com/bgpscope/bgpscope/lpm"
 )
 
 func newCheckCommand() *cobra.Command {
@@ -19,7 +17,8 @@ func newCheckCommand() *cobra.Command {
 		Long: `Check runs your network on the routes in the files, and looks for broken iBGP,
 oscillation, several stable states, forwarding loops, black holes, routes that
 reflectors hide, and exports that leak. It exits 4 if it finds any. Without files
-it checks the network file, the sessions and your own prefixes.`,
+it checks the network file, the sessions and your own prefixes. With --configs it
+also lists the lines that it does not model, and names that nothing defines.`,
 		Example: `  bgpscope check fixtures/youtube-2008 --network fixtures/youtube-2008.network.yml
   bgpscope check rib.bz2 --network network.yml --ignore hidden-route`,
 	}
@@ -30,17 +29,15 @@ it checks the network file, the sessions and your own prefixes.`,
 		if err != nil {
 			return err
 		}
-		var table snapshot.Table = snapshot.RIB{RIB: lpm.NewRIB()}
-		if len(args) > 0 {
-			if table, err = setup.snapshot(args); err != nil {
-				return err
-			}
+		table, err := setup.routes(args)
+		if err != nil {
+			return err
 		}
 		printer.Format = setup.format
 		findings, err := printer.Print(cmd.Context(), m, table, cmd.OutOrStdout())
-		warnAll(cmd, m.FeedWarnings())
+		warnAll(cmd, m.InputWarnings())
 		if findings > 0 {
-			err = errors.Join(err, findingsErrorf("%s in %s", phrase.Plural(findings, "finding"), setup.network))
+			err = errors.Join(err, findingsErrorf("%s in %s", phrase.Plural(findings, "finding"), setup.network.path()))
 		}
 		return setup.status(err)
 	}

@@ -11,7 +11,7 @@ import (
 
 type igpOptions struct {
 	igpreport.Request
-	file                          string
+	network                       *networkSource
 	changes                       []network.Change
 	routers, destinations         []string
 	splitHorizon, poisonedReverse bool
@@ -32,7 +32,7 @@ it cost. After changes, which combine, the routers settle a second time.`,
 	}
 	o := &igpOptions{Request: igpreport.Request{Protocol: igpreport.LinkState}}
 	flags := cmd.Flags()
-	flags.StringVar(&o.file, "network", "", "the network `FILE`, of which only routers and links are needed")
+	o.network = networkFlags(cmd, "the network `FILE`, of which only routers and links are needed")
 	flags.StringArrayVar(&o.routers, "router", nil, "show only the router with this `NAME`; may be repeated")
 	flags.StringArrayVar(&o.destinations, "destination", nil, "show only the routes to the router with this `NAME`; may be repeated")
 	enumFlag(cmd, &o.Protocol, "protocol", "how routes are computed", igpreport.LinkState, igpreport.DistanceVector, igpreport.RIP)
@@ -47,7 +47,7 @@ it cost. After changes, which combine, the routers settle a second time.`,
 	cmd.MarkFlagsMutuallyExclusive("trace", "messages")
 	formatFlag(cmd, &o.Format)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		if err := o.complete(cmd); err != nil {
+		if err := o.complete(); err != nil {
 			return err
 		}
 		return o.Print(cmd.Context(), cmd.OutOrStdout())
@@ -56,25 +56,26 @@ it cost. After changes, which combine, the routers settle a second time.`,
 }
 
 // complete fills in the request from the flags and the file.
-func (o *igpOptions) complete(cmd *cobra.Command) error {
+func (o *igpOptions) complete() error {
 	if o.poisonedReverse {
 		o.Vector.Horizon = igp.PoisonedReverse
 	} else if o.splitHorizon {
 		o.Vector.Horizon = igp.SplitHorizon
 	}
 	switch {
-	case o.file == "":
-		return usageErrorf("say which network, with --network FILE")
+	case o.network.path() == "":
+		return usageErrorf("say which network, with --network FILE or --configs DIR")
 	case o.Protocol == igpreport.LinkState && o.Vector != igp.VectorOptions{}:
 		return usageErrorf("link state has no horizon and no infinity; add --protocol distance-vector or --protocol rip")
 	}
-	n, err := network.Load(o.file)
+	n, err := o.network.read()
 	if err != nil {
 		return err
 	}
-	warnAll(cmd, n.FileWarnings)
-	if o.Topology = n.IGP; len(n.IGP.Links()) == 0 {
-		return textfile.Place{File: o.file}.Errorf("has no links for an IGP to run on; list them under links, or name a links-file")
+	if o.Topology = n.IGP; len(n.IGP.Links()) == 0 && n.Configured() {
+		return textfile.Place{File: n.File}.Errorf("has no two routers that run OSPF or IS-IS on one subnet, so there is no IGP to show")
+	} else if len(n.IGP.Links()) == 0 {
+		return textfile.Place{File: n.File}.Errorf("has no links for an IGP to run on; list them under links, or name a links-file")
 	}
 	if len(o.changes) > 0 {
 		changed, err := n.With(o.changes...)

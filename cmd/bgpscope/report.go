@@ -71,13 +71,7 @@ func siteFlags(cmd *cobra.Command) (open func() (*report.Reader, error)) {
 	}
 }
 
-// networkFlag adds --network for a command that can do without, and returns the function that loads it.
+// networkFlag adds --network and --configs for a command that can do without, and returns the function that loads the network.
 func networkFlag(cmd *cobra.Command) (load func() (*network.Network, error)) {
-	path := cmd.Flags().String("network", "", "your network `FILE`, to see what its routers choose")
-	return func() (*network.Network, error) {
-		if *path == "" {
-			return nil, nil
-		}
-		return network.Load(*path)
-	}
+	return networkFlags(cmd, "your network `FILE`, to see what its routers choose").read
 }

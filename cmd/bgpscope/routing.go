@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/decision"
+	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/network/model"
 	"github.com/bgpscope/bgpscope/internal/text/output"
@@ -13,7 +14,7 @@ import (
 // A routingSetup is what route, best, whatif and check share: where routes come from, and by which rules they are chosen.
 type routingSetup struct {
 	*fileFeed
-	network   string
+	network   *networkSource
 	selection decision.Options
 	format    output.Format
 }
@@ -22,7 +23,7 @@ func routingFlags(cmd *cobra.Command, refs ...referenceFlag) *routingSetup {
 	s := &routingSetup{fileFeed: feedFlags(cmd, append(refs, relationshipsFlag("with --network, it cuts full feeds to what peers and customers would send"))...)}
 	flags := cmd.Flags()
 	s.atFlag()
-	flags.StringVar(&s.network, "network", "", "the `FILE` that describes your routers, links and neighbours")
+	s.network = networkFlags(cmd, "the `FILE` that describes your routers, links and neighbours")
 	enumFlag(cmd, &s.selection.Profile, "profile", "whose rules to follow (default rfc)", decision.Profiles()...)
 	for _, option := range selectionOptions(&s.selection) {
 		flags.BoolVar(option.value, option.flag, false, option.usage)
@@ -46,16 +47,17 @@ func selectionOptions(o *decision.Options) []selectionOption {
 	}
 }
 
-// loadNetwork reads a network file. Selection flags that were given override it, for every router.
-func (s *routingSetup) loadNetwork(path string) (*network.Network, error) {
-	if path == "" {
-		return nil, usageErrorf("%s needs --network FILE, which describes your routers and neighbours", s.cmd.Name())
-	}
-	n, err := network.Load(path)
+// loadNetwork reads the network of --network or --configs.
+func (s *routingSetup) loadNetwork() (*network.Network, error) {
+	n, err := s.network.require()
 	if err != nil {
 		return nil, err
 	}
-	warnAll(s.cmd, n.FileWarnings)
+	return s.override(n), nil
+}
+
+// override applies the selection flags that were given to every router.
+func (s *routingSetup) override(n *network.Network) *network.Network {
 	given := selectionOptions(&s.selection)
 	for i, option := range selectionOptions(&n.Selection) {
 		if s.cmd.Flags().Changed(option.flag) {
@@ -65,11 +67,19 @@ func (s *routingSetup) loadNetwork(path string) (*network.Network, error) {
 	if s.cmd.Flags().Changed("profile") {
 		n = n.WithProfile(s.selection.Profile)
 	}
-	return n, nil
+	return n
+}
+
+// routes returns the table of the named files, which is empty if there are none.
+func (s *routingSetup) routes(names []string) (snapshot.Source, error) {
+	if len(names) == 0 {
+		return snapshot.Source{}, nil
+	}
+	return s.snapshot(names)
 }
 
 func (s *routingSetup) loadModel() (*model.Model, error) {
-	n, err := s.loadNetwork(s.network)
+	n, err := s.loadNetwork()
 	if err != nil {
 		return nil, err
 	}

@@ -33,14 +33,14 @@ func selectionFlags(cmd *cobra.Command) *selectionSetup {
 // run sets up the chooser and the routes of the named files, and ends the command with the outcome of work.
 func (s *selectionSetup) run(names []string, work func(report.Chooser, snapshot.Source) error) error {
 	newChooser := s.loneRouter
-	if s.network != "" {
+	if s.network.path() != "" {
 		newChooser = s.networkView
 	}
 	chooser, err := newChooser()
 	if err != nil {
 		return err
 	}
-	source, err := s.snapshot(names)
+	source, err := s.routes(names)
 	if err != nil {
 		return err
 	}
@@ -53,7 +53,7 @@ func (s *selectionSetup) loneRouter() (_ report.Chooser, err error) {
 	config := selection.Config{Options: s.selection, ASPADirection: s.aspaDirection()}
 	switch {
 	case s.router != "":
-		return nil, usageErrorf("--router needs --network, which says what routers there are")
+		return nil, usageErrorf("--router needs --network or --configs, which say what routers there are")
 	case s.exportTo != "" && (config.LocalAS == 0 || s.files.Relationships == ""):
 		return nil, usageErrorf("--export-to needs --local-as and --relationships, or --network, to say what that neighbour is to us; for the relationship file, %s", asgraph.HowToMake)
 	case s.exportTo != "":
@@ -80,7 +80,7 @@ func (s *selectionSetup) loneRouter() (_ report.Chooser, err error) {
 
 func (s *selectionSetup) networkView() (report.Chooser, error) {
 	if s.selection.LocalAS != 0 || s.costs != "" {
-		return nil, usageErrorf("--local-as and --igp-costs do not go with --network, whose file gives the AS and the costs")
+		return nil, usageErrorf("--local-as and --igp-costs do not go with --network or --configs, which give the AS and the costs")
 	}
 	m, err := s.loadModel()
 	if err != nil {
@@ -110,13 +110,14 @@ func newRouteCommand() *cobra.Command {
 chooses among them as a router with a session to every peer in the files would.
 It gives the step at which each other route lost, and the values that were compared.
 With --network it shows what each of your routers chooses, the way that packets take
-to the exit, and the policy terms that touched each route.`,
+to the exit, and the policy terms that touched each route. With --configs the
+routers' own configurations describe them, and the files are optional.`,
 		Example: `  bgpscope route 208.65.153.238 fixtures/youtube-2008 --at 2008-02-24T19:00
   bgpscope route 8.8.8.0/24 rib.bz2 --local-as 3333 --relationships as-rel.txt.bz2
   bgpscope route 208.65.152.1 fixtures/youtube-2008 --network fixtures/youtube-2008.network.yml`,
-		Args: cobra.MinimumNArgs(2),
 	}
 	setup := selectionFlags(cmd)
+	cmd.Args = setup.network.filesAfter(1)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		asked, err := bgp.ParsePrefix(args[0])
 		if err != nil {
@@ -140,14 +141,16 @@ func newBestCommand() *cobra.Command {
 		Short:   "Choose the best route to every prefix",
 		Long: `Best chooses a route to each prefix as a router with a session to every peer in
 the files would, and counts which step of route selection decided how many.
-With --network it shows the choice of each router of your own network.`,
+With --network it shows the choice of each router of your own network. With
+--configs their own configurations describe them, and the files are optional.`,
 		Example: `  bgpscope best fixtures/youtube-2008
   bgpscope best rib.bz2 --summary --always-compare-med
   bgpscope best rib.bz2 --local-as 3333 --relationships as-rel.txt.bz2 --export-to 1103
-  bgpscope best fixtures/youtube-2008 --network fixtures/youtube-2008.network.yml --router paris`,
-		Args: cobra.MinimumNArgs(1),
+  bgpscope best fixtures/youtube-2008 --network fixtures/youtube-2008.network.yml --router paris
+  bgpscope best --configs fixtures/configs`,
 	}
 	setup := selectionFlags(cmd)
+	cmd.Args = setup.network.filesAfter(0)
 	summaryOnly := cmd.Flags().Bool("summary", false, "print only how many prefixes each step decided")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return setup.run(args, func(chooser report.Chooser, source snapshot.Source) error {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"os"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -29,19 +30,21 @@ func newWhatIfCommand() *cobra.Command {
 		Short:   "Show which routes of your network would move after a change",
 		Long: `Whatif runs your network on the routes in the files, before and after a change,
 and shows the prefixes that move or are lost. Changes combine, in the order given,
-and each may be repeated. With --after they are made to that file.`,
+and each may be repeated. With --after they are made to that network.
+With --configs the files are optional.`,
 		Example: `  bgpscope whatif fixtures/youtube-2008 --network fixtures/youtube-2008.network.yml --drop-neighbor transit-a
   bgpscope whatif rib.bz2 --network network.yml --fail-link core,east --traffic traffic.csv
   bgpscope whatif rib.bz2 --network network.yml --relationships as-rel.txt.bz2 \
-      --add-neighbor asn=6939,router=west,role=peer`,
-		Args: cobra.MinimumNArgs(1),
+      --add-neighbor asn=6939,router=west,role=peer
+  bgpscope whatif rib.bz2 --configs today --after tomorrow`,
 	}
 	o := &whatIfOptions{routingSetup: routingFlags(cmd, rpkiFlag, aspaDirectionFlag, namesFlag)}
+	cmd.Args = o.network.filesAfter(0)
 	flags := cmd.Flags()
 	for _, kind := range network.ChangeKinds() {
 		changeFlag(cmd, &o.changes, kind)
 	}
-	flags.StringVar(&o.after, "after", "", "compare with the network in this `FILE`")
+	flags.StringVar(&o.after, "after", "", "compare with the network in this `FILE`, or this folder of configurations")
 	flags.StringVar(&o.traffic, "traffic", "", "`FILE` with lines of PREFIX MBIT/S [ROUTER], to weigh the changes")
 	flags.StringVar(&o.router, "router", "", "count only the choices of the router with this `NAME`")
 	limitFlag(cmd, &o.limit, " (default: 20 in a table, else all)")
@@ -75,7 +78,7 @@ func (o *whatIfOptions) run(names []string) error {
 		return err
 	}
 	printer := whatif.Printer{Layout: report.Layout{Format: o.format, SummaryOnly: o.summaryOnly}}
-	source, err := o.snapshot(names)
+	source, err := o.routes(names)
 	if err != nil {
 		return err
 	}
@@ -88,16 +91,18 @@ func (o *whatIfOptions) run(names []string) error {
 }
 
 func (o *whatIfOptions) question() (q whatif.Question, err error) {
-	if q.Before, err = o.loadNetwork(o.network); err != nil {
+	if q.Before, err = o.loadNetwork(); err != nil {
 		return q, err
 	}
 	if len(o.changes) == 0 && o.after == "" {
 		return q, usageErrorf("say what changes, as with --drop-neighbor NAME or --fail-link A,B, or give a second network with --after")
 	}
 	if q.After = q.Before; o.after != "" {
-		if q.After, err = o.loadNetwork(o.after); err != nil {
+		info, statErr := os.Stat(o.after)
+		if q.After, err = o.network.readAs(o.after, statErr == nil && info.IsDir()); err != nil {
 			return q, err
 		}
+		q.After = o.override(q.After)
 	}
 	if q.After, err = q.After.With(o.changes...); err != nil {
 		return q, usageErrorf("--%w", err)

@@ -197,7 +197,11 @@ func cutSetting(value string) (subject, setting string, found bool) {
 
 func (n *Network) failLink(value string) error {
 	a, b, err := n.IGP.FindPair(value)
-	if err == nil {
+	switch {
+	case err != nil:
+	case n.Configured():
+		err = n.editLinks(a, b, shutLink)
+	default:
 		n.IGP, err = n.IGP.WithoutLink(a, b)
 	}
 	return err
@@ -211,7 +215,11 @@ func (n *Network) setCost(value string) error {
 	a, b, errEnds := n.IGP.FindPair(ends)
 	cost, errCost := igp.ParseCost(setting)
 	err := cmp.Or(errEnds, errCost)
-	if err == nil {
+	switch {
+	case err != nil:
+	case n.Configured():
+		err = n.setAdjacencyCosts(a, b, cost)
+	default:
 		n.IGP, err = n.IGP.WithCost(a, b, cost)
 	}
 	return err
@@ -219,7 +227,11 @@ func (n *Network) setCost(value string) error {
 
 func (n *Network) failRouter(name string) error {
 	i, err := n.FindRouter(name)
-	if err == nil {
+	switch {
+	case err != nil:
+	case n.Configured():
+		n.failDevice(n.Routers[i].Device)
+	default:
 		n.Routers[i].Down, n.IGP = true, n.IGP.WithoutRouter(i)
 	}
 	return err

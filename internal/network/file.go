@@ -27,6 +27,7 @@ type file struct {
 	LinksFile     name                         `yaml:"links-file"`
 	Neighbors     []neighborEntry              `yaml:"neighbors"`
 	Originate     []originationEntry           `yaml:"originate"`
+	Aggregate     []aggregateEntry             `yaml:"aggregate"`
 	Policies      *yamlfile.Node               `yaml:"policies"`
 }
 
@@ -54,6 +55,9 @@ type routerKeys struct {
 	Peers     []name                  `yaml:"peers"`
 	Mesh      *bool                   `yaml:"mesh"`
 	Profile   *decision.Profile       `yaml:"profile"`
+	Multipath uint8                   `yaml:"multipath"`
+	Import    []name                  `yaml:"ibgp-import"`
+	Export    []name                  `yaml:"ibgp-export"`
 }
 
 type neighborEntry struct {
@@ -70,6 +74,22 @@ type neighborEntry struct {
 	Export    []name               `yaml:"export"`
 	Price     yamlfile.At[float64] `yaml:"price"`
 	Commit    yamlfile.At[float64] `yaml:"commit"`
+
+	Weight           *uint32 `yaml:"weight"`
+	LocalAS          bgp.ASN `yaml:"local-as"`
+	AllowASIn        uint8   `yaml:"allowas-in"`
+	ASOverride       bool    `yaml:"as-override"`
+	RemovePrivateAS  bool    `yaml:"remove-private-as"`
+	DefaultOriginate bool    `yaml:"default-originate"`
+	MaxPrefixes      uint32  `yaml:"max-prefixes"`
+}
+
+type aggregateEntry struct {
+	Place       textfile.Place
+	Prefix      netip.Prefix `yaml:"prefix,required"`
+	Routers     []name       `yaml:"router"`
+	SummaryOnly bool         `yaml:"summary-only"`
+	ASSet       bool         `yaml:"as-set"`
 }
 
 type originationEntry struct {

@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/bgpscope/bgpscope/internal/network/config"
 	"github.com/bgpscope/bgpscope/internal/network/igp"
 	"github.com/bgpscope/bgpscope/internal/network/routemap"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
@@ -34,7 +35,7 @@ func Parse(content []byte, path string) (*Network, error) {
 		File: path, ASN: f.ASN, Selection: f.Selection.options(),
 		AddPath: f.AddPath, Tunnels: f.Tunnels, RejectInvalid: f.RejectInvalid,
 	}
-	for _, step := range []func(*file) error{n.readLinksFile, n.requireContent, n.addRouters, n.addLinks, n.addNeighbors, n.addOriginations} {
+	for _, step := range []func(*file) error{n.readLinksFile, n.requireContent, n.addRouters, n.addLinks, n.addPolicies, n.addNeighbors, n.addOriginations, n.addAggregates} {
 		if err := step(&f); err != nil {
 			return nil, err
 		}
@@ -90,10 +91,26 @@ func (n *Network) addLinks(f *file) (err error) {
 	return err
 }
 
-func (n *Network) addNeighbors(f *file) (err error) {
+func (n *Network) addPolicies(f *file) (err error) {
 	if n.policies, err = routemap.Compile(f.Policies, filepath.Dir(n.File)); err != nil {
 		return err
 	}
+	for i, entry := range f.Routers {
+		internal := &n.Routers[i].Internal
+		if internal.Import, internal.Export, err = n.chains(entry.Value.Import, entry.Value.Export); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (n *Network) chains(imports, exports []name) (in, out routemap.Chain, err error) {
+	in, errImport := n.policies.Chain(imports)
+	out, errExport := n.policies.Chain(exports)
+	return in, out, cmp.Or(errImport, errExport)
+}
+
+func (n *Network) addNeighbors(f *file) error {
 	for _, entry := range f.Neighbors {
 		if err := n.addNeighbor(entry); err != nil {
 			return err
@@ -108,10 +125,7 @@ func (n *Network) addOriginations(f *file) error {
 		if entry.LocalPref != nil {
 			own.LocalPref = *entry.LocalPref
 		}
-		if len(entry.Routers) == 0 {
-			entry.Routers = []name{{}}
-		}
-		for _, router := range entry.Routers {
+		for _, router := range orUnnamed(entry.Routers) {
 			if err := n.addOrigination(own, router, entry.Place); err != nil {
 				return err
 			}
@@ -129,6 +143,29 @@ func (n *Network) addOrigination(own Origination, router name, place textfile.Pl
 	}
 	n.Originate = append(n.Originate, own)
 	return nil
+}
+
+func (n *Network) addAggregates(f *file) error {
+	for _, entry := range f.Aggregate {
+		for _, name := range orUnnamed(entry.Routers) {
+			router, err := n.host(entry.Prefix.String(), name, entry.Place)
+			if err != nil {
+				return err
+			}
+			speaker := n.Routers[router].VRF.BGP
+			speaker.Aggregates = append(speaker.Aggregates,
+				config.Aggregate{Prefix: entry.Prefix, SummaryOnly: entry.SummaryOnly, ASSet: entry.ASSet, Place: entry.Place})
+		}
+	}
+	return nil
+}
+
+// orUnnamed makes an empty list of routers stand for the only one.
+func orUnnamed(routers []name) []name {
+	if len(routers) == 0 {
+		return []name{{}}
+	}
+	return routers
 }
 
 // host resolves the router that something is on, which a one-router network need not name.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/network/config"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
 	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
 	"github.com/bgpscope/bgpscope/policy"
@@ -20,10 +21,9 @@ func (n *Network) addNeighbor(entry neighborEntry) (err error) {
 	if entry.Name == "" {
 		neighbor.Name = n.freeName(neighbor.Name)
 	}
-	var errImport, errExport error
-	neighbor.Import, errImport = n.policies.Chain(entry.Import)
-	neighbor.Export, errExport = n.policies.Chain(entry.Export)
-	if err := cmp.Or(errImport, errExport, entry.checkTariff(), n.checkNeighbor(&neighbor)); err != nil {
+	settings := neighbor.Config.Families[config.IPv4]
+	settings.Import, settings.Export, err = n.chains(entry.Import, entry.Export)
+	if err := cmp.Or(err, entry.checkTariff(), n.checkNeighbor(&neighbor)); err != nil {
 		return err
 	}
 	n.Neighbors = append(n.Neighbors, neighbor)
@@ -32,8 +32,8 @@ func (n *Network) addNeighbor(entry neighborEntry) (err error) {
 
 func (e *neighborEntry) neighbor() Neighbor {
 	neighbor := Neighbor{
-		Name: cmp.Or(e.Name, e.ASN.String()), ASN: e.ASN, Role: cmp.Or(policy.Role(e.Role), policy.Provider),
-		IgnoreMED: e.IgnoreMED, FullTable: e.FullTable, Price: e.Price.Value, Commit: e.Commit.Value, Place: e.Place,
+		End:  End{ASN: e.ASN, Config: e.session(), Role: cmp.Or(policy.Role(e.Role), policy.Provider), IgnoreMED: e.IgnoreMED, FullTable: e.FullTable},
+		Name: cmp.Or(e.Name, e.ASN.String()), Price: e.Price.Value, Commit: e.Commit.Value, Place: e.Place,
 	}
 	for _, address := range e.Addresses {
 		neighbor.Addresses = append(neighbor.Addresses, address.Unmap())
@@ -42,6 +42,24 @@ func (e *neighborEntry) neighbor() Neighbor {
 		neighbor.LocalPref = bgp.Some(*e.LocalPref)
 	}
 	return neighbor
+}
+
+// session returns the entry as a router would be configured for it. Both families share their settings.
+func (e *neighborEntry) session() *config.Session {
+	settings := &config.SessionFamily{
+		AllowASIn: int(e.AllowASIn), ASOverride: e.ASOverride, CheckPeerAS: config.PeerASAnywhere,
+		SendCommunities: config.AllCommunities, MaxPrefixes: config.MaxPrefixes{Limit: int(e.MaxPrefixes), Place: e.Place},
+	}
+	if e.Weight != nil {
+		settings.Weight = bgp.Some(*e.Weight)
+	}
+	if e.RemovePrivateAS {
+		settings.RemovePrivate.Mode = config.RemoveAll
+	}
+	if e.DefaultOriginate {
+		settings.DefaultOriginate = &config.DefaultOriginate{Place: e.Place}
+	}
+	return &config.Session{RemoteAS: e.ASN, LocalAS: config.LocalAS{ASN: e.LocalAS}, Families: [2]*config.SessionFamily{settings, settings}, Place: e.Place}
 }
 
 // freeName numbers the second and later neighbours that are named after one AS.
@@ -64,9 +82,13 @@ func (e *neighborEntry) checkTariff() error {
 
 func (n *Network) checkNeighbor(neighbor *Neighbor) error {
 	switch {
+	case n.Routers[neighbor.Router].VRF.BGP == nil:
+		return neighbor.Place.Errorf("router %q runs no BGP; put the neighbor on another", n.Routers[neighbor.Router].Name)
 	case neighbor.ASN == 0:
 		return neighbor.Place.Errorf("neighbor %q has AS 0, which no network has; give it its AS number", neighbor.Name)
-	case neighbor.ASN == n.ASN || slices.ContainsFunc(n.Routers, func(r Router) bool { return r.Member == neighbor.ASN }):
+	case slices.ContainsFunc(n.Routers, func(r Router) bool {
+		return r.ASN == n.Routers[neighbor.Router].ASN && (r.ASN == neighbor.ASN || r.Member == neighbor.ASN)
+	}):
 		return neighbor.Place.Errorf("neighbor %q is in our own %s; list our routers under routers", neighbor.Name, neighbor.ASN)
 	}
 	for _, other := range n.Neighbors {

@@ -5,6 +5,9 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/network/config"
+	"github.com/bgpscope/bgpscope/internal/network/underlay"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
 	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
 )
@@ -54,8 +57,13 @@ func (n *Network) addRouter(entry yamlfile.Entry[routerKeys]) error {
 	if keys.ClusterID.Value.IsValid() && len(keys.Clients) == 0 {
 		return keys.ClusterID.Place.Errorf("router %q has a cluster-id but reflects for nobody; list its clients, or remove the key", entry.Name)
 	}
+	speaker := &config.BGP{
+		ASN: cmp.Or(keys.Member, n.ASN), DefaultLocalPref: bgp.Some[uint32](OwnLocalPref),
+		Multipath: config.Multipath{External: int(keys.Multipath), Internal: int(keys.Multipath), AnyPath: true},
+	}
 	router := Router{
-		Name: entry.Name, ID: keys.ID.Value, ClusterID: keys.ClusterID.Value, Member: keys.Member,
+		Node:   underlay.Node{Name: entry.Name, Defaults: &config.Defaults{}, VRF: &config.VRF{BGP: speaker}},
+		Device: entry.Name, ASN: n.ASN, ID: keys.ID.Value, ClusterID: keys.ClusterID.Value, Member: keys.Member,
 		Profile: n.Selection.Profile, InMesh: true, Place: entry.Place,
 	}
 	if keys.Profile != nil {

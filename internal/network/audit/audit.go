@@ -6,8 +6,10 @@ package audit
 import (
 	"context"
 	"net/netip"
+	"slices"
 
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
+	"github.com/bgpscope/bgpscope/internal/network/config"
 	"github.com/bgpscope/bgpscope/internal/network/model"
 )
 
@@ -23,11 +25,16 @@ const (
 	Leak           Kind = "leak"
 	SeveralStates  Kind = "several-stable-states"
 	HiddenRoute    Kind = "hidden-route"
+
+	BrokenEBGP         Kind = "broken-ebgp"
+	MaxPrefixes        Kind = "max-prefixes"
+	UndefinedReference      = Kind(config.UndefinedReference)
+	NotModelled             = Kind(config.NotModelled)
 )
 
 // Kinds returns every kind, the gravest first.
 func Kinds() []Kind {
-	return []Kind{BrokenIBGP, Oscillation, ForwardingLoop, BlackHole, Leak, SeveralStates, HiddenRoute}
+	return []Kind{BrokenIBGP, BrokenEBGP, MaxPrefixes, Oscillation, ForwardingLoop, BlackHole, Leak, UndefinedReference, SeveralStates, HiddenRoute, NotModelled}
 }
 
 // Finding is one fault.
@@ -35,11 +42,13 @@ type Finding struct {
 	Kind     Kind         `json:"kind"`
 	Prefix   netip.Prefix `json:"prefix"` // absent for a fault of the sessions themselves
 	Routers  []string     `json:"routers"`
-	Neighbor string       `json:"neighbor,omitempty"` // to which a route leaks
-	Detail   string       `json:"detail"`             // a sentence that is the same for all prefixes with this cause
-	Cycle    []string     `json:"cycle,omitempty"`    // the moves of an oscillation
-	States   []string     `json:"states,omitempty"`   // how the stable states differ
-	Fixes    []Fix        `json:"cures,omitempty"`    // that were tried, and work
+	Neighbor string       `json:"neighbor,omitempty"` // to which a route leaks, or whose session it is about
+	File     string       `json:"file,omitempty"`
+	Line     int          `json:"line,omitzero"`
+	Detail   string       `json:"detail"`           // a sentence that is the same for all prefixes with this cause
+	Cycle    []string     `json:"cycle,omitempty"`  // the moves of an oscillation
+	States   []string     `json:"states,omitempty"` // how the stable states differ
+	Fixes    []Fix        `json:"cures,omitempty"`  // that were tried, and work
 }
 
 // Findings receives the findings.
@@ -55,7 +64,7 @@ func Run(ctx context.Context, m *model.Model, table snapshot.Table, findings Fin
 	if err := model.Run(ctx, table, a, m); err != nil {
 		return 0, err
 	}
-	return a.prefixes, a.write(netip.Prefix{}, a.sessionFaults())
+	return a.prefixes, a.write(netip.Prefix{}, slices.Concat(a.sessionFaults(), a.overflows(), LineFindings(m.Network)))
 }
 
 type auditor struct {

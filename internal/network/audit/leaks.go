@@ -14,8 +14,11 @@ import (
 func (a *auditor) leaks() (findings []Finding) {
 	for i := range a.Network.Neighbors {
 		to := &a.Network.Neighbors[i]
+		if to.Role == policy.Customer || to.Role == policy.Unknown {
+			continue
+		}
 		entry := a.Choice(to.Router)
-		if to.Role == policy.Customer || entry == nil || entry.Neighbor == nil || !to.FullTable && entry.Neighbor.Role != policy.Customer {
+		if entry == nil || entry.Neighbor == nil || !to.FullTable && entry.Neighbor.Role != policy.Customer {
 			continue
 		}
 		if why := a.whyCustomersOnly(entry); why != "" {
@@ -39,12 +42,14 @@ func (a *auditor) whyCustomersOnly(entry *ibgp.Entry) string {
 	if !entry.Route.OTC.IsZero() {
 		return " that are marked Only to Customer (RFC 9234)" + fix
 	}
-	hops := entry.Route.Path.AppendHops([]bgp.ASN{a.Network.ASN})
+	hops := entry.Route.Path.AppendHops([]bgp.ASN{a.Network.Routers[entry.Router].ASN})
 	if valley, found := a.Relationships.Valley(hops[1:]); found {
 		return fmt.Sprintf(" that %s has leaked%s", valley.AS, fix)
 	}
 	for i := 2; i < len(hops); i++ {
-		j := slices.IndexFunc(a.Network.Neighbors, func(n network.Neighbor) bool { return n.ASN == hops[i] && n.Role != policy.Customer })
+		j := slices.IndexFunc(a.Network.Neighbors, func(n network.Neighbor) bool {
+			return n.ASN == hops[i] && n.Role != policy.Customer && n.Role != policy.Unknown
+		})
 		// A peer of ours can be our customer's customer, if the relationships say so.
 		if j >= 0 && a.Relationships.Role(hops[i-1], hops[i]) != policy.Customer {
 			above := &a.Network.Neighbors[j]

@@ -13,6 +13,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/network/model"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
 )
 
 // Printer prints findings: a row for each or, as a table, a paragraph for each cause.
@@ -32,8 +33,12 @@ func (p Printer) Print(ctx context.Context, m *model.Model, table snapshot.Table
 	if p.Format != output.FormatTable {
 		return r.count, r.rows.Print(out, "")
 	}
+	sessions := phrase.Plural(m.Sessions(), "iBGP session")
+	if m.Network.Configured() {
+		sessions = phrase.Plural(m.Sessions(), "session") + " between them"
+	}
 	scope := fmt.Sprintf("Checked %s, %s and %s: %s.", phrase.Plural(len(m.Network.Routers), "router"),
-		phrase.Plural(m.Sessions(), "iBGP session"), phrase.Plural(prefixes, "prefix"), phrase.Plural(r.count, "finding"))
+		sessions, phrase.Plural(prefixes, "prefix"), phrase.Plural(r.count, "finding"))
 	_, err = io.WriteString(out, phrase.SafeLines(phrase.Sections(append(r.paragraphs(), scope)...)))
 	return r.count, err
 }
@@ -52,6 +57,7 @@ type cause struct {
 	findings int
 	examples []netip.Prefix
 	routers  map[string]bool
+	lines    []textfile.Place
 }
 
 const examplesShown, causesShown = 3, 5
@@ -70,7 +76,7 @@ func (r *report) Write(f Finding) error {
 	if r.count++; r.Format != output.FormatTable {
 		return r.rows.Write(f)
 	}
-	text := fmt.Sprint(f.Detail, f.Cycle, f.States, f.Fixes)
+	text := fmt.Sprint(f.Kind, f.Detail, f.Cycle, f.States, f.Fixes)
 	if r.byText[text] == nil {
 		r.byText[text] = &cause{Finding: f, routers: make(map[string]bool)}
 		r.byText[text].Routers, r.causes = nil, append(r.causes, r.byText[text])
@@ -82,6 +88,9 @@ func (r *report) Write(f Finding) error {
 func (c *cause) add(f Finding) {
 	if c.findings++; f.Prefix.IsValid() && len(c.examples) < examplesShown {
 		c.examples = append(c.examples, f.Prefix)
+	}
+	if f.File != "" {
+		c.lines = append(c.lines, textfile.Place{File: f.File, Line: f.Line})
 	}
 	for _, router := range f.Routers {
 		if !c.routers[router] {
@@ -107,6 +116,9 @@ func (r *report) paragraphs() (paragraphs []string) {
 
 func (c *cause) paragraph() string {
 	lines := []string{fmt.Sprintf("%s: %s", c.Kind, c.Detail), "Routers: " + phrase.List(c.Routers, namedAtMost)}
+	if len(c.lines) > 0 {
+		lines = append(lines, "Lines: "+phrase.List(c.lines, examplesShown))
+	}
 	if len(c.examples) > 0 {
 		line := "Prefixes: " + phrase.List(c.examples, examplesShown)
 		if rest := c.findings - len(c.examples); rest > 0 {

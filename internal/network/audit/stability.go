@@ -25,23 +25,27 @@ type fixedNetwork struct {
 	solver *ibgp.Solver
 }
 
-func newFixedNetworks(n *network.Network) []fixedNetwork {
+func newFixedNetworks(s *ibgp.Solver, n *network.Network) []fixedNetwork {
 	compared, added, meshed := n.Clone(), n.Clone(), n.Clone()
 	compared.Selection.AlwaysCompareMED, added.AddPath = true, true
+	fixed := []fixedNetwork{{AlwaysCompareMED, s.For(compared)}, {AddPath, s.For(added)}}
+	if n.Configured() { // what the new sessions' policies would be, nobody can say
+		return fixed
+	}
 	for i := range meshed.Routers {
 		router := &meshed.Routers[i]
 		router.Clients, router.Peers, router.Member, router.InMesh = nil, nil, 0, true
 	}
-	return []fixedNetwork{{AlwaysCompareMED, ibgp.NewSolver(compared)}, {AddPath, ibgp.NewSolver(added)}, {FullMesh, ibgp.NewSolver(meshed)}}
+	return append(fixed, fixedNetwork{FullMesh, s.For(meshed)})
 }
 
 // fixes returns those with which the prefix at hand settles and is sound.
 func (a *auditor) fixes(sound func(*ibgp.Solver) bool) (fixes []Fix) {
 	if a.fixed == nil {
-		a.fixed = newFixedNetworks(a.Network)
+		a.fixed = newFixedNetworks(a.Solver, a.Rules.Network)
 	}
 	for _, r := range a.fixed {
-		if r.solver.Solve(slices.Clone(a.Entries())); len(r.solver.Cycle()) == 0 && r.solver.Stable() && sound(r.solver) {
+		if r.solver.Solve(a.Prefix(), slices.Clone(a.Entries())); len(r.solver.Cycle()) == 0 && r.solver.Stable() && sound(r.solver) {
 			fixes = append(fixes, r.fix)
 		}
 	}

@@ -187,3 +187,8 @@ type MaxPrefixes struct {
 	WarningOnly bool // the session stays up beyond it
 	Place       textfile.Place
 }
+
+// Closes reports whether so many prefixes end the session.
+func (m MaxPrefixes) Closes(prefixes int) bool {
+	return m.Limit > 0 && prefixes > m.Limit && !m.WarningOnly
+}

@@ -16,6 +16,9 @@ type Defaults struct {
 	// RedistributesDefault is set where redistribution into BGP takes a default route too.
 	RedistributesDefault bool
 
+	// RedistributesOSPFInterfaces is set where redistributing OSPF takes the subnets of its interfaces too, as on IOS.
+	RedistributesOSPFInterfaces bool
+
 	LocalWeight         uint32     // of the router's own routes: 32768, or 0 where there is no weight
 	RedistributedOrigin bgp.Origin // the ORIGIN of redistributed routes
 	MetricAsMED         bool       // an own route's MED is its IGP metric, or 0; else it has none

@@ -1,11 +1,11 @@
 package ibgp
 
 import (
-	"encoding/binary"
 	"math"
+	"slices"
 
-	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/decision"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
 )
 
 // A class is the solution for all prefixes whose eligible entries have one key.
@@ -14,6 +14,10 @@ type class struct {
 	stranded []int    // the live routers that have no route, or one below the best rank
 	stable   bool
 	cycle    []Move
+
+	trails     []*trail        // of the choices; nil where sessions are plain
+	ties       map[int][]offer // by router with multipath: the routes that lose only in a tie-break
+	unmodelled []textfile.Place
 
 	// Once asked for.
 	hazards *Hazards
@@ -30,46 +34,60 @@ type choice struct {
 
 const orderDependent = 1 << 15
 
-// classBudget bounds the bytes that a Solver spends on classes. When it is used up they are forgotten.
-const classBudget = 192 << 20
+// classBudget bounds the bytes that a Solver spends on classes and trails. When it is used up they are forgotten.
+const classBudget = 128 << 20
+
+const wordSize = 8
 
 type classes struct {
 	byKey  map[string]*class
+	starts map[start]*trail
 	key    []byte
 	bytes  int
 	solved int
 }
 
+func (c *classes) forget() {
+	c.byKey, c.starts, c.bytes = make(map[string]*class), make(map[start]*trail), 0
+}
+
 func (s *Solver) solveClass() *class {
 	c := &s.classes
+	if s.standsAlone() {
+		return s.newClass()
+	}
 	c.key = s.appendKey(c.key[:0])
 	if known := c.byKey[string(c.key)]; known != nil {
 		return known
 	}
-	if c.byKey == nil || c.bytes > classBudget {
-		c.byKey, c.bytes = make(map[string]*class), 0
-	}
-	const overhead, choiceSize = 160, 12
+	const overhead, choiceSize = 240, 12
 	solved := s.newClass()
 	c.byKey[string(c.key)] = solved
-	c.bytes += overhead + len(c.key) + choiceSize*(len(solved.choices)+len(solved.stranded))
-	c.solved++
+	c.bytes += overhead + len(c.key) + choiceSize*len(solved.choices) + wordSize*(len(solved.stranded)+len(solved.trails)+8*len(solved.ties))
 	return solved
 }
 
 func (s *Solver) newClass() *class {
 	c := &class{choices: make([]choice, len(s.net.Routers))}
+	if s.classes.solved++; !s.plain {
+		c.trails = make([]*trail, len(c.choices))
+	}
 	c.stable, c.cycle = s.settle()
 	for router := range c.choices {
-		if c.choices[router] = s.finalChoice(router); s.isStranded(router, int(c.choices[router].entry)) {
+		result := s.decide(router)
+		if c.choices[router] = s.choiceOf(result); s.isStranded(router, int(c.choices[router].entry)) {
 			c.stranded = append(c.stranded, router)
 		}
+		s.noteTies(c, router, result)
+		s.noteTrails(c, router, result.Winner)
 	}
 	return c
 }
 
-func (s *Solver) finalChoice(router int) choice {
-	result := s.decide(router)
+func (s *Solver) finalChoice(router int) choice { return s.choiceOf(s.decide(router)) }
+
+// choiceOf sums up the last selection.
+func (s *Solver) choiceOf(result decision.Result) choice {
 	if result.Winner < 0 {
 		return choice{entry: NoRoute}
 	}
@@ -83,62 +101,38 @@ func (s *Solver) finalChoice(router int) choice {
 	return c
 }
 
-// appendKey writes all that selection can tell about the eligible entries, and no
-// more: neither paths nor MEDs, but how they compare.
-func (s *Solver) appendKey(key []byte) []byte {
-	eligible := s.entries[:s.eligible]
-	anyMEDsMeet := s.net.Selection.AlwaysCompareMED || s.net.Routers[0].Member != 0
-	for i := range eligible {
-		_, named := eligible[i].Route.Path.Neighbor()
-		anyMEDsMeet = anyMEDsMeet || !named
+func (s *Solver) noteTies(c *class, router int, result decision.Result) {
+	if limits := s.net.Routers[router].BGP().Multipath; max(limits.External, limits.Internal) < 2 {
+		return
 	}
-	for i := range eligible {
-		e := &eligible[i]
-		firstOfAS, lowerMEDs := s.placeMED(e.Route, anyMEDsMeet)
-		for _, n := range [...]int{e.Session, firstOfAS, lowerMEDs, int(e.Route.PathID.Or(0))} {
-			key = binary.AppendUvarint(key, uint64(n))
+	for i, loss := range result.Losses {
+		if loss.Step < decision.RouterID || !s.leadsElsewhere(s.heard[i], append(slices.Clip(c.ties[router]), s.heard[result.Winner])) {
+			continue
 		}
-		for _, shift := range [...]int{prefShift, lengthShift, 0} {
-			key = binary.AppendVarint(key, int64(e.rank>>shift-eligible[0].rank>>shift))
+		if c.ties == nil {
+			c.ties = make(map[int][]offer)
 		}
-		key = appendTraits(key, e.Route)
+		c.ties[router] = append(c.ties[router], s.heard[i])
 	}
-	return key
 }
 
-// placeMED returns the first eligible entry from the route's neighbouring AS, and
-// how many of those that its MED can meet have a lower one.
-func (s *Solver) placeMED(route *bgp.Route, anyMeet bool) (firstOfAS, lower int) {
-	asn, _ := route.Path.Neighbor()
-	med := s.net.Selection.EffectiveMED(route.MED)
-	for i := s.eligible - 1; i >= 0; i-- {
-		other := s.entries[i].Route
-		otherASN, _ := other.Path.Neighbor()
-		if otherASN == asn {
-			firstOfAS = i
-		}
-		if (anyMeet || otherASN == asn) && s.net.Selection.EffectiveMED(other.MED) < med {
-			lower++
-		}
-	}
-	return firstOfAS, lower
+// leadsElsewhere reports whether an offer is more than a copy of one of the others from another reflector.
+func (s *Solver) leadsElsewhere(o offer, others []offer) bool {
+	return !slices.ContainsFunc(others, func(other offer) bool { return s.borderOf(other) == s.borderOf(o) })
 }
 
-func appendTraits(key []byte, route *bgp.Route) []byte {
-	asn, named := route.Path.Neighbor()
-	var traits uint16
-	for bit, has := range [...]bool{
-		named, route.Path.IsZero(), asn == route.Peer.ASN, route.PathID.IsZero(), route.RouterID.Is4(),
-		route.HasCommunity(bgp.NoAdvertise), route.HasCommunity(bgp.NoExportSubconfed),
-		route.HasCommunity(bgp.LLGRStale), route.HasCommunity(bgp.GracefulShutdown),
-	} {
-		if has {
-			traits |= 1 << bit
+func (s *Solver) noteTrails(c *class, router, winner int) {
+	if s.plain {
+		return
+	}
+	if winner >= 0 {
+		c.trails[router] = s.heard[winner].trail
+	}
+	for _, offers := range [...][]offer{s.heard, s.refused} {
+		for _, o := range offers {
+			if met := s.hold(o).State.Unmodelled; met != nil && !slices.Contains(c.unmodelled, *met) {
+				c.unmodelled = append(c.unmodelled, *met)
+			}
 		}
 	}
-	if key = binary.BigEndian.AppendUint16(key, traits); route.RouterID.Is4() {
-		id := route.RouterID.As4()
-		key = append(key, id[:]...)
-	}
-	return key
 }

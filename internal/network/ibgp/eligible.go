@@ -21,7 +21,7 @@ const (
 
 func (s *Solver) rankOf(route *bgp.Route) rank {
 	r := rank(math.MaxUint32-route.LocalPref.Or(decision.DefaultLocalPref))<<prefShift | rank(cmp.Or(route.Origin, bgp.OriginIncomplete))
-	if !s.net.Selection.IgnorePathLength {
+	if !s.options[0].IgnorePathLength {
 		r |= rank(route.Path.Len()) << lengthShift
 	}
 	return r
@@ -40,15 +40,16 @@ func (r rank) losesAt(winner rank) decision.Step {
 // admitBestRanked makes the best-ranked entries eligible, and those
 // that ADD-PATH spreads although they lose. Vendors put a router's own route
 // before the ranks, and some put a stale or draining one after them, so with one
-// of those all entries are eligible.
+// of those all entries are eligible, as they are where ranks do not hold.
 func (s *Solver) admitBestRanked() {
-	best, all := rank(math.MaxUint64), false
+	best, all := rank(math.MaxUint64), !s.ranksHold
 	for i := range s.entries {
 		e := &s.entries[i]
 		best = min(best, e.rank)
-		all = all || e.Neighbor == nil || e.Route.HasCommunity(bgp.LLGRStale) || e.Route.HasCommunity(bgp.GracefulShutdown)
+		all = all || e.Neighbor == nil || e.State.Weight != 0 || !e.State.Preference.IsZero() ||
+			e.Route.HasCommunity(bgp.LLGRStale) || e.Route.HasCommunity(bgp.GracefulShutdown)
 	}
-	s.admit(func(e *Entry) bool { return all || e.rank == best || s.sendsAll(e.Router) })
+	s.admit(func(e *Entry) bool { return all || e.rank == best || s.sessions.SendsAll(e.Router) })
 }
 
 // isStranded reports whether a router with that choice could still gain from an entry that is not eligible.
@@ -62,7 +63,7 @@ func (s *Solver) isStranded(router, entry int) bool {
 // admitFallbacks adds the best-ranked entries that could reach a router which the
 // eligible entries left with no route, or with none of a better rank. It reports whether there were any.
 func (s *Solver) admitFallbacks() bool {
-	if len(s.class.stranded) == 0 {
+	if len(s.class.stranded) == 0 || s.eligible == len(s.entries) {
 		return false
 	}
 	helps := func(e *Entry) bool {

@@ -1,6 +1,7 @@
 package ibgp
 
 import (
+	"math"
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
@@ -20,33 +21,17 @@ type exchange struct {
 	offers  [][]offer          // by router: its best first, then what ADD-PATH adds
 	// speakers are the routers whose choice another can hear of. The rest only listen.
 	speakers []int
-	scopes   []scope // by entry
+	starts   []*trail // by entry
+	confined []bool   // by entry: it carries NO_ADVERTISE
+	defaults []int    // the entries of default-originate
 
 	// The contest at one router.
 	selector   decision.Selector
 	heard      []offer
+	refused    []offer // by a session on the way in
 	candidates []decision.Candidate
 	routes     []bgp.Route // that the candidates point to
 	next       []offer
-}
-
-// scope is how far a route's communities let it travel (RFC 1997).
-type scope uint8
-
-const (
-	wholeAS scope = iota
-	memberAS
-	oneRouter
-)
-
-func scopeOf(route *bgp.Route) scope {
-	switch {
-	case route.HasCommunity(bgp.NoAdvertise):
-		return oneRouter
-	case route.HasCommunity(bgp.NoExportSubconfed):
-		return memberAS
-	}
-	return wholeAS
 }
 
 // load hands the first n entries to their routers.
@@ -54,9 +39,15 @@ func (s *Solver) load(n int) {
 	for router := range s.local {
 		s.local[router] = s.local[router][:0]
 	}
-	s.scopes = s.scopes[:0]
-	for i, e := range s.entries[:n] {
-		s.local[e.Router], s.scopes = append(s.local[e.Router], i), append(s.scopes, scopeOf(e.Route))
+	s.starts, s.defaults, s.confined = s.starts[:0], s.defaults[:0], s.confined[:0]
+	for i := range n {
+		e := &s.entries[i]
+		s.starts, s.confined = append(s.starts, s.startOf(e)), append(s.confined, e.Route.HasCommunity(bgp.NoAdvertise))
+		if e.Only != nil {
+			s.defaults = append(s.defaults, i)
+		} else {
+			s.local[e.Router] = append(s.local[e.Router], i)
+		}
 	}
 }
 
@@ -65,7 +56,7 @@ func (s *Solver) restart() {
 	s.load(s.eligible)
 	s.speakers = s.speakers[:0]
 	for router := range s.offers {
-		if s.offers[router] = s.offers[router][:0]; len(s.local[router]) > 0 || s.relays[router] {
+		if s.offers[router] = s.offers[router][:0]; len(s.local[router]) > 0 || s.sessions.Relays(router) {
 			s.speakers = append(s.speakers, router)
 		}
 	}
@@ -82,29 +73,60 @@ func (s *Solver) decide(router int) decision.Result {
 
 // gather sets heard and candidates to the routes that a router has now.
 func (s *Solver) gather(router int) {
-	s.heard = s.heard[:0]
+	s.heard, s.refused = s.heard[:0], s.refused[:0]
 	for _, entry := range s.local[router] {
-		s.heard = append(s.heard, offer{entry, s.exits[router]})
+		s.heard = append(s.heard, offer{entry, s.starts[entry]})
 	}
-	kinds := s.kinds[router]
 	for _, speaker := range s.speakers {
-		if offers := s.offers[speaker]; kinds[speaker] != none && len(offers) > 0 {
-			if !s.addsPaths(speaker, router) {
-				offers = offers[:1]
-			}
+		if offers := s.offers[speaker]; len(offers) > 0 && s.sessions.Joined(router, speaker) {
 			s.receive(router, offers)
 		}
+	}
+	for _, entry := range s.defaults {
+		if !s.plain && s.sessions.Joined(router, s.entries[entry].Router) {
+			s.receive(router, []offer{{entry, s.starts[entry]}})
+		}
+	}
+	if s.net.Routers[router].Defaults.ExportsTable {
+		s.dropDistant(router)
 	}
 	s.makeCandidates()
 }
 
+// receive adds to heard what reaches a router of one speaker's offers, of which the first is its best.
 func (s *Solver) receive(router int, offers []offer) {
-	for _, o := range offers {
-		t, scope := s.onward(o.trail, router), s.scopes[o.entry]
-		if t != nil && (scope == wholeAS || scope == memberAS && t.learned != member) {
-			s.heard = append(s.heard, offer{o.entry, t})
+	for i, o := range offers {
+		for t := s.onward(o.trail, router); t != nil; t = t.parallel {
+			switch next := (offer{o.entry, t}); {
+			case i > 0 && !t.addsPaths, s.plain && s.confined[o.entry], !s.plain && !s.carries(next):
+			case !s.plain && s.hold(next).refusal != "":
+				s.refused = append(s.refused, next)
+			default:
+				s.heard = append(s.heard, next)
+			}
 		}
 	}
+}
+
+// carries reports whether an offer's last session is meant to carry it: one with
+// default-originate carries no other default route, and only it carries that one.
+func (s *Solver) carries(o offer) bool {
+	session := o.trail.session.Out.Config
+	if only := s.entries[o.entry].Only; only != nil && o.trail.hops == 1 {
+		return only == session
+	}
+	return !slices.ContainsFunc(s.defaults, func(entry int) bool { return s.entries[entry].Only == session })
+}
+
+// dropDistant removes the routes that lose on Junos before selection begins, by their preference.
+func (s *Solver) dropDistant(router int) {
+	nearest := uint32(math.MaxUint32)
+	for _, o := range s.heard {
+		if h := s.hold(o); h.hop.Reachable && h.State.Source != decision.Local {
+			nearest = min(nearest, s.rules.Distance(router, &h.State))
+		}
+	}
+	s.heard = slices.DeleteFunc(s.heard, func(o offer) bool { return s.rules.Distance(router, &s.hold(o).State) > nearest })
 }
 
 func (s *Solver) makeCandidates() {
@@ -114,42 +136,17 @@ func (s *Solver) makeCandidates() {
 	}
 }
 
-// candidate returns an offer as its holder sees it, with room as the place for a route that the trail alters.
-func (s *Solver) candidate(o offer, room *bgp.Route) decision.Candidate {
-	entry, t := &s.entries[o.entry], o.trail
-	switch {
-	case t.from == nil && entry.Neighbor == nil:
-		return decision.Candidate{Route: entry.Route, Source: decision.Local}
-	case t.from == nil:
-		return decision.Candidate{Route: entry.Route, Source: decision.External}
-	}
-	sender := &s.net.Routers[t.from.at]
-	*room = *entry.Route
-	room.Peer, room.RouterID = bgp.Peer{Addr: sender.ID, ASN: s.options[t.from.at].LocalAS}, sender.ID
-	room.NextHop, room.OriginatorID, room.ClusterList = s.net.Routers[t.exit].ID, t.originator, t.clusters
-	if room.PathID = (bgp.Optional[uint32]{}); s.addsPaths(t.from.at, t.at) {
-		room.PathID = bgp.Some(uint32(o.entry + 1))
-	}
-	if len(t.members) > 0 {
-		room.Path = room.Path.Prepend(bgp.ConfedSequence, t.members...)
-	}
-	cost, reachable := s.paths.Metric(t.at, t.exit)
-	c := decision.Candidate{Route: room, Source: decision.Internal, IGPCost: cost, Unreachable: !reachable}
-	if t.learned == member {
-		c.Source = decision.Confederation
-	}
-	return c
-}
-
 // announce makes the heard route at index winner the router's best, and reports whether its offers have changed.
 func (s *Solver) announce(router, winner int) bool {
 	s.next = s.next[:0]
 	if winner >= 0 {
 		s.next = append(s.next, s.heard[winner])
 	}
-	if winner >= 0 && s.sendsAll(router) {
+	if winner >= 0 && s.sessions.SendsAll(router) {
 		for _, o := range s.heard {
-			s.addPath(o)
+			if s.plain || s.hold(o).hop.Reachable {
+				s.addPath(o)
+			}
 		}
 	}
 	if slices.Equal(s.next, s.offers[router]) {
@@ -164,7 +161,8 @@ func (s *Solver) announce(router, winner int) bool {
 // and their number can grow exponentially.
 func (s *Solver) addPath(o offer) {
 	twin := slices.IndexFunc(s.next, func(other offer) bool {
-		return other.entry == o.entry && other.trail.learned == o.trail.learned && other.trail.crossesOnly(o.trail.members)
+		return other.entry == o.entry && other.trail.border == o.trail.border &&
+			other.trail.learned == o.trail.learned && other.trail.crossesOnly(o.trail.members)
 	})
 	switch {
 	case twin < 0:

@@ -3,6 +3,7 @@ package ibgp
 import (
 	"slices"
 
+	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/decision"
 )
 
@@ -37,16 +38,16 @@ func (s *Solver) examine(h *Hazards) {
 	if !s.net.Tunnels {
 		h.Loop, h.BlackHole = s.findLoop(), s.findBlackHole()
 	}
-	if s.eligible < 2 && s.net.Routers[0].Member == 0 { // in a confederation even one route can settle in two ways
+	if s.eligible == 0 || s.eligible < 2 && s.net.Routers[0].Member == 0 && s.ranksHold { // with member ASes or policies even one route can settle in two ways
 		return
 	}
-	if slices.Contains(s.relays, true) {
+	relayed := s.sessions.AnyRelays()
+	if relayed && s.ranksHold {
 		h.Hidden = s.findHidden()
 	}
-	if slices.Contains(s.relays, true) || s.medsMatter() {
+	if relayed || !s.ranksHold || s.medsMatter() {
 		h.OtherStates = s.findOtherStates()
 	}
-	const wordSize = 8
 	s.classes.bytes += wordSize * (3*len(h.Hidden) + len(h.OtherStates)*len(s.net.Routers))
 }
 
@@ -75,12 +76,18 @@ func (s *Solver) findHidden() (hidden []Hidden) {
 func (s *Solver) hiddenFrom(router int) (Hidden, bool) {
 	current := s.decide(router).Winner
 	for entry, e := range s.entries[:s.eligible] {
-		announced := s.Chosen(e.Router) == entry && s.scopes[entry] == wholeAS && s.Reaches(e.Router, router)
-		if announced && !slices.ContainsFunc(s.heard, func(o offer) bool { return o.entry == entry }) {
-			s.heard = append(s.heard, offer{entry, &trail{exit: e.Router, at: router, from: s.exits[e.Router], learned: nonClient}})
+		announced := s.Chosen(e.Router) == entry && !s.confined[entry] && !e.Route.HasCommunity(bgp.NoExportSubconfed) && s.Reaches(e.Router, router)
+		isIt := func(o offer) bool { return o.entry == entry }
+		if announced && !slices.ContainsFunc(s.heard, isIt) && !slices.ContainsFunc(s.refused, isIt) {
+			direct := offer{entry, &trail{exit: e.Router, at: router, senderID: s.net.Routers[e.Router].ID}}
+			s.heard, s.candidates = append(s.heard, direct), append(s.candidates, s.overPlainSession(direct, new(bgp.Route)))
 		}
 	}
-	s.makeCandidates()
+	for i, o := range s.heard { // so that all costs are to an exit, whatever its next hop
+		if o.trail.exit != router {
+			s.candidates[i].IGPCost, _ = s.paths.Metric(router, o.trail.exit)
+		}
+	}
 	result := s.selector.Select(s.candidates)
 	h := Hidden{router, s.heard[result.Winner].entry, result.Losses[current].Step}
 	return h, h.Entry != s.heard[current].entry && h.Step < decision.RouterID

@@ -127,7 +127,7 @@ func (s *Solver) otherHistories() iter.Seq[struct{}] {
 // add nothing to a path's length, so two relays can each prefer the other's route, and the later one yields.
 func (s *Solver) earlySpeakers() (lists [][]int) {
 	for i, late := range s.speakers {
-		if s.relays[late] && s.net.Routers[late].Member != 0 {
+		if s.sessions.Relays(late) && s.net.Routers[late].Member != 0 {
 			lists = append(lists, slices.Concat(s.speakers[:i], s.speakers[i+1:]))
 		}
 	}

@@ -1,24 +1,33 @@
-// Package ibgp works out what BGP settles on inside one AS: a full mesh, route
-// reflectors, a confederation, or any mixture. Each router runs the decision
-// process on what its sessions offer it until no choice changes.
+// Package ibgp works out what BGP settles on among a network's routers: a full
+// mesh, route reflectors, a confederation, several ASes, or any mixture. Each
+// router runs the decision process on what its sessions offer it until no choice changes.
 //
-// Prefixes whose routes would rank alike at every router form a class, which is solved once.
+// Prefixes whose routes would fare alike on every session and rank alike at
+// every router form a class, which is solved once.
 package ibgp
 
 import (
-	"slices"
+	"iter"
+	"net/netip"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/decision"
 	"github.com/bgpscope/bgpscope/internal/network"
+	"github.com/bgpscope/bgpscope/internal/network/config"
+	"github.com/bgpscope/bgpscope/internal/network/igp"
+	"github.com/bgpscope/bgpscope/internal/network/peering"
+	"github.com/bgpscope/bgpscope/internal/network/underlay"
 )
 
-// Entry is a route where it enters the AS, after import policy.
+// Entry is a route where it enters an AS, after import policy.
 type Entry struct {
 	Route    *bgp.Route
+	State    peering.State
 	Router   int
-	Neighbor *network.Neighbor // nil for the AS's own prefix
+	Neighbor *network.Neighbor // nil for a router's own route
 	Session  int               // the same for all prefixes from one neighbour and peer, and for no other
+	// Only is set on the default route of default-originate, which is not in
+	// the router's table and is all that this session is sent for its prefix.
+	Only *config.Session
 
 	rank rank
 }
@@ -28,28 +37,48 @@ const NoRoute = -1
 
 // Solver solves one prefix at a time. It is not safe for concurrent use.
 type Solver struct {
-	*sessions
-	exits []*trail // by router, where trails start
-	reach [][]bool // by exit, as far as asked for
+	net      *network.Network
+	rules    peering.Rules
+	sessions *network.Sessions
+	paths    *igp.Paths
+	resolver underlay.Resolver
+	reached  [][]bool // by exit, as far as asked for
+	effects
 
 	// The prefix at hand. Only the first entries are eligible to win anywhere.
+	prefix   netip.Prefix
+	family   config.Family // IPv4 for all prefixes where sessions do not tell the families apart
 	entries  []Entry
 	eligible int
 	class    *class
 	classes  classes
+	holdings holdings
 
 	exchange
 }
 
-// NewSolver returns a solver for a network's sessions.
-func NewSolver(n *network.Network) *Solver {
-	s := &Solver{sessions: newSessions(n), reach: make([][]bool, len(n.Routers))}
+// NewSolver returns a solver for the sessions of a network whose IGP has these paths.
+func NewSolver(rules peering.Rules, paths *igp.Paths) *Solver {
+	n, size := rules.Network, len(rules.Network.Routers)
+	s := &Solver{net: n, rules: rules, sessions: n.Sessions(paths, rules.Tables), paths: paths, resolver: rules.Tables, reached: make([][]bool, size)}
+	byID := underlay.ByRouterID{Paths: paths, Routers: make(map[netip.Addr]int, size)}
 	for r := range n.Routers {
-		s.exits = append(s.exits, &trail{exit: r, at: r})
-		s.options = append(s.options, n.Options(r))
+		s.options, byID.Routers[n.Routers[r].ID] = append(s.options, n.Options(r)), r
 	}
-	s.offers, s.local = make([][]offer, len(n.Routers)), make([][]int, len(n.Routers))
+	if !n.Configured() {
+		s.resolver = byID
+	}
+	s.effects, s.holdings.byOffer = effectsOf(n, s.options), make(map[offer]*held)
+	s.offers, s.local = make([][]offer, size), make([][]int, size)
+	s.classes.forget()
 	return s
+}
+
+// For returns a solver for a network that differs from this one's only in its BGP settings.
+func (s *Solver) For(n *network.Network) *Solver {
+	rules := s.rules
+	rules.Network = n
+	return NewSolver(rules, s.paths)
 }
 
 // Solve settles one prefix, to which the other methods then refer. It reorders
@@ -57,8 +86,14 @@ func NewSolver(n *network.Network) *Solver {
 //
 // Where several states are stable, it finds the one that comes of the routers
 // taking turns in the file's order.
-func (s *Solver) Solve(entries []Entry) {
-	s.entries, s.eligible = entries, 0
+func (s *Solver) Solve(prefix netip.Prefix, entries []Entry) {
+	s.prefix, s.entries, s.eligible = prefix, entries, 0
+	if s.holdings.forget(); s.net.Configured() {
+		s.family = config.FamilyOf(prefix.Addr())
+	}
+	if s.classes.bytes > classBudget {
+		s.classes.forget()
+	}
 	for i := range entries {
 		entries[i].rank = s.rankOf(entries[i].Route)
 	}
@@ -67,6 +102,9 @@ func (s *Solver) Solve(entries []Entry) {
 		s.class = s.solveClass()
 	}
 }
+
+// Prefix returns the prefix of the last Solve.
+func (s *Solver) Prefix() netip.Prefix { return s.prefix }
 
 // Entries returns the routes of the last Solve, in their new order.
 func (s *Solver) Entries() []Entry { return s.entries }
@@ -78,52 +116,14 @@ func (s *Solver) Stable() bool { return s.class.stable }
 // any. Where the prefix is Stable all the same, that depends on timing.
 func (s *Solver) Cycle() []Move { return s.class.cycle }
 
-// Chosen returns the index of the entry that a router uses, or NoRoute.
-func (s *Solver) Chosen(router int) int { return int(s.class.choices[router].entry) }
+// Sessions returns the number of sessions between the routers that are up.
+func (s *Solver) Sessions() int { return s.sessions.Count() }
 
-// Verdict is how a router came to its choice.
-type Verdict struct {
-	DecidedBy      decision.Step
-	Routes         int  // that it chose among
-	OrderDependent bool // on its profile, arrival order could make another win
-	DiffersOn      []decision.Profile
-}
+// Established reports whether the session with a neighbour that is one of the routers is up.
+func (s *Solver) Established(neighbor *network.Neighbor) bool { return s.sessions.Has(neighbor) }
 
-// Verdict explains the choice of a router that has a route.
-func (s *Solver) Verdict(router int) Verdict {
-	c := s.class.choices[router]
-	v := Verdict{DecidedBy: c.decidedBy, Routes: int(c.heard), OrderDependent: c.caveats&orderDependent != 0}
-	for _, ineligible := range s.entries[s.eligible:] {
-		if ineligible.Router == router {
-			v.Routes++
-			v.DecidedBy = max(v.DecidedBy, ineligible.rank.losesAt(s.entries[c.entry].rank))
-		}
-	}
-	if c.caveats&^orderDependent != 0 {
-		v.DiffersOn = slices.DeleteFunc(decision.Profiles(), func(p decision.Profile) bool { return c.caveats&(1<<p) == 0 })
-	}
-	return v
-}
+// DownSessions yields the sessions between live routers that cannot come up.
+func (s *Solver) DownSessions() iter.Seq[network.DownSession] { return s.sessions.Down() }
 
-// Heard is a route as one router holds it.
-type Heard struct {
-	decision.Candidate
-	Entry int
-	Via   []int // the routers that passed it on, from its exit to the holder
-}
-
-// Tables returns all that each router holds in the end, the losers too.
-func (s *Solver) Tables() [][]Heard {
-	s.settle()
-	s.load(len(s.entries))
-	tables := make([][]Heard, len(s.net.Routers))
-	for router := range tables {
-		s.gather(router)
-		for i, candidate := range s.candidates {
-			route := *candidate.Route
-			candidate.Route = &route
-			tables[router] = append(tables[router], Heard{candidate, s.heard[i].entry, s.heard[i].trail.routers()})
-		}
-	}
-	return tables
-}
+// Cost returns the IGP's cost from one router to another.
+func (s *Solver) Cost(from, to int) igp.Cost { return s.paths.Cost(from, to) }

@@ -1,13 +1,12 @@
 package model
 
 import (
-	"net/netip"
+	"cmp"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/decision"
 	"github.com/bgpscope/bgpscope/internal/network"
+	"github.com/bgpscope/bgpscope/internal/network/peering"
 	"github.com/bgpscope/bgpscope/internal/network/routemap"
-	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
 	"github.com/bgpscope/bgpscope/policy"
 )
 
@@ -16,6 +15,8 @@ type feed struct {
 	neighbor *network.Neighbor
 	counts   *ImportCount
 	session  int
+	role     policy.Role             // the neighbour's, as far as it says what we are sent
+	accepted [2]int                  // routes, by family
 	roles    map[bgp.ASN]policy.Role // what the ASes met so far are to the neighbour
 }
 
@@ -25,8 +26,8 @@ func (m *Model) feedsOf(peer bgp.Peer) []*feed {
 		return feeds
 	}
 	for i := range m.Network.Neighbors {
-		if neighbor := &m.Network.Neighbors[i]; neighbor.Takes(peer) && !m.Network.Routers[neighbor.Router].Down {
-			feeds = append(feeds, &feed{neighbor, &m.counts[i], m.sessions, make(map[bgp.ASN]policy.Role)})
+		if neighbor := &m.Network.Neighbors[i]; m.Network.Feeds(peer, neighbor) && m.IsUp(neighbor) {
+			feeds = append(feeds, &feed{neighbor: neighbor, counts: &m.counts[i], session: m.sessions, role: m.roleOf(neighbor), roles: make(map[bgp.ASN]policy.Role)})
 			m.sessions++
 		}
 	}
@@ -34,67 +35,34 @@ func (m *Model) feedsOf(peer bgp.Peer) []*feed {
 	return feeds
 }
 
-// Refusal is why a route from the collector does not enter the network. The zero Refusal is none.
-type Refusal string
-
-// The refusals, in the order in which they are tested.
-const (
-	NotSent  Refusal = "not-sent" // the neighbour gives it to the collector, but would not to us
-	Loop     Refusal = "loop"
-	Invalid  Refusal = "rpki-invalid"
-	ByPolicy Refusal = "policy"
-)
+// roleOf asks the relationships where a configuration does not say.
+func (m *Model) roleOf(neighbor *network.Neighbor) policy.Role {
+	if neighbor.Role != policy.Unknown || m.Relationships == nil || neighbor.Kind != network.External {
+		return neighbor.Role
+	}
+	return m.Relationships.Role(m.Network.Routers[neighbor.Router].ASN, neighbor.ASN)
+}
 
 // admit turns a collector's route into what the neighbour's router imports.
 // It is guessed if the relationships do not say whether the neighbour would send it.
-func (m *Model) admit(f *feed, route *bgp.Route, trace *routemap.Terms) (refusal Refusal, guessed bool) {
+func (m *Model) admit(f *feed, route *bgp.Route, state *peering.State, trace *routemap.Terms) (refusal peering.Refusal, guessed bool) {
 	neighbor := f.neighbor
 	sent, guessed := m.wouldSend(f, route.Path)
 	if !sent {
-		return NotSent, false
+		return peering.NotSent, false
 	}
-	m.receive(neighbor, route)
-	if policy.Import(&route.Attrs, m.Network.ASN, neighbor.Role) != policy.Accept {
-		return Loop, guessed
+	if neighbor.Kind == network.External && route.Path.Len() == 0 { // a router's dump of its own prefix
+		route.Path = bgp.NewPath(cmp.Or(neighbor.ASN, route.Peer.ASN))
 	}
-	if !neighbor.LocalPref.IsZero() {
-		route.LocalPref = neighbor.LocalPref
+	if neighbor.Address.IsValid() {
+		route.NextHop = neighbor.Address
 	}
-	session := routemap.Session{Role: neighbor.Role, LearnedFrom: neighbor.Role, Sender: neighbor.ASN}
-	if m.Network.RejectInvalid || neighbor.Import.UsesRPKI() {
-		session.RPKI = m.RPKI.ValidateRoute(route)
-	}
-	switch {
-	case m.Network.RejectInvalid && session.RPKI == rpki.Invalid:
-		return Invalid, guessed
-	case !neighbor.Import.Apply(route, session, trace):
-		return ByPolicy, guessed
-	case m.Network.Selection.Drains(decision.Candidate{Route: route}):
-		route.LocalPref = bgp.Some[uint32](0) // so that iBGP carries it
-	}
-	return "", guessed
-}
-
-// receive removes what does not cross an eBGP session, or is not wanted.
-func (m *Model) receive(neighbor *network.Neighbor, route *bgp.Route) {
-	route.OriginatorID, route.ClusterList = netip.Addr{}, nil // RFC 7606 sections 7.9 and 7.10
-	if wire := route.Path.Wire(); len(wire) > 0 && bgp.SegmentKind(wire[0]) >= bgp.ConfedSequence {
-		route.Path = route.Path.WithoutConfed()
-	}
-	if route.Path.IsZero() { // a router's dump of its own prefix
-		route.Path = bgp.NewPath(neighbor.ASN)
-	}
-	if !neighbor.IgnoreMED {
-		return
-	}
-	if route.MED = (bgp.Optional[uint32]{}); m.Network.Selection.MissingMEDAsWorst {
-		route.MED = bgp.Some[uint32](0)
-	}
+	return m.Rules.Import(&neighbor.End, route, state, trace), guessed
 }
 
 // wouldSend applies the neighbour's own export rule: unless we pay it, we get only its own and its customers' routes.
 func (m *Model) wouldSend(f *feed, path bgp.Path) (sent, guessed bool) {
-	if m.Relationships == nil || f.neighbor.Role == policy.Provider {
+	if m.Relationships == nil || !sendsOnlyCustomers(f.role) {
 		return true, false
 	}
 	source, learned := firstOther(path, f.neighbor.ASN)
@@ -108,6 +76,8 @@ func (m *Model) wouldSend(f *feed, path bgp.Path) (sent, guessed bool) {
 	}
 	return role == policy.Customer || role == policy.Unknown, role == policy.Unknown
 }
+
+func sendsOnlyCustomers(role policy.Role) bool { return role == policy.Customer || role == policy.Peer }
 
 // firstOther returns the AS from which asn learned a path. A set means that asn formed an aggregate of its own.
 func firstOther(path bgp.Path, asn bgp.ASN) (other bgp.ASN, found bool) {
@@ -127,8 +97,9 @@ func firstOther(path bgp.Path, asn bgp.ASN) (other bgp.ASN, found bool) {
 // Admission is the import of one route, told in full.
 type Admission struct {
 	Neighbor *network.Neighbor
-	Route    bgp.Route // as far as import got with it
-	Refusal  Refusal
+	Route    bgp.Route   // as far as import got with it
+	Role     policy.Role // the neighbour's, from the relationships if the network does not say
+	Refusal  peering.Refusal
 	Guessed  bool // it came to the neighbour over a link that the relationships lack
 	Terms    routemap.Terms
 }
@@ -137,8 +108,8 @@ type Admission struct {
 func (m *Model) Admissions(routes []bgp.Route) (admissions []Admission) {
 	for _, route := range routes {
 		for _, f := range m.feedsOf(route.Peer) {
-			a := Admission{Neighbor: f.neighbor, Route: route}
-			a.Refusal, a.Guessed = m.admit(f, &a.Route, &a.Terms)
+			a := Admission{Neighbor: f.neighbor, Role: f.role, Route: route}
+			a.Refusal, a.Guessed = m.admit(f, &a.Route, new(peering.State), &a.Terms)
 			admissions = append(admissions, a)
 		}
 	}

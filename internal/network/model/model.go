@@ -1,6 +1,6 @@
 // Package model runs a network on routes from a collector. Its neighbours take
-// the routes of MRT peers, import policy judges them, BGP inside the AS settles
-// on an exit for each router, and export policy says what goes out again.
+// the routes of MRT peers, import policy judges them, BGP among the routers settles
+// on an exit for each, and export policy says what goes out again.
 package model
 
 import (
@@ -9,7 +9,10 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/network"
+	"github.com/bgpscope/bgpscope/internal/network/config"
 	"github.com/bgpscope/bgpscope/internal/network/ibgp"
+	"github.com/bgpscope/bgpscope/internal/network/originate"
+	"github.com/bgpscope/bgpscope/internal/network/peering"
 	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
@@ -24,44 +27,74 @@ type Model struct {
 	Relationships *policy.Relationships
 	RPKI          *rpki.Data
 	Network       *network.Network
+	Rules         peering.Rules // what each session does to a route
 
-	own      map[netip.Prefix][]network.Origination
+	own      *originate.Routes
+	down     map[*config.Session]bool // of the neighbours
+	gaps     map[*config.Router][]gap
+	restless bool // the routing tables did not settle
+
 	feeds    map[bgp.Peer][]*feed // of the peers met so far
 	sessions int                  // numbers given out to feeds and originations
 	counts   []ImportCount        // by neighbour
+	exported map[*config.Session]bool
 	unstable []netip.Prefix
 	solved   int // prefixes
 	ranTable bool
 
-	imported []bgp.Route // that the entries point to
-	entries  []ibgp.Entry
+	// The prefix at hand.
+	originated []originate.Route
+	imported   []bgp.Route // that the entries point to
+	entries    []ibgp.Entry
+	met        []textfile.Place
 }
 
 // New returns a model of n, or says what n lacks for that.
 func New(n *network.Network, refs refdata.Data) (*Model, error) {
-	switch file := (textfile.Place{File: n.File}); {
-	case n.ASN == 0:
-		return nil, file.Errorf(`has no AS number, which BGP needs; add a line such as "asn: 64500", and neighbors`)
-	case n.UsesRPKI() && refs.RPKI == nil:
-		return nil, file.Errorf("routes are to be judged by their RPKI state; give a validator's export with --rpki")
+	if err := check(n, refs); err != nil {
+		return nil, err
 	}
 	m := &Model{
-		Solver: ibgp.NewSolver(n), Relationships: (*policy.Relationships)(refs.Graph), RPKI: refs.RPKI,
-		Network: n, sessions: len(n.Routers),
-		own: make(map[netip.Prefix][]network.Origination), feeds: make(map[bgp.Peer][]*feed), counts: make([]ImportCount, len(n.Neighbors)),
+		Relationships: (*policy.Relationships)(refs.Graph), RPKI: refs.RPKI, Network: n, Rules: peering.Rules{Network: n, RPKI: refs.RPKI},
+		sessions: len(n.Routers), feeds: make(map[bgp.Peer][]*feed), counts: make([]ImportCount, len(n.Neighbors)), exported: make(map[*config.Session]bool),
 	}
-	for _, own := range n.Originate {
-		if !n.Routers[own.Router].Down {
-			m.own[own.Prefix] = append(m.own[own.Prefix], own)
+	if paths := n.IGP.ShortestPaths(); n.Configured() {
+		m.settleTables(paths)
+	} else {
+		m.start(paths)
+	}
+	m.findDownNeighbors()
+	m.findGaps()
+	return m, nil
+}
+
+func check(n *network.Network, refs refdata.Data) error {
+	switch file := (textfile.Place{File: n.File}); {
+	case n.ASN == 0 && n.Configured():
+		return file.Errorf("has no router that runs BGP; bgpscope igp shows what their IGP does")
+	case n.ASN == 0:
+		return file.Errorf(`has no AS number, which BGP needs; add a line such as "asn: 64500", and neighbors`)
+	case refs.RPKI == nil && (n.RejectInvalid || !n.Configured() && n.UsesRPKI()):
+		return file.Errorf("routes are to be judged by their RPKI state; give a validator's export with --rpki")
+	}
+	return nil
+}
+
+func (m *Model) forgetCounts() {
+	clear(m.counts)
+	for _, feeds := range m.feeds {
+		for _, f := range feeds {
+			f.accepted = [2]int{}
 		}
 	}
-	return m, nil
+	m.unstable, m.solved = nil, 0
 }
 
 // Solve imports the routes that MRT peers have to a prefix, and lets the
 // routers settle. It leaves routes as they are; its results view their memory.
+// An aggregate is formed of the prefixes that were solved before it.
 func (m *Model) Solve(prefix netip.Prefix, routes []bgp.Route) {
-	m.imported, m.entries = m.imported[:0], m.entries[:0]
+	m.imported, m.entries, m.met = m.imported[:0], m.entries[:0], m.met[:0]
 	m.solved++
 	m.originate(prefix)
 	for i := range routes {
@@ -72,41 +105,41 @@ func (m *Model) Solve(prefix netip.Prefix, routes []bgp.Route) {
 	for i := range m.entries {
 		m.entries[i].Route = &m.imported[i]
 	}
-	if m.Solver.Solve(m.entries); !m.Stable() {
+	if m.Solver.Solve(prefix, m.entries); !m.Stable() {
 		m.unstable = append(m.unstable, prefix)
 	}
+	m.own.Observe(prefix, m.Solver)
 }
 
 func (m *Model) originate(prefix netip.Prefix) {
-	for _, own := range m.own[prefix] {
-		id := m.Network.Routers[own.Router].ID
-		m.entries = append(m.entries, ibgp.Entry{Router: own.Router, Session: own.Router})
-		standard, large := own.Communities.Split()
-		m.imported = append(m.imported, bgp.Route{
-			Prefix: prefix, Peer: bgp.Peer{Addr: id, ASN: m.Network.ASN}, RouterID: id,
-			Attrs: bgp.Attrs{Origin: bgp.OriginIGP, NextHop: id, LocalPref: bgp.Some(own.LocalPref), Communities: standard, LargeCommunities: large},
-		})
+	m.originated = m.own.To(prefix)
+	for i := range m.originated {
+		own := &m.originated[i]
+		m.entries = append(m.entries, ibgp.Entry{State: own.State, Router: own.Router, Session: own.Router, Only: own.Only})
+		m.imported = append(m.imported, own.Route)
+		m.meet(own.State.Unmodelled)
 	}
 }
 
 func (m *Model) take(f *feed, received *bgp.Route) {
-	m.imported = slices.Grow(m.imported, 1)[:len(m.imported)+1]
-	route := &m.imported[len(m.imported)-1]
-	*route = *received
-	refusal, guessed := m.admit(f, route, nil)
+	m.imported, m.entries = append(m.imported, *received), append(m.entries, ibgp.Entry{Router: f.neighbor.Router, Neighbor: f.neighbor, Session: f.session})
+	last := len(m.entries) - 1
+	refusal, guessed := m.admit(f, &m.imported[last], &m.entries[last].State, nil)
+	m.meet(m.entries[last].State.Unmodelled)
 	if f.counts.count(refusal, guessed); refusal != "" {
-		m.imported = m.imported[:len(m.imported)-1]
+		m.imported, m.entries = m.imported[:last], m.entries[:last]
 		return
 	}
-	m.entries = append(m.entries, ibgp.Entry{Router: f.neighbor.Router, Neighbor: f.neighbor, Session: f.session})
+	f.accepted[config.FamilyOf(received.Prefix.Addr())]++
 }
 
-// Choice returns the route that a router uses, or nil.
-func (m *Model) Choice(router int) *ibgp.Entry {
-	if i := m.Chosen(router); i != ibgp.NoRoute {
-		return &m.entries[i]
+// Origination returns how one of the last prefix's entries was originated, or nil if it was learned.
+func (m *Model) Origination(e *ibgp.Entry) *originate.Route {
+	i := slices.IndexFunc(m.originated, func(own originate.Route) bool { return own.Router == e.Router && own.Only == e.Only })
+	if i < 0 || e.Neighbor != nil {
+		return nil
 	}
-	return nil
+	return &m.originated[i]
 }
 
 // RoleOf returns the role in which an entry was learned.

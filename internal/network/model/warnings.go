@@ -4,12 +4,14 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/network"
+	"github.com/bgpscope/bgpscope/internal/network/config"
+	"github.com/bgpscope/bgpscope/internal/network/peering"
 	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
-	"github.com/bgpscope/bgpscope/policy"
 )
 
 // ImportCount counts what became of one neighbour's routes.
@@ -21,11 +23,11 @@ type ImportCount struct {
 	Accepted int `json:"accepted"`
 }
 
-func (i *ImportCount) count(refusal Refusal, guessed bool) {
+func (i *ImportCount) count(refusal peering.Refusal, guessed bool) {
 	switch i.Routes++; refusal {
 	case "":
 		i.Accepted++
-	case NotSent:
+	case peering.NotSent:
 		i.NotSent++
 	default:
 		i.Rejected++
@@ -43,21 +45,82 @@ const namedAtMost = 5
 
 // Warnings returns what the user should know about the prefixes solved so far.
 func (m *Model) Warnings() (warnings []string) {
-	if down := m.DownSessions(); len(down) > 0 {
-		ends := m.RouterNames(down[0][:])
-		warnings = append(warnings, fmt.Sprintf("the IGP has no path for %s, such as that of %s and %s",
-			phrase.Plural(len(down), "iBGP session"), ends[0], ends[1]))
+	warnings = slices.Concat(m.gapWarnings(), m.sessionWarnings())
+	for _, o := range m.Overflows() {
+		warnings = append(warnings, fmt.Sprintf("%s: %s; the answer takes it to be up, and --drop-neighbor shows it down", o.Place, o))
 	}
 	if len(m.unstable) > 0 {
 		warnings = append(warnings, fmt.Sprintf(
 			"the routers never settle on %s (%s), so their choices are those of one moment; bgpscope check shows the cycle and its fix",
 			phrase.Plural(len(m.unstable), "prefix"), phrase.List(m.unstable, namedAtMost)))
 	}
-	return append(warnings, m.FeedWarnings()...)
+	return append(warnings, m.InputWarnings()...)
 }
 
-// FeedWarnings names the neighbours that do not fit the peers of the table.
-func (m *Model) FeedWarnings() (warnings []string) {
+func (m *Model) sessionWarnings() []string {
+	var first network.DownSession
+	count := 0
+	for down := range m.DownSessions() {
+		if count++; count == 1 {
+			first = down
+		}
+	}
+	switch ends := m.RouterNames; {
+	case count == 0:
+		return nil
+	case first.Reason == "":
+		return []string{fmt.Sprintf("the IGP has no path for %s, such as that of %s", phrase.Plural(count, "iBGP session"), strings.Join(ends(first.Routers[:]), " and "))}
+	default:
+		return []string{fmt.Sprintf("%s cannot come up, such as that of %s (%s): %s",
+			phrase.Plural(count, "session"), strings.Join(ends(first.Routers[:]), " and "), first.Place, first.Reason)}
+	}
+}
+
+// Overflow is a neighbour that brings more prefixes than its maximum.
+type Overflow struct {
+	Neighbor *network.Neighbor
+	Prefixes int
+	config.MaxPrefixes
+}
+
+func (o Overflow) String() string {
+	return fmt.Sprintf("neighbor %q brings %s and may bring %s, so its router would close the session",
+		o.Neighbor.Name, phrase.Plural(o.Prefixes, "prefix"), phrase.Count(o.Limit))
+}
+
+// Overflows returns the neighbours whose accepted routes so far exceed their maximum.
+func (m *Model) Overflows() (overflows []Overflow) {
+	accepted := make(map[*config.SessionFamily]int)
+	for _, feeds := range m.feeds {
+		for _, f := range feeds {
+			for family, settings := range f.neighbor.Config.Families {
+				accepted[settings] = max(accepted[settings], f.accepted[family]) // several peers may stand for one neighbour
+			}
+		}
+	}
+	for i := range m.Network.Neighbors {
+		for _, settings := range m.Network.Neighbors[i].Families() {
+			if settings.MaxPrefixes.Closes(accepted[settings]) {
+				overflows = append(overflows, Overflow{&m.Network.Neighbors[i], accepted[settings], settings.MaxPrefixes})
+			}
+		}
+	}
+	return overflows
+}
+
+// InputWarnings says where the network and the files do not fit each other, or leave something open.
+func (m *Model) InputWarnings() (warnings []string) {
+	if m.RPKI == nil && m.Network.UsesRPKI() {
+		warnings = append(warnings, "policies look at RPKI states, and every route is taken to be not-found; give a validator's export with --rpki")
+	}
+	if m.restless {
+		warnings = append(warnings, "the routing tables do not settle, since sessions or next hops rest on the routes that they bring; the choices are those of one moment")
+	}
+	return append(warnings, m.feedWarnings()...)
+}
+
+// feedWarnings names the neighbours that do not fit the peers of the table.
+func (m *Model) feedWarnings() (warnings []string) {
 	if !m.ranTable {
 		return m.uncutWarnings()
 	}
@@ -65,10 +128,19 @@ func (m *Model) FeedWarnings() (warnings []string) {
 	if len(peers) == 0 {
 		return nil
 	}
+	var silent []string // configurations have too many to give each a line
 	for i := range m.Network.Neighbors {
-		if neighbor := &m.Network.Neighbors[i]; !m.Network.Routers[neighbor.Router].Down {
+		switch neighbor := &m.Network.Neighbors[i]; {
+		case neighbor.Inside || !m.IsUp(neighbor):
+		case m.counts[i].Routes == 0 && m.Network.Configured():
+			silent = append(silent, neighbor.Name)
+		default:
 			warnings = append(warnings, m.neighborWarnings(neighbor, m.counts[i], peers)...)
 		}
+	}
+	if len(silent) > 0 {
+		warnings = append(warnings, fmt.Sprintf("the files have no routes for %s (%s); they have the peers %s",
+			phrase.Plural(len(silent), "neighbor"), phrase.List(silent, namedAtMost), phrase.List(peers, namedAtMost)))
 	}
 	return warnings
 }
@@ -81,7 +153,7 @@ func (m *Model) neighborWarnings(neighbor *network.Neighbor, count ImportCount, 
 		warn("has no routes in the files; %s", suggestPeers(neighbor, peers))
 	}
 	for _, peer := range peers {
-		if neighbor.Takes(peer) && peer.ASN != neighbor.ASN {
+		if neighbor.Takes(peer) && peer.ASN != neighbor.ASN && neighbor.ASN != 0 {
 			warn("is %s, but its address is that of the peer %s; check both", neighbor.ASN, peer)
 		}
 	}
@@ -101,7 +173,7 @@ const (
 )
 
 func (m *Model) isUncut(neighbor *network.Neighbor) bool {
-	return m.Relationships == nil && neighbor.Role != policy.Provider
+	return m.Relationships == nil && sendsOnlyCustomers(neighbor.Role)
 }
 
 // uncutWarnings is for single prefixes, which cannot show whether a feed is a full one.

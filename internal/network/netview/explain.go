@@ -1,11 +1,11 @@
 package netview
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"net/netip"
 	"slices"
+	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/decision"
@@ -14,9 +14,11 @@ import (
 	"github.com/bgpscope/bgpscope/internal/network/ibgp"
 	"github.com/bgpscope/bgpscope/internal/network/igp"
 	"github.com/bgpscope/bgpscope/internal/network/model"
+	"github.com/bgpscope/bgpscope/internal/network/peering"
 	"github.com/bgpscope/bgpscope/internal/network/routemap"
 	"github.com/bgpscope/bgpscope/internal/network/selection"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
+	"github.com/bgpscope/bgpscope/policy"
 )
 
 // Explanation is one prefix's way through a network, told in full.
@@ -48,9 +50,12 @@ type Candidate struct {
 	Router string `json:"router"`
 	selection.CandidateRow
 	Exit
-	IGPCost igp.Cost       `json:"igp_cost"`
-	Via     []string       `json:"via,omitempty"`    // the routers that passed it on, from its exit
-	Terms   routemap.Terms `json:"policy,omitempty"` // of the import policies, that matched
+	Held
+	IGPCost   igp.Cost       `json:"igp_cost"`
+	Via       []string       `json:"via,omitempty"`          // the routers that passed it on, from its exit
+	Terms     routemap.Terms `json:"policy,omitempty"`       // that matched, from the border on
+	Lines     []string       `json:"policy_lines,omitempty"` // of each term
+	Statement string         `json:"statement,omitempty"`    // the line by which a router originates it
 	// For the winner: the routers that a packet crosses, and its end.
 	Forwarding []string  `json:"forwarding,omitempty"`
 	Fate       ibgp.Fate `json:"fate,omitempty"`
@@ -60,7 +65,7 @@ type Candidate struct {
 // Lookup explains the most specific prefix that covers asked and that a router
 // in view can use or, failing that, that a neighbour offers. It is nil if there is none.
 func (v *View) Lookup(ctx context.Context, source snapshot.Source, asked netip.Prefix) (*Explanation, error) {
-	source.Options.Keep = func(p netip.Prefix) bool { return p.Bits() <= asked.Bits() && p.Overlaps(asked) }
+	source.Options.Keep = v.Model.Needs(asked)
 	rib, err := source.Table(ctx)
 	if err != nil {
 		return nil, err
@@ -90,6 +95,9 @@ func (v *View) Lookup(ctx context.Context, source snapshot.Source, asked netip.P
 func (v *View) Explain(prefix netip.Prefix, routes []bgp.Route) *Explanation {
 	v.Model.Solve(prefix, routes)
 	x := explainer{View: v, admissions: v.Model.Admissions(routes), tables: v.Model.Tables()}
+	if v.showsTables {
+		x.kept = v.Model.Refused()
+	}
 	e := &Explanation{Prefix: prefix, Notes: slices.Concat(v.stabilityNotes(), v.exportNotes())}
 	for router := range v.Model.Network.Routers {
 		contest := x.explainRouter(router)
@@ -109,6 +117,7 @@ type explainer struct {
 	*View
 	admissions []model.Admission
 	tables     [][]ibgp.Heard
+	kept       [][]ibgp.Heard // from each router, by sessions with the others
 }
 
 // explainRouter replays the contest, and puts its rows in the network's terms.
@@ -120,36 +129,40 @@ func (x *explainer) explainRouter(router int) RouterExplanation {
 	}
 	contest, order, result := selection.Replay(x.Model.Network.Options(router), candidates, func(route *bgp.Route) string {
 		i := slices.IndexFunc(table, func(h ibgp.Heard) bool { return h.Route == route })
-		return x.Model.Exit(&x.Model.Entries()[table[i].Entry])
+		return x.Model.Exit(table[i].Border)
 	})
 	e := RouterExplanation{Router: x.Model.Network.Routers[router].Name, Steps: contest.Steps, Notes: contest.Notes}
 	for place, i := range order {
 		c := x.candidate(router, table[i], contest.Candidates[place])
 		if loss := result.Losses[i]; loss.Step == decision.IGPCost {
-			c.Reason = fmt.Sprintf("IGP cost %s to its exit is more than %s", c.IGPCost, x.Model.Cost(router, table[loss.To].Via[0]))
+			c.Reason = fmt.Sprintf("IGP cost %s to its exit is more than %s", c.IGPCost, x.cost(router, table[loss.To]))
 		}
 		e.Candidates = append(e.Candidates, c)
 	}
 	e.Candidates = append(e.Candidates, x.refused(router)...)
+	if x.kept != nil {
+		for _, heard := range x.kept[router] {
+			e.Candidates = append(e.Candidates, x.keptFrom(router, heard))
+		}
+	}
 	return e
 }
 
 func (x *explainer) candidate(router int, heard ibgp.Heard, row selection.CandidateRow) Candidate {
-	entry := &x.Model.Entries()[heard.Entry]
+	entry := heard.Border
 	row.RouteRow = x.routeRow(entry.Route, model.RoleOf(entry))
 	row.Path = heard.Route.Path
 	c := Candidate{
-		Router: x.Model.Network.Routers[router].Name, CandidateRow: row, Exit: x.ExitOf(entry), IGPCost: x.Model.Cost(router, entry.Router),
+		Router: x.Model.Network.Routers[router].Name, CandidateRow: row, Exit: x.ExitOf(entry), IGPCost: x.cost(router, heard),
 	}
 	if len(heard.Via) > 1 {
 		c.Via = x.Model.RouterNames(heard.Via[:len(heard.Via)-1])
 	}
-	for _, a := range x.admissions {
-		if a.Neighbor == entry.Neighbor && selection.CompareSessions(&a.Route, entry.Route) == 0 {
-			c.Terms = a.Terms
-		}
+	if c.cite(slices.Concat(x.termsAtEntry(&c, entry), heard.Terms)); x.showsTables {
+		c.Held = hold(&c.RouteRow, heard.Route, heard.State)
 	}
 	if c.Best {
+		c.NotModelled = lineNames(x.Model.RestsOn(router))
 		trace := x.Model.Forward(router)
 		c.Forwarding, c.Fate = x.Model.RouterNames(trace.Routers), trace.Fate
 		// Only the first session with the neighbour ExportTo that ends at the router is told of.
@@ -161,28 +174,120 @@ func (x *explainer) candidate(router int, heard ibgp.Heard, row selection.Candid
 	return c
 }
 
+// cost returns the IGP's cost to a route's next hop.
+func (x *explainer) cost(router int, heard ibgp.Heard) igp.Cost {
+	switch {
+	case !x.Model.Network.Configured():
+		return x.Model.Cost(router, heard.Border.Router)
+	case heard.Unreachable:
+		return igp.Unreachable
+	}
+	return igp.Cost(heard.IGPCost) * igp.One
+}
+
+// termsAtEntry returns the terms that a route matched as it came from the files, or was originated.
+func (x *explainer) termsAtEntry(c *Candidate, entry *ibgp.Entry) routemap.Terms {
+	if own := x.Model.Origination(entry); own != nil {
+		if own.Place.Line > 0 {
+			c.Statement = lineName(own.Place)
+		}
+		return own.Terms
+	}
+	for _, a := range x.admissions {
+		if a.Neighbor == entry.Neighbor && selection.CompareSessions(&a.Route, entry.Route) == 0 {
+			return a.Terms
+		}
+	}
+	return nil
+}
+
+func (c *Candidate) cite(terms routemap.Terms) {
+	for _, term := range terms {
+		c.Terms, c.Lines = append(c.Terms, term), append(c.Lines, lineName(term.Place))
+	}
+}
+
+// keptFrom returns the row of a route that a session between the routers refuses.
+func (x *explainer) keptFrom(router int, heard ibgp.Heard) Candidate {
+	in, out := &heard.Session.In, &heard.Session.Out
+	row := selection.CandidateRow{RouteRow: selection.NewRouteRow(heard.Route), Origin: heard.Route.Origin.String(), LostAt: selection.LostAtImport}
+	row.PeerIP, row.PeerASN, row.LocalPref = in.Address, in.ASN, bgp.Optional[uint32]{}
+	if row.Reason = x.whyRefused(heard.Refusal, in, in.Role); heard.OnExport {
+		row.LostAt, row.Reason = lostAtExport, x.Model.Network.Routers[out.Router].Name+" does not send it: "+whyWithheld(heard.Refusal)
+	}
+	c := Candidate{Router: x.Model.Network.Routers[router].Name, CandidateRow: row, Exit: x.ExitOf(heard.Border)}
+	if len(heard.Via) > 1 {
+		c.Via = x.Model.RouterNames(heard.Via[:len(heard.Via)-1])
+	}
+	c.cite(heard.Terms)
+	return c
+}
+
+// lostAtExport is the LostAt of a route that another router holds, and does not send.
+const lostAtExport = "export"
+
 func (x *explainer) refused(router int) (rows []Candidate) {
 	name := x.Model.Network.Routers[router].Name
 	for _, a := range x.admissions {
 		if a.Refusal != "" && a.Neighbor.Router == router {
-			row := selection.CandidateRow{RouteRow: x.routeRow(&a.Route, a.Neighbor.Role), Origin: a.Route.Origin.String(), LostAt: selection.LostAtImport, Reason: x.whyRefused(&a)}
+			row := selection.CandidateRow{RouteRow: x.routeRow(&a.Route, a.Neighbor.Role), Origin: a.Route.Origin.String(), LostAt: selection.LostAtImport, Reason: x.whyRefused(a.Refusal, &a.Neighbor.End, a.Role)}
 			row.LocalPref = bgp.Optional[uint32]{}
-			rows = append(rows, Candidate{Router: name, CandidateRow: row, Exit: Exit{a.Neighbor.Name, name}, Terms: a.Terms})
+			c := Candidate{Router: name, CandidateRow: row, Exit: Exit{a.Neighbor.Name, name}}
+			c.cite(a.Terms)
+			rows = append(rows, c)
 		}
 	}
 	return rows
 }
 
-func (x *explainer) whyRefused(a *model.Admission) string {
-	switch a.Refusal {
-	case model.NotSent:
-		return fmt.Sprintf("a %s sends only its own and its customers' routes", a.Neighbor.Role)
-	case model.Loop:
-		return fmt.Sprintf("the path already holds our own %s", x.Model.Network.ASN)
-	case model.Invalid:
+func (x *explainer) whyRefused(refusal peering.Refusal, in *network.End, role policy.Role) string {
+	switch refusal {
+	case peering.NotSent:
+		return fmt.Sprintf("a %s sends only its own and its customers' routes", role)
+	case peering.Loop:
+		return fmt.Sprintf("the path already holds our own %s", x.Model.Network.Routers[in.Router].ASN)
+	case peering.Invalid:
 		return "it is RPKI-invalid"
+	case peering.NotActivated:
+		return whyWithheld(refusal)
+	default:
+		return "rejected by policy"
 	}
-	return "rejected by policy"
+}
+
+func whyWithheld(refusal peering.Refusal) string {
+	switch refusal {
+	case peering.Loop:
+		return selection.WhyWithheld(policy.Loop)
+	case peering.NoTransit:
+		return selection.WhyWithheld(policy.NoTransit)
+	case peering.NoExport:
+		return selection.WhyWithheld(policy.NoExport)
+	case peering.NoAdvertise:
+		return selection.WhyWithheld(policy.NoAdvertise)
+	case peering.NotActivated:
+		return "the session does not carry its address family"
+	case peering.NotReflected:
+		return "a route from one internal peer goes to another only if either is a client"
+	case peering.Suppressed:
+		return "an aggregate suppresses it"
+	case peering.Inactive:
+		return "the router prefers another protocol's route"
+	default:
+		return "the export policy rejects it"
+	}
+}
+
+// Cite puts terms into words, and names their lines if they are in routers' configurations.
+func (v *View) Cite(terms routemap.Terms) string {
+	if !v.Model.Network.Configured() {
+		return terms.String()
+	}
+	cited := make([]string, len(terms))
+	for i, term := range terms {
+		cited[i] = lineName(term.Place) + " " + term.String()
+	}
+	return strings.Join(cited, "; ")
 }
 
 func (v *View) stabilityNotes() (notes []string) {
@@ -206,12 +311,12 @@ func (v *View) exportNotes() (notes []string) {
 		case !hasRoute:
 			note = to.Name + " is sent nothing: its router has no route"
 		case !export.Sent():
-			note = fmt.Sprintf("%s is sent nothing: %s", to.Name, cmp.Or(selection.WhyWithheld(export.Verdict), "the export policy rejects it"))
+			note = fmt.Sprintf("%s is sent nothing: %s", to.Name, whyWithheld(export.Refusal))
 		case !export.Route.MED.IsZero():
 			note += " with MED " + fmt.Sprint(export.Route.MED.Or(0))
 		}
 		if len(export.Terms) > 0 {
-			note += " (" + export.Terms.String() + ")"
+			note += " (" + v.Cite(export.Terms) + ")"
 		}
 		notes = append(notes, note+".")
 	}

@@ -4,15 +4,21 @@ package netview
 import (
 	"cmp"
 	"fmt"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/decision"
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/network/ibgp"
 	"github.com/bgpscope/bgpscope/internal/network/model"
+	"github.com/bgpscope/bgpscope/internal/network/peering"
+	"github.com/bgpscope/bgpscope/internal/network/routemap"
 	"github.com/bgpscope/bgpscope/internal/network/selection"
 	"github.com/bgpscope/bgpscope/internal/refdata/registry"
 	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
 	"github.com/bgpscope/bgpscope/policy"
 )
 
@@ -24,13 +30,15 @@ type View struct {
 	Model   *model.Model
 	Routers []int               // in view, by their index in the network
 	Exports []*network.Neighbor // the sessions whose exports are shown
+
+	showsTables bool // rows have a Held
 }
 
-// New returns a view of every router that is up.
+// New returns a view of every router that is up and runs BGP.
 func New(m *model.Model) *View {
-	v := &View{Model: m}
-	for i, router := range m.Network.Routers {
-		if !router.Down {
+	v := &View{Model: m, showsTables: m.Network.Configured() || len(m.Network.InsideFamilies()) > 0}
+	for i := range m.Network.Routers {
+		if router := &m.Network.Routers[i]; !router.Down && router.VRF.BGP != nil {
 			v.Routers = append(v.Routers, i)
 		}
 	}
@@ -74,13 +82,26 @@ func (e Exit) Source() string { return cmp.Or(e.Neighbor, model.Own) }
 // String returns "lumen at east".
 func (e Exit) String() string { return e.Source() + " at " + e.Router }
 
-// Row is one router's choice for one prefix. Its peer and path are those with which the route entered the AS.
+// Row is one router's choice for one prefix. Its peer is the one through which the route entered the AS.
 type Row struct {
 	Router string `json:"router"`
+	VRF    string `json:"vrf,omitempty"`
 	selection.BestRow
 	Exit
-	Oscillates bool `json:"oscillates,omitzero"` // the choice is that of one moment
+	Held
+	Multipath  []Exit `json:"multipath,omitempty"` // the other routes that share its traffic
+	Oscillates bool   `json:"oscillates,omitzero"` // the choice is that of one moment
 	Sent
+}
+
+// Held is what a row adds where routers are configured, or have policies between them.
+// Its path and LOCAL_PREF are then as the router's own table has them.
+type Held struct {
+	Own         bool     `json:"own,omitzero"`       // the router originates it
+	Protocol    string   `json:"protocol,omitempty"` // from which it does
+	Communities []string `json:"communities,omitempty"`
+	Weight      uint32   `json:"weight,omitzero"`
+	NotModelled []string `json:"not_modelled,omitempty"` // the lines on which the row rests
 }
 
 // Sent is what an export adds to Outcome in a network.
@@ -98,10 +119,46 @@ func (v *View) Row(router int) (row Row, hasRoute bool) {
 	}
 	verdict := v.Model.Verdict(router)
 	outcome := selection.Outcome{DecidedBy: verdict.DecidedBy, OrderDependent: verdict.OrderDependent, DiffersOn: verdict.DiffersOn}
-	return Row{
-		Router: v.Model.Network.Routers[router].Name, Exit: v.ExitOf(entry), Oscillates: !v.Model.Stable(),
+	at := &v.Model.Network.Routers[router]
+	row = Row{
+		Router: at.Device, VRF: at.VRF.Name, Exit: v.ExitOf(entry), Oscillates: !v.Model.Stable(),
 		BestRow: selection.BestRow{RouteRow: v.routeRow(entry.Route, model.RoleOf(entry)), Routes: verdict.Routes, Outcome: outcome},
-	}, true
+	}
+	if v.showsTables {
+		route, state := v.Model.Held(router)
+		row.Held = hold(&row.RouteRow, route, state)
+		row.NotModelled = lineNames(v.Model.RestsOn(router))
+	}
+	for _, other := range v.Model.Multipath(router) {
+		row.Multipath = append(row.Multipath, v.ExitOf(other))
+	}
+	return row, true
+}
+
+// Place returns the router's name, with its VRF.
+func (r *Row) Place() string { return strings.TrimSuffix(r.Router+"/"+r.VRF, "/") }
+
+// hold gives a row the attributes that a route has in a router's table.
+func hold(row *selection.RouteRow, route *bgp.Route, state peering.State) Held {
+	row.Path, row.NextHop, row.LocalPref, row.MED = route.Path, route.NextHop, route.LocalPref, route.MED
+	held := Held{Own: state.Source == decision.Local, Communities: communities(route), Weight: state.Weight}
+	if held.Own && state.Protocol != routemap.BGP {
+		held.Protocol = state.Protocol.String()
+	}
+	return held
+}
+
+// lineName returns "r1.cfg:7". All of a network's files are in one folder.
+func lineName(line textfile.Place) string {
+	line.File = filepath.Base(line.File)
+	return line.String()
+}
+
+func lineNames(lines []textfile.Place) (names []string) {
+	for _, line := range lines {
+		names = append(names, lineName(line))
+	}
+	return names
 }
 
 // ExitOf returns where an entry of the view's model leaves the network.
@@ -115,13 +172,12 @@ func (v *View) ExitOf(e *ibgp.Entry) Exit {
 
 func (v *View) routeRow(route *bgp.Route, role policy.Role) selection.RouteRow {
 	row := selection.NewRouteRow(route)
-	row.Role = role.String()
+	if role != policy.Unknown && (role != policy.Self || !v.Model.Network.Configured()) {
+		row.Role = role.String()
+	}
 	row.Validate(route, role, v.Model.RPKI, v.ASPADirection)
 	return row
 }
-
-// rejectedOnExport is the Export of a route that the roles allow and an export policy does not.
-const rejectedOnExport = string(model.ByPolicy)
 
 // ExportRow returns the choice of a neighbour's router, and what the neighbour is sent of it.
 func (v *View) ExportRow(to *network.Neighbor) (row Row, hasRoute bool) {
@@ -129,11 +185,12 @@ func (v *View) ExportRow(to *network.Neighbor) (row Row, hasRoute bool) {
 	if !hasRoute {
 		return row, false
 	}
-	row, _ = v.Row(to.Router)
-	row.Export, row.ExportTo = export.Verdict.String(), to.Name
-	if export.Rejected {
-		row.Export = rejectedOnExport
-	} else if export.Sent() {
+	if row, hasRoute = v.Row(to.Router); !hasRoute { // default-originate needs none
+		at := &v.Model.Network.Routers[to.Router]
+		row.Router, row.VRF, row.Exit, row.RouteRow = at.Device, at.VRF.Name, Exit{Router: at.Name}, selection.RouteRow{Prefix: export.Route.Prefix, PeerIP: at.ID, PeerASN: at.ASN}
+	}
+	row.Export, row.ExportTo = cmp.Or(string(export.Refusal), policy.Accept.String()), to.Name
+	if export.Sent() {
 		row.ExportedPath, row.ExportedMED, row.ExportedCommunities = export.Route.Path, export.Route.MED, communities(&export.Route)
 	}
 	return row, true
@@ -151,5 +208,5 @@ func communities(route *bgp.Route) (all []string) {
 
 // HasRoute reports whether a router in view has a route to the prefix that was solved last.
 func (v *View) HasRoute() bool {
-	return slices.ContainsFunc(v.Routers, func(router int) bool { return v.Model.Choice(router) != nil })
+	return slices.ContainsFunc(v.Routers, func(router int) bool { return v.Model.Chosen(router) != ibgp.NoRoute })
 }

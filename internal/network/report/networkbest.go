@@ -14,6 +14,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/network/netview"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
+	"github.com/bgpscope/bgpscope/policy"
 )
 
 // PrintBest prints each router's choice for every prefix of source or, after
@@ -46,7 +47,6 @@ func (r *networkReport) Reset() {
 func (r *networkReport) Visit(netip.Prefix) error {
 	if r.summary.prefixes++; !r.HasRoute() {
 		r.unused++
-		return nil
 	}
 	if r.Exports != nil {
 		return r.addExports()
@@ -74,7 +74,9 @@ func (r *networkReport) addExports() error {
 
 func (r *networkReport) add(router int, row *netview.Row) error {
 	r.summary.addWinner(&row.Outcome)
-	r.chosen[r.Model.Choice(router).Neighbor]++
+	if choice := r.Model.Choice(router); choice != nil {
+		r.chosen[choice.Neighbor]++
+	}
 	if row.Withheld() || r.SummaryOnly {
 		return nil
 	}
@@ -95,9 +97,11 @@ func (r *networkReport) footer() string {
 
 func (r *networkReport) neighborTable() *output.Table {
 	neighbors, counts := r.Model.Network.Neighbors, r.Model.ImportCounts()
-	indexes := make([]int, len(neighbors))
-	for i := range indexes {
-		indexes[i] = i
+	var indexes []int
+	for i := range neighbors {
+		if !r.Model.Network.Configured() || counts[i].Routes > 0 || r.chosen[&neighbors[i]] > 0 {
+			indexes = append(indexes, i)
+		}
 	}
 	count := func(header string, of func(i int) int) output.Column[int] {
 		return output.NumberColumn(header, func(i int) string { return output.CountOrBlank(of(i)) })
@@ -105,7 +109,7 @@ func (r *networkReport) neighborTable() *output.Table {
 	return output.Filled(indexes,
 		output.Column[int]{Header: "NEIGHBOR", Cell: func(i int) string { return neighbors[i].Name }},
 		output.Column[int]{Header: "AS", Cell: func(i int) string { return r.Names.Label(neighbors[i].ASN) }},
-		output.Column[int]{Header: "ROLE", Cell: func(i int) string { return neighbors[i].Role.String() }},
+		output.Column[int]{Header: "ROLE", Cell: func(i int) string { return roleCell(neighbors[i].Role) }},
 		count("IN FILES", func(i int) int { return counts[i].Routes }),
 		count("NOT SENT", func(i int) int { return counts[i].NotSent }),
 		count("UNKNOWN LINK", func(i int) int { return counts[i].Guessed }),
@@ -114,11 +118,18 @@ func (r *networkReport) neighborTable() *output.Table {
 		count("CHOICES", func(i int) int { return r.chosen[&neighbors[i]] }))
 }
 
+func roleCell(role policy.Role) string {
+	if role == policy.Unknown {
+		return ""
+	}
+	return role.String()
+}
+
 func (v Network) bestColumns() []output.Column[netview.Row] {
 	several, exports := len(v.Model.Network.Routers) > 1, v.Exports != nil
 	return []output.Column[netview.Row]{
 		output.TextColumn("PREFIX", func(r netview.Row) string { return r.Prefix.String() }),
-		output.TextColumn("ROUTER", func(r netview.Row) string { return r.Router }).If(several && !exports),
+		output.TextColumn("ROUTER", func(r netview.Row) string { return r.Place() }).If(several && !exports),
 		output.TextColumn("TO", func(r netview.Row) string { return r.ExportTo }).If(len(v.Exports) > 1),
 		output.TextColumn("FROM", func(r netview.Row) string { return r.Source() }),
 		output.TextColumn("EXIT", func(r netview.Row) string { return r.Exit.Router }).If(several),

@@ -92,7 +92,8 @@ func (v Network) table(rows []netview.Candidate, outcome string) string {
 		column{Header: "IGP", Cell: costCell},
 		column{Header: "ROV", Cell: func(c netview.Candidate) string { return c.ROV }},
 		column{Header: "ASPA", Cell: func(c netview.Candidate) string { return c.ASPA }},
-		column{Header: "POLICY", Cell: func(c netview.Candidate) string { return c.Terms.String() }},
+		column{Header: "POLICY", Cell: func(c netview.Candidate) string { return v.Cite(c.Terms) }},
+		column{Header: "STATEMENT", Cell: func(c netview.Candidate) string { return c.Statement }},
 		column{Header: outcome, Cell: func(c netview.Candidate) string { return outcomeCell(c.CandidateRow) }},
 	).String()
 }

@@ -22,7 +22,6 @@ type comparison struct {
 
 // A group is the routers that make the same choice before, and the same after. There are few, however many routers.
 type group struct {
-	chosen  [2]int
 	entries [2]*ibgp.Entry
 	change  Change
 	routers int
@@ -57,15 +56,10 @@ func (c *comparison) Visit(prefix netip.Prefix) error {
 }
 
 func (c *comparison) groupOf(router *routerPair) *group {
-	chosen := [2]int{c.sides[before].Chosen(router.index[before]), c.sides[after].Chosen(router.index[after])}
-	i := slices.IndexFunc(c.groups, func(g group) bool { return g.chosen == chosen })
+	entries := [2]*ibgp.Entry{c.sides[before].Choice(router.index[before]), c.sides[after].Choice(router.index[after])}
+	i := slices.IndexFunc(c.groups, func(g group) bool { return g.entries == entries })
 	if i < 0 {
-		g := group{chosen: chosen}
-		for when, side := range c.sides {
-			g.entries[when] = side.Choice(router.index[when])
-		}
-		g.change = c.classify(g.entries[before], g.entries[after])
-		i, c.groups = len(c.groups), append(c.groups, g)
+		i, c.groups = len(c.groups), append(c.groups, group{entries: entries, change: c.classify(entries[before], entries[after])})
 	}
 	return &c.groups[i]
 }

@@ -154,7 +154,11 @@ func (p Printer) neighborTable(s *Summary) string {
 		}
 		return []column{{Header: header, Cell: cell(before), Right: true}, {Header: "AFTER", Cell: cell(after), Right: true}}
 	}
-	return output.Filled(s.Neighbors, slices.Concat([]column{
+	// Configurations have many sessions that the files give nothing.
+	uses := slices.DeleteFunc(slices.Clone(s.Neighbors), func(u NeighborUse) bool {
+		return s.configured && u.ImportCount.Routes == 0 && u.Prefixes == Pair[int]{} && u.Bill == Pair[float64]{}
+	})
+	return output.Filled(uses, slices.Concat([]column{
 		{Header: "NEIGHBOR", Cell: func(u NeighborUse) string { return u.Name }},
 		{Header: "AS", Cell: func(u NeighborUse) string { return p.Names.Label(u.ASN) }},
 		{Header: "NOT SENT", Right: true, Cell: func(u NeighborUse) string { return output.CountOrBlank(u.ImportCount.NotSent) }},

@@ -29,6 +29,8 @@ type Summary struct {
 	Neighbors []NeighborUse  `json:"neighbors"`
 	Traffic   *TrafficChange `json:"traffic,omitempty"`
 	Warnings  []string       `json:"-"`
+
+	configured bool // the network comes from routers' configurations
 }
 
 // Pair is a figure before and after.

@@ -147,6 +147,7 @@ func (l *Lengths) add(old, next, choices int) {
 
 func (c *comparison) finish() *Summary {
 	s := c.summary
+	s.configured = c.Before.Configured()
 	s.Routers, s.Lost, s.Covered = len(c.routers), len(c.lost), countCovered(c.lost, c.routed)
 	changed := float64(max(s.Lengths.Shorter+s.Lengths.Same+s.Lengths.Longer, 1))
 	s.Lengths.Mean.Before /= changed

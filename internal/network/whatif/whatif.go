@@ -74,6 +74,7 @@ func (l *RowList) Write(row Row) error {
 // Routers are matched by name, and only those that are up in both networks are
 // compared. Concurrent calls may share their networks, references and traffic.
 func Run(ctx context.Context, q Question, table snapshot.Table, rows Rows) (*Summary, error) {
+	q.Before, q.After = q.Before.Beside(q.After), q.After.Beside(q.Before)
 	c := &comparison{Question: q, rows: rows}
 	for i, n := range []*network.Network{q.Before, q.After} {
 		m, err := model.New(n, q.References)

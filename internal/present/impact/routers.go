@@ -31,7 +31,7 @@ type Choice struct {
 	Router string `json:"router"`
 	Bad    bool   `json:"chose_bad_route"`
 	// Step is where the bad route won or lost: a step of route selection,
-	// "longest-match", a [model.Refusal] or "not-offered".
+	// "longest-match", a refusal of import or "not-offered".
 	Step string   `json:"step"`
 	Exit string   `json:"exit,omitempty"` // of its route to the very prefix, if it has one
 	Path bgp.Path `json:"path,omitzero"`
@@ -52,7 +52,7 @@ func routersOf(story *anomaly.Story, refs refdata.Data, ours *network.Network) (
 	}
 	result := &Routers{Choices: []Choice{}}
 	if !slices.ContainsFunc(slices.Concat(story.Before, story.During), func(s anomaly.Sample) bool {
-		return slices.ContainsFunc(ours.Neighbors, func(n network.Neighbor) bool { return n.Takes(peerOf(s)) })
+		return slices.ContainsFunc(ours.Neighbors, func(n network.Neighbor) bool { return ours.Feeds(peerOf(s), &n) })
 	}) {
 		return result, nil
 	}
@@ -93,7 +93,7 @@ func (c *solution) isBad(e *ibgp.Entry) bool {
 func (c *solution) choice(router int) Choice {
 	choice := Choice{Router: c.Network.Routers[router].Name}
 	if chosen := c.Choice(router); chosen != nil {
-		choice.Bad, choice.Exit, choice.Path = c.isBad(chosen), c.Exit(chosen), chosen.Route.Path
+		choice.Bad, choice.Exit, choice.Path = c.isBad(&c.Entries()[c.Chosen(router)]), c.Exit(chosen), chosen.Route.Path
 	}
 	choice.Step = c.step(router, choice.Bad)
 	return choice

@@ -68,7 +68,7 @@ var ios = vendor{
 	name: "ios", profile: decision.Cisco,
 	defaults: config.Defaults{
 		Distances: config.CiscoDistances, LocalWeight: 32768, RedistributedOrigin: bgp.OriginIncomplete,
-		MetricAsMED: true, ReflectsUnchanged: true, ResolvesByDefaultRoute: true,
+		MetricAsMED: true, RedistributesOSPFInterfaces: true, ReflectsUnchanged: true, ResolvesByDefaultRoute: true,
 	},
 	hasBanners: true, closesFamilies: true, selectsAddPaths: true,
 	referenceBandwidth: 100, ethernetBandwidth: 10, loopbackOSPFCost: 1, loopbackISISCost: 10, isisCost: 10,

@@ -15,12 +15,13 @@ import (
 var Dialects = []config.Dialect{{Name: "iosxr", Recognize: recognize, Parse: parse}}
 
 var defaults = config.Defaults{
-	Distances:              config.CiscoDistances,
-	LocalWeight:            32768,
-	RedistributedOrigin:    bgp.OriginIncomplete,
-	MetricAsMED:            true,
-	ReflectsUnchanged:      true,
-	ResolvesByDefaultRoute: true,
+	Distances:                   config.CiscoDistances,
+	LocalWeight:                 32768,
+	RedistributedOrigin:         bgp.OriginIncomplete,
+	MetricAsMED:                 true,
+	ReflectsUnchanged:           true,
+	RedistributesOSPFInterfaces: true,
+	ResolvesByDefaultRoute:      true,
 }
 
 // ownLines begin lines that no other dialect has.
