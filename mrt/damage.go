@@ -25,6 +25,7 @@ const (
 	UnknownRecord                       // a BGP record of a subtype that is not supported
 	BadLine                             // a line of text is not bgpdump's
 	CollectorCut                        // the collector cut a long message at its buffer's end; the file is whole as published
+	BadTableEntry                       // an entry of a table that a router printed cannot be read
 )
 
 // These kinds are got round, and lose no IP route.
@@ -56,6 +57,7 @@ var damageKinds = map[DamageKind]struct{ name, fix string }{
 	UnknownRecord:     {"unknown-record", "have the collector write TABLE_DUMP_V2 or BGP4MP"},
 	BadLine:           {"bad-line", "fix or remove the line"},
 	CollectorCut:      {"collector-cut", "the collector wrote it so, and a new download would be the same"},
+	BadTableEntry:     {"bad-table-entry", "print the whole table again, after \"terminal length 0\" and \"terminal width 0\""},
 	RepeatedAttribute: {name: "repeated-attribute"},
 	BadAttribute:      {name: "bad-attribute"},
 	WrongASWidth:      {name: "wrong-as-width"},

@@ -76,10 +76,12 @@ type Event struct {
 	Kind               Kind
 	Multicast          bool // the route is for multicast checks only, and forwards nothing
 	Local              bool // the collector sent this to Peer, so it is no route of Peer's
+	Best               bool // the router chose this route; only its own table tells
 	OldState, NewState State
 	PathID             bgp.Optional[uint32] // present on ADD-PATH sessions
 	Time               time.Time            // in UTC; of a RIB entry, when it was dumped
 	Collector          string               // that has the session with Peer, if the caller knows: no file names it
+	VRF                string               // outside the default one; only a router's own table or BMP stream tells
 	Peer               bgp.Peer
 	RouterID           netip.Addr // the peer's BGP identifier; only TABLE_DUMP_V2 has it
 	Prefix             netip.Prefix

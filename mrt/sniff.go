@@ -65,7 +65,7 @@ func nameText(text string) error {
 	case strings.HasPrefix(text, "<"):
 		return &FormatError{"an XML or HTML document", "check the URL and download the file again"}
 	case has("bgp table version"), has("status codes:"), has("next hop") && has("network"), has("inet.0:"), has("table master"):
-		return &FormatError{`a router's text table ("show ip bgp")`, "use the collector's MRT dump instead"}
+		return &FormatError{`a router's text table ("show ip bgp")`, "the command reads these only with their headings, and package mrt not at all; give the whole table or an MRT dump"}
 	case strings.HasPrefix(text, "time: ") && has("type: "):
 		return &FormatError{"bgpdump's long output", "give the MRT file itself, or run bgpdump with -m"}
 	case strings.HasPrefix(text, "{"), strings.HasPrefix(text, "["):

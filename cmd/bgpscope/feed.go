@@ -24,6 +24,7 @@ type fileFeed struct {
 	*references
 	at      time.Time
 	workers int
+	vrf     string
 	lost    bool
 
 	// printsAsItReads keeps the progress bar off a terminal that shows the results too.
@@ -32,11 +33,19 @@ type fileFeed struct {
 	bar             output.Progress
 }
 
-// feedFlags adds --workers, and the flags of some reference files.
+// feedFlags adds --workers, --vrf, and the flags of some reference files.
 func feedFlags(cmd *cobra.Command, refs ...referenceFlag) *fileFeed {
 	f := &fileFeed{references: referenceFlags(cmd, refs...)}
 	valueFlag(cmd, &f.workers, "workers", "N", "cores to use (default: all); the output is the same for any", parseWorkers)
+	valueFlag(cmd, &f.vrf, "vrf", "NAME", "read this VRF of a router's table or BMP stream", parseVRF)
 	return f
+}
+
+func parseVRF(s string) (string, error) {
+	if s == "default" {
+		return "", nil
+	}
+	return s, nil
 }
 
 func parseWorkers(s string) (int, error) {
@@ -49,7 +58,7 @@ func parseWorkers(s string) (int, error) {
 
 // options returns options that print warnings and, on a terminal, progress.
 func (f *fileFeed) options() feed.Options {
-	opts := feed.Options{Workers: f.workers, Stdin: f.cmd.InOrStdin(), Warn: f.warn}
+	opts := feed.Options{Workers: f.workers, VRF: f.vrf, Stdin: f.cmd.InOrStdin(), Warn: f.warn}
 	if isTerminal(f.cmd.ErrOrStderr()) && (!f.printsAsItReads || isRegularFile(f.cmd.OutOrStdout())) {
 		f.started, opts.Progress = time.Now(), f.showProgress
 	}

@@ -46,6 +46,9 @@ type row struct {
 	NewState  string `json:"new_state,omitempty"`
 	Message   string `json:"message,omitempty"`
 	Detail    string `json:"detail,omitempty"`
+
+	Best bool   `json:"best,omitempty"`
+	VRF  string `json:"vrf,omitempty"`
 }
 
 // rowMaker makes one row after another in the same memory.
@@ -60,7 +63,7 @@ type rowMaker struct {
 func (m *rowMaker) rowOf(e *mrt.Event) *row {
 	m.row = row{
 		Type: e.Kind.String(), Time: e.Time, PeerIP: e.Peer.Addr, PeerASN: e.Peer.ASN,
-		Prefix: e.Prefix, PathID: pointTo(&m.pathID, e.PathID), Multicast: e.Multicast, Local: e.Local,
+		Prefix: e.Prefix, PathID: pointTo(&m.pathID, e.PathID), Multicast: e.Multicast, Local: e.Local, Best: e.Best, VRF: e.VRF,
 	}
 	switch {
 	case e.HasRoute():
@@ -143,6 +146,12 @@ func (r *row) prefixCell() string {
 	cell := r.Prefix.String()
 	if r.PathID != nil {
 		cell += fmt.Sprintf(" #%d", *r.PathID)
+	}
+	if r.VRF != "" {
+		cell += " in " + r.VRF
+	}
+	if r.Best {
+		cell += " (best)"
 	}
 	if r.Multicast {
 		cell += " (multicast)"

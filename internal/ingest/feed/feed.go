@@ -25,8 +25,10 @@ type Options struct {
 
 	// Keep, if set, chooses prefixes before their attributes are touched. It is called from several goroutines.
 	Keep func(netip.Prefix) bool
-	// Local asks for what the collector itself sent, which belongs in no table.
+	// Local asks for what belongs in no table: what the collector itself sent and, unless VRF is set, every VRF.
 	Local bool
+	// VRF is the one to read from a router's table or BMP stream, if not the default one.
+	VRF string
 	// Messages asks for an event for each BGP message, and Records for one for each MRT record.
 	Messages, Records bool
 

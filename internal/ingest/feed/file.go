@@ -1,21 +1,16 @@
 package feed
 
 import (
-	"bufio"
 	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
 	"time"
 
-	"github.com/bgpscope/bgpscope/internal/base/decompress"
 	"github.com/bgpscope/bgpscope/internal/base/spool"
-	"github.com/bgpscope/bgpscope/internal/text/textfile"
-	"github.com/bgpscope/bgpscope/mrt"
 )
 
 // File is one input. A pipe can be read only once, unless [File.Digest] has been asked for first.
@@ -72,23 +67,4 @@ func (f *File) open() (io.ReadCloser, error) {
 		return io.NopCloser(f.pipe), nil
 	}
 	return os.Open(f.Name)
-}
-
-var textFormat = textfile.Format{Name: "bgpdump -m text", MaxBytes: math.MaxInt64, Lossy: true}
-
-// newReader undoes the compression, and the UTF-16 in which PowerShell saves what a program prints.
-func newReader(stored io.Reader, name string, workers int) (*mrt.Reader, io.Closer, error) {
-	stream, err := decompress.NewStream(stored, workers)
-	if err != nil {
-		return nil, nil, err
-	}
-	content := bufio.NewReaderSize(stream, 16)
-	if mark, _ := content.Peek(2); string(mark) == "\xFF\xFE" || string(mark) == "\xFE\xFF" {
-		if text, err := textfile.NewText(content, name, textFormat); err == nil {
-			return mrt.NewReader(text), stream, nil
-		}
-		stream.Close()
-		return nil, nil, &mrt.FormatError{Found: "UTF-16 text of another kind", Cure: "give a RIB or updates file"}
-	}
-	return mrt.NewReader(content), stream, nil
 }

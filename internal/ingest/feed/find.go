@@ -127,35 +127,40 @@ func (f *File) peek() error {
 		return err
 	}
 	defer stored.Close()
-	reader, closer, err := newReader(stored, f.Name, 1)
+	reader, done, err := f.newReader(stored, &Options{Workers: 1, Messages: true})
 	if err != nil {
 		return err
 	}
-	defer closer.Close()
-	reader.Messages = true
-	for {
-		e, err := reader.Next()
-		if err == nil {
-			f.Start, f.IsRIB = e.Time, e.Kind == mrt.RIB || e.Kind == mrt.PeerTable
-			first := recordOf(e)
-			if start := new(dater).dateOf(first.at, timesAfter(first, soundEvents(reader))); start != first.at {
-				f.Start = start.Time()
-			}
+	defer done()
+	var batch mrt.Batch
+	for len(batch.Events) == 0 {
+		if err := reader.ReadBatch(&batch); errors.Is(err, io.EOF) {
 			return nil
-		}
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
-		if _, damaged := errors.AsType[*mrt.Damage](err); !damaged {
+		} else if err != nil {
 			return err
 		}
 	}
+	e := &batch.Events[0]
+	f.Start, f.IsRIB = e.Time, e.Kind == mrt.RIB || e.Kind == mrt.PeerTable
+	first := recordOf(e)
+	if start := new(dater).dateOf(first.at, timesAfter(first, laterEvents(reader, &batch))); start != first.at {
+		f.Start = start.Time()
+	}
+	return nil
 }
 
-func soundEvents(reader *mrt.Reader) iter.Seq[*mrt.Event] {
+// laterEvents yields what follows the first event of the batch that was read last, up to any damage.
+func laterEvents(reader batchReader, batch *mrt.Batch) iter.Seq[*mrt.Event] {
 	return func(yield func(*mrt.Event) bool) {
-		for e, err := reader.Next(); err == nil && yield(e); {
-			e, err = reader.Next()
+		for i := 1; ; i = 0 {
+			for ; i < len(batch.Events); i++ {
+				if !yield(&batch.Events[i]) {
+					return
+				}
+			}
+			if len(batch.Damage) > 0 || reader.ReadBatch(batch) != nil {
+				return
+			}
 		}
 	}
 }

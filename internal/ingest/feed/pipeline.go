@@ -1,6 +1,7 @@
 package feed
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -48,8 +49,10 @@ type stream struct {
 	begun bool       // a chunk has been queued, which shows that the file is routing data
 
 	// These are set before chunks is closed.
-	err    error
-	damage map[mrt.DamageKind]int64
+	err       error
+	damage    map[mrt.DamageKind]int64
+	kept      int             // events
+	otherVRFs map[string]bool // whose events were dropped
 }
 
 type countingReader struct {
@@ -77,7 +80,7 @@ func (p *pipeline) queueLen() int { return max(minQueue, p.renderers()) }
 
 // start begins to read a file, until its end or that of ctx.
 func (p *pipeline) start(ctx context.Context, file *File) *stream {
-	s := &stream{file: file, chunks: make(chan *chunk, p.queueLen())}
+	s := &stream{file: file, chunks: make(chan *chunk, p.queueLen()), otherVRFs: map[string]bool{}}
 	go func() {
 		defer close(s.chunks)
 		if err := p.read(ctx, s); err != nil {
@@ -94,12 +97,11 @@ func (p *pipeline) read(ctx context.Context, s *stream) error {
 	}
 	defer stored.Close()
 	s.stored.Reader = stored
-	reader, closer, err := newReader(&s.stored, s.file.Name, p.opts.workers())
+	reader, done, err := s.file.newReader(&s.stored, p.opts)
 	if err != nil {
 		return err
 	}
-	defer closer.Close()
-	reader.Keep, reader.Messages, reader.Records = p.opts.Keep, p.opts.Messages, p.opts.Records
+	defer done()
 
 	if p.newRenderer == nil {
 		next := p.takeSpare()
@@ -120,7 +122,7 @@ func (p *pipeline) read(ctx context.Context, s *stream) error {
 
 // renderAll takes turns with the file's other goroutines at decoding, and
 // renders what it has decoded itself, while that is still in its core's cache.
-func (p *pipeline) renderAll(ctx context.Context, s *stream, reader *mrt.Reader) {
+func (p *pipeline) renderAll(ctx context.Context, s *stream, reader batchReader) {
 	var batch mrt.Batch
 	for render := p.newRenderer(); ; {
 		s.takeTurn()
@@ -152,7 +154,7 @@ func (s *stream) takeTurn() {
 }
 
 // decode fills batch and queues next with its damage. It reports false at the end.
-func (p *pipeline) decode(ctx context.Context, s *stream, reader *mrt.Reader, batch *mrt.Batch, next *chunk) bool {
+func (p *pipeline) decode(ctx context.Context, s *stream, reader batchReader, batch *mrt.Batch, next *chunk) bool {
 	err := reader.ReadBatch(batch)
 	// Empty batches would fill the queue of a file that is ahead, and stall a search for one prefix.
 	for skipped := 0; s.begun && err == nil && len(batch.Events)+len(batch.Damage) == 0 && skipped < maxSkipped; skipped++ {
@@ -164,12 +166,7 @@ func (p *pipeline) decode(ctx context.Context, s *stream, reader *mrt.Reader, ba
 		}
 		return false
 	}
-	if !p.opts.Local {
-		dropLocal(batch)
-	}
-	for i := 0; i < len(batch.Events) && s.file.Collector != ""; i++ {
-		batch.Events[i].Collector = s.file.Collector
-	}
+	s.filter(batch, p.opts)
 	next.damage = append(next.damage[:0], batch.Damage...)
 	select {
 	case s.chunks <- next:
@@ -179,13 +176,23 @@ func (p *pipeline) decode(ctx context.Context, s *stream, reader *mrt.Reader, ba
 	}
 }
 
-func dropLocal(b *mrt.Batch) {
+// filter gives the events their collector, and drops those that belong in no table or in that of another VRF.
+func (s *stream) filter(b *mrt.Batch, opts *Options) {
+	kept := 0
 	for i := range b.Events {
-		if b.Events[i].Local {
-			b.Events = slices.DeleteFunc(b.Events, func(e mrt.Event) bool { return e.Local })
-			return
+		e := &b.Events[i]
+		if e.Collector == "" {
+			e.Collector = s.file.Collector
+		}
+		if e.VRF != opts.VRF && (opts.VRF != "" || !opts.Local) {
+			s.otherVRFs[cmp.Or(e.VRF, "default")] = true
+		} else if opts.Local || !e.Local {
+			if kept++; kept <= i {
+				b.Events[kept-1] = *e
+			}
 		}
 	}
+	s.kept, b.Events = s.kept+kept, b.Events[:kept]
 }
 
 func (p *pipeline) takeSpare() *chunk {

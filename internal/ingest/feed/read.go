@@ -5,6 +5,8 @@ import (
 	"errors"
 	"io"
 	"iter"
+	"maps"
+	"slices"
 
 	"github.com/bgpscope/bgpscope/internal/rib"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
@@ -164,6 +166,9 @@ func (r *reading) end(s *stream, lost bool) error {
 		lost = !s.file.isPipe
 		r.summary.Lost = r.summary.Lost || lost
 		r.opts.warn(s.file.Name, lost, "has no bytes at all; if it is a download, fetch it again")
+	}
+	if len(s.otherVRFs) > 0 && (r.opts.VRF == "" || s.kept == 0) {
+		r.opts.warn(s.file.Name, false, "the routes of the VRF %s were passed over; --vrf chooses one", phrase.List(slices.Sorted(maps.Keys(s.otherVRFs)), 5))
 	}
 	r.summary.Files++
 	for kind, n := range s.damage {

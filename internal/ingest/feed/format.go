@@ -1,0 +1,70 @@
+package feed
+
+import (
+	"bufio"
+	"bytes"
+	"io"
+	"math"
+	"regexp"
+
+	"github.com/bgpscope/bgpscope/internal/base/decompress"
+	"github.com/bgpscope/bgpscope/internal/ingest/bmp"
+	"github.com/bgpscope/bgpscope/internal/ingest/routertable"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
+	"github.com/bgpscope/bgpscope/mrt"
+)
+
+// A batchReader decodes one format, as [mrt.Reader] does.
+type batchReader interface {
+	ReadBatch(*mrt.Batch) error
+	Counts() map[mrt.DamageKind]int64
+}
+
+var textFormat = textfile.Format{Name: "table of routes", MaxBytes: math.MaxInt64, Lossy: true}
+
+// newReader undoes the compression, and the UTF-16 in which PowerShell saves what a program prints.
+// The caller calls done when it has finished.
+func (f *File) newReader(stored io.Reader, opts *Options) (reader batchReader, done func(), err error) {
+	stream, err := decompress.NewStream(stored, opts.workers())
+	if err != nil {
+		return nil, nil, err
+	}
+	content := bufio.NewReaderSize(stream, routertable.HeadLen)
+	if mark, _ := content.Peek(2); string(mark) == "\xFF\xFE" || string(mark) == "\xFE\xFF" {
+		text, err := textfile.NewText(content, f.Name, textFormat)
+		if err != nil {
+			stream.Close()
+			return nil, nil, &mrt.FormatError{Found: "UTF-16 text of another kind", Cure: "give a RIB or updates file"}
+		}
+		content = bufio.NewReaderSize(text, routertable.HeadLen)
+	}
+	reader = f.chooseReader(content, opts)
+	return reader, func() {
+		if closer, has := reader.(io.Closer); has {
+			closer.Close()
+		}
+		stream.Close()
+	}, nil
+}
+
+var bgpdumpLine = regexp.MustCompile(`^(BGP|TABLE_DUMP)\w*\|`)
+
+// chooseReader leaves whatever it does not know to package mrt, which says what that is.
+func (f *File) chooseReader(content *bufio.Reader, opts *Options) batchReader {
+	const shortHead = 24 // all that a slow pipe of MRT or bgpdump's lines is made to wait for
+	head, _ := content.Peek(shortHead)
+	if bmp.Recognize(head) {
+		r := bmp.NewReader(content)
+		r.Keep, r.Messages, r.Name = opts.Keep, opts.Messages, f.Collector
+		return r
+	}
+	if !bytes.Contains(head, []byte{0}) && !bgpdumpLine.Match(head) {
+		head, _ = content.Peek(routertable.HeadLen)
+		if format := routertable.Recognize(head); format != nil {
+			return format.NewReader(content, opts.Keep)
+		}
+	}
+	r := mrt.NewReader(content)
+	r.Keep, r.Messages, r.Records = opts.Keep, opts.Messages, opts.Records
+	return r
+}
