@@ -114,6 +114,9 @@ func (r *run) work(ctx context.Context) error {
 	}
 	r.reporter, r.advice = job.Reporter(references), r.job.AdviceReferences(online, references, r.Warn)
 	warnOfGroups(r.job, references.Watch, r.Warn)
+	if err := r.watchROAs(ctx, references.RPKI, references.Watch); err != nil {
+		return err
+	}
 	err = r.doNights(ctx, online, p.nights)
 	if r.report.Changed = r.scanner.Changed(); err != nil {
 		return err
