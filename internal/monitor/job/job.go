@@ -149,21 +149,6 @@ func (j *Job) NewClient() *archive.Client {
 //go:embed template.yaml
 var Template string
 
-// WriteTemplate writes [Template] to a new file.
-func WriteTemplate(path string) error {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
-	if errors.Is(err, fs.ErrExist) {
-		return fmt.Errorf("%s exists already and is left as it is; name another file, or '-' to print", path)
-	} else if err != nil {
-		return err
-	}
-	_, err = file.WriteString(Template)
-	if err = errors.Join(err, file.Close()); err != nil {
-		return errors.Join(err, os.Remove(path))
-	}
-	return nil
-}
-
 // secretKeys hold values that expand their own variables, and keep the text as written for messages.
 var secretKeys = []string{"archives", "watch", "relationships", "orgs", "rpki", "delegations", "pfx2as", "peeringdb", "notify", "heartbeat"}
 
