@@ -312,5 +312,5 @@ func (in *instance) martianFilter(line int) *routemap.Policy {
 	for _, text := range []string{"224.0.0.0/4", "224.0.0.0/24", "ff00::/8", "ff02::/16"} {
 		rules = append(rules, exactly(netip.MustParsePrefix(text)))
 	}
-	return routemap.NewFilter("martians", in.Place(line), routemap.Not(routemap.InLongestPrefix(rules...)))
+	return routemap.NewFilter("martians", in.Place(cmp.Or(in.martiansAt, line)), routemap.Not(routemap.InLongestPrefix(rules...)))
 }

@@ -60,6 +60,7 @@ type instance struct {
 	autonomousSystem
 	aggregates []config.Aggregate
 	martians   []routeFilter
+	martiansAt int           // the line of the first
 	unexported []routeFilter // static routes with no-readvertise
 }
 
@@ -114,6 +115,10 @@ func (p *parser) readInstance(name string, options, protocols stanza.Block, as a
 		case protocol == "rip" || protocol == "ripng" || protocol == "evpn" && b.Has("ip-prefix-routes"):
 			p.NotModelled(stanza.Scope{Name: "protocols"}, p.Place(b.Line()), protocol)
 		}
+	}
+	// The model keeps aggregates with BGP, so an IGP cannot export them without it.
+	if in.vrf.BGP == nil && in.aggregates != nil && len(in.vrf.OSPF.Redistribute)+len(in.vrf.ISIS.Redistribute) > 0 {
+		p.NotModelled(stanza.Scope{Name: "an instance without BGP"}, in.aggregates[0].Place, "aggregate")
 	}
 	return in
 }

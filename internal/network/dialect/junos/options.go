@@ -1,6 +1,7 @@
 package junos
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 	"strings"
@@ -101,7 +102,7 @@ func (in *instance) readTable(b stanza.Block) {
 	in.Read(b.Under("martians"), inOptions, func(prefix string, c *stanza.Cursor) {
 		filter := readRouteFilter(in.At(prefix, c.Place.Line).Prefix(), c)
 		filter.allow = c.Take("allow")
-		in.martians = append(in.martians, filter)
+		in.martians, in.martiansAt = append(in.martians, filter), cmp.Or(in.martiansAt, c.Place.Line)
 	})
 }
 
