@@ -108,6 +108,7 @@ type SessionFamily struct {
 	MED               bgp.Optional[uint32] // of routes that go out, as Junos's metric-out sets it
 	Distance          bgp.Optional[uint32] // of routes that come in, as Junos's preference sets it
 
+	ActiveOnly    bool // BGP.AdvertiseInactive does not hold on this session
 	AllowASIn     int  // how often our AS may be in a path that comes in
 	ASOverride    bool // the neighbour's AS is replaced with ours in paths that go out
 	CheckPeerAS   PeerASCheck

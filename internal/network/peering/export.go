@@ -52,7 +52,7 @@ func (r *Rules) withholds(end *network.End, settings *config.SessionFamily, rout
 		return NoExport
 	case end.Role != policy.Unknown && !end.FullTable && policy.Export(&route.Attrs, state.From, end.Role) == policy.NoTransit:
 		return NoTransit
-	case r.isInactive(end.Router, route, state):
+	case r.isInactive(end.Router, settings, route, state):
 		return Inactive
 	case r.isSuppressed(end.Router, route, state) && (settings.Unsuppress == nil || !r.Accepts(*settings.Unsuppress, end.Router, *route, *state)):
 		return Suppressed
@@ -65,8 +65,8 @@ func holdsPeer(check config.PeerASCheck, path bgp.Path, peer bgp.ASN) bool {
 	return check == config.PeerASFirst && first == peer || check == config.PeerASAnywhere && path.Contains(peer)
 }
 
-func (r *Rules) isInactive(router int, route *bgp.Route, state *State) bool {
-	if node := &r.Network.Routers[router]; r.Tables == nil || state.Source == decision.Local || !node.Defaults.SendsActiveOnly || node.BGP().AdvertiseInactive {
+func (r *Rules) isInactive(router int, settings *config.SessionFamily, route *bgp.Route, state *State) bool {
+	if node := &r.Network.Routers[router]; r.Tables == nil || state.Source == decision.Local || !node.Defaults.SendsActiveOnly || node.BGP().AdvertiseInactive && !settings.ActiveOnly {
 		return false
 	}
 	active, found := r.Tables.Active(router, route.Prefix)

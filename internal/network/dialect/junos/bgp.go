@@ -94,7 +94,7 @@ func (n *neighbor) read(address *stanza.Cursor) {
 		return
 	}
 	n.scope = stanza.Scope{Name: "a BGP group or neighbor", Neighbor: n.Address}
-	n.family.SendCommunities = config.AllCommunities
+	n.family.SendCommunities, n.family.ActiveOnly = config.AllCommunities, true
 	n.Read(n.levels[0].Inherit(n.levels[1:]...).Without("import", "export", "family"), n.scope, n.readSetting)
 	n.settleASes()
 	if n.RemoteAS == 0 || n.vrf.BGP.ASN == 0 {
@@ -157,7 +157,7 @@ func (n *neighbor) readSetting(keyword string, c *stanza.Cursor) {
 	case "no-client-reflect":
 		n.vrf.BGP.NoClientReflection = true
 	case "advertise-inactive":
-		n.vrf.BGP.AdvertiseInactive = true
+		n.vrf.BGP.AdvertiseInactive, n.family.ActiveOnly = true, false
 	case "multipath":
 		n.vrf.BGP.Multipath.AnyPath = c.Take("multiple-as") || n.vrf.BGP.Multipath.AnyPath
 		c.Rest()
