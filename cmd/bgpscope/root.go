@@ -44,7 +44,7 @@ missing; 4 findings.`,
 		newDumpCommand(), newStatsCommand(), newRouteCommand(), newBestCommand(), newASCommand(), newDiffCommand(), newChurnCommand(),
 		newFetchCommand(), newExportCommand(),
 		newWhatIfCommand(), newCheckCommand(), newIGPCommand(), newInferCommand(), newSimulateCommand(),
-		newScanCommand(), newAlertsCommand(), newHistoryCommand(), newWatchCommand(), newServeCommand(), newReportCommand(),
+		newScanCommand(), newAlertsCommand(), newHistoryCommand(), newWatchCommand(), newDrillCommand(), newServeCommand(), newReportCommand(),
 		newInitCommand(), newNightlyCommand(), newLiveCommand(), newNotifyCommand(), newMuteCommand(),
 		newManCommand(), newVersionCommand(),
 	)
