@@ -29,7 +29,7 @@ func (db *DB) upgrade(ctx context.Context, mode Mode) error {
 		return err
 	case version == 0 && mode != Create:
 		return fmt.Errorf("%s: the database is empty; fill it with 'bgpscope scan', or name another with --db", db.Path)
-	case mode == ReadOnly && !(canWrite(db.Path) && canWrite(filepath.Dir(resolve(db.Path)))):
+	case mode == ReadOnly && (!canWrite(db.Path) || !canWrite(filepath.Dir(resolve(db.Path)))):
 		return db.migrateCopy(ctx, steps)
 	case mode == ReadOnly:
 		writer := connect(db.Path, ReadWrite)
