@@ -97,11 +97,12 @@ type IGP struct {
 
 // Redistribution brings one protocol's active routes into another.
 type Redistribution struct {
-	From   routemap.Protocol
-	Family Family
-	Metric bgp.Optional[uint32] // in BGP, the MED
-	Policy routemap.Chain       // the zero Chain takes every route
-	Place  textfile.Place
+	From         routemap.Protocol
+	Family       Family
+	InternalOnly bool                 // into BGP, it leaves out the routes that were redistributed into OSPF
+	Metric       bgp.Optional[uint32] // in BGP, the MED
+	Policy       routemap.Chain       // the zero Chain takes every route
+	Place        textfile.Place
 }
 
 // Family is an address family. Only unicast is modelled.

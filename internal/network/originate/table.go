@@ -104,6 +104,9 @@ func (s speaker) offer(route Route, active underlay.Route) {
 func (s speaker) redistribute(route Route, active underlay.Route) {
 	route.redistributed, route.Origin = true, cmp.Or(s.router.Defaults.RedistributedOrigin, bgp.OriginIncomplete)
 	for _, r := range s.router.BGP().Redistribute {
+		if r.InternalOnly && active.External {
+			continue
+		}
 		if r.Family == config.FamilyOf(route.Prefix.Addr()) && (r.From == active.Protocol || s.isInterfaceOf(r, active)) {
 			taken := route
 			taken.Place, taken.MED = r.Place, cmp.Or(r.Metric, route.MED)

@@ -157,7 +157,7 @@ func (d *domain) route(node int, adverts []advert, distances config.Distances) (
 		if a.domain != d || a.node == node {
 			continue
 		}
-		route := Route{Protocol: d.name, Tag: a.tag, Hop: Between(d.paths, node, a.node)}
+		route := Route{Protocol: d.name, External: a.external, Tag: a.tag, Hop: Between(d.paths, node, a.node)}
 		rank := d.weigh(&route, a, distances)
 		if route.Hop.Reachable && (!best.Hop.Reachable || slices.Compare(rank[:], bestRank[:]) < 0) {
 			best, bestRank = route, rank

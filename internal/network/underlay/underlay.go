@@ -25,6 +25,7 @@ type Node struct {
 // Route is a node's route to a prefix.
 type Route struct {
 	Protocol  routemap.Protocol
+	External  bool // it was redistributed into its IGP
 	Distance  uint32
 	Metric    uint32
 	Tag       uint32

@@ -98,15 +98,19 @@ func (p *parser) readRedistribution(l *line, family config.Family) (r config.Red
 	if from != routemap.Connected && from != routemap.Static && l.more() && !l.has(options...) {
 		l.word() // the process
 	}
-	r = config.Redistribution{From: from, Family: family, Place: l.place}
+	r = config.Redistribution{From: from, Family: family, InternalOnly: from == routemap.OSPF && p.internalOSPFOnly, Place: l.place}
 	for known && !l.bad {
 		switch {
 		case l.take("route-map"):
 			r.Policy = p.policies.chain(l.reference())
+		case l.take("match internal external 1 external 2"):
+			r.InternalOnly = false
+		case l.take("match internal"):
+			r.InternalOnly = true
 		case l.take("metric"):
 			r.Metric = bgp.Some(l.number())
 		default:
-			known = l.take("subnets", "ip", "level-1", "level-2", "level-1-2", "metric-type 2", "include-connected", "match internal external 1 external 2")
+			known = l.take("subnets", "ip", "level-1", "level-2", "level-1-2", "metric-type 2", "include-connected")
 		}
 	}
 	return r, !l.bad

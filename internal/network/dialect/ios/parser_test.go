@@ -210,6 +210,18 @@ func TestFindings(t *testing.T) {
 	}
 }
 
+func TestExternalOSPFRoutesNeedAMatch(t *testing.T) {
+	for _, c := range []struct {
+		dialect, options string
+		internalOnly     bool
+	}{{"ios", "1", true}, {"ios", "1 match internal external 1 external 2", false}, {"eos", "match internal", true}, {"frr", "", false}} {
+		router := mustParse(t, c.dialect, "router bgp 1\n redistribute ospf "+c.options)
+		if got := router.VRF("").BGP.Redistribute[0].InternalOnly; got != c.internalOnly || router.Findings != nil {
+			t.Errorf("%v: got %v, %v", c, got, router.Findings)
+		}
+	}
+}
+
 func TestLimits(t *testing.T) {
 	var deep strings.Builder
 	for depth := range maxDepth + 1 {

@@ -45,6 +45,7 @@ type vendor struct {
 	requiresPolicy     bool // an eBGP session without a filter carries nothing (RFC 8212)
 	checksNetworks     bool // a network statement needs a route
 	alwaysOriginates   bool // the route map of default-originate is no condition
+	internalOSPFOnly   bool // is redistributed, unless "match" says more
 	connectedIsIGP     bool // the ORIGIN of a redistributed connected route
 
 	// Policies.
@@ -70,7 +71,7 @@ var ios = vendor{
 		Distances: config.CiscoDistances, LocalWeight: 32768, RedistributedOrigin: bgp.OriginIncomplete,
 		MetricAsMED: true, RedistributesOSPFInterfaces: true, ReflectsUnchanged: true, ResolvesByDefaultRoute: true,
 	},
-	hasBanners: true, closesFamilies: true, selectsAddPaths: true,
+	hasBanners: true, closesFamilies: true, selectsAddPaths: true, internalOSPFOnly: true,
 	referenceBandwidth: 100, ethernetBandwidth: 10, loopbackOSPFCost: 1, loopbackISISCost: 10, isisCost: 10,
 	sharesRouterID: true, activatesIPv4: true, bareSendCommunity: config.Standard | config.Large, nextHopSelf: config.NextHopSelf, checksNetworks: true,
 	undefinedPrefixesMatch: true, ignoresOtherFamily: true, joinsMatches: true, defersChanges: true,
@@ -97,7 +98,7 @@ var eos = vendor{
 	hasBanners: true, sharedSettings: true, aggregatesTable: true, keepsCommonPath: true, relaxesMultipath: true,
 	ethernetBandwidth: 10_000, loopbackOSPFCost: flatOSPFCost, loopbackISISCost: 10, isisCost: 10,
 	activatesIPv4: true, bareSendCommunity: config.AllCommunities, receivesAddPath: true, nextHopSelf: config.NextHopSelfAll,
-	sharesRouterID: true, checksNetworks: true, alwaysOriginates: true, connectedIsIGP: true,
+	sharesRouterID: true, checksNetworks: true, alwaysOriginates: true, connectedIsIGP: true, internalOSPFOnly: true,
 	undefinedMapAccepts: true, undefinedPrefixesMatch: true, undefinedListsMatch: true,
 	defersChanges: true, continuesDenied: true, matchesEveryList: true, matchesWholeASNs: true,
 }
