@@ -17,11 +17,12 @@ func newLiveCommand() *cobra.Command {
 	cmd := onJob(func(cmd *cobra.Command, j *job.Job) error { return runLive(cmd, j, format) }, &cobra.Command{
 		Use:     "live",
 		GroupID: groupAlert,
-		Short:   "Watch your prefixes on RIS Live, and notify within seconds",
+		Short:   "Watch your prefixes on RIS Live or by BMP, and notify within seconds",
 		Long: `Follow the job's watchlist on RIPE's RIS Live until interrupted, with the detectors
 and destinations of nightly. Incidents are printed as they begin, end or change
 severity. A lost or silent connection is made again, and a long break is told as a gap.
 
+With the key bmp it listens to your own routers instead.
 It keeps its database locked, so give it another one than nightly's.`,
 		Example: "  bgpscope live --config live.yaml",
 	})
@@ -36,6 +37,9 @@ func runLive(cmd *cobra.Command, j *job.Job, format output.Format) (err error) {
 	options.Show = func(i anomaly.Incident) error { return errors.Join(rows.Write(i), rows.Flush()) }
 	if options.URL, err = live.ParseURL(j.RISLive); err != nil {
 		return err
+	}
+	if options.BMP = j.BMP; j.BMP != nil && j.RISLive.Value == "" {
+		options.URL = nil
 	}
 	if options.References, err = j.References(cmd.Context(), options.Warn); err != nil {
 		return err

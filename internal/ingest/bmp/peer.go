@@ -92,13 +92,16 @@ func (p *peer) viewOf(h peerHeader) view {
 	return view{p.vrf, p.locRIB, h.has(gobmp.BMP_PEER_FLAG_POST_POLICY), h.has(gobmp.BMP_PEER_FLAG_ADJ_RIB_TYP)}
 }
 
+// PostPolicy follows a router's name in the collector of that view.
+const PostPolicy = "/post-policy"
+
 // collector names the view of a router.
 func (v view) collector(router string) string {
 	switch router = cmp.Or(router, "bmp"); {
 	case v.locRIB:
 		return router + "/loc-rib"
 	case v.postPolicy:
-		return router + "/post-policy"
+		return router + PostPolicy
 	}
 	return router
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/db/scandb"
 	"github.com/bgpscope/bgpscope/internal/ingest/archive"
+	"github.com/bgpscope/bgpscope/internal/ingest/bmp"
 	"github.com/bgpscope/bgpscope/internal/monitor/notify"
 	"github.com/bgpscope/bgpscope/internal/text/spelling"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
@@ -57,6 +58,7 @@ type Job struct {
 	Heartbeat notify.Heartbeat    `yaml:"heartbeat"`
 	Metrics   string              `yaml:"metrics"`
 	RISLive   yamlfile.At[string] `yaml:"ris-live"`
+	BMP       *bmp.Settings       `yaml:"bmp"`
 	// LiveOriginOnly are the watched ASes of which live asks only for the routes that they originate.
 	LiveOriginOnly []bgp.ASN `yaml:"live-origin-only"`
 }

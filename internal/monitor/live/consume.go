@@ -12,6 +12,9 @@ import (
 	"github.com/bgpscope/bgpscope/store"
 )
 
+// risLive is the collector that a gap in its stream names.
+const risLive = "ris-live"
+
 // status is what was last shown of an incident.
 type status struct {
 	severity anomaly.Severity
@@ -48,15 +51,14 @@ func (m *monitor) consume(ctx context.Context, queue <-chan *message) (err error
 				return m.commit(ctx)
 			}
 			err = m.take(ctx, message)
+		case batch := <-m.routers.batches:
+			m.takeBatch(batch)
 		case <-ticker.C:
 			if m.events > m.committedEvents || time.Since(m.committedAt) >= m.pace.idleCommit {
 				err = m.commit(ctx)
 			}
-			if err == nil && len(queue) == 0 {
-				err = m.noticeOutage(ctx)
-			}
 			if err == nil {
-				err = m.noticeRefusal(ctx)
+				err = m.noticeGaps(ctx, len(queue) == 0)
 			}
 		}
 	}
@@ -65,7 +67,7 @@ func (m *monitor) consume(ctx context.Context, queue <-chan *message) (err error
 
 func (m *monitor) take(ctx context.Context, message *message) error {
 	if !m.heard.IsZero() && message.time.Sub(m.heard) >= m.pace.outage {
-		if err := m.recordGap(ctx, m.heard, message.time, "messages come again, but those in between cannot be replayed"); err != nil {
+		if err := m.recordGap(ctx, risLive, m.heard, message.time, "messages come again, but those in between cannot be replayed"); err != nil {
 			return err
 		}
 	}
@@ -110,6 +112,19 @@ func (m *monitor) commit(ctx context.Context) error {
 	return err
 }
 
+func (m *monitor) noticeGaps(ctx context.Context, caughtUp bool) (err error) {
+	if m.URL != nil && caughtUp {
+		err = m.noticeOutage(ctx)
+	}
+	if m.URL != nil && err == nil {
+		err = m.noticeRefusal(ctx)
+	}
+	if m.BMP != nil && err == nil {
+		err = m.noticeMissingRouters(ctx)
+	}
+	return err
+}
+
 // noticeOutage tells of a gap while it lasts, since it may never end.
 func (m *monitor) noticeOutage(ctx context.Context) error {
 	quiet := time.Since(m.heardAt)
@@ -121,7 +136,7 @@ func (m *monitor) noticeOutage(ctx context.Context) error {
 	if m.messages == 0 {
 		from = m.heardAt
 	}
-	return m.recordGap(ctx, from, from.Add(quiet), "no messages come; bgpscope keeps trying")
+	return m.recordGap(ctx, risLive, from, from.Add(quiet), "no messages come; bgpscope keeps trying")
 }
 
 // noticeRefusal tells of a gap when a subscription is not acknowledged, and of all of it once every one is.
@@ -130,15 +145,15 @@ func (m *monitor) noticeRefusal(ctx context.Context) error {
 	switch told := m.refusedSince; {
 	case refused && told.IsZero():
 		m.refusedSince = since
-		return m.recordGap(ctx, since, time.Now(), "the server does not acknowledge a subscription, so its messages may be lacking; bgpscope keeps trying")
+		return m.recordGap(ctx, risLive, since, time.Now(), "the server does not acknowledge a subscription, so its messages may be lacking; bgpscope keeps trying")
 	case !refused && !told.IsZero():
 		m.refusedSince = time.Time{}
-		return m.recordGap(ctx, told, time.Now(), "every subscription is acknowledged now, but what was missed cannot be replayed")
+		return m.recordGap(ctx, risLive, told, time.Now(), "every subscription is acknowledged now, but what was missed cannot be replayed")
 	}
 	return nil
 }
 
-func (m *monitor) recordGap(ctx context.Context, from, until time.Time, reason string) error {
+func (m *monitor) recordGap(ctx context.Context, source string, from, until time.Time, reason string) error {
 	m.log.printf("gap from %s until %s: %s", phrase.Time(from), phrase.Time(until), reason)
-	return m.outbox.RecordGaps(ctx, []notify.Gap{{Collector: "ris-live", Kind: "updates", From: from, Until: until, Status: "missing", Reason: reason}})
+	return m.outbox.RecordGaps(ctx, []notify.Gap{{Collector: source, Kind: "updates", From: from, Until: until, Status: "missing", Reason: reason}})
 }

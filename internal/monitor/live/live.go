@@ -1,4 +1,4 @@
-// Package live feeds RIPE's RIS Live stream through the detectors, into the database and its outbox.
+// Package live feeds RIPE's RIS Live stream, or the BMP of one's own routers, through the detectors, into the database and its outbox.
 package live
 
 import (
@@ -14,6 +14,7 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/base/retry"
 	"github.com/bgpscope/bgpscope/internal/db/database"
+	"github.com/bgpscope/bgpscope/internal/ingest/bmp"
 	"github.com/bgpscope/bgpscope/internal/monitor/notify"
 	"github.com/bgpscope/bgpscope/internal/monitor/scan"
 	"github.com/bgpscope/bgpscope/internal/refdata"
@@ -23,7 +24,8 @@ import (
 
 // Options is what to watch, and whom to tell.
 type Options struct {
-	URL        *url.URL // from [ParseURL]
+	URL        *url.URL      // from [ParseURL]; nil to follow only the routers
+	BMP        *bmp.Settings // nil if no router sends it
 	DB         string
 	References refdata.Files
 	Notify     notify.Destinations
@@ -83,6 +85,12 @@ func run(ctx context.Context, options Options, p pace) error {
 			m.log.printf("live-origin-only names %s, which the watchlist does not watch", asn)
 		}
 	}
+	if options.BMP != nil {
+		if err := m.listen(ctx); err != nil {
+			return err
+		}
+		defer m.routers.station.Close()
+	}
 	storing := context.WithoutCancel(ctx) // an interrupt must not drop the last commit
 	if m.scanner, err = scan.Open(storing, options.DB, scan.Options{References: options.References, Warn: m.log.print}); err != nil {
 		return err
@@ -119,6 +127,7 @@ type monitor struct {
 	outbox   *notify.Outbox
 	db       *database.DB
 	decoder  decoder
+	routers  routers
 	shown    map[int64]status
 
 	messages, events int
@@ -138,8 +147,16 @@ func (m *monitor) follow(ctx context.Context) error {
 	queue := make(chan *message, queuedMessages)
 	var others sync.WaitGroup
 	others.Go(func() {
+		if m.URL == nil {
+			<-ctx.Done()
+			close(queue)
+			return
+		}
 		(&stream{url: m.URL, interest: m.interest, receipts: &m.receipts, pace: m.pace, log: m.log}).run(ctx, queue)
 	})
+	if m.BMP != nil {
+		others.Go(func() { m.serveRouters(ctx) })
+	}
 	others.Go(func() { m.outbox.Serve(ctx, m.pace.deliver) })
 	others.Go(func() { m.report(ctx) })
 	err := m.consume(context.WithoutCancel(ctx), queue)
@@ -150,11 +167,11 @@ func (m *monitor) follow(ctx context.Context) error {
 	return err
 }
 
-// report writes the metrics and, while messages come and no subscription is refused, calls the heartbeat.
+// report writes the metrics and, while messages come, no subscription is refused and no router is missing, calls the heartbeat.
 func (m *monitor) report(ctx context.Context) {
 	for start := time.Now(); retry.Sleep(ctx, m.pace.report) == nil; {
 		_, refused := m.receipts.overdue(m.pace.receipt)
-		healthy := m.flowing.Swap(false) && !refused
+		healthy := (m.URL == nil || m.flowing.Swap(false) && !refused) && m.routers.complete()
 		err := m.outbox.WriteMetrics(ctx, m.Metrics, notify.Run{Command: "live", Start: start, End: time.Now(), Failed: !healthy})
 		if healthy {
 			err = errors.Join(err, m.Heartbeat.Ping(ctx))
