@@ -13,8 +13,8 @@ import (
 	"github.com/bgpscope/bgpscope/internal/text/output"
 )
 
-// probeFlags returns a command with every shared flag, and a function that prints their values.
-func probeFlags() (*cobra.Command, func() string) {
+// sampleFlags returns a command with every shared flag, and a function that prints their values.
+func sampleFlags() (*cobra.Command, func() string) {
 	var (
 		asn    bgp.ASN
 		asns   = []bgp.ASN{9}
@@ -23,8 +23,8 @@ func probeFlags() (*cobra.Command, func() string) {
 		span   time.Duration
 		format output.Format
 	)
-	cmd := probeReturning(nil)
-	cmd.Use, cmd.Args = "probe FILE", cobra.ExactArgs(1)
+	cmd := sampleReturning(nil)
+	cmd.Use, cmd.Args = "sample FILE", cobra.ExactArgs(1)
 	asnFlag(cmd, &asn, "origin", "")
 	asnListFlag(cmd, &asns, "peer", "")
 	prefixFlag(cmd, &prefix, "prefix", "")
@@ -35,8 +35,8 @@ func probeFlags() (*cobra.Command, func() string) {
 }
 
 func TestFlagsAreForgiving(t *testing.T) {
-	cmd, values := probeFlags()
-	status, stderr := runProbe(t.Context(), cmd, "file", "--origin", "1.10", "--peer", "as1, AS 2", "--peer", "3",
+	cmd, values := sampleFlags()
+	status, stderr := runSample(t.Context(), cmd, "file", "--origin", "1.10", "--peer", "as1, AS 2", "--peer", "3",
 		"--prefix", "138.16.68/22", "--since", "2008-02-24", "--keep", "2d", "--format", "CSV")
 	if want := "AS65546 [AS1 AS2 AS3] 138.16.68.0/22 1203811200 48h0m0s csv"; status != 0 || values() != want {
 		t.Errorf("got %s (%s), want %s", values(), stderr, want)
@@ -45,7 +45,7 @@ func TestFlagsAreForgiving(t *testing.T) {
 
 func TestWrongUsageIsExplained(t *testing.T) {
 	for line, want := range map[string]string{
-		"":                 "an argument is missing; usage: bgpscope probe FILE",
+		"":                 "an argument is missing; usage: bgpscope sample FILE",
 		"a b":              `unexpected argument "b"`,
 		"a --orign 1":      `unknown flag --orign (did you mean "--origin"?)`,
 		"a -prefix 1":      `unknown flag -prefix (did you mean "--prefix"?)`,
@@ -55,8 +55,8 @@ func TestWrongUsageIsExplained(t *testing.T) {
 		"a --since 1/2/08": `--since: "1/2/08" is not a time`,
 		"a --format json":  `--format: "json" is not one of table, jsonl, csv (did you mean "jsonl"?)`,
 	} {
-		cmd, _ := probeFlags()
-		if status, stderr := runProbe(t.Context(), cmd, strings.Fields(line)...); status != 2 || !strings.HasPrefix(stderr, "bgpscope: "+want) {
+		cmd, _ := sampleFlags()
+		if status, stderr := runSample(t.Context(), cmd, strings.Fields(line)...); status != 2 || !strings.HasPrefix(stderr, "bgpscope: "+want) {
 			t.Errorf("%q: status %d, stderr %q; want 2, %s", line, status, stderr, want)
 		}
 	}

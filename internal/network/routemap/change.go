@@ -164,7 +164,7 @@ func (c *Change) apply(route *bgp.Route, local *Local, sender bgp.ASN) {
 	case deleteCommunities:
 		deleteFrom(&route.Attrs, c.kinds, c.unwanted)
 	case prependOutside:
-		local.Outside = append(c.asns, local.Outside...) //nolint:gocritic // c.asns is clipped
+		local.Outside = append(c.asns, local.Outside...) // c.asns is clipped, so this never writes into it
 	case unmodelled:
 		local.meet(c.place)
 	default:

@@ -26,11 +26,11 @@ var extendedSubtypes = map[string]uint8{"rt": routeTarget, "target": routeTarget
 // parseExtended reads the "64500:1" or "192.0.2.1:1" of a route target or a site of origin.
 func parseExtended(subtype uint8, text string) (bgp.ExtendedCommunity, error) {
 	admin, number, _ := strings.Cut(text, ":")
-	layout, global, localBits := uint64(fourOctetAS), uint64(0), 16
 	asn, err := bgp.ParseASN(admin)
+	layout, global, localBits := uint64(fourOctetAS), uint64(asn), 16
 	if addr, addrErr := netip.ParseAddr(admin); addrErr == nil {
 		layout, global, err = ipv4Address, uint64(binary.BigEndian.Uint32(addr.AsSlice())), nil
-	} else if global = uint64(asn); asn <= math.MaxUint16 {
+	} else if asn <= math.MaxUint16 {
 		layout, localBits = twoOctetAS, 32
 	}
 	local, localErr := strconv.ParseUint(number, 10, localBits)

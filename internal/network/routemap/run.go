@@ -63,10 +63,12 @@ func (r *run) term(t *Term) verdict {
 	for i := range t.Changes {
 		t.Changes[i].apply(r.route, r.local, r.session.Sender)
 	}
-	if t.Default == Accept {
+	switch t.Default {
+	case Accept:
 		r.fallback = acceptByDefault
-	} else if t.Default == Reject {
+	case Reject:
 		r.fallback = rejectByDefault
+	default:
 	}
 	if t.Call != nil && !r.accepts(t.Call) {
 		return rejected

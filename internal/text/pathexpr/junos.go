@@ -43,7 +43,7 @@ func translateJunos(source string) (string, error) {
 			pattern.WriteString(`(?: \d+)`)
 		case token == "(":
 			pattern.WriteString("(?:")
-		case strings.Contains(")|*+?", token) || token[0] == '{' && len(token) > 1:
+		case strings.ContainsAny(token[:1], ")|*+?") || token[0] == '{' && len(token) > 1:
 			pattern.WriteString(token)
 		default:
 			ranges, err := parseRanges(token)

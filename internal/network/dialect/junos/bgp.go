@@ -98,7 +98,7 @@ func (n *neighbor) read(address *stanza.Cursor) {
 	n.Read(n.levels[0].Inherit(n.levels[1:]...).Without("import", "export", "family"), n.scope, n.readSetting)
 	n.settleASes()
 	if n.RemoteAS == 0 || n.vrf.BGP.ASN == 0 {
-		n.Note(config.NotModelled, n.scope, n.Session.Place, "the neighbor lacks a peer-as, or the router an autonomous-system, so there is no session")
+		n.Note(config.NotModelled, n.scope, n.Place, "the neighbor lacks a peer-as, or the router an autonomous-system, so there is no session")
 		return
 	}
 	if !n.advertisePeerAS && !n.family.ASOverride {
@@ -240,7 +240,7 @@ func (n *neighbor) importChain() routemap.Chain {
 
 func (n *neighbor) exportChain() routemap.Chain {
 	named := n.named("export", use{instance: n.instance, leavesAS: !n.internal}, n.rejectsOut)
-	policies := slices.Concat(n.exportable(n.Session.Place.Line), n.settings(n.beforeExport), named)
+	policies := slices.Concat(n.exportable(n.Place.Line), n.settings(n.beforeExport), named)
 	return routemap.NewChain(policies...).ByDefault(routemap.ProtocolIn(routemap.BGP))
 }
 
@@ -248,13 +248,13 @@ func (n *neighbor) settings(terms []routemap.Term) []*routemap.Policy {
 	if terms == nil {
 		return nil
 	}
-	return []*routemap.Policy{routemap.NewPolicy("neighbor", n.Session.Place, terms...)}
+	return []*routemap.Policy{routemap.NewPolicy("neighbor", n.Place, terms...)}
 }
 
 func (n *neighbor) named(direction string, u use, rejectsWithout bool) []*routemap.Policy {
 	names := n.nearest(direction).Values()
 	if names == nil && rejectsWithout && !n.internal {
-		return []*routemap.Policy{routemap.NewRouteMap("no-policy", n.Session.Place)}
+		return []*routemap.Policy{routemap.NewRouteMap("no-policy", n.Place)}
 	}
 	return n.policies.chain(names, u, n.scope)
 }

@@ -3,6 +3,7 @@ package junos
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
@@ -88,7 +89,7 @@ func parse(text, file string) (*config.Router, error) {
 
 func (p *parser) readRoutingInstance(name string, b stanza.Block, as autonomousSystem) {
 	for _, kind := range b.Under("instance-type").Values() {
-		if !strings.Contains(" vrf virtual-router forwarding no-forwarding ", " "+kind.Text+" ") {
+		if !slices.Contains([]string{"vrf", "virtual-router", "forwarding", "no-forwarding"}, kind.Text) {
 			return // it switches frames
 		}
 	}

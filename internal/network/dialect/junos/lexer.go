@@ -78,9 +78,10 @@ func (l *lexer) takeThrough(closing, width int) string {
 
 func closingQuote(text string) int {
 	for i := 1; i < len(text); i++ {
-		if text[i] == '\\' {
+		switch text[i] {
+		case '\\':
 			i++
-		} else if text[i] == '"' {
+		case '"':
 			return i
 		}
 	}
