@@ -8,7 +8,7 @@ import (
 // Paths is every router's forwarding table under link state. It is safe for concurrent use.
 type Paths struct {
 	topology  *Topology
-	routes    [][]Route // by router and destination
+	tables    []table // by router
 	interArea [][]bool
 	unit      Cost
 }
@@ -17,7 +17,7 @@ type Paths struct {
 // within each area that it has a link in, and a path within an area is preferred
 // to any between areas, whatever it costs (RFC 2328 section 11).
 func (t *Topology) ShortestPaths() *Paths {
-	p := &Paths{t, make([][]Route, t.Len()), make([][]bool, t.Len()), t.unit()}
+	p := &Paths{t, make([]table, t.Len()), make([][]bool, t.Len()), t.unit()}
 	borders := make([][]int, len(t.areas))
 	for i, area := range t.areas {
 		borders[i] = t.borders(area)
@@ -41,14 +41,14 @@ func (t *Topology) ShortestPaths() *Paths {
 // heeds: on the backbone, only those sent there (RFC 2328 section 16.2).
 func (p *Paths) addIntraArea(r int, borders [][]int) (exits []Update) {
 	t := p.topology
-	p.routes[r], p.interArea[r] = noRoutes(t.Len(), r), make([]bool, t.Len())
+	best := noRoutes(t.Len(), r)
 	for i, area := range t.areas {
 		if !area.has(r) {
 			continue
 		}
 		routes := area.shortestPaths(r, nil)
 		for destination, route := range routes {
-			p.routes[r][destination].offer(route)
+			best[destination].offer(route)
 		}
 		for _, border := range borders[i] {
 			if (area.id == Backbone) == t.onBackbone(r) && border != r {
@@ -56,19 +56,26 @@ func (p *Paths) addIntraArea(r int, borders [][]int) (exits []Update) {
 			}
 		}
 	}
+	p.tables[r], p.interArea[r] = pack(best), make([]bool, t.Len())
 	return exits
 }
 
 func (p *Paths) addInterArea(r int, exits []Update) {
-	for destination, route := range p.routes[r] {
-		if route.Cost < Unreachable {
+	if len(exits) == 0 {
+		return
+	}
+	routes := make([]Route, p.topology.Len())
+	for destination := range routes {
+		route := &routes[destination]
+		if *route = p.Route(r, destination); route.Cost < Unreachable {
 			continue
 		}
 		for _, exit := range exits {
 			route.offer(Route{exit.Cost + p.summary(exit.Destination, destination, p.topology.onBackbone(r)), exit.NextHops})
 		}
-		p.routes[r][destination], p.interArea[r][destination] = route, route.Cost < Unreachable
+		p.interArea[r][destination] = route.Cost < Unreachable
 	}
+	p.tables[r] = pack(routes)
 }
 
 // summary returns the cost at which a border router offers a destination. The
@@ -77,7 +84,7 @@ func (p *Paths) summary(border, destination int, toBackbone bool) Cost {
 	if toBackbone && p.interArea[border][destination] {
 		return Unreachable
 	}
-	return p.routes[border][destination].Cost
+	return p.Cost(border, destination)
 }
 
 // unit returns the largest power of ten, up to One, of which every cost is a multiple.
@@ -90,13 +97,13 @@ func (t *Topology) unit() Cost {
 }
 
 // Route returns one router's route to another.
-func (p *Paths) Route(from, to int) Route { return p.routes[from][to] }
+func (p *Paths) Route(from, to int) Route { return p.tables[from].route(to) }
 
 // Cost returns the cost from one router to another, which may be [Unreachable].
-func (p *Paths) Cost(from, to int) Cost { return p.routes[from][to].Cost }
+func (p *Paths) Cost(from, to int) Cost { return p.tables[from].costs[to] }
 
 // NextHops returns the neighbours among which from shares its traffic for to.
-func (p *Paths) NextHops(from, to int) []int { return p.routes[from][to].NextHops }
+func (p *Paths) NextHops(from, to int) []int { return p.Route(from, to).NextHops }
 
 // InterArea reports whether the route was learned from a border router's summary.
 func (p *Paths) InterArea(from, to int) bool { return p.interArea[from][to] }
