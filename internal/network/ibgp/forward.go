@@ -29,8 +29,8 @@ type Trace struct {
 func (s *Solver) Forward(from int) Trace {
 	j := Trace{Routers: []int{from}, Fate: Dropped, Entry: NoRoute}
 	for at, chooser := from, from; ; {
-		if !s.net.Tunnels || s.Chosen(chooser) == NoRoute || s.Choice(chooser).Router == at {
-			chooser = s.chooserAt(at, chooser)
+		if !s.inTunnel(at, chooser) {
+			chooser = at
 		}
 		hop := s.nextHop(at, chooser)
 		if len(hop.Routers) == 0 {
@@ -48,12 +48,12 @@ func (s *Solver) Forward(from int) Trace {
 	}
 }
 
-// chooserAt returns whose choice a packet follows at a router. A tunnel that ends at a neighbour leads right to it.
-func (s *Solver) chooserAt(at, last int) int {
-	if s.net.Tunnels && s.Chosen(last) != NoRoute && s.entries[s.Chosen(last)].Router == at {
-		return last
+// inTunnel reports whether a packet at a router still follows the choice of the one at which it entered the tunnel.
+func (s *Solver) inTunnel(at, chooser int) bool {
+	if !s.net.Tunnels || s.Chosen(chooser) == NoRoute {
+		return false
 	}
-	return at
+	return s.Choice(chooser).Router != at || s.entries[s.Chosen(chooser)].Router == at
 }
 
 // Egress returns the Entry of a packet's trace, which is worked out once for each class.

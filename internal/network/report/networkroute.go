@@ -43,7 +43,7 @@ func (v Network) overview(e *netview.Explanation) string {
 	var caveats []string
 	for _, router := range e.Routers {
 		if best := router.Best(); best != nil {
-			choices.Add(router.Router, fmt.Sprint(best.Exit), decidedByCell(best.Outcome), forwardingCell(best))
+			choices.Add(router.Router, fmt.Sprint(best.Exit), decidedByCell(best.Outcome), v.forwardingCell(best))
 		} else {
 			choices.Add(router.Router, "no route", "-", "-")
 		}
@@ -65,7 +65,7 @@ func (v Network) contest(e *netview.Explanation, router *netview.RouterExplanati
 		if best.DecidedBy == decision.OnlyRoute {
 			how = "the only route that it hears"
 		}
-		verdict = fmt.Sprintf("%s chooses %s, %s.\nForwarding: %s.", router.Router, best.Exit, how, forwardingCell(best))
+		verdict = fmt.Sprintf("%s chooses %s, %s.\nForwarding: %s.", router.Router, best.Exit, how, v.forwardingCell(best))
 	}
 	unheard := slices.DeleteFunc(slices.Clone(e.Border), func(b netview.Candidate) bool {
 		return slices.ContainsFunc(router.Candidates, func(c netview.Candidate) bool {
@@ -112,12 +112,14 @@ func costCell(c netview.Candidate) string {
 	return c.IGPCost.String()
 }
 
-func forwardingCell(c *netview.Candidate) string {
+func (v Network) forwardingCell(c *netview.Candidate) string {
 	way := strings.Join(c.Forwarding, " > ")
 	if c.Fate != ibgp.Delivered {
 		return fmt.Sprintf("%s (%s)", way, c.Fate)
 	}
-	if end := c.Forwarding[len(c.Forwarding)-1]; end != c.Exit.Router {
+	// Among configured routers a packet may go on into another AS.
+	goesOn := v.Model.Network.Configured() && slices.Contains(c.Forwarding, c.Exit.Router)
+	if end := c.Forwarding[len(c.Forwarding)-1]; end != c.Exit.Router && !goesOn {
 		return way + " (deflected)"
 	}
 	return way
