@@ -136,6 +136,13 @@ func (e *Event) Originated() (time.Time, bool) {
 	return time.Unix(int64(e.originated), 0).UTC(), e.originated != 0
 }
 
+// SetOriginated sets what [Event.Originated] returns. A time outside 1970 to 2106 stands for none.
+func (e *Event) SetOriginated(t time.Time) {
+	if e.originated = uint32(t.Unix()); int64(e.originated) != t.Unix() {
+		e.originated = 0
+	}
+}
+
 // Route returns the route as a view of e. Clone it to keep it.
 func (e *Event) Route() bgp.Route {
 	return bgp.Route{Prefix: e.Prefix, Peer: e.Peer, PathID: e.PathID, RouterID: e.RouterID, Attrs: *e.Attrs()}
@@ -158,6 +165,15 @@ func DecodeAttrs(b []byte, a *bgp.Attrs) error {
 		return errNotAttrs
 	}
 	block.Decode(a)
+	return nil
+}
+
+// ViewAttrs gives e the attributes that [Event.AppendAttrs] wrote, as a view of b.
+func (e *Event) ViewAttrs(b []byte) error {
+	if !e.attrs.View(b) {
+		e.attrs = attr.Block{}
+		return errNotAttrs
+	}
 	return nil
 }
 

@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/analyze/dump"
 	"github.com/bgpscope/bgpscope/internal/analyze/ribdiff"
+	"github.com/bgpscope/bgpscope/internal/ingest/filter"
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 )
 
@@ -27,13 +27,13 @@ updates, which stands for the table at its end.`,
 	}
 	var (
 		printer ribdiff.Printer
-		peers   []dump.Peer
+		peers   []filter.Peer
 		within  func(netip.Prefix) bool
 	)
 	cmd.Flags().BoolVar(&printer.ByPeer, "by-peer", false, "compare each peer's table by itself")
 	cmd.Flags().BoolVar(&printer.SummaryOnly, "summary", false, "print only the counts")
 	listFlag(cmd, &printer.Kinds, "change", "KIND", "list only these changes: added, removed, origin, path", oneOf(ribdiff.Kinds()...))
-	listFlag(cmd, &peers, "peer", "PEER", "only these peers, by address or AS", dump.ParsePeer)
+	listFlag(cmd, &peers, "peer", "PEER", "only these peers, by address or AS", filter.ParsePeer)
 	withinFlag(cmd, &within)
 	formatFlag(cmd, &printer.Format)
 	in := feedFlags(cmd, namesFlag)
@@ -51,7 +51,7 @@ updates, which stands for the table at its end.`,
 			warnWithoutRIB(cmd, sides[i].Files, args[i]+" stands only for the routes that its updates mention")
 		}
 		diff, err := ribdiff.Load(cmd.Context(), sides[0], sides[1], func(peer bgp.Peer) bool {
-			return len(peers) == 0 || slices.ContainsFunc(peers, func(p dump.Peer) bool { return p.Matches(peer) })
+			return len(peers) == 0 || slices.ContainsFunc(peers, func(p filter.Peer) bool { return p.Matches(peer) })
 		})
 		if err != nil {
 			return err

@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/analyze/dump"
+	"github.com/bgpscope/bgpscope/internal/ingest/filter"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/internal/text/spelling"
@@ -48,9 +48,9 @@ func withinFlag(cmd *cobra.Command, keep *func(netip.Prefix) bool) {
 	releasedAs(cmd, "within", "prefix")
 }
 
-func matchFlag(cmd *cobra.Command, matches *[]dump.Match) {
+func matchFlag(cmd *cobra.Command, matches *[]filter.Match) {
 	listFlag(cmd, matches, "match", "MATCH", "which prefixes match (covering adds less-specifics, covered more-specifics): exact, covering, covered",
-		oneOf(dump.Exact, dump.Covering, dump.Covered))
+		oneOf(filter.Exact, filter.Covering, filter.Covered))
 }
 
 // limitFlag adds --limit, with a note on its default.

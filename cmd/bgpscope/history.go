@@ -7,8 +7,8 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/analyze/dump"
 	"github.com/bgpscope/bgpscope/internal/export/clickhouse"
+	"github.com/bgpscope/bgpscope/internal/ingest/filter"
 	"github.com/bgpscope/bgpscope/store"
 )
 
@@ -27,7 +27,7 @@ rows that export has loaded.`,
 		Args: cobra.ExactArgs(1),
 	}
 	lookUp, loadPrinter := historyFlags(cmd), printerFlag(referenceFlags(cmd, namesFlag))
-	var matches []dump.Match
+	var matches []filter.Match
 	matchFlag(cmd, &matches)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		prefix, err := bgp.ParsePrefix(args[0])
@@ -75,12 +75,12 @@ func historyFlags(cmd *cobra.Command) func(netip.Prefix, store.Scope) ([]anomaly
 	}
 }
 
-func historyScope(prefix netip.Prefix, given []dump.Match) (scope store.Scope) {
+func historyScope(prefix netip.Prefix, given []filter.Match) (scope store.Scope) {
 	if given == nil && prefix.IsSingleIP() {
 		return store.Covering
 	}
 	for _, match := range given {
-		scope |= map[dump.Match]store.Scope{dump.Covering: store.Covering, dump.Covered: store.Covered}[match]
+		scope |= map[filter.Match]store.Scope{filter.Covering: store.Covering, filter.Covered: store.Covered}[match]
 	}
 	return scope
 }

@@ -41,7 +41,7 @@ missing; 4 findings.`,
 	)
 	root.AddCommand(
 		newBGPDumpCommand(),
-		newDumpCommand(), newStatsCommand(), newRouteCommand(), newBestCommand(), newASCommand(), newDiffCommand(), newChurnCommand(),
+		newDumpCommand(), newCountCommand(), newStatsCommand(), newRouteCommand(), newBestCommand(), newASCommand(), newDiffCommand(), newChurnCommand(),
 		newFetchCommand(), newExportCommand(),
 		newWhatIfCommand(), newCheckCommand(), newProbeCommand(), newIGPCommand(), newInferCommand(), newSimulateCommand(),
 		newScanCommand(), newAlertsCommand(), newHistoryCommand(), newWatchCommand(), newDrillCommand(), newServeCommand(), newReportCommand(),

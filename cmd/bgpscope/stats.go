@@ -14,20 +14,24 @@ func newStatsCommand() *cobra.Command {
 		Short:   "Count the routes, prefixes, peers and damage in MRT files",
 		Long: `Count what MRT files hold: RIB routes, announcements and withdrawals; distinct
 prefixes by length; each peer with the size of its tables; BGP messages by type;
-and damage by kind. The counts are over all the files together.`,
+and damage by kind. The counts are over all the files together, and over the
+events that pass the filters, which are those of dump.`,
 		Example: `  bgpscope stats fixtures/youtube-2008
   bgpscope stats rib.20260730.1400.bz2 --format jsonl`,
 		Args: cobra.MinimumNArgs(1),
 	}
 	var format output.Format
 	formatFlag(cmd, &format)
-	in := feedFlags(cmd, namesFlag)
+	in := eventFilterFlags(cmd, namesFlag)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if err := in.settleWithoutVerdicts(); err != nil {
+			return err
+		}
 		files, err := in.list(args)
 		if err != nil {
 			return err
 		}
-		report, err := stats.Collect(cmd.Context(), files, in.options())
+		report, err := stats.Collect(cmd.Context(), files, in.filter.Options(in.options()))
 		if err != nil {
 			return err
 		}

@@ -45,7 +45,7 @@ func TestSharedCases(t *testing.T) {
 		lost := false
 		opts := feed.Options{Warn: func(w feed.Warning) { lost = lost || w.Lost }}
 		files, _ := feed.List([]string{testenv.Shared(t, "cases/mrt/"+c.File)}, opts)
-		err := (&dump.Job{Format: output.FormatJSONL}).Run(t.Context(), files, opts, &out)
+		err := (&dump.Job{Layout: output.Layout{Format: output.FormatJSONL}}).Run(t.Context(), files, opts, &out)
 		got := decodeLines[jsonRow](t, out.Bytes())
 		if len(got) != len(c.Routes) || (err != nil) != (c.Exit == 1) || lost != (c.Exit != 0) {
 			t.Errorf("%s: %d rows, lost %t, error %v; want %d rows and status %d", c.File, len(got), lost, err, len(c.Routes), c.Exit)

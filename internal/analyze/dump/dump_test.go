@@ -9,6 +9,7 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/base/testenv"
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
+	"github.com/bgpscope/bgpscope/internal/ingest/filter"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/internal/text/pathexpr"
 	"github.com/bgpscope/bgpscope/mrt"
@@ -44,39 +45,49 @@ func dumped(t *testing.T, job *Job, text string) string {
 	return out.String()
 }
 
-func parsed[T any](value T, err error) []T {
-	if err != nil {
-		panic(err)
+func choice[T any](parse func(string) (T, error), texts ...string) (c filter.Choice[T]) {
+	for _, text := range texts {
+		if err := c.Add(text, parse); err != nil {
+			panic(err)
+		}
 	}
-	return []T{value}
+	return c
 }
 
 func TestFiltersKeepTheSameEventsAsTextAndAsMRT(t *testing.T) {
+	type F = filter.Filter
 	lines := slices.Collect(strings.Lines(sample))
 	for name, c := range map[string]struct {
-		filter Filter
+		filter F
 		want   []int
 	}{
-		"none":      {Filter{}, []int{0, 1, 2, 3, 4}},
-		"kind":      {Filter{Kinds: []mrt.Kind{mrt.Withdraw, mrt.StateChange}}, []int{3, 4}},
-		"time":      {Filter{Since: time.Unix(1000000001, 0), Until: time.Unix(1000000003, 0)}, []int{1, 2}},
-		"peer's AS": {Filter{Peers: parsed(ParsePeer("AS2"))}, []int{1, 2, 4}},
-		"peer":      {Filter{Peers: parsed(ParsePeer("192.0.2.1"))}, []int{0, 3}},
-		"exact":     {Filter{Prefixes: parsed(ParsePrefix("10.0.0.0/8"))}, []int{0, 3}},
-		"covered":   {Filter{Prefixes: parsed(ParsePrefix("10.0.0.0/9")), Matches: []Match{Covered}}, []int{1}},
-		"address":   {Filter{Prefixes: parsed(ParsePrefix("10.1.2.3"))}, []int{0, 1, 3}},
-		"family":    {Filter{Family: IPv6}, []int{2}},
-		"origin":    {Filter{Origins: []bgp.ASN{7}}, []int{0}},
-		"path":      {Filter{Path: pathexpr.MustCompile("_7_")}, []int{0, 1}},
-		"community": {Filter{Communities: parsed(ParseCommunity("1:2"))}, []int{0}},
-		"two":       {Filter{Family: IPv4, Peers: parsed(ParsePeer("2"))}, []int{1}},
+		"none":       {F{}, []int{0, 1, 2, 3, 4}},
+		"kind":       {F{Kinds: filter.Choice[mrt.Kind]{Wanted: []mrt.Kind{mrt.Withdraw, mrt.StateChange}}}, []int{3, 4}},
+		"time":       {F{Since: time.Unix(1000000001, 0), Until: time.Unix(1000000003, 0)}, []int{1, 2}},
+		"peer's AS":  {F{Peers: choice(filter.ParsePeer, "AS2")}, []int{1, 2, 4}},
+		"peer":       {F{Peers: choice(filter.ParsePeer, "192.0.2.1")}, []int{0, 3}},
+		"not peer":   {F{Peers: choice(filter.ParsePeer, "!192.0.2.1")}, []int{1, 2, 4}},
+		"exact":      {F{Prefixes: choice(filter.ParsePrefix, "10.0.0.0/8")}, []int{0, 3}},
+		"covered":    {F{Prefixes: choice(filter.ParsePrefix, "10.0.0.0/9"), Matches: []filter.Match{filter.Covered}}, []int{1}},
+		"address":    {F{Prefixes: choice(filter.ParsePrefix, "10.1.2.3")}, []int{0, 1, 3}},
+		"but":        {F{Within: choice(filter.ParsePrefix, "10/8", "!10.1/16")}, []int{0, 3}},
+		"length":     {F{PrefixLengths: choice(filter.ParsePrefixLength, "9-", "!32")}, []int{1}},
+		"family":     {F{Family: filter.IPv6}, []int{2}},
+		"origin":     {F{Origins: choice(bgp.ParseASN, "7")}, []int{0}},
+		"not origin": {F{Origins: choice(bgp.ParseASN, "!7")}, []int{1, 2}},
+		"path":       {F{Paths: choice(pathexpr.Compile, "_7_")}, []int{0, 1}},
+		"not path":   {F{Paths: choice(pathexpr.Compile, "_7_", "!^1_")}, []int{1}},
+		"long path":  {F{PathLengths: choice(filter.ParsePathLength, "3-")}, []int{1}},
+		"community":  {F{Communities: choice(filter.ParseCommunity, "1:2")}, []int{0}},
+		"wildcard":   {F{Communities: choice(filter.ParseCommunity, "!*:1-2")}, []int{1, 2}},
+		"two":        {F{Family: filter.IPv4, Peers: choice(filter.ParsePeer, "2")}, []int{1}},
 	} {
 		want := ""
 		for _, i := range c.want {
 			want += lines[i]
 		}
-		direct := dumped(t, &Job{Filter: c.filter, Format: FormatBGPDump}, sample)
-		viaMRT := dumped(t, &Job{Format: FormatBGPDump}, dumped(t, &Job{Filter: c.filter, Format: FormatMRT}, sample))
+		direct := dumped(t, &Job{Selection: Selection{Filter: c.filter}, Layout: output.Layout{Format: FormatBGPDump}}, sample)
+		viaMRT := dumped(t, &Job{Layout: output.Layout{Format: FormatBGPDump}}, dumped(t, &Job{Selection: Selection{Filter: c.filter}, Layout: output.Layout{Format: FormatMRT}}, sample))
 		if direct != want || viaMRT != want {
 			t.Errorf("%s: got\n%sand through MRT\n%s", name, direct, viaMRT)
 		}
@@ -93,7 +104,7 @@ func TestRows(t *testing.T) {
 		output.FormatCSV:   {"type,time,peer_ip,", ",10.1.0.0/16,,2 7 8,8,IGP,"},
 		output.FormatTable: {"PREFIX         PATH OR EVENT\n", "2001:db8::/32  2 9\n"},
 	} {
-		got := dumped(t, &Job{Format: format}, sample)
+		got := dumped(t, &Job{Layout: output.Layout{Format: format}}, sample)
 		for _, want := range wants {
 			if strings.Count(got, want) != 1 {
 				t.Errorf("want %s once in\n%s", want, got)

@@ -49,29 +49,47 @@ type row struct {
 
 	Best bool   `json:"best,omitempty"`
 	VRF  string `json:"vrf,omitempty"`
+
+	Collector  string    `json:"collector,omitempty"`
+	Originated time.Time `json:"originated"`
 }
 
 // rowMaker makes one row after another in the same memory.
 type rowMaker struct {
-	job *Job
-	row row
+	judge                 *Judge
+	needsPath, needsAttrs bool
+	row                   row
+	path                  bgp.Path
 
 	pathID, localPref, med uint32
 	originASN, otc         bgp.ASN
+}
+
+// newRowMaker returns a rowMaker that decodes no more than the keys need. No keys stand for all.
+func newRowMaker(judge *Judge, keys []string) *rowMaker {
+	m := &rowMaker{judge: judge, needsPath: len(keys) == 0, needsAttrs: len(keys) == 0}
+	for _, key := range keys {
+		switch key {
+		case "type", "time", "peer_ip", "peer_asn", "prefix", "path_id", "collector", "originated", "rov", "aspa",
+			"file", "minute", "hour", "day", "family", "prefix_length":
+		case "path", "origin_asn", "path_length", "asn":
+			m.needsPath = true
+		default:
+			m.needsAttrs = true
+		}
+	}
+	return m
 }
 
 func (m *rowMaker) rowOf(e *mrt.Event) *row {
 	m.row = row{
 		Type: e.Kind.String(), Time: e.Time, PeerIP: e.Peer.Addr, PeerASN: e.Peer.ASN,
 		Prefix: e.Prefix, PathID: pointTo(&m.pathID, e.PathID), Multicast: e.Multicast, Local: e.Local, Best: e.Best, VRF: e.VRF,
+		Collector: e.Collector,
 	}
 	switch {
 	case e.HasRoute():
-		m.addAttrs(e.Attrs())
-		if m.job.RPKI != nil {
-			rov, aspa := m.job.judge(e)
-			m.row.ROV, m.row.ASPA = rov.String(), aspa.String()
-		}
+		m.addRoute(e)
 	case e.Kind == mrt.StateChange:
 		m.row.OldState, m.row.NewState = e.OldState.String(), e.NewState.String()
 	case e.Kind == mrt.Message:
@@ -81,15 +99,31 @@ func (m *rowMaker) rowOf(e *mrt.Event) *row {
 	return &m.row
 }
 
+func (m *rowMaker) addRoute(e *mrt.Event) {
+	r := &m.row
+	if originated, known := e.Originated(); known {
+		r.Originated = originated
+	}
+	if m.needsPath {
+		m.path, r.Path = e.Path(), &m.path
+		if origin, has := m.path.Origin(); has {
+			m.originASN, r.OriginASN = origin, &m.originASN
+		}
+	}
+	if m.needsAttrs {
+		m.addAttrs(e.Attrs())
+	}
+	if m.judge != nil {
+		r.ROV, r.ASPA = m.judge.Verdicts(e)
+	}
+}
+
 func (m *rowMaker) addAttrs(a *bgp.Attrs) {
 	r := &m.row
-	r.Path, r.NextHop, r.OriginatorID, r.ClusterList = &a.Path, a.NextHop, a.OriginatorID, a.ClusterList
+	r.NextHop, r.OriginatorID, r.ClusterList = a.NextHop, a.OriginatorID, a.ClusterList
 	r.LocalPref, r.MED, r.OTC = pointTo(&m.localPref, a.LocalPref), pointTo(&m.med, a.MED), pointTo(&m.otc, a.OTC)
 	r.Communities, r.LargeCommunities, r.ExtendedCommunities = a.Communities, a.LargeCommunities, a.ExtendedCommunities
 	r.OtherAttributes = describeAttributes(a.Unknown)
-	if origin, has := a.Path.Origin(); has {
-		r.OriginASN = pointTo(&m.originASN, bgp.Some(origin))
-	}
 	if a.Origin != bgp.OriginAbsent {
 		r.Origin = a.Origin.String()
 	}
@@ -111,15 +145,17 @@ func pointTo[T ~uint32](place *T, o bgp.Optional[T]) *T {
 	return place
 }
 
-func (j *Job) columns() []output.Column[*row] {
+func (j *Job) columns(hasCollector bool) []output.Column[*row] {
 	return []output.Column[*row]{
-		output.TextColumn("TIME", func(r *row) string { return phrase.Time(r.Time) }),
-		output.TextColumn("TYPE", (*row).typeCell),
+		output.TextColumn("TIME", func(r *row) string { return phrase.Time(r.Time) }).If(j.At.IsZero()),
+		output.TextColumn("TYPE", (*row).typeCell).If(j.At.IsZero()),
+		output.TextColumn("ORIGINATED", (*row).originatedCell).If(!j.At.IsZero()),
+		output.TextColumn("COLLECTOR", func(r *row) string { return r.Collector }).If(hasCollector),
 		output.TextColumn("PEER", func(r *row) string { return r.PeerIP.String() }),
 		output.TextColumn("PEER AS", func(r *row) string { return j.Names.Label(r.PeerASN) }),
 		output.TextColumn("PREFIX", (*row).prefixCell),
-		output.TextColumn("ROV", func(r *row) string { return r.ROV }).If(j.RPKI != nil),
-		output.TextColumn("ASPA", func(r *row) string { return r.ASPA }).If(j.RPKI != nil),
+		output.TextColumn("ROV", func(r *row) string { return r.ROV }).If(j.Judge != nil),
+		output.TextColumn("ASPA", func(r *row) string { return r.ASPA }).If(j.Judge != nil),
 		output.TextColumn("ORIGIN", j.originCell).If(j.Names != nil),
 		output.TextColumn("PATH OR EVENT", (*row).lastCell),
 	}
@@ -130,6 +166,13 @@ func (j *Job) originCell(r *row) string {
 		return ""
 	}
 	return j.Names.Label(*r.OriginASN)
+}
+
+func (r *row) originatedCell() string {
+	if r.Originated.IsZero() {
+		return "-"
+	}
+	return phrase.Time(r.Originated)
 }
 
 func (r *row) typeCell() string {

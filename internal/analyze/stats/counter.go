@@ -19,7 +19,7 @@ type counter struct {
 	Report
 	messages [256]int64
 
-	peers    map[bgp.Peer]*peerCounter
+	peers    map[session]*peerCounter
 	lastPeer *peerCounter
 	snapshot int // tells one RIB from the next
 
@@ -31,6 +31,11 @@ type counter struct {
 
 	origins    map[bgp.ASN]struct{}
 	lastOrigin bgp.Optional[bgp.ASN]
+}
+
+type session struct {
+	bgp.Peer
+	collector string
 }
 
 type peerCounter struct {
@@ -56,7 +61,7 @@ func (t *tableCounter) count(snapshot int, at time.Time) {
 
 func newCounter() *counter {
 	return &counter{
-		peers: map[bgp.Peer]*peerCounter{}, origins: map[bgp.ASN]struct{}{},
+		peers: map[session]*peerCounter{}, origins: map[bgp.ASN]struct{}{},
 		ipv4: map[uint64]struct{}{}, ipv6: map[[17]byte]struct{}{},
 	}
 }
@@ -79,26 +84,27 @@ func (c *counter) count(e *mrt.Event) error {
 	case e.Kind == mrt.Message:
 		typ, _ := e.Message()
 		c.messages[typ]++
-		c.peer(e.Peer)
+		c.peer(e)
 	case e.Kind == mrt.StateChange:
 		c.StateChanges++
-		if peer := c.peer(e.Peer); e.SessionDown() {
+		if peer := c.peer(e); e.SessionDown() {
 			peer.SessionDrops++
 		}
 	case e.Local:
 		c.Sent++
 	default:
-		c.countRoute(e, c.peer(e.Peer))
+		c.countRoute(e, c.peer(e))
 	}
 	return nil
 }
 
-func (c *counter) peer(id bgp.Peer) *peerCounter {
-	if last := c.lastPeer; last != nil && last.IP == id.Addr && last.ASN == id.ASN {
+func (c *counter) peer(e *mrt.Event) *peerCounter {
+	id := session{e.Peer, e.Collector}
+	if last := c.lastPeer; last != nil && last.IP == id.Addr && last.ASN == id.ASN && last.Collector == id.collector {
 		return last
 	}
 	if c.lastPeer = c.peers[id]; c.lastPeer == nil {
-		c.lastPeer = &peerCounter{Peer: Peer{IP: id.Addr, ASN: id.ASN}}
+		c.lastPeer = &peerCounter{Peer: Peer{IP: id.Addr, ASN: id.ASN, Collector: id.collector}}
 		c.peers[id] = c.lastPeer
 	}
 	return c.lastPeer
@@ -184,7 +190,7 @@ func (c *counter) report(summary feed.Summary) *Report {
 		r.addPeer(peer.Peer)
 	}
 	slices.SortFunc(r.PeerList, func(a, b Peer) int {
-		return cmp.Or(cmp.Compare(b.activity(), a.activity()), a.IP.Compare(b.IP), cmp.Compare(a.ASN, b.ASN))
+		return cmp.Or(cmp.Compare(b.activity(), a.activity()), a.IP.Compare(b.IP), cmp.Compare(a.ASN, b.ASN), cmp.Compare(a.Collector, b.Collector))
 	})
 	return &r
 }

@@ -61,6 +61,7 @@ func (r *Report) peerTable(names *registry.Names) *output.Table {
 		return output.CountColumn(header, count).If(slices.ContainsFunc(r.PeerList, func(p Peer) bool { return count(p) > 0 }))
 	}
 	return output.Filled(r.PeerList,
+		output.TextColumn("COLLECTOR", func(p Peer) string { return p.Collector }),
 		output.TextColumn("PEER", func(p Peer) string { return p.IP.String() }),
 		output.TextColumn("AS", func(p Peer) string { return names.Label(p.ASN) }),
 		counted("IPV4 TABLE", func(p Peer) int64 { return p.IPv4Table }),

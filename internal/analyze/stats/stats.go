@@ -60,6 +60,7 @@ type Peer struct {
 	Announcements int64      `json:"announcements"`
 	Withdrawals   int64      `json:"withdrawals"`
 	SessionDrops  int64      `json:"session_drops"`
+	Collector     string     `json:"collector,omitempty"`
 }
 
 // Damage is how often one kind of damage was met.

@@ -25,6 +25,8 @@ type Options struct {
 
 	// Keep, if set, chooses prefixes before their attributes are touched. It is called from several goroutines.
 	Keep func(netip.Prefix) bool
+	// Admit, if set, chooses among the events other than peer tables. It too is called from several goroutines.
+	Admit func(*mrt.Event) bool
 	// Local asks for what belongs in no table: what the collector itself sent and, unless VRF is set, every VRF.
 	Local bool
 	// VRF is the one to read from a router's table or BMP stream, if not the default one.

@@ -186,7 +186,7 @@ func (s *stream) filter(b *mrt.Batch, opts *Options) {
 		}
 		if e.VRF != opts.VRF && (opts.VRF != "" || !opts.Local) {
 			s.otherVRFs[cmp.Or(e.VRF, "default")] = true
-		} else if opts.Local || !e.Local {
+		} else if (opts.Local || !e.Local) && (opts.Admit == nil || e.Kind == mrt.PeerTable || opts.Admit(e)) {
 			if kept++; kept <= i {
 				b.Events[kept-1] = *e
 			}

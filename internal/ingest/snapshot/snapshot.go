@@ -22,6 +22,8 @@ type Source struct {
 	At    time.Time    // zero for the end of the files
 	// Options.Keep, if set, narrows the snapshot to some prefixes.
 	Options feed.Options
+	// Import, if set, acts as an import policy: a route that it refuses withdraws its peer's earlier one.
+	Import func(*mrt.Event) bool
 }
 
 // Handler receives a snapshot a prefix at a time.
@@ -44,7 +46,7 @@ func (s Source) Each(ctx context.Context, h Handler) error {
 		}
 		h.Restart()
 	}
-	rib, err := s.table(ctx)
+	rib, err := replay(ctx, s, lpm.NewRIB)
 	if err != nil {
 		return err
 	}
@@ -92,9 +94,11 @@ func (s Source) LongestMatch(ctx context.Context, p netip.Prefix) ([]bgp.Route, 
 }
 
 // Table returns the snapshot as a RIB. That may hold a few prefixes that Options.Keep does not ask for.
-func (s Source) Table(ctx context.Context) (*lpm.RIB, error) { return s.prepared().table(ctx) }
+func (s Source) Table(ctx context.Context) (*lpm.RIB, error) { return Replay(ctx, s, lpm.NewRIB) }
 
 func (s Source) keeps(p netip.Prefix) bool { return s.Options.Keep == nil || s.Options.Keep(p) }
+
+func (s Source) refuses(e *mrt.Event) bool { return s.Import != nil && e.HasRoute() && !s.Import(e) }
 
 // prepared leaves out the files that start too late, and keeps a second reading from repeating the warnings of the first.
 func (s Source) prepared() Source {

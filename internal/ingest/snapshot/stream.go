@@ -23,7 +23,7 @@ func (s Source) stream(ctx context.Context, visit func([]bgp.Route) error) error
 			return err
 		}
 	}
-	g := grouper{visit: visit, cutoff: cutoff{at: s.At}, seed: maphash.MakeSeed(), seen: map[uint64]struct{}{}}
+	g := grouper{visit: visit, refuses: s.refuses, cutoff: cutoff{at: s.At}, seed: maphash.MakeSeed(), seen: map[uint64]struct{}{}}
 	g.cutoff.begin(file)
 	if _, err := feed.Read(ctx, s.Files, s.Options, feed.Handler{Event: g.add}); err != nil {
 		return err
@@ -33,8 +33,9 @@ func (s Source) stream(ctx context.Context, visit func([]bgp.Route) error) error
 
 // grouper gathers consecutive RIB entries of one prefix.
 type grouper struct {
-	visit  func([]bgp.Route) error
-	cutoff cutoff
+	visit   func([]bgp.Route) error
+	refuses func(*mrt.Event) bool
+	cutoff  cutoff
 
 	// The prefixes so far, as hashes: a collision costs only a second reading.
 	seed maphash.Seed
@@ -57,6 +58,9 @@ func (g *grouper) add(e *mrt.Event) error {
 		if err := g.start(e.Prefix); err != nil {
 			return err
 		}
+	}
+	if g.refuses(e) {
+		return nil
 	}
 	route := g.slotFor(e)
 	route.Prefix, route.Peer, route.PathID, route.RouterID = e.Prefix, e.Peer, e.PathID, e.RouterID

@@ -7,36 +7,51 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
-	"github.com/bgpscope/bgpscope/lpm"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
-// table builds the RIB. The reader is quickest at passing over unwanted
+// An Applier is a table that takes events, as [lpm.RIB] does.
+type Applier interface {
+	Apply(*mrt.Event)
+	EndFile(whole bool)
+	Len() int
+}
+
+// Replay applies the events up to s.At to a table from newTable. It may start over
+// with another, and the table may hold a few prefixes that Options.Keep does not ask for.
+func Replay[T Applier](ctx context.Context, s Source, newTable func() T) (T, error) {
+	return replay(ctx, s.prepared(), newTable)
+}
+
+// replay builds the table. The reader is quickest at passing over unwanted
 // prefixes, but a dump that replaces earlier routes must be seen whole: which
 // peers and families it holds decides which of those routes go.
-func (s Source) table(ctx context.Context) (*lpm.RIB, error) {
+func replay[T Applier](ctx context.Context, s Source, newTable func() T) (T, error) {
 	laterDump := len(s.Files) > 1 && slices.ContainsFunc(s.Files[1:], func(f *feed.File) bool { return f.IsRIB })
 	if !laterDump && !slices.ContainsFunc(s.Files, mayBePipe) {
-		if rib, err := s.build(ctx, s.Options); !errors.Is(err, errIrregular) {
-			return rib, err
+		table := newTable()
+		if err := s.build(ctx, table, s.Options); !errors.Is(err, errIrregular) {
+			return table, err
 		}
 	}
 	unfiltered := s.Options
 	unfiltered.Keep = nil
-	return s.build(ctx, unfiltered)
+	table := newTable()
+	return table, s.build(ctx, table, unfiltered)
 }
 
 func mayBePipe(f *feed.File) bool { return f.Size == 0 }
 
-func (s Source) build(ctx context.Context, opts feed.Options) (*lpm.RIB, error) {
-	b := builder{Source: s, rib: lpm.NewRIB(), cutoff: cutoff{at: s.At}, prefiltered: opts.Keep != nil, dumped: map[peerFamily]bool{}}
+func (s Source) build(ctx context.Context, table Applier, opts feed.Options) error {
+	b := builder{Source: s, rib: table, cutoff: cutoff{at: s.At}, prefiltered: opts.Keep != nil, dumped: map[peerFamily]bool{}}
 	_, err := feed.Read(ctx, s.Files, opts, feed.Handler{Begin: b.begin, Event: b.apply, End: b.end})
-	return b.rib, err
+	return err
 }
 
 type builder struct {
 	Source
-	rib         *lpm.RIB
+	rib         Applier
+	withdrawal  mrt.Event
 	cutoff      cutoff
 	prefiltered bool
 	dumped      map[peerFamily]bool // of which the current dump has shown the RIB a route
@@ -62,8 +77,16 @@ func (b *builder) apply(e *mrt.Event) error {
 			return errIrregular
 		}
 	}
-	if !e.HasRoute() || b.keeps(e.Prefix) || b.isFirstOfPeer(e) {
+	unwanted := e.HasRoute() && !b.keeps(e.Prefix)
+	refused := !unwanted && b.refuses(e)
+	shown := (unwanted || refused) && b.isFirstOfPeer(e)
+	if !unwanted && !refused || shown {
 		b.rib.Apply(e)
+	}
+	if refused {
+		b.withdrawal = *e
+		b.withdrawal.Kind = mrt.Withdraw
+		b.rib.Apply(&b.withdrawal)
 	}
 	return nil
 }

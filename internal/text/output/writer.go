@@ -51,10 +51,17 @@ type Writer[T any] struct {
 
 // NewWriter returns a Writer, which must be closed. Without columns, a table shows what CSV would.
 func NewWriter[T any](out io.Writer, format Format, columns ...Column[T]) *Writer[T] {
-	w := &Writer[T]{out: bufio.NewWriterSize(out, 64<<10), format: format, columns: shown(columns)}
+	return NewWriterFor(out, Layout{Format: format}, columns...)
+}
+
+// NewWriterFor is [NewWriter] for a layout. Its fields, if it has any, take the place of the columns.
+func NewWriterFor[T any](out io.Writer, layout Layout, columns ...Column[T]) *Writer[T] {
+	w := &Writer[T]{out: bufio.NewWriterSize(out, 64<<10), format: layout.Format, columns: shown(columns)}
 	w.value = reflect.ValueOf(&w.row).Elem()
-	w.fields = fieldsOf(reflect.TypeFor[T]())
-	switch format {
+	if w.fields = fieldsOf(reflect.TypeFor[T]()); len(layout.Fields) > 0 {
+		w.fields, w.columns = pick(w.fields, layout.Fields), nil
+	}
+	switch w.format {
 	case FormatJSONL:
 	case FormatCSV:
 		_, _ = w.out.Write(csvHeader(w.fields)) // a bufio.Writer keeps its error for the next call
@@ -66,7 +73,11 @@ func NewWriter[T any](out io.Writer, format Format, columns ...Column[T]) *Write
 
 // WriteAll prints rows with a new [Writer].
 func WriteAll[T any](out io.Writer, format Format, rows []T, columns ...Column[T]) error {
-	w := NewWriter(out, format, columns...)
+	return NewWriter(out, format, columns...).WriteAll(rows)
+}
+
+// WriteAll prints rows, and closes w.
+func (w *Writer[T]) WriteAll(rows []T) error {
 	for _, row := range rows {
 		if err := w.Write(row); err != nil {
 			return err
