@@ -3,6 +3,7 @@ package main
 import (
 	"net/netip"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -43,12 +44,12 @@ updates, which stands for the table at its end.`,
 		}
 		var sides [2]snapshot.Source
 		for i := range sides {
-			sides[i].Options = in.options()
-			sides[i].Options.Keep = within
 			if sides[i].Files, err = in.find(args[i : i+1]); err != nil {
 				return err
 			}
-			warnWithoutRIB(cmd, sides[i].Files, args[i]+" stands only for the routes that its updates mention")
+			sides[i].At, sides[i].Options = in.rangeEnd, in.options()
+			sides[i].Options.Keep = within
+			warnWithoutRIB(cmd, sides[i].Files, strings.TrimPrefix(args[i], "\x00")+" stands only for the routes that its updates mention")
 		}
 		diff, err := ribdiff.Load(cmd.Context(), sides[0], sides[1], func(peer bgp.Peer) bool {
 			return len(peers) == 0 || slices.ContainsFunc(peers, func(p filter.Peer) bool { return p.Matches(peer) })

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"io"
+	"net/url"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/bgpscope/bgpscope/internal/ingest/archive"
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/text/output"
@@ -26,6 +28,11 @@ type fileFeed struct {
 	workers int
 	vrf     string
 	lost    bool
+
+	collector string    // that all the files come from, if a flag says so
+	rangeEnd  time.Time // the last moment that was asked of the archives, if they are read
+	// needsRIB has list, like find, take the RIB before a range of the archives.
+	needsRIB bool
 
 	// printsAsItReads keeps the progress bar off a terminal that shows the results too.
 	printsAsItReads bool
@@ -58,7 +65,8 @@ func parseWorkers(s string) (int, error) {
 
 // options returns options that print warnings and, on a terminal, progress.
 func (f *fileFeed) options() feed.Options {
-	opts := feed.Options{Workers: f.workers, VRF: f.vrf, Stdin: f.cmd.InOrStdin(), Warn: f.warn}
+	opts := feed.Options{Workers: f.workers, VRF: f.vrf, Stdin: f.cmd.InOrStdin(), Warn: f.warn, Collector: f.collector}
+	opts.Download = func(u *url.URL) (*os.File, error) { return archive.Open(f.cmd.Context(), u, archive.DefaultLimits) }
 	if isTerminal(f.cmd.ErrOrStderr()) && (!f.printsAsItReads || isRegularFile(f.cmd.OutOrStdout())) {
 		f.started, opts.Progress = time.Now(), f.showProgress
 	}
@@ -70,12 +78,20 @@ func (f *fileFeed) list(names []string) ([]*feed.File, error) {
 	if err := f.load(); err != nil {
 		return nil, err
 	}
+	names, err := f.resolve(names, f.needsRIB)
+	if err != nil {
+		return nil, err
+	}
 	return feed.List(names, f.options())
 }
 
 // find is list in time order.
 func (f *fileFeed) find(names []string) ([]*feed.File, error) {
 	if err := f.load(); err != nil {
+		return nil, err
+	}
+	names, err := f.resolve(names, true)
+	if err != nil {
 		return nil, err
 	}
 	var files []*feed.File
@@ -106,7 +122,7 @@ func (f *fileFeed) snapshot(names []string) (snapshot.Source, error) {
 		return snapshot.Source{}, err
 	}
 	warnAll(f.cmd, f.RPKI.AgeWarnings(cmp.Or(f.at, files[len(files)-1].Start)))
-	return snapshot.Source{Files: files, At: f.at, Options: f.options()}, nil
+	return snapshot.Source{Files: files, At: cmp.Or(f.at, f.rangeEnd), Options: f.options()}, nil
 }
 
 // status ends a command: with err if there is one, and with exit status 3 if routes were lost.

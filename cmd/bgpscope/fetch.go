@@ -23,6 +23,7 @@ func newFetchCommand() *cobra.Command {
 		Short:   "Download RIBs and updates from RouteViews and RIPE RIS",
 		Long: `Download the files of some collectors and a range of time into the cache, and list
 them. Without a time it is yesterday (UTC). What is in the cache is not downloaded again.
+With --since it also takes the last RIB before the range, as a baseline.
 
 The job file, if there is one, gives the defaults. A gap in the files exits 3.`,
 		Example: `  bgpscope fetch --collector route-views2 --date 2008-02-24
@@ -31,12 +32,14 @@ The job file, if there is one, gives the defaults. A gap in the files exits 3.`,
 	}
 	var format output.Format
 	order := nightly.Order{RIBs: nightly.FirstRIBs, Now: time.Now()}
-	load := fetchJobFlags(cmd)
+	configFlag(cmd)
+	listFlag(cmd, new([]archive.Collector), "collector", "NAME", "collectors, such as route-views2 or rrc00", archive.ParseCollector)
+	downloadFlags(cmd)
 	var date, since, until time.Time
 	dayFlag(cmd, &date, "one whole day, in UTC")
 	timeFlag(cmd, &since, "since", "the start of the range")
 	timeFlag(cmd, &until, "until", "the end of the range, which is left out (default: an hour ago)")
-	enumFlag(cmd, &order.RIBs, "ribs", "which RIBs of each day", nightly.FirstRIBs, nightly.AllRIBs, nightly.NoRIBs)
+	ribsFlag(cmd, &order.RIBs, "which RIBs of each day")
 	cmd.Flags().BoolVar(&order.NoUpdates, "no-updates", false, "fetch only RIBs")
 	formatFlag(cmd, &format)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
@@ -46,7 +49,10 @@ The job file, if there is one, gives the defaults. A gap in the files exits 3.`,
 		if order.Period, err = nightly.FetchPeriod(date, since, until, order.Now); err != nil {
 			return usageErrorf("%v", err)
 		}
-		j, err := load()
+		if !since.IsZero() && order.RIBs != nightly.NoRIBs {
+			order.Lead = nightly.RIBOnly
+		}
+		j, err := loadFetchJob(cmd)
 		if err != nil {
 			return err
 		}
@@ -57,29 +63,44 @@ The job file, if there is one, gives the defaults. A gap in the files exits 3.`,
 	return cmd
 }
 
-// fetchJobFlags adds --config and the flags that override it, or stand in for it.
-func fetchJobFlags(cmd *cobra.Command) (load func() (*job.Job, error)) {
-	var collectors []archive.Collector
-	var mirror job.Mirror
-	loadFile := configFlag(cmd)
-	listFlag(cmd, &collectors, "collector", "NAME", "collectors, such as route-views2 or rrc00", archive.ParseCollector)
-	cache := cmd.Flags().String("cache", "", "the `FOLDER` to download into (default: the job's, or cache)")
-	valueFlag(cmd, &mirror, "mirror", "URL", "a mirror to use in place of the public archives", job.ParseMirror)
-	return func() (j *job.Job, err error) {
-		if _, missing := os.Stat(job.DefaultName); missing != nil && !cmd.Flags().Changed("config") {
-			j = job.Default()
-		} else if j, err = loadFile(); err != nil {
-			return nil, err
-		}
-		if j.Cache = cmp.Or(*cache, j.Cache); mirror.IsURL() {
-			j.Archives = job.Archives{RouteViews: mirror, RIS: mirror}
-		}
-		if len(collectors) > 0 {
-			j.Collectors = slices.Compact(slices.Sorted(slices.Values(collectors)))
-		}
-		if len(j.Collectors) == 0 {
-			return nil, usageErrorf("no collector is named; give one, as in --collector route-views2")
-		}
-		return j, nil
+func ribsFlag(cmd *cobra.Command, ribs *nightly.RIBs, usage string) {
+	enumFlag(cmd, ribs, "ribs", usage, nightly.FirstRIBs, nightly.AllRIBs, nightly.NoRIBs)
+}
+
+// downloadFlags adds --cache and --mirror, for loadFetchJob.
+func downloadFlags(cmd *cobra.Command) {
+	cmd.Flags().String("cache", "", "the `FOLDER` to download into (default: the job's, or cache)")
+	valueFlag(cmd, new(job.Mirror), "mirror", "URL", "a mirror to use in place of the public archives", job.ParseMirror)
+}
+
+// loadFetchJob returns the job file's settings, if there is one, as the flags override them.
+func loadFetchJob(cmd *cobra.Command) (*job.Job, error) {
+	j, err := loadJobOrDefaults(cmd)
+	if err != nil {
+		return nil, err
 	}
+	j.Cache = cmp.Or(cmd.Flag("cache").Value.String(), j.Cache)
+	if mirror := flagValue[job.Mirror](cmd, "mirror"); mirror.IsURL() {
+		j.Archives = job.Archives{RouteViews: mirror, RIS: mirror}
+	}
+	collectors, err := namedCollectors(cmd)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(collectors) > 0:
+		j.Collectors = slices.Compact(slices.Sorted(slices.Values(collectors)))
+	case len(j.Collectors) == 0:
+		return nil, usageErrorf("no collector is named; give one, as in --collector route-views2")
+	}
+	return j, nil
+}
+
+func loadJobOrDefaults(cmd *cobra.Command) (*job.Job, error) {
+	if cmd.Flags().Changed("config") {
+		return job.Load(cmd.Flag("config").Value.String())
+	}
+	if _, err := os.Stat(job.DefaultName); err == nil {
+		return job.Load(job.DefaultName)
+	}
+	return job.Default(), nil
 }

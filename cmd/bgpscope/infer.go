@@ -30,6 +30,7 @@ More vantage points give a better graph.`,
 	var format output.Format
 	formatFlag(cmd, &format)
 	in := feedFlags(cmd, namesFlag)
+	in.needsRIB = true
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if *ranking == "" && (cmd.Flags().Changed("format") || cmd.Flags().Changed("names")) {
 			return usageErrorf("--format and --names apply to --ranking; relationships are always in CAIDA's format")

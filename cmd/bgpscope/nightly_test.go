@@ -182,11 +182,11 @@ func TestFetchThroughAProxy(t *testing.T) {
 			t.Errorf("%s downloads %q and ends with %v, want %q and %d:\n%s", args, got, job.ProcessState, want, status, said)
 		}
 	}
-	fetch(exitDone, "updates.20080224.1830.gz updates.20080224.1845.gz", "--since=2008-02-24T18:40", "--until=2008-02-24T19:00")
+	fetch(exitDone, "rib.20080224.1800.gz updates.20080224.1830.gz updates.20080224.1845.gz", "--since=2008-02-24T18:40", "--until=2008-02-24T19:00")
 	fetch(exitDone, "updates.20080224.1900.gz", "--since=2008-02-24T18:30", "--until=2008-02-24T19:15")
 	fetch(exitIncomplete, "updates.20080224.1145.gz", "--since=2008-02-24T11:45", "--until=2008-02-24T12:15")
 	proxy.Put(archivetest.Path("route-views2", "rib.20080224.2000.gz"), archivetest.Gzip(nil))
-	fetch(exitDone, "rib.20080224.1800.gz", "--date=2008-02-24", "--no-updates")
+	fetch(exitDone, "", "--date=2008-02-24", "--no-updates")
 	fetch(exitDone, "rib.20080224.2000.gz", "--date=2008-02-24", "--no-updates", "--ribs=all")
 	if _, err := os.Stat(filepath.Join(cache, "route-views2", "2008.02", "rib.20080224.1800.gz")); err != nil {
 		t.Error(err)

@@ -69,6 +69,7 @@ func execute(ctx context.Context, root *cobra.Command, args []string) exitStatus
 
 // prepare gives cmd and all below it the same ways with wrong usage, and has them set began when they run.
 func prepare(cmd *cobra.Command, began *bool) {
+	offerArchives(cmd)
 	switch {
 	case cmd.Name() == "help":
 		cmd.Args = knownHelpTopic

@@ -30,8 +30,14 @@ type Cache struct {
 const (
 	partialDir    = ".partial"
 	referencesDir = ".references"
+	lockFile      = ".lock"
 	partialLife   = 7 * 24 * time.Hour
 )
+
+// IsBookkeeping reports whether a cache has an entry of this name beside its collectors' folders.
+func IsBookkeeping(name string) bool {
+	return name == lockFile || name == partialDir || name == referencesDir
+}
 
 // Path returns where f lies once it is whole.
 func (c *Cache) Path(f File) string {
@@ -48,7 +54,7 @@ func (c *Cache) Lock(ctx context.Context, waiting func()) (unlock func(), err er
 	if err := os.MkdirAll(c.Dir, 0o755); err != nil {
 		return nil, c.explain(err)
 	}
-	lock := flock.New(filepath.Join(c.Dir, ".lock"), flock.SetPermissions(0o644))
+	lock := flock.New(filepath.Join(c.Dir, lockFile), flock.SetPermissions(0o644))
 	locked, err := lock.TryLock()
 	if err == nil && !locked {
 		waiting()
@@ -91,6 +97,14 @@ func (c *Cache) Trim(needed func(File) bool) (size int64, err error) {
 		}
 	}
 	return size, nil
+}
+
+// filesOf returns the whole files that the cache has of a month.
+func (c *Cache) filesOf(collector Collector, month time.Time) (files []File) {
+	for _, f := range c.inventory(string(collector) + "/" + month.Format(monthLayout)) {
+		files = append(files, f.File)
+	}
+	return files
 }
 
 // inventory returns the cache's own files in the folders that match.

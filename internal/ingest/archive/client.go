@@ -44,6 +44,9 @@ const (
 // Client talks to the archives. It serves one run,
 // and one goroutine: it asks for each listing only once.
 type Client struct {
+	// ListsCache has List give the cache's files for a month that the archive does not list.
+	ListsCache bool
+
 	mirrors  Mirrors
 	limits   Limits
 	cache    *Cache

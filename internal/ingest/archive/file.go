@@ -45,6 +45,9 @@ func (f File) Period() Period {
 	return Period{f.Start, f.Start.Add(f.Collector.Cadence(f.Start))}
 }
 
+// IsSame reports whether f and g are one file, wherever each was listed.
+func (f File) IsSame(g File) bool { return f.Collector == g.Collector && f.Name == g.Name }
+
 // IsIn reports whether a RIB was taken in p, or an update file covers a part of it.
 func (f File) IsIn(p Period) bool {
 	if f.Kind == RIB {

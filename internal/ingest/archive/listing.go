@@ -35,6 +35,9 @@ func (c *Client) List(ctx context.Context, collector Collector, kind Kind, p Per
 		if found.err != nil && (p.Overlaps(Period{month, month.AddDate(0, 1, 0)}) || !isNotFound(found.err)) {
 			err = cmp.Or(err, fmt.Errorf("cannot list %s: %w", month.Format(monthLayout), found.err))
 		}
+		if found.err != nil && c.ListsCache {
+			found.files = c.cache.filesOf(collector, month)
+		}
 		for _, f := range found.files {
 			if f.Kind == kind && f.IsIn(p) {
 				files = append(files, f)

@@ -23,7 +23,7 @@ func CollectorIn(path string) string {
 // collectorInPath gives the same answer from whichever folder the file is named.
 func (f *File) collectorInPath() string {
 	path, err := filepath.Abs(f.Name)
-	if err != nil || f.isPipe {
+	if err != nil || f.isPipe || f.downloaded != nil {
 		return ""
 	}
 	return CollectorIn(path)

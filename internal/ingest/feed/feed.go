@@ -10,6 +10,8 @@ import (
 	"errors"
 	"io"
 	"net/netip"
+	"net/url"
+	"os"
 	"runtime"
 	"time"
 
@@ -22,6 +24,9 @@ type Options struct {
 	Stdin   io.Reader // what "-" reads; os.Stdin if nil
 	// Collector, if set, is the one that all the files come from.
 	Collector string
+
+	// Download, if set, fetches the names that are URLs. It is called from several goroutines.
+	Download func(*url.URL) (*os.File, error)
 
 	// Keep, if set, chooses prefixes before their attributes are touched. It is called from several goroutines.
 	Keep func(netip.Prefix) bool

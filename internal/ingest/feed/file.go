@@ -15,7 +15,7 @@ import (
 
 // File is one input. A pipe can be read only once, unless [File.Digest] has been asked for first.
 type File struct {
-	Name  string    // the path, or "standard input"
+	Name  string    // the path, the URL, or "standard input"
 	Size  int64     // as stored; 0 for a pipe
 	Start time.Time // of the first record, unless the next ones contradict it; zero if there is none, and from List
 	IsRIB bool      // the first record belongs to a table dump; false from List
@@ -27,6 +27,8 @@ type File struct {
 	isPipe   bool
 	pipe     io.Reader // what is left of a pipe that has been opened
 	spool    *spool.Spool
+
+	downloaded *os.File
 }
 
 // SortByTime puts files in the order in which a table takes them, whatever
@@ -61,6 +63,8 @@ func (f *File) Digest() (digest [sha256.Size]byte, err error) {
 // open returns the stored bytes.
 func (f *File) open() (io.ReadCloser, error) {
 	switch {
+	case f.downloaded != nil:
+		return io.NopCloser(io.NewSectionReader(f.downloaded, 0, f.Size)), nil
 	case f.spool != nil:
 		return io.NopCloser(f.spool.Reader()), nil
 	case f.pipe != nil:

@@ -14,16 +14,21 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/bgpscope/bgpscope/internal/ingest/archive"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
 // List returns the files that names stand for, in the order given, without
-// looking into them. A name is a file, "-", or a folder, which is walked in
+// looking into them. A name is a file, a URL, "-", or a folder, which is walked in
 // order of name. What is missing is told to opts.Warn; if that is all, the error is [ErrNoData].
 func List(names []string, opts Options) ([]*File, error) {
-	l := lister{opts: &opts}
+	l, downloads := lister{opts: &opts}, downloadAll(names, &opts)
 	for i, name := range names {
-		switch {
+		switch d := downloads[name]; {
+		case d != nil && d.err != nil:
+			opts.refuse(d.file, d.err)
+		case d != nil:
+			l.files = append(l.files, new(*d.file))
 		case name != "-":
 			before := len(l.files)
 			if isFolder := l.add(name, nil); isFolder && len(l.files) == before {
@@ -37,7 +42,7 @@ func List(names []string, opts Options) ([]*File, error) {
 		return nil, ErrNoData
 	}
 	for _, file := range l.files {
-		file.Collector = cmp.Or(opts.Collector, file.collectorInPath())
+		file.Collector = cmp.Or(opts.Collector, file.Collector, file.collectorInPath())
 	}
 	return l.files, nil
 }
@@ -58,7 +63,9 @@ func (l *lister) add(path string, above []fs.FileInfo) (isFolder bool) {
 		l.addFolder(file, info, above)
 		return true
 	case file.inFolder && info.Mode().IsRegular() && info.Size() == 0:
-		l.opts.warn(path, false, "passed over, since it is empty")
+		if filepath.Ext(path) != ".lock" {
+			l.opts.warn(path, false, "passed over, since it is empty")
+		}
 	case info.Mode().IsRegular():
 		file.Size = info.Size()
 		l.files = append(l.files, file)
@@ -84,7 +91,9 @@ func (l *lister) addFolder(folder *File, info fs.FileInfo, above []fs.FileInfo) 
 		l.opts.refuse(folder, err)
 	}
 	for _, entry := range entries {
-		l.add(filepath.Join(folder.Name, entry.Name()), append(above, info))
+		if !archive.IsBookkeeping(entry.Name()) {
+			l.add(filepath.Join(folder.Name, entry.Name()), append(above, info))
+		}
 	}
 }
 

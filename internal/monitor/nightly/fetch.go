@@ -25,11 +25,25 @@ const (
 	NoRIBs    RIBs = "none"
 )
 
+// Lead says what to fetch from before a range.
+type Lead int
+
+// The zero Lead is nothing.
+const (
+	RIBOnly       Lead = iota + 1 // the last RIB taken at or before its start
+	RIBAndUpdates                 // and the updates since, which bring that table up to date
+)
+
+// ribSearch is how far back a RIB is looked for. Every collector writes at least one a day.
+const ribSearch = 2 * day
+
 // Order is what [Fetch] is to download.
 type Order struct {
 	archive.Period
 	RIBs      RIBs
 	NoUpdates bool
+	Lead      Lead
+	Offline   bool // the cache answers for an archive that cannot be listed
 	Now       time.Time
 }
 
@@ -53,7 +67,8 @@ func Fetch(ctx context.Context, j *job.Job, order Order, warn func(string)) (fil
 		return nil, err
 	}
 	defer unlock()
-	s := order.survey(ctx, client, j.Collectors)
+	client.ListsCache = order.Offline
+	s := order.survey(ctx, client, j.Collectors, warn)
 	downloads, err := client.Fetch(ctx, s.wanted)
 	if err != nil {
 		return nil, err
@@ -73,7 +88,10 @@ func Fetch(ctx context.Context, j *job.Job, order Order, warn func(string)) (fil
 	for _, gap := range coverage.Gaps(s.slots) {
 		warn(describeGap(gap))
 	}
-	size, trimErr := cache.Trim(needs([]night{{Period: order.Period, collectors: j.Collectors}}))
+	inRange := needs([]night{{Period: order.Period, collectors: j.Collectors}})
+	size, trimErr := cache.Trim(func(f archive.File) bool {
+		return inRange(f) || slices.ContainsFunc(s.wanted, f.IsSame)
+	})
 	if size > cache.Limit {
 		warn(fmt.Sprintf("%s: these files take %s, more than the limit of %s, so the next run deletes some; raise cache-limit to keep them",
 			cache.Dir, phrase.Size(size), phrase.Size(cache.Limit)))
@@ -81,7 +99,7 @@ func Fetch(ctx context.Context, j *job.Job, order Order, warn func(string)) (fil
 	return files, errors.Join(err, trimErr)
 }
 
-func (o Order) survey(ctx context.Context, client *archive.Client, collectors []archive.Collector) *survey {
+func (o Order) survey(ctx context.Context, client *archive.Client, collectors []archive.Collector, warn func(string)) *survey {
 	s := &survey{client: client, now: o.Now}
 	for _, collector := range collectors {
 		for from := o.From; o.RIBs != NoRIBs && from.Before(o.Until); from = DayOf(from).Until {
@@ -91,11 +109,32 @@ func (o Order) survey(ctx context.Context, client *archive.Client, collectors []
 				s.slots = s.slots[:slots] // only midnight is sure to have a RIB
 			}
 		}
-		if !o.NoUpdates {
-			s.updates(ctx, collector, o.Period)
+		if updates := o.lead(ctx, s, collector, warn); !o.NoUpdates {
+			s.updates(ctx, collector, updates)
 		}
 	}
 	return s
+}
+
+// lead adds the RIB before the range if that is ordered, and returns the time for which updates are wanted.
+func (o Order) lead(ctx context.Context, s *survey, collector archive.Collector, warn func(string)) archive.Period {
+	if o.Lead == 0 {
+		return o.Period
+	}
+	// A month that cannot be listed shows as a gap if it is the range's, and else as the warning below.
+	ribs, _ := s.client.List(ctx, collector, archive.RIB, archive.Period{From: o.From.Add(-ribSearch), Until: o.From.Add(time.Microsecond)})
+	if len(ribs) == 0 {
+		warn(fmt.Sprintf("%s: found no RIB in the two days before %s, so who held a prefix until then is unknown", collector, phrase.Time(o.From)))
+		return o.Period
+	}
+	last := ribs[len(ribs)-1]
+	if !slices.ContainsFunc(s.wanted, last.IsSame) {
+		s.wanted = append(s.wanted, last)
+	}
+	if o.Lead == RIBAndUpdates {
+		o.From = last.Start
+	}
+	return o.Period
 }
 
 // FetchPeriod returns the published part of a day or of a range of time. If all three times are zero it is yesterday.
