@@ -20,6 +20,15 @@ type routingSetup struct {
 }
 
 func routingFlags(cmd *cobra.Command, refs ...referenceFlag) *routingSetup {
+	return routingFlagsWith(cmd, nil, refs)
+}
+
+// reviewFlags is routingFlags for a command whose answer can go into a pull request.
+func reviewFlags(cmd *cobra.Command, refs ...referenceFlag) *routingSetup {
+	return routingFlagsWith(cmd, []output.Format{output.FormatTable, output.FormatJSONL, output.FormatCSV, output.FormatMarkdown}, refs)
+}
+
+func routingFlagsWith(cmd *cobra.Command, formats []output.Format, refs []referenceFlag) *routingSetup {
 	s := &routingSetup{fileFeed: feedFlags(cmd, append(refs, relationshipsFlag("with --network, it cuts full feeds to what peers and customers would send"))...)}
 	flags := cmd.Flags()
 	s.atFlag()
@@ -28,7 +37,7 @@ func routingFlags(cmd *cobra.Command, refs ...referenceFlag) *routingSetup {
 	for _, option := range selectionOptions(&s.selection) {
 		flags.BoolVar(option.value, option.flag, false, option.usage)
 	}
-	formatFlag(cmd, &s.format)
+	formatFlag(cmd, &s.format, formats...)
 	return s
 }
 

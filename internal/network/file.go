@@ -74,6 +74,7 @@ type neighborEntry struct {
 	Export    []name               `yaml:"export"`
 	Price     yamlfile.At[float64] `yaml:"price"`
 	Commit    yamlfile.At[float64] `yaml:"commit"`
+	Capacity  igp.Capacity         `yaml:"capacity"`
 
 	Weight           *uint32 `yaml:"weight"`
 	LocalAS          bgp.ASN `yaml:"local-as"`

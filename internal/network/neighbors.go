@@ -33,7 +33,7 @@ func (n *Network) addNeighbor(entry neighborEntry) (err error) {
 func (e *neighborEntry) neighbor() Neighbor {
 	neighbor := Neighbor{
 		End:  End{ASN: e.ASN, Config: e.session(), Role: cmp.Or(policy.Role(e.Role), policy.Provider), IgnoreMED: e.IgnoreMED, FullTable: e.FullTable},
-		Name: cmp.Or(e.Name, e.ASN.String()), Price: e.Price.Value, Commit: e.Commit.Value, Place: e.Place,
+		Name: cmp.Or(e.Name, e.ASN.String()), Price: e.Price.Value, Commit: e.Commit.Value, Capacity: float64(e.Capacity), Place: e.Place,
 	}
 	for _, address := range e.Addresses {
 		neighbor.Addresses = append(neighbor.Addresses, address.Unmap())

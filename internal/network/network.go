@@ -43,6 +43,8 @@ type Network struct {
 	Peerings []Peering
 	Broken   []DownSession // whose ends do not fit each other
 
+	linkCapacities map[[2]int]float64 // from a file of circuits, by the routers in order
+
 	policies  *routemap.Set
 	addressed map[netip.Addr]bool // the far ends of all sessions as loaded, also those that are down
 }
@@ -82,6 +84,7 @@ type Neighbor struct {
 	Inside    bool         // the far end is one of the routers, so the files give it no routes
 	Price     float64      // per Mbit/s
 	Commit    float64      // the Mbit/s that are billed in any case
+	Capacity  float64      // in Mbit/s; 0 if it is not known
 	Place     textfile.Place
 }
 

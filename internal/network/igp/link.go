@@ -34,20 +34,22 @@ func (a *Area) UnmarshalText(text []byte) error {
 
 // Link joins two routers. Several may join the same two.
 type Link struct {
-	A, B    string
-	Cost    Cost // from A to B; zero stands for One
-	Reverse Cost // from B to A; zero stands for Cost
-	Area    Area
-	Place   textfile.Place
+	A, B     string
+	Cost     Cost // from A to B; zero stands for One
+	Reverse  Cost // from B to A; zero stands for Cost
+	Area     Area
+	Capacity float64 // in Mbit/s each way; zero if it is not known
+	Place    textfile.Place
 }
 
 // UnmarshalNode reads {between: [a, b], cost: 5, reverse-cost: 7, area: 1}.
 func (l *Link) UnmarshalNode(n *yamlfile.Node) error {
 	var keys struct {
-		Between []string `yaml:"between,required"`
-		Cost    Cost     `yaml:"cost"`
-		Reverse Cost     `yaml:"reverse-cost"`
-		Area    Area     `yaml:"area"`
+		Between  []string `yaml:"between,required"`
+		Cost     Cost     `yaml:"cost"`
+		Reverse  Cost     `yaml:"reverse-cost"`
+		Area     Area     `yaml:"area"`
+		Capacity Capacity `yaml:"capacity"`
 	}
 	if err := n.Decode(&keys); err != nil {
 		return err
@@ -55,8 +57,19 @@ func (l *Link) UnmarshalNode(n *yamlfile.Node) error {
 	if len(keys.Between) != 2 {
 		return n.Errorf("a link joins two routers, not %d; write between: [a, b]", len(keys.Between))
 	}
-	*l = Link{keys.Between[0], keys.Between[1], keys.Cost, keys.Reverse, keys.Area, n.Place}.withDefaults()
+	*l = Link{keys.Between[0], keys.Between[1], keys.Cost, keys.Reverse, keys.Area, float64(keys.Capacity), n.Place}.withDefaults()
 	return nil
+}
+
+// Capacity is how many Mbit/s a file says that a link or a session can carry.
+type Capacity float64
+
+// UnmarshalNode reads a number above zero.
+func (c *Capacity) UnmarshalNode(n *yamlfile.Node) error {
+	if err := n.Decode((*float64)(c)); err != nil || *c > 0 {
+		return err
+	}
+	return n.Errorf("a capacity of %g carries nothing; write it in Mbit/s, or leave the key out", float64(*c))
 }
 
 func (l Link) withDefaults() Link {

@@ -25,6 +25,9 @@ type Table struct {
 	right  []int
 	widths []int
 	rows   [][]string
+
+	markdown  bool
+	continued bool // its first rows have been printed
 }
 
 // NewTable returns a table with the given headers, or with no header line if there are none.
@@ -64,7 +67,7 @@ func (t *Table) drain(out io.Writer) error {
 		return nil
 	}
 	err := t.Print(out)
-	t.header, t.rows = nil, t.rows[:0]
+	t.continued, t.rows = true, t.rows[:0]
 	return err
 }
 
@@ -78,7 +81,10 @@ func (t *Table) measure(row []string) {
 }
 
 func (t *Table) appendTo(b []byte) []byte {
-	if len(t.header) > 0 && len(t.rows) > 0 {
+	if t.markdown {
+		return t.appendMarkdown(b)
+	}
+	if len(t.header) > 0 && len(t.rows) > 0 && !t.continued {
 		t.measure(t.header)
 		b = t.appendRow(b, t.header)
 	}

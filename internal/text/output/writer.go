@@ -126,7 +126,7 @@ func (w *Writer[T]) Close() error { return w.Flush() }
 const tableBatch = 1000
 
 func (w *Writer[T]) startTable() {
-	w.table = NewTable()
+	w.table = NewTable().In(w.format)
 	for i, column := range w.columns {
 		w.table.header = append(w.table.header, column.Header)
 		if column.Right {
