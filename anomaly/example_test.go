@@ -28,9 +28,9 @@ func ExampleDetector() {
 		}
 	}
 	// Output:
-	// medium more-specific
-	// +30 AS64511 announces 198.51.100.0/24, a part of 198.51.100.0/23 of AS64500.
-	// +10 No tie between AS64511 and AS64500 is known.
-	// +5 No other AS is known to originate a part of 198.51.100.0/23.
-	// +10 AS64500 still announces 198.51.100.0/23.
+	// high more-specific
+	// +21 AS64511 announces 198.51.100.0/24, a part of 198.51.100.0/23 of AS64500.
+	// +22 No tie is known that would let AS64511 announce the addresses of AS64500.
+	// +31 No other AS is known to originate a part of 198.51.100.0/23.
+	// +7 AS64500 still announces 198.51.100.0/23.
 }

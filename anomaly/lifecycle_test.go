@@ -31,12 +31,12 @@ func TestAnIncidentEndsWithItsLastPeerAndReopens(t *testing.T) {
 	w.after(time.Hour)
 	w.withdraw(part, 1, 2, 3, 4, 5, 6, 7)
 	w.announce(part, "1000 3100 4200 6200", 8)
-	w.expect("medium more-specific AS6200 open")
+	w.expect("high more-specific AS6200 open")
 	w.withdraw(part, 8)
-	w.expect("medium more-specific AS6200 ended")
+	w.expect("high more-specific AS6200 ended")
 	w.after(oneDay)
 	w.announce(part, hijacker, 1)
-	w.expect("medium more-specific AS6200 open")
+	w.expect("high more-specific AS6200 open")
 }
 
 func TestAReturnAfterDaysIsANewIncident(t *testing.T) {
@@ -48,7 +48,7 @@ func TestAReturnAfterDaysIsANewIncident(t *testing.T) {
 	w.idle(3 * oneDay)
 	w.after(time.Hour)
 	w.announce(part, hijacker)
-	w.expectEvidence(w.expect("medium more-specific AS6200 ended", "low more-specific AS6200 open")[1], fact.SeenBefore)
+	w.expectEvidence(w.expect("high more-specific AS6200 ended", "medium more-specific AS6200 open")[1], fact.SeenBefore)
 }
 
 func TestASessionResetRaisesNothing(t *testing.T) {
@@ -87,7 +87,7 @@ func TestANewPeerRaisesNothing(t *testing.T) {
 			// It is not trusted for that, though.
 			w.after(time.Minute)
 			w.announce(part, hijacker)
-			w.expect("medium more-specific AS6200 open")
+			w.expect("high more-specific AS6200 open")
 		})
 	}
 }
@@ -102,7 +102,7 @@ func TestCollectorsPeersAddUp(t *testing.T) {
 	w.announce(part, hijacker)
 	w.after(-10 * time.Minute) // the other collector's file covers an earlier stretch
 	w.announce(part, hijacker, 11, 12, 13)
-	if i := w.expect("medium more-specific AS6200 open")[0]; i.Peers != 11 || !i.FirstSeen.Equal(w.now) {
+	if i := w.expect("high more-specific AS6200 open")[0]; i.Peers != 11 || !i.FirstSeen.Equal(w.now) {
 		t.Errorf("%d peers from %v", i.Peers, i.FirstSeen)
 	}
 }
@@ -115,7 +115,7 @@ func TestALateFileIsSearchedButUndoesNothing(t *testing.T) {
 	w.withdraw(block)
 	w.now = w.now.Add(10 * time.Minute)
 	w.withdraw(part)
-	if i := w.expect("medium more-specific AS6200 ended")[0]; i.Peers != 8 || i.LastSeen.Sub(i.FirstSeen) != 10*time.Minute {
+	if i := w.expect("high more-specific AS6200 ended")[0]; i.Peers != 8 || i.LastSeen.Sub(i.FirstSeen) != 10*time.Minute {
 		t.Errorf("got %+v", i)
 	}
 	if e := w.explain(block)[0]; e.Peers != 8 {
@@ -129,11 +129,11 @@ func TestTrustIsEarnedByTimeButNotUnderALoudIncident(t *testing.T) {
 	w.announce("45.10.64.0/24", victim+" 9500")
 	w.announce("80.0.0.0/16", hijacker)
 	w.idle(oneDay)
-	w.expect("medium more-specific AS6200 open", "info more-specific AS9500 open")
+	w.expect("high more-specific AS6200 open", "info more-specific AS9500 open")
 	for range 3 {
 		w.idle(oneDay)
 	}
-	w.expect("medium more-specific AS6200 open", "info more-specific AS9500 ended")
+	w.expect("high more-specific AS6200 open", "info more-specific AS9500 ended")
 	for prefix, want := range map[string]bool{part: false, "45.10.64.0/24": true, "80.0.0.0/16": true} {
 		if e := w.explain(prefix)[0]; e.Trusted != want {
 			t.Errorf("%s: %+v", prefix, e)
@@ -158,7 +158,7 @@ func TestAccept(t *testing.T) {
 	w := settled(t, references(t))
 	w.announce(part, hijacker)
 	w.announce("61.20.0.0/16", leaked)
-	for _, i := range w.expect("medium more-specific AS6200 open", "low route-leak AS8400 open") {
+	for _, i := range w.expect("high more-specific AS6200 open", "low route-leak AS8400 open") {
 		w.accept(i)
 	}
 	for range 2 {
@@ -217,11 +217,11 @@ func TestAPeerThatLeavesWithoutAWordKeepsNothingOpen(t *testing.T) {
 	for range 6 {
 		w.idle(oneDay)
 	}
-	w.expect("medium more-specific AS6200 open")
+	w.expect("high more-specific AS6200 open")
 	for range 3 {
 		w.idle(oneDay)
 	}
-	w.expect("medium more-specific AS6200 ended")
+	w.expect("high more-specific AS6200 ended")
 }
 
 func TestACollectorSurvivesAGapThatAnotherEndsFirst(t *testing.T) {
@@ -240,7 +240,7 @@ func TestADumpAfterAGapShowsNoSuddenEvent(t *testing.T) {
 	w := settled(t, nil)
 	w.after(30 * oneDay)
 	w.rib(block, victim, part, hijacker, "45.10.8.0/25", victim)
-	i := w.expect("medium more-specific AS6200 open")[0]
+	i := w.expect("low more-specific AS6200 open")[0]
 	if w.expectEvidence(i, fact.LongGap); has(i, fact.OwnerAnswers) {
 		t.Errorf("the order of a dump was taken for an answer: %v", i.Evidence)
 	}

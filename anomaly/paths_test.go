@@ -15,7 +15,7 @@ import (
 func TestForgedOrigin(t *testing.T) {
 	w := settled(t, references(t))
 	w.announce(part, hijacker+" 5100")
-	w.expectEvidence(w.expect("medium forged-origin AS6200 open")[0], fact.NewLink, fact.StubTransit, fact.FreshMoreSpecific)
+	w.expectEvidence(w.expect("high forged-origin AS6200 open")[0], fact.NewLink, fact.StubTransit, fact.FreshMoreSpecific)
 	w.after(time.Hour)
 	w.withdraw(part)
 	w.expect("high forged-origin AS6200 ended")
@@ -24,14 +24,14 @@ func TestForgedOrigin(t *testing.T) {
 func TestForgedOriginWithoutRelationships(t *testing.T) {
 	w := settled(t, nil)
 	w.announce(block, hijacker+" 5100", 1, 2, 3, 4)
-	w.expect("low forged-origin AS6200 open")
+	w.expect("info forged-origin AS6200 open")
 }
 
 func TestMoreSpecificFromAllUpstreamsIsNoBait(t *testing.T) {
 	w := settled(t, references(t))
 	w.announce(part, "1000 2000 4200 5100", 1, 2, 3, 4)
 	w.announce(part, victim, 5, 6, 7, 8)
-	w.expect("low forged-origin AS4200 open")
+	w.expect("info forged-origin AS4200 open")
 }
 
 func TestASPAJudgesANewUpstream(t *testing.T) {
@@ -82,7 +82,7 @@ func TestLeakByOTC(t *testing.T) {
 	// Nothing is known of 7777's links but that it sends to a provider.
 	w := settled(t, references(t), "62.0.0.0/16", "1000 2000 4200 6200 7777")
 	w.send(mrt.Announce, "62.0.0.0/16", bgp.Attrs{Path: bgp.MustParsePath("1000 2000 4200 6200 7777"), OTC: bgp.Some[bgp.ASN](7777)}, nil)
-	w.expectEvidence(w.expect("low route-leak AS6200 open")[0], fact.OnlyToCustomer)
+	w.expectEvidence(w.expect("info route-leak AS6200 open")[0], fact.OnlyToCustomer)
 }
 
 func TestOTCTowardsCustomersIsNormal(t *testing.T) {
@@ -103,7 +103,7 @@ func TestLeakByCone(t *testing.T) {
 	// The link from the stub 5100's customer to the tier 1 is not in the graph.
 	w := settled(t, references(t), "63.0.0.0/16", "1000 2000 9500")
 	w.announce("61.20.0.0/16", victim+" 9500 2000 4200 6200")
-	w.expect("low route-leak AS9500 open")
+	w.expect("info route-leak AS9500 open")
 }
 
 // A user's report: a stub that gives the collector its full table is no leaker.
@@ -121,7 +121,7 @@ func TestAnOldLeakIsNoNewsUntilItGrows(t *testing.T) {
 	w.announce("62.0.0.0/16", leaked+" 6200")
 	w.expect()
 	w.announce("63.0.0.0/16", "1000 8400 2000 4200 7300")
-	w.expectEvidence(w.expect("low route-leak AS8400 open")[0], fact.UsualLeak)
+	w.expectEvidence(w.expect("info route-leak AS8400 open")[0], fact.UsualLeak)
 }
 
 func roas(list ...string) string {
@@ -164,8 +164,9 @@ func TestAnInvalidHijackIsOneIncident(t *testing.T) {
 
 func TestAForgedLinkCompetesAndABackupReplaces(t *testing.T) {
 	w := settled(t, references(t))
+	w.announce(block, victim+" 5100 5100")
 	w.announce(block, hijacker+" 5100", 1, 2, 3, 4)
-	w.expectEvidence(w.expect("medium forged-origin AS6200 open")[0], fact.Contested)
+	w.expectEvidence(w.expect("high forged-origin AS6200 open")[0], fact.Contested)
 
 	w = settled(t, references(t))
 	w.announce(block, hijacker+" 5100")
@@ -186,14 +187,14 @@ func TestALeakWithoutRelationships(t *testing.T) {
 	}
 	w := settled(t, nil, table...)
 	w.announce("61.20.0.0/16", leaked)
-	w.expect("low route-leak AS8400 open")
+	w.expect("info route-leak AS8400 open")
 
 	// Two small networks may be anything to each other, unless the route says so.
 	w = settled(t, nil, table...)
 	w.announce(block, "1000 8400 3100 5100")
 	w.expect()
 	w.send(mrt.Announce, block, bgp.Attrs{Path: bgp.MustParsePath("1000 8400 3100 5100"), OTC: bgp.Some[bgp.ASN](3100)}, nil)
-	w.expectEvidence(w.expect("low route-leak AS8400 open")[0], fact.OnlyToCustomer)
+	w.expectEvidence(w.expect("info route-leak AS8400 open")[0], fact.OnlyToCustomer)
 
 	w = settled(t, nil, append(table, "62.0.0.0/16", leaked)...)
 	w.announce("61.20.0.0/16", leaked)
@@ -218,5 +219,5 @@ func TestALargeLeakAccusesNobodyElseOnItsWay(t *testing.T) {
 func TestANewPeerDoesNotTeachAForgedLink(t *testing.T) {
 	w := settled(t, references(t))
 	w.announce(block, hijacker+" 5100", 9, 1, 2, 3, 4)
-	w.expect("medium forged-origin AS6200 open")
+	w.expect("low forged-origin AS6200 open")
 }

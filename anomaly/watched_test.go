@@ -16,7 +16,7 @@ func watching(t *testing.T, more string, files ...string) *References {
 
 func TestAHijackerInWatchedSpaceIsHigh(t *testing.T) {
 	w := newWorld(t, watching(t, "")) // no baseline
-	w.announce("45.10.9.0/24", victim)
+	w.announce(block, victim)
 	w.announce(part, victim+" 9500", 1) // even a customer, seen by one peer
 	i := w.expect("high more-specific AS9500 open")[0]
 	if want := (Rule{block, "Our block", []string{"noc"}}); len(i.Rules) != 1 || i.Rules[0].Description != want.Description || !slices.Equal(i.Rules[0].Groups, want.Groups) {
@@ -25,7 +25,7 @@ func TestAHijackerInWatchedSpaceIsHigh(t *testing.T) {
 }
 
 func TestAWatchedPrefixsFirstUpstreamsAreLearned(t *testing.T) {
-	refs := watching(t, "")
+	refs := watching(t, "  excludeMonitors: [prefix-detection]\n")
 	refs.data.Graph = nil
 	w := newWorld(t, refs)
 	w.announce(block, victim)
@@ -36,7 +36,7 @@ func TestAWatchedPrefixsFirstUpstreamsAreLearned(t *testing.T) {
 }
 
 func TestAnOwnersAnswerThroughUnseenUpstreamsIsNoForgery(t *testing.T) {
-	refs := watching(t, "")
+	refs := watching(t, "  excludeMonitors: [prefix-detection]\n")
 	refs.data.Graph = nil
 	w := newWorld(t, refs)
 	w.announce(block, victim, 1)
@@ -48,7 +48,7 @@ func TestAnOwnersAnswerThroughUnseenUpstreamsIsNoForgery(t *testing.T) {
 	w.expect()
 	w.after(oneDay)
 	w.announce(part, hijacker+" 5100")
-	w.expect("medium forged-origin AS6200 open")
+	w.expect("low forged-origin AS6200 open")
 }
 
 // A user's report: the bad route is already in the table, and no update comes.
@@ -76,8 +76,8 @@ func TestTheWatchlistOverridesHistory(t *testing.T) {
 	w.announce(block, hijacker, 1, 2, 3, 4)
 	w.expect("medium origin-change AS6200 open")
 	w.use(references(t, "watch.yml", strings.Replace(watchBlock, "5100", "[5100, 6200]", 1)))
-	w.announce(part, hijacker)
-	w.expect("medium origin-change AS6200 ended")
+	w.announce(block, hijacker)
+	w.expect("low origin-change AS6200 ended")
 }
 
 // A user's report: an unlisted origin with a valid ROA is recorded, but wakes nobody.
@@ -134,11 +134,11 @@ func TestATypoHidesNoForgedLink(t *testing.T) {
 	for _, typo := range []string{" 65000", " 3", " 5010"} {
 		w := settled(t, references(t))
 		w.announce(part, hijacker+" 5100"+typo)
-		w.expect("low misconfiguration AS5100 open", "medium forged-origin AS6200 open")
+		w.expect("high forged-origin AS6200 open")
 
 		w = settled(t, watching(t, ""))
 		w.announce(part, hijacker+" 5100"+typo)
-		w.expect("medium misconfiguration AS5100 open", "high forged-origin AS6200 open")
+		w.expect("high forged-origin AS6200 open")
 	}
 }
 
@@ -203,11 +203,11 @@ func TestARunWithoutTheWatchlistNeitherEndsNorReopens(t *testing.T) {
 	w := settled(t, watching(t, forbiddenHop))
 	w.announce(block, "1000 2000 4200 5100")
 	w.use(references(t))
-	w.expect("medium route-leak AS5100 open")
+	w.expect("medium forged-origin AS4200 open")
 	w.use(watching(t, forbiddenHop))
 	w.announce(block, victim)
 	w.use(references(t))
-	w.expect("medium route-leak AS5100 ended")
+	w.expect("medium forged-origin AS4200 ended")
 }
 
 func TestAnAcceptedViolationStaysQuiet(t *testing.T) {
@@ -276,4 +276,10 @@ func TestExceptions(t *testing.T) {
 	w.expect()
 	w.announce("45.10.65.0/24", victim+" 9500")
 	w.expect("high more-specific AS9500 open")
+}
+
+func TestAPathRuleDoesNotBlameTheOwner(t *testing.T) {
+	w := settled(t, watching(t, "  path: {match: '2000'}\n"))
+	w.announce(block, "2000 "+victim)
+	w.expect("medium route-leak AS0 open")
 }

@@ -115,6 +115,8 @@ func references(t *testing.T, files ...string) *References {
 	names := ReferenceFiles{Relationships: testenv.File(t, "as-rel.txt", relationships)}
 	for pair := range slices.Chunk(files, 2) {
 		switch path := testenv.File(t, pair[0], pair[1]); pair[0] {
+		case "as-rel.txt":
+			names.Relationships = path
 		case "rpki.json":
 			names.RPKI = []string{path}
 		case "watch.yml":
@@ -167,6 +169,12 @@ func (w *world) send(kind mrt.Kind, prefix string, attrs bgp.Attrs, peers []int)
 // announce has the peers, or all, announce prefix with their own AS before path.
 func (w *world) announce(prefix, path string, peers ...int) {
 	w.send(mrt.Announce, prefix, bgp.Attrs{Path: bgp.MustParsePath(path)}, peers)
+}
+
+func (w *world) sendEmptyPath(prefix string, peer int) {
+	e := &mrt.Event{Kind: mrt.Announce, Prefix: netip.MustParsePrefix(prefix), Peer: peerNumbered(peer)}
+	e.SetAttrs(&bgp.Attrs{})
+	w.observe(e)
 }
 
 func (w *world) withdraw(prefix string, peers ...int) {

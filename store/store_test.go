@@ -67,7 +67,8 @@ func filled(t *testing.T) (db *store.Store, d *anomaly.Detector, path string, to
 	t.Cleanup(func() { db.Close() })
 	check(t, db.Resume(t.Context(), d))
 	check(t, db.Commit(t.Context(), nil, observe(d,
-		line("TABLE_DUMP2", day, "45.10.0.0/16", "500"), line("TABLE_DUMP2", day, "45.100.0.0/16", "500"), line("TABLE_DUMP2", day, "2a00:100::/32", "500"))))
+		line("TABLE_DUMP2", day, "45.10.0.0/16", "500"), line("TABLE_DUMP2", day, "45.100.0.0/16", "500"), line("TABLE_DUMP2", day, "2a00:100::/32", "500"),
+		line("TABLE_DUMP2", day, "45.10.200.0/24", "600"))))
 	changes := observe(d,
 		line("BGP4MP", 2*day, "45.10.8.0/24", "666"), line("BGP4MP", 2*day+100, "2a00:100::/32", "777"), line("BGP4MP", 2*day+700, "2a00:100::/32", "500"))
 	check(t, db.Commit(t.Context(), &store.File{Digest: [32]byte{1}, Name: "updates", Damaged: true, Events: 3}, changes))
@@ -101,7 +102,7 @@ func TestQueries(t *testing.T) {
 		"no IDs":   {store.Query{IDs: []int64{}}, nil},
 		"since":    {store.Query{Since: time.Unix(2*day+1, 0)}, []bgp.ASN{777}},
 		"until":    {store.Query{Until: time.Unix(2*day+1, 0)}, []bgp.ASN{666}},
-		"severity": {store.Query{MinSeverity: anomaly.High}, nil},
+		"severity": {store.Query{MinSeverity: anomaly.High}, []bgp.ASN{777}},
 		"kind":     {store.Query{Kinds: []anomaly.Kind{anomaly.MoreSpecific}}, []bgp.ASN{666}},
 		"state":    {store.Query{State: anomaly.Ended}, []bgp.ASN{777}},
 		"victim":   {store.Query{ASN: 500}, []bgp.ASN{777, 666}},
@@ -127,7 +128,7 @@ func TestGrowingSevereClearsTheAcknowledgement(t *testing.T) {
 	if must(db.Incident(t.Context(), 1)).Acknowledged.IsZero() {
 		t.Error("a repeat cleared it")
 	}
-	check(t, db.Commit(t.Context(), nil, observe(d, line("BGP4MP", 2*day+900, "45.10.8.0/25", "500"))))
+	check(t, db.Commit(t.Context(), nil, observe(d, line("BGP4MP", 2*day+900, "45.10.8.0/25", "500"), line("BGP4MP", 2*day+1000, "45.10.8.0/24", ""))))
 	if i := must(db.Incident(t.Context(), 1)); i.Severity != anomaly.High || !i.Acknowledged.IsZero() {
 		t.Errorf("got %+v", i)
 	}
@@ -143,6 +144,7 @@ func history(t *testing.T, db *store.Store, prefix string, scope store.Scope) st
 
 func TestHistory(t *testing.T) {
 	db, _, _, _ := filled(t)
+	const other = "; 45.10.200.0/24 AS600 0 87100"
 	const block, part, six = "45.10.0.0/16 AS500 0 87100", "45.10.8.0/24 AS666 86400 87100", "2a00:100::/32 AS500 0 87100; 2a00:100::/32 AS777 86500 87100"
 	for _, c := range []struct {
 		prefix string
@@ -150,10 +152,10 @@ func TestHistory(t *testing.T) {
 		want   string
 	}{
 		{"45.10.0.0/16", 0, block},
-		{"45.10.0.0/16", store.Covered, block + "; " + part},
+		{"45.10.0.0/16", store.Covered, block + "; " + part + other},
 		{"45.10.8.7/32", store.Covering, block + "; " + part},
 		{"45.10.0.0/17", store.Covered, part},
-		{"45.0.0.0/10", store.Covered, block + "; " + part},
+		{"45.0.0.0/10", store.Covered, block + "; " + part + other},
 		{"2a00::/16", store.Covered, six},
 		{"::/0", store.Covered | store.Covering, six},
 	} {

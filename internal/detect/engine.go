@@ -103,13 +103,14 @@ func (e *Engine) Commit(whole bool) Changes {
 	t.EndFile(whole)
 	t.Now, t.Late, t.FromRIB = t.Latest, false, false
 	e.judge.reviewer.dropTransferEchoes()
-	s.Incidents.MergeMassEvents()
+	s.Incidents.MergeCauses()
 	reviewed := e.judge.reviewer.reviewDaily()
 	e.judge.reviewer.settleOld()
 
 	c := Changes{Clock: t.Clock, Incidents: s.Incidents.Report(s.PreviousCommit), Origins: s.Origins.Changed(), Accepted: e.accepted}
 	t.Learned, s.PreviousCommit, e.accepted = t.Learned || t.Learning && t.Events > 0, t.Now, nil
 	t.Advance()
+	t.ForgetLeakCounts()
 	if anchors := s.Refs.RPKI.TrustAnchors(); len(anchors) > 0 {
 		s.Anchors = anchors
 	}

@@ -107,6 +107,9 @@ func (j *judge) judgeRoute(c *detectors.Change) bool {
 		j.judgeOrigin(c)
 		j.judgeByRPKI(c)
 	}
+	if j.raiseOwnLeak(c) {
+		return false
+	}
 	if c.Verdict.Violation() && !detectors.BreaksOriginRule(c) {
 		j.raiseViolation(c) // only now is it known whether this is a new more-specific
 	}
@@ -127,7 +130,7 @@ func (j *judge) raiseOnce(c *detectors.Change, m finding.Match, detect func(*det
 // raise hands a finding to the incidents, unless c only shows what its peer has long had, or an operator has accepted it.
 func (j *judge) raise(c *detectors.Change, f finding.Finding) bool {
 	onPath := f.By == finding.ByHops || f.By == finding.ByRule
-	if !f.Watched && f.Since == 0 && isCatchingUp(c) || onPath && j.Links.Trusts(baseline.Acceptance(f.Suspect, c.Origin)) {
+	if !f.Watched && f.Since == 0 && isCatchingUp(c) && !c.InLargeLeak || onPath && j.Links.Trusts(baseline.Acceptance(f.Suspect, c.Origin)) {
 		return false
 	}
 	if now := j.Table.Now; f.Since == 0 && f.By == finding.ByOriginator && now.Since(c.Pair.Last) < rib.TransferSpan && c.Pair.Routes > 0 {

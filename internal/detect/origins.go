@@ -25,18 +25,24 @@ func (j *judge) judgeOrigin(c *detectors.Change) {
 
 func (j *judge) statusOf(c *detectors.Change, space baseline.Space) baseline.Status {
 	switch {
-	case j.Incidents.Find(c.Row, finding.From(c.Originator)) != nil:
+	case j.Incidents.Find(c.Row, finding.From(c.Originator)) != nil && !c.Verdict.Allowed():
 		return baseline.Flagged
 	case baseline.IsAggregate(c.Prefix) || c.Holder == 0:
 		return baseline.Aggregate
-	case c.InBaseline || stoodUnchallenged(c):
+	case c.InBaseline || stoodUnchallenged(c) && !j.Incidents.Concerns(c.Row, c.Origin):
 		return baseline.Learned
 	case c.Verdict.Allowed() || c.Verdict.Outcome == watch.Ignored:
+		j.raiseOwnMoreSpecific(c)
 		return baseline.Allowed
 	case space.ConflictsWith(c.Holder) && isCatchingUp(c):
 		return baseline.Unjudged
 	}
 	switch f, found := detectors.NewOrigin(c, space); {
+	case found && f.Kind == finding.ForgedOrigin: // it says nothing of the origin, which a route over known links may yet show
+		if !j.Incidents.Includes(&c.Update) {
+			j.raise(c, f)
+		}
+		return baseline.Unjudged
 	case found && !j.raise(c, f):
 		return baseline.Unjudged
 	case found && f.Kind != finding.Squatting: // nobody else has a squatter's space, so a later origin conflicts with it

@@ -6,7 +6,6 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/detect/baseline"
 	"github.com/bgpscope/bgpscope/internal/detect/detectors"
-	"github.com/bgpscope/bgpscope/internal/detect/fact"
 	"github.com/bgpscope/bgpscope/internal/detect/finding"
 	"github.com/bgpscope/bgpscope/internal/detect/score"
 	"github.com/bgpscope/bgpscope/internal/refdata/watch"
@@ -18,15 +17,17 @@ const warmUpSpan = rib.Day
 
 // judgePath looks for a forged link or a leak, and reports whether the path has neither.
 func (j *judge) judgePath(c *detectors.Change) (sound bool) {
-	leak, leaked := detectors.FindLeak(j.View, c.Route)
+	leak, leaked := j.findLeak(c)
+	counted := leaked && j.countLeak(c, leak)
+	typo, typoKey, mistyped := detectors.TypoBehindHolder(c)
 	if j.learnsPathsFrom(c) {
 		if j.Links.TrustPath(c.Hops); leaked {
 			j.Links.TrustLeak(leak.Key(), c.Holder)
 		}
-		return true
-	}
-	if !leaked && !j.Graph.Loaded() {
-		leak, leaked = detectors.InferLeak(j.View, c.Route)
+		if mistyped {
+			j.Links.Trust(typoKey)
+		}
+		return !counted
 	}
 	if c.Verdict.Allowed() && j.Refs.Watch.ListsUpstream(c.Verdict.Rule, c.Holder, c.Upstream()) {
 		j.Links.Trust(baseline.Link(c.Upstream(), c.Holder))
@@ -34,18 +35,36 @@ func (j *judge) judgePath(c *detectors.Change) (sound bool) {
 	leaked = leaked && !j.isUsualLeak(c, leak)
 	newLink := j.firstNewLink(c)
 	switch {
+	case newLink < 0 && !leaked && (!mistyped || j.Links.Trusts(typoKey)):
+		return !counted
+	case c.Verdict.Outcome == watch.Ignored || !c.Owns() || c.Verdict.Violation():
+		// A wrong origin or a broken rule says all there is to say about the route.
 	case newLink < 0 && !leaked:
-		return true
-	case c.Verdict.Outcome == watch.Ignored:
-	case c.Owns() && !c.Verdict.Violation():
+		j.raiseOnce(c, typo.Match, func(*detectors.Change) finding.Finding { return typo })
+	default:
 		j.raisePath(c, newLink, leak, leaked)
-	// A wrong origin or a broken rule says all there is to say about the route, unless it is in the owner's name.
-	case newLink >= 0 && c.Pair.Status == baseline.Flagged:
-		if f, found := detectors.ForgedLinkBeforeTypo(c); found {
-			j.raiseOnce(c, f.Match, func(*detectors.Change) finding.Finding { return f })
-		}
 	}
 	return false
+}
+
+func (j *judge) findLeak(c *detectors.Change) (detectors.Leak, bool) {
+	leak, leaked := detectors.FindLeak(j.View, c.Route)
+	if !leaked && !j.Graph.Loaded() && !c.InBaseline && (!j.Table.FromRIB || c.PeerHasRIB()) {
+		return detectors.InferLeak(j.View, c.Route)
+	}
+	return leak, leaked
+}
+
+// countLeak tells a leak from a table transfer, for a route that its peer may have had all along. It reports
+// whether c is such a route; each of them must be counted, even where many have one path.
+func (j *judge) countLeak(c *detectors.Change, l detectors.Leak) bool {
+	if c.Replaces != 0 || c.InBaseline || j.Table.FromRIB || c.PeerHasRIB() || !l.Climbs(j.Graph) {
+		return false
+	}
+	transfer := &j.Table.Sessions[c.Peer].Transfer
+	transfer.CountLeak(j.Table.Now)
+	c.InLargeLeak = transfer.IsLeakFlood(j.Table.Now) || j.Incidents.OngoingLeak(l.By) == l.To
+	return true
 }
 
 // raisePath raises the graver of a path's new link, if its index is not -1, and its leak.
@@ -69,8 +88,8 @@ func (j *judge) raisePath(c *detectors.Change, newLink int, leak detectors.Leak,
 		findings = append(findings, detectors.RouteLeak(c, leak))
 	}
 	f := slices.MaxFunc(findings, func(a, b finding.Finding) int { return score.Of(a.Facts) - score.Of(b.Facts) })
-	if forged && leaked && f.Facts.Has(fact.FreshMoreSpecific) {
-		f.Facts.Add(fact.LeakAndNewLink, "The path has both a valley and a link that was not known before.")
+	if f.Kind == finding.RouteLeak && c.Verdict.Rule == nil {
+		c.Verdict.Rule = j.Refs.Watch.ASRule(f.Suspect)
 	}
 	j.raiseOnce(c, f.Match, func(*detectors.Change) finding.Finding { return f })
 }
@@ -79,10 +98,14 @@ func (j *judge) raisePath(c *detectors.Change, newLink int, leak detectors.Leak,
 // peer's table, a known one is taken to have covered c's origin all along.
 func (j *judge) isUsualLeak(c *detectors.Change, l detectors.Leak) bool {
 	excepted := c.Verdict.Outcome == watch.Excepted && l.From == c.Holder // such as a scrubber that the graph has as a peer
-	if excepted || c.Replaces == 0 && !c.PeerHasRIB() && j.Links.Trusts(l.Key()) && !j.Incidents.Includes(&c.Update) {
+	if excepted || c.Replaces == 0 && !c.PeerHasRIB() && !c.InLargeLeak && j.Links.TrustsLeak(l.Key()) && !j.Incidents.Includes(&c.Update) {
 		j.Links.TrustLeak(l.Key(), c.Holder)
 	}
-	return j.Links.Trusts(l.Key().From(c.Holder))
+	key := l.Key().From(c.Holder)
+	if seen := j.Links.Seen[key]; c.InLargeLeak && j.Table.Now.Since(seen.First) < rib.TransferSpan {
+		return false // it was learned from this flood, before that was recognised
+	}
+	return j.Links.TrustsLeak(key)
 }
 
 // learnsPathsFrom reports whether c's path is normal by definition. Every peer
@@ -91,7 +114,8 @@ func (j *judge) learnsPathsFrom(c *detectors.Change) bool {
 	if c.InBaseline {
 		return true
 	}
-	first := isRelearning(c) || isCatchingUp(c) || c.Replaces == 0 && j.Table.IsNew(c.Peer) && !c.IsFreshMoreSpecific() && !hasImplausibleUpstream(c)
+	isNew := isCatchingUp(c) || c.Replaces == 0 && j.Table.IsNew(c.Peer) && !c.IsFreshMoreSpecific()
+	first := isRelearning(c) || isNew && (j.Table.FromRIB || !c.InLargeLeak && !hasImplausibleUpstream(c))
 	return first && c.Owns() && !j.Incidents.Includes(&c.Update)
 }
 

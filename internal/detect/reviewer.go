@@ -35,7 +35,8 @@ func (r reviewer) reviewDaily() bool {
 func (r reviewer) reviewOrigins(row rib.Row) {
 	for p := range r.Origins.Of(row) {
 		undecided := p.Status == baseline.Provisional || p.Status == baseline.Unjudged
-		if undecided && p.TimeInTable(r.Table.Now) >= baseline.TrustAfter && r.Incidents.Find(row, finding.From(p.Originator)) == nil {
+		contested := p.Status == baseline.Unjudged && r.Incidents.Concerns(row, p.Origin)
+		if undecided && p.TimeInTable(r.Table.Now) >= baseline.TrustAfter && r.Incidents.Find(row, finding.From(p.Originator)) == nil && !contested {
 			p.Status = baseline.Established
 		}
 		if !p.Trusted() || p.Routes == 0 {
@@ -60,9 +61,11 @@ func (r reviewer) reviewLinks() {
 		for i := 1; i < len(route.Hops); i++ {
 			r.Links.Renew(baseline.Link(route.Hops[i-1], route.Hops[i]))
 		}
+		if l, leaked := detectors.FindPublishedLeak(r.View, route); leaked {
+			r.Links.RenewLeak(l.Key(), route.Holder)
+		}
 		if l, leaked := detectors.FindLeak(r.View, route); leaked {
-			r.Links.Renew(l.Key())
-			r.Links.Renew(l.Key().From(route.Holder))
+			r.Links.RenewLeak(l.Key(), route.Holder)
 		}
 	}
 	r.Links.Age(r.contestedLinks())
@@ -154,7 +157,7 @@ func (r reviewer) trustHops(p *incident.Part) {
 		r.Links.Trust(baseline.Link(p.Hops[0], p.Hops[1]))
 		return
 	}
-	leak := baseline.Leak(p.Hops[0], p.Hops[1], p.Hops[2])
+	leak := baseline.Leak(p.Hops[0], p.Hops[1], p.Hops[2], r.Table.Family(p.Row))
 	r.Links.TrustLeak(leak, p.Shown)
 	for _, route := range r.Table.Routes(p.Row) {
 		if p.Within(route.Hops) {

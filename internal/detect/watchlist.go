@@ -5,6 +5,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/internal/detect/baseline"
 	"github.com/bgpscope/bgpscope/internal/detect/detectors"
+	"github.com/bgpscope/bgpscope/internal/detect/fact"
 	"github.com/bgpscope/bgpscope/internal/detect/finding"
 	"github.com/bgpscope/bgpscope/internal/detect/routes"
 	"github.com/bgpscope/bgpscope/internal/refdata/watch"
@@ -22,6 +23,39 @@ func (j *judge) raiseViolation(c *detectors.Change) {
 	j.raiseOnce(c, detectors.ViolationMatch(c), detectors.Violation)
 	if detectors.BreaksOriginRule(c) && c.Verdict.Outcome != watch.UnlistedPrefix && c.Pair.Status != baseline.Flagged {
 		j.Origins.SetStatus(c.Row, c.Pair, baseline.Flagged)
+	}
+}
+
+// raiseOwnLeak reports whether c is a leak by a watched AS, which says all there is to say about its path.
+func (j *judge) raiseOwnLeak(c *detectors.Change) bool {
+	if j.Table.Learning || !crossesWatchedAS(c) || c.Verdict.Outcome == watch.Ignored || c.Verdict.Outcome == watch.Excepted {
+		return false
+	}
+	leak, found := detectors.FindOwnLeak(c)
+	isArrangement := c.InBaseline || isCatchingUp(c) && !leak.Climbs(j.Graph) || j.Links.TrustsLeak(leak.Key())
+	if !found || isArrangement && !c.Verdict.Violation() {
+		return false
+	}
+	prefixRule := c.Verdict.Rule
+	c.Verdict = watch.Verdict{Rule: j.Refs.Watch.ASRule(leak.By)}
+	f := detectors.OwnLeak(c, leak)
+	if p := j.Incidents.Find(c.Row, f.Match); p == nil {
+		j.raise(c, f)
+	} else if p.Detail != nil && !p.Detail.Facts.Has(fact.OwnLeak) { // the finding is older than the rule
+		p.Group.AddRule(c.Verdict.Rule)
+		j.Incidents.Restate(p, &c.Update, f)
+	}
+	if p := j.Incidents.Find(c.Row, f.Match); p != nil {
+		p.Group.AddRule(prefixRule)
+	}
+	return true
+}
+
+// raiseOwnMoreSpecific tells of a new more-specific that a listed origin has announced itself. An invalid one is raised as that,
+// and one that answers a hijack is no mistake.
+func (j *judge) raiseOwnMoreSpecific(c *detectors.Change) {
+	if detectors.IsUnlistedMoreSpecific(c) && c.IsBelievable() && j.validate(c.Row, c.Pair) != baseline.Invalid && !j.Incidents.IsAnswer(&c.Update) {
+		j.raiseOnce(c, finding.From(c.Originator), detectors.UnlistedMoreSpecific)
 	}
 }
 
@@ -52,9 +86,11 @@ func (j *judge) rejudgeByWatchlist() {
 
 func (j *judge) rejudgeRoute(c *detectors.Change) {
 	switch {
+	case !detectors.BreaksOriginRule(c) && c.Verdict.Violation() && j.raiseOwnLeak(c):
 	case c.Verdict.Violation():
 		j.raiseViolation(c)
-	case c.Verdict.Allowed() && c.Pair.Status == baseline.Flagged:
+	case c.Verdict.Allowed() && c.Pair.Status == baseline.Flagged,
+		c.Verdict.Allowed() && !detectors.IsUnlistedMoreSpecific(c) && j.Incidents.Find(c.Row, finding.From(c.Originator)) != nil:
 		j.reviewer.trust(c.Row, c.Pair, baseline.Allowed)
 	case detectors.WantsROV(c) && c.Pair.Status != baseline.Accepted && j.validate(c.Row, c.Pair) == baseline.Invalid:
 		j.raiseInvalid(c)

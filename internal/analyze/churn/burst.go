@@ -19,8 +19,9 @@ var burstRule = rib.TransferRule{Rate: 1000, ClockMinutes: true, Before: rib.Min
 // log no changes of state, and there a burst of a whole table is the only trace of a reset.
 type burst struct {
 	start, end second
-	prefixes   int  // distinct
-	logged     bool // a change of state explains it
+	prefixes   int    // distinct
+	logged     bool   // a change of state explains it
+	funnels    []link // that most of its routes cross
 }
 
 // A burstFinder follows one peer.
@@ -30,6 +31,8 @@ type burstFinder struct {
 
 	run       rib.Transfer
 	inRun     prefixSet
+	ways      funnelFinder
+	hops      []bgp.ASN
 	minute    second // the latest with announcements
 	lastState second
 }
@@ -96,6 +99,8 @@ func (f *burstFinder) add(e *mrt.Event, ids map[netip.Prefix]int) {
 	f.run.Count(now, burstRule)
 	f.ever.add(id)
 	f.inRun.add(id)
+	f.hops = e.Path().AppendHops(f.hops[:0])
+	f.ways.add(f.hops)
 }
 
 func isSessionUp(e *mrt.Event) bool {
@@ -104,8 +109,8 @@ func isSessionUp(e *mrt.Event) bool {
 
 func (f *burstFinder) endRun() {
 	if f.run.Until != 0 {
-		f.found = append(f.found, burst{f.run.From, f.run.Until, f.inRun.size, f.lastState+rib.TransferSpan >= f.run.From})
+		f.found = append(f.found, burst{f.run.From, f.run.Until, f.inRun.size, f.lastState+rib.TransferSpan >= f.run.From, f.ways.funnels()})
 	}
-	f.run, f.inRun.size = rib.Transfer{}, 0
+	f.run, f.inRun.size, f.ways = rib.Transfer{}, 0, funnelFinder{}
 	f.inRun.bits.SetInt64(0)
 }

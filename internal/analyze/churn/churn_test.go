@@ -76,6 +76,15 @@ func TestResets(t *testing.T) {
 	}
 }
 
+func TestAFloodThroughANewLinkIsNoReset(t *testing.T) {
+	via := func(text, path string) string { return strings.ReplaceAll(text, "|1 2|", "|"+path+"|") }
+	for path, resets := range map[string]int{"1 2 3 3": 1, "1 2 4 5 3": 0} {
+		if r := measure(t, via(lines("B", 0, 2000), "1 2 3"), via(lines("A", 600, 2000), path)); r.ResetCount != resets || r.Changes != 2000 {
+			t.Errorf("along %s: %+v, resets %+v", path, r.Counts, r.Resets)
+		}
+	}
+}
+
 func TestWhatTheNextRIBLacksIsDown(t *testing.T) {
 	r := measure(t, line("B", 0, 0, "1 2")+line("B", 0, 1, "1 2"), line("B", 300, 1, "1 2"), line("A", 1200, 1, "1 3 2"))
 	if r.OutageCount != 1 || r.Availability[0].Share != 0.25 || !r.Availability[0].EndsDown {

@@ -116,6 +116,9 @@ func (m *meter) add(e *mrt.Event) error {
 	case mrt.Announce:
 		m.watchTransfers(s, now)
 	}
+	if e.HasRoute() {
+		s.links.add(e.Path(), s.bursts)
+	}
 	if m.Keep == nil || m.Keep(e.Prefix) {
 		m.addRoute(s, e, now)
 	}

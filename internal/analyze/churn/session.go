@@ -31,7 +31,8 @@ type session struct {
 	inDump [rib.Families]bool // the file being read has some
 
 	bursts   []burst // still to come
-	ever     int     // prefixes in all its updates
+	links    linkUse
+	ever     int // prefixes in all its updates
 	down     bool
 	reset    *Reset // the latest
 	resets   int
@@ -68,7 +69,7 @@ func (m *meter) watchTransfers(s *session, now second) {
 		switch {
 		case b.logged && s.transferring(now):
 			s.transfer = max(s.transfer, b.end)
-		case !b.logged && s.isTable(b):
+		case !b.logged && s.isTable(b) && s.links.isOrdinary(b):
 			m.startReset(s, now, false)
 			s.transfer = b.end
 		}

@@ -1,7 +1,6 @@
 package baseline
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 
@@ -10,44 +9,6 @@ import (
 	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 	"github.com/bgpscope/bgpscope/internal/rib"
 )
-
-// Key names something about ASes, not prefixes, that can be usual.
-type Key struct {
-	Kind uint32
-	ASNs [4]bgp.ASN
-}
-
-// Compare orders keys.
-func (k Key) Compare(other Key) int {
-	return cmp.Or(cmp.Compare(k.Kind, other.Kind), slices.Compare(k.ASNs[:], other.ASNs[:]))
-}
-
-// The kinds of key. Their numbers are saved.
-const (
-	link = iota
-	sharedSpace
-	leak
-	leakFrom
-	acceptance
-)
-
-// Link is two ASes side by side in a path.
-func Link(a, b bgp.ASN) Key { return Key{link, [4]bgp.ASN{min(a, b), max(a, b)}} }
-
-// SharedSpace is two ASes that originate the same addresses.
-func SharedSpace(a, b bgp.ASN) Key { return Key{sharedSpace, [4]bgp.ASN{min(a, b), max(a, b)}} }
-
-// Leak is an AS that passes routes from one neighbour to another against their relationships.
-func Leak(to, by, from bgp.ASN) Key { return Key{leak, [4]bgp.ASN{to, by, from}} }
-
-// From narrows a [Leak] to one origin, so that an AS that always leaks one
-// neighbour's few routes is still noticed when it leaks the whole table.
-func (k Key) From(origin bgp.ASN) Key {
-	return Key{leakFrom, [4]bgp.ASN{k.ASNs[0], k.ASNs[1], k.ASNs[2], origin}}
-}
-
-// Acceptance is an AS that an operator has accepted in the paths to an origin.
-func Acceptance(suspect, origin bgp.ASN) Key { return Key{acceptance, [4]bgp.ASN{suspect, origin}} }
 
 // Seen is the history of a key.
 type Seen struct {
@@ -74,12 +35,13 @@ type Links struct {
 	graph Graph
 	// These follow from Seen.
 	neighbors                   map[bgp.ASN]int
+	transit                     transit
 	recentLinks, recentCarrying linkCache
 }
 
 // NewLinks returns a baseline that knows only the graph.
 func NewLinks(table *routes.Table, graph Graph) *Links {
-	return &Links{Seen: map[Key]Seen{}, neighbors: map[bgp.ASN]int{}, now: &table.Now, graph: graph}
+	return &Links{Seen: map[Key]Seen{}, neighbors: map[bgp.ASN]int{}, transit: newTransit(), now: &table.Now, graph: graph}
 }
 
 // Trusts reports whether key counts as normal.
@@ -101,6 +63,9 @@ func (l *Links) Knows(a, b bgp.ASN) bool {
 
 // Neighbors returns how many trusted links asn has.
 func (l *Links) Neighbors(asn bgp.ASN) int { return l.neighbors[asn] }
+
+// ASes returns how many ASes have a trusted link.
+func (l *Links) ASes() int { return len(l.neighbors) }
 
 // IsLarge reports whether asn is a large transit provider, by the graph or else by the trusted paths.
 func (l *Links) IsLarge(asn bgp.ASN) bool {
@@ -146,6 +111,17 @@ func (l *Links) TrustPath(hops []bgp.ASN) {
 	}
 }
 
+// TrustsLeak reports whether a [Leak] counts as normal.
+func (l *Links) TrustsLeak(key Key) bool { return l.Trusts(key) || l.Trusts(key.inAnyFamily()) }
+
+// RenewLeak renews a [Leak], and that it covers origin.
+func (l *Links) RenewLeak(key Key, origin bgp.ASN) {
+	for _, k := range []Key{key, key.From(origin)} {
+		l.Renew(k)
+		l.Renew(k.inAnyFamily())
+	}
+}
+
 // TrustLeak trusts a [Leak], and that it covers origin.
 func (l *Links) TrustLeak(key Key, origin bgp.ASN) {
 	l.Trust(key)
@@ -156,30 +132,27 @@ func (l *Links) TrustLeak(key Key, origin bgp.ASN) {
 func (l *Links) Trust(key Key) {
 	if !l.Trusts(key) {
 		l.set(key, Seen{First: *l.now, Last: *l.now, Trusted: true})
-		l.countNeighbors(key)
+		l.index(key)
 	}
 }
 
 // Distrust takes back the trust that key was given at that time or later.
+// For a link or a leak, use DistrustAround.
 func (l *Links) Distrust(key Key, since rib.Instant) {
-	seen := l.Seen[key]
-	if !seen.Trusted || seen.First < since {
-		return
-	}
-	l.set(key, Seen{First: *l.now, Last: *l.now})
-	if key.Kind == link {
-		l.Reindex()
+	if seen := l.Seen[key]; seen.Trusted && seen.First >= since {
+		l.set(key, Seen{First: *l.now, Last: *l.now})
 	}
 }
 
 // DistrustAround does so for the links of an AS, and for its leaks.
 func (l *Links) DistrustAround(asn bgp.ASN, since rib.Instant) {
 	for _, key := range slices.SortedFunc(maps.Keys(l.Seen), Key.Compare) {
-		isLink, isLeak := key.Kind == link, key.Kind == leak || key.Kind == leakFrom
+		isLink, isLeak := key.Kind == link, key.inAnyFamily().Kind == leak || key.inAnyFamily().Kind == leakFrom
 		if isLink && key.ASNs[0] == asn || (isLink || isLeak) && key.ASNs[1] == asn {
 			l.Distrust(key, since)
 		}
 	}
+	l.Reindex()
 }
 
 // Notice records key, which can then earn trust with time.
@@ -196,10 +169,12 @@ func (l *Links) set(key Key, seen Seen) {
 	}
 }
 
-func (l *Links) countNeighbors(key Key) {
+func (l *Links) index(key Key) {
 	if key.Kind == link {
 		l.neighbors[key.ASNs[0]]++
 		l.neighbors[key.ASNs[1]]++
+	} else if key.Kind != leak && key.inAnyFamily().Kind == leak {
+		l.transit.add(key, l.graph)
 	}
 }
 
@@ -228,10 +203,10 @@ func (l *Links) Age(contested map[Key]bool) {
 
 // Reindex works out anew all that follows from Seen.
 func (l *Links) Reindex() {
-	l.neighbors, l.recentLinks, l.recentCarrying = map[bgp.ASN]int{}, linkCache{}, linkCache{}
+	l.neighbors, l.transit, l.recentLinks, l.recentCarrying = map[bgp.ASN]int{}, newTransit(), linkCache{}, linkCache{}
 	for key, seen := range l.Seen {
 		if seen.Trusted {
-			l.countNeighbors(key)
+			l.index(key)
 		}
 	}
 }

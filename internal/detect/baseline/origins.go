@@ -61,6 +61,9 @@ type Pair struct {
 // Trusted reports whether the pair counts as normal.
 func (p *Pair) Trusted() bool { return p.Status >= Learned }
 
+// IsOnlyListed reports whether the pair is known from a file or the history alone, and not from any route.
+func (p *Pair) IsOnlyListed() bool { return p.Trusted() && p.Peak == 0 }
+
 // TimeInTable returns how long the pair has had routes, in all.
 func (p *Pair) TimeInTable(now rib.Instant) rib.Instant {
 	if p.Routes == 0 {

@@ -137,7 +137,9 @@ func (k *Checkpoint) codeDetail(c *codec.Codec, d *incident.Detail) {
 		if codec.String(c, &f.Kind); k.version == 1 {
 			c.Get() // its weight
 		}
-		codec.String(c, &f.Text)
+		if codec.String(c, &f.Text); f.Kind == "holds-cover" { // the first release told the two apart
+			f.Kind = fact.HoldsNeighbor
+		}
 	})
 	codec.List(c, &d.Before, codeSample)
 	codec.List(c, &d.During, codeSample)
@@ -146,7 +148,12 @@ func (k *Checkpoint) codeDetail(c *codec.Codec, d *incident.Detail) {
 	codec.List(c, (*[]uint64)(&d.Peers), codec.Number)
 	codec.Number(c, &d.Audience)
 	codeOptionalPrefix(c, &d.Answer)
-	c.Flags(&d.Switched, &d.Bypassed, &d.OldPeer, &d.Recovered)
+	c.Flags(&d.Switched, &d.Bypassed, new(bool), &d.Recovered) // the third is no longer used
+	if k.version >= 3 {
+		numbers(c, &d.Witnesses, &d.Lured)
+	} else {
+		d.Witnesses = d.Peers.Len() // they were not counted then
+	}
 	c.Require(len(d.Facts) > 0 && len(d.Series) <= incident.MaxSeries)
 }
 

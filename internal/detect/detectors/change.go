@@ -39,9 +39,10 @@ func NewView(refs *refdata.Data) *View {
 type Change struct {
 	*View
 	routes.Update
-	Pair       *baseline.Pair
-	InBaseline bool          // it is part of a baseline, and so trusted
-	Verdict    watch.Verdict // of the watchlist
+	Pair        *baseline.Pair
+	InLargeLeak bool          // it is one of a flood of leaked routes, which no table transfer explains
+	InBaseline  bool          // it is part of a baseline, and so trusted
+	Verdict     watch.Verdict // of the watchlist
 }
 
 // Age returns how long ago the route's pair was first seen.
@@ -97,9 +98,6 @@ func stateRoute(c *Change, f *finding.Finding) {
 	}
 	if isTooLong(c.Prefix) {
 		f.Facts.Add(fact.TooLong, "Most networks refuse a prefix as long as /%d.", c.Prefix.Bits())
-	}
-	if c.Origin == 0 || c.Origin == bgp.ASTrans {
-		f.Facts.Add(fact.HiddenOrigin, "The path does not name its origin, which may be the owner; %v is the last AS that it names.", c.Holder)
 	}
 }
 

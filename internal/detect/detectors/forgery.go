@@ -1,9 +1,6 @@
 package detectors
 
 import (
-	"cmp"
-	"slices"
-
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/detect/baseline"
 	"github.com/bgpscope/bgpscope/internal/detect/fact"
@@ -31,35 +28,24 @@ func isNewlyRouted(c *Change) bool {
 func ForgedLink(c *Change, i int) finding.Finding {
 	left, right := c.Hops[i], c.Hops[i+1]
 	if actor, explanation := findTypoInPath(c, i); actor != 0 {
-		f := finding.Finding{Kind: finding.Misconfiguration, Suspect: actor, Match: finding.Through(left, right), Space: c.VictimSpace(), Harmless: true}
-		f.Facts.Add(fact.Typo, "%s", explanation)
-		return f
+		return typoInPath(c, actor, finding.Through(left, right), explanation)
 	}
 	return forgery(c, i, c.VictimSpace())
 }
 
-// ForgedLinkBeforeTypo finds a new link to an owner that seems to have mistyped. A forger
-// could otherwise pass for the owner's mistake, by adding one number to the path.
-func ForgedLinkBeforeTypo(c *Change) (f finding.Finding, found bool) {
-	space := c.Origins.Nearest(c.Prefix)
-	actor, _ := findTypo(c, space)
-	owner := cmp.Or(actor, c.Holder)
-	i := slices.Index(c.Hops, owner) - 1
-	if i < 1 || !space.OwnedBy(owner) || c.Links.Knows(c.Hops[i], owner) || !c.Table.HasBaselineFor(c.Row) && !c.Graph.Knows(owner) {
-		return f, false
-	}
-	space.Owners = []bgp.ASN{owner}
-	return forgery(c, i, space), true
-}
-
-// forgery suspects hop i of posing as a way to the one owner of space.
+// forgery suspects hop i of posing as a way to the owners of space.
 func forgery(c *Change, i int, space baseline.Space) finding.Finding {
 	left, right := c.Hops[i], c.Hops[i+1]
 	f := finding.Finding{Kind: finding.ForgedOrigin, Suspect: left, Match: finding.Through(left, right), Space: space}
-	f.Facts.Add(fact.NewLink, "The path to %v of %v has a link from %v to %v that was not known before.", c.Prefix, space.Owners[0], left, right)
+	f.Facts.Add(fact.NewLink, "The path to %v of %v has a link from %v to %v that was not known before.", c.Prefix, phrase.List(space.Owners, 3), left, right)
+	if c.Verdict.Violation() {
+		return f // as for a hijack, nothing inferred excuses it
+	}
 	stateLink(c.View, &f, left, right, i > 0)
 	if isNewlyRouted(c) {
 		f.Facts.Add(fact.UnroutedSpace, "%v had not been routed until then.", c.Prefix)
+	} else {
+		stateWitnesses(c, &f)
 	}
 	statePrefix(c, &f)
 	return f
@@ -79,20 +65,27 @@ func stateLink(v *View, f *finding.Finding, left, right bgp.ASN, passedOn bool) 
 	switch {
 	case v.Refs.Orgs.Siblings(left, right):
 		f.Facts.Add(fact.Siblings, "%v and %v belong to one organisation.", left, right)
-	case !graph.Loaded() && v.Links.IsLarge(left):
-		f.Facts.Add(fact.BigUpstream, "%v has %s neighbours, and gains new ones every day.", left, phrase.Count(v.Links.Neighbors(left)))
-	case graph.IsLarge(left):
-		f.Facts.Add(fact.BigUpstream, "%v has %s customers, and gains new ones every day.", left, phrase.Count(graph.Customers(left)))
-	case !graph.Knows(right) || !passedOn:
-	case graph.Dwarfs(right, left):
-		f.Facts.Add(fact.SmallCarriesBig, "%v is far too large to buy transit from %v.", right, left)
-		fallthrough
-	default:
-		if graph.Customers(left) == 0 {
-			f.Facts.Add(fact.StubTransit, "%v is not known to carry anybody's routes.", left)
+	case v.Links.IsLarge(left):
+		stateCarrier(v, f, left)
+	case graph.Knows(right) && passedOn:
+		stateCarrier(v, f, left)
+		if graph.Dwarfs(right, left) {
+			f.Facts.Add(fact.SmallCarriesBig, "%v is far too large to buy transit from %v.", right, left)
 		}
 		if !graph.ShareNeighbor(left, right) {
 			f.Facts.Add(fact.FarApart, "%v and %v have no neighbour in common.", left, right)
 		}
+	}
+}
+
+// stateCarrier adds how likely asn is to have gained a customer.
+func stateCarrier(v *View, f *finding.Finding, asn bgp.ASN) {
+	switch customers := v.Graph.Customers(asn); {
+	case !v.Graph.Loaded() && v.Links.IsLarge(asn):
+		f.Facts.Add(fact.BigUpstream, "%v has %s neighbours, and gains new ones every day.", asn, phrase.Count(v.Links.Neighbors(asn)))
+	case v.Graph.IsLarge(asn):
+		f.Facts.Add(fact.BigUpstream, "%v has %s customers, and gains new ones every day.", asn, phrase.Count(customers))
+	case v.Graph.Loaded() && customers == 0:
+		f.Facts.Add(fact.StubTransit, "%v is not known to carry anybody's routes.", asn)
 	}
 }

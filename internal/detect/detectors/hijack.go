@@ -1,6 +1,7 @@
 package detectors
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
@@ -15,7 +16,7 @@ import (
 // NewOrigin returns the finding against a new originator of space, if there is one.
 func NewOrigin(c *Change, space baseline.Space) (finding.Finding, bool) {
 	if actor, explanation := findTypo(c, space); actor != 0 {
-		return typo(c, space, actor, explanation), true
+		return orForgery(c, typo(c, space, actor, explanation)), true
 	}
 	if len(space.Owners) == 0 {
 		return Bogon(c)
@@ -23,12 +24,14 @@ func NewOrigin(c *Change, space baseline.Space) (finding.Finding, bool) {
 	if space.OwnedBy(c.Holder) {
 		return finding.Finding{}, false
 	}
-	f := Hijack(c, space, c.Holder)
-	if meant, found := findMistypedPrefix(c, space); found {
+	f := Hijack(c, space, c.answerable(space))
+	if f.Suspect != c.Holder {
+		stateUnusedOrigin(c, &f)
+	} else if meant, found := findMistypedPrefix(c, space); found {
 		f.Kind = finding.Misconfiguration
 		f.Facts.Add(fact.Mistyped, "%v originates %v, which is one keystroke from %v.", c.Holder, meant, c.Prefix)
 	}
-	return f, true
+	return orForgery(c, f), true
 }
 
 // Hijack is suspect announcing what others own: the same prefix (MOAS), or a sub-prefix.
@@ -48,6 +51,7 @@ func Hijack(c *Change, space baseline.Space, suspect bgp.ASN) finding.Finding {
 	stateParties(c, &f)
 	stateSpace(c, &f)
 	stateHistory(c, &f)
+	stateWitnesses(c, &f)
 	stateRoute(c, &f)
 	return f
 }
@@ -56,16 +60,12 @@ func Hijack(c *Change, space baseline.Space, suspect bgp.ASN) finding.Finding {
 func stateSpace(c *Change, f *finding.Finding) {
 	for outer := range c.Origins.Covering(f.Space.Prefix) {
 		if c.Origins.Trusts(outer.Row, f.Suspect) {
-			f.Facts.Add(fact.HoldsCover, "%v already originates %v, which contains the prefix.", f.Suspect, outer.Prefix)
+			f.Facts.Add(fact.HoldsNeighbor, "%v already originates %v, which contains the prefix.", f.Suspect, outer.Prefix)
 			return
 		}
 	}
 	if own, found := ownNearby(c, f.Suspect); found {
 		f.Facts.Add(fact.HoldsNeighbor, "%v already originates %v, close by.", f.Suspect, own.Prefix)
-		return
-	}
-	if len(f.Space.Owners) > 2 {
-		f.Facts.Add(fact.MultiOrigin, "%v already has %d origins.", f.Space.Prefix, len(f.Space.Owners))
 		return
 	}
 	if f.Space.Prefix == c.Prefix {
@@ -104,7 +104,7 @@ func otherOrigins(v *View, space baseline.Space) (others []bgp.ASN) {
 	return others
 }
 
-// stateHistory adds how long and how well both sides have been known.
+// stateHistory adds whether the route may be older than it seems.
 func stateHistory(c *Change, f *finding.Finding) {
 	if p := c.Pair; p.TimeInTable(c.Table.Now) >= rib.Hour {
 		f.Facts.Add(fact.SeenBefore, "The route has been in the table before, first on %s.", p.First.Time().Format("2006-01-02"))
@@ -112,20 +112,12 @@ func stateHistory(c *Change, f *finding.Finding) {
 	if c.Table.Is(c.Row, routes.Preexisted) && f.Space.Prefix != c.Prefix {
 		f.Facts.Add(fact.MaybeOld, "The prefix was withdrawn before it was first seen announced, so it is older than the data.")
 	}
-	var peak uint32
-	var trusted bool
-	// Traffic is taken from whoever covers the prefix too, so one solid owner is enough.
-	for e := range c.Origins.Covering(f.Space.Prefix) {
-		for p := range c.Origins.Of(e.Row) {
-			if p.Owns(c.Table.Now) && p.Holder != f.Suspect {
-				peak, trusted = max(peak, p.Peak), trusted || p.Trusted()
-			}
-		}
-	}
-	switch {
-	case !trusted:
-		f.Facts.Add(fact.WeakOwner, "The old origin of %v is new itself.", f.Space.Prefix)
-	case routes.IsHandful(int(peak), c.Table.Audience(c.Row)):
-		f.Facts.Add(fact.WeakOwner, "The old origin of %v was seen by only %s.", f.Space.Prefix, phrase.Plural(peak, "peer"))
+}
+
+// stateUnusedOrigin adds that the suspect stands before an origin with no history, and how likely it is to have a new customer.
+func stateUnusedOrigin(c *Change, f *finding.Finding) {
+	f.Facts[0].Text += fmt.Sprintf(" The path ends in %v, which was not in use.", c.Holder)
+	if !c.Verdict.Violation() {
+		stateCarrier(c.View, f, f.Suspect)
 	}
 }

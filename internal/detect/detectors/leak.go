@@ -10,11 +10,13 @@ import (
 	"github.com/bgpscope/bgpscope/internal/detect/routes"
 	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
+	"github.com/bgpscope/bgpscope/internal/rib"
 )
 
 // Leak is an AS passing a route from a provider or peer on to another (RFC 7908).
 type Leak struct {
 	To, By, From bgp.ASN
+	family       rib.Family
 	signs        leakSigns
 }
 
@@ -28,11 +30,16 @@ const (
 )
 
 // Key returns the name of the leak in the baseline.
-func (l Leak) Key() baseline.Key { return baseline.Leak(l.To, l.By, l.From) }
+func (l Leak) Key() baseline.Key { return baseline.Leak(l.To, l.By, l.From, l.family) }
 
 // FindLeak returns the leak nearest to the origin. The first hop is never the
 // leaker: what a peer tells a collector, it need not tell anybody else.
-func FindLeak(v *View, r *routes.Route) (Leak, bool) {
+func FindLeak(v *View, r *routes.Route) (Leak, bool) { return findLeak(v, r, true) }
+
+// FindPublishedLeak is FindLeak by the published relationships alone, however the trusted paths correct them.
+func FindPublishedLeak(v *View, r *routes.Route) (Leak, bool) { return findLeak(v, r, false) }
+
+func findLeak(v *View, r *routes.Route, corrected bool) (Leak, bool) {
 	if len(r.Hops) < 3 || !v.Graph.Loaded() && v.Refs.RPKI.ASPAs() == 0 {
 		return Leak{}, false
 	}
@@ -48,6 +55,9 @@ func FindLeak(v *View, r *routes.Route) (Leak, bool) {
 		sent := v.Graph.ExportRelation(l.By, l.To)
 		descending = descending || received > asgraph.Customer
 		l.signs = valleySigns(v, l, received, sent, descending)
+		if l.signs != 0 && corrected && (v.Links.GivesTransit(l.By, l.From, l.family) || v.Links.GivesTransit(l.By, l.To, l.family)) {
+			l.signs, descending = 0, false
+		}
 		if i < marked && sent > asgraph.Customer {
 			l.signs |= byOTC
 		}
@@ -95,6 +105,11 @@ func overshadows(v *View, big, small bgp.ASN) bool {
 	return v.Links.Neighbors(big) >= 10*max(v.Links.Neighbors(small), 2)
 }
 
+// Climbs reports whether the leak goes to a network that cannot be the leaker's customer, however wrong the graph is.
+func (l Leak) Climbs(graph baseline.Graph) bool {
+	return !graph.Loaded() || graph.Relation(l.By, l.To) == asgraph.Provider || graph.Dwarfs(l.To, l.By)
+}
+
 // FindOngoingLeak returns the large leak that c's path takes part in; leaksTo says to whom an AS is leaking, if it is.
 // Where a link's relationship is unknown, the same routes would otherwise accuse another AS on their way.
 func FindOngoingLeak(c *Change, leaksTo func(bgp.ASN) bgp.ASN) (Leak, bool) {
@@ -107,7 +122,7 @@ func FindOngoingLeak(c *Change, leaksTo func(bgp.ASN) bgp.ASN) (Leak, bool) {
 }
 
 func leakAt(r *routes.Route, i int, signs leakSigns) Leak {
-	return Leak{To: r.Hops[i-1], By: r.Hops[i], From: r.Hops[i+1], signs: signs}
+	return Leak{To: r.Hops[i-1], By: r.Hops[i], From: r.Hops[i+1], family: r.Family, signs: signs}
 }
 
 // markedHop returns the index of the AS that the route's OTC attribute names, or
@@ -137,16 +152,8 @@ func valleySigns(v *View, l Leak, received, sent asgraph.Relation, descending bo
 
 // RouteLeak states the facts of a leak in c.
 func RouteLeak(c *Change, l Leak) finding.Finding {
-	graph := c.Graph
-	f := finding.Finding{Kind: finding.RouteLeak, Suspect: l.By, Match: finding.Through(l.To, l.By, l.From), Space: c.VictimSpace()}
-	received, sent := graph.ExportRelation(l.By, l.From), graph.ExportRelation(l.By, l.To)
-	f.Facts.Add(fact.Valley, "%v passed the route to %v from %s to %s.", l.By, c.Prefix, describeNeighbor(l.From, received), describeNeighbor(l.To, sent))
-	if l.signs&byOTC != 0 {
-		f.Facts.Add(fact.OnlyToCustomer, "%v marked the route as for customers only.", c.OTC.Or(0))
-	}
-	if l.signs&byASPA != 0 {
-		f.Facts.Add(fact.ASPADenies, "By the published ASPAs, the path is invalid at %v.", l.By)
-	} else if c.Refs.RPKI.Attests(l.From, l.By) == rpki.Provider {
+	f, graph := valley(c, l), c.Graph
+	if l.signs&byASPA == 0 && c.Refs.RPKI.Attests(l.From, l.By) == rpki.Provider {
 		f.Facts.Add(fact.ASPAAllows, "The ASPA of %v lists %v as a provider.", l.From, l.By)
 	}
 	switch {
@@ -157,11 +164,33 @@ func RouteLeak(c *Change, l Leak) finding.Finding {
 	case graph.Dwarfs(l.From, l.By) && graph.Dwarfs(l.To, l.By):
 		f.Facts.Add(fact.BetweenLargeNetworks, "%v is far smaller than both, and cannot carry the traffic between them.", l.By)
 	}
-	if c.Links.Trusts(l.Key()) {
-		f.Facts.Add(fact.UsualLeak, "%v has long passed other routes from %v to %v.", l.By, l.From, l.To)
+	if graph.Knows(l.By) && graph.Customers(l.By) == 0 {
+		f.Facts.Add(fact.StubTransit, "%v is not known to carry anybody's routes.", l.By)
 	}
-	f.Routine = f.Facts.Has(fact.UsualLeak) || c.Replaces == 0 && !c.Table.HasBaselineFor(c.Row)
-	statePrefix(c, &f)
+	if c.Links.TrustsLeak(l.Key()) {
+		f.Facts.Add(fact.UsualLeak, "%v has long passed other routes from %v to %v.", l.By, l.From, l.To)
+	} else if c.Links.GivesPeersTransit(l.By, l.family) && !l.Climbs(graph) {
+		f.Facts.Add(fact.UsualLeak, "In this address family, %v gives transit to many that are listed as its peers.", l.By)
+	}
+	mayBeOld := f.Facts.Has(fact.UsualLeak) || c.Replaces == 0 && !c.Table.HasBaselineFor(c.Row)
+	f.Routine = mayBeOld && !c.Table.Sessions[c.Peer].Transfer.IsLeakFlood(c.Table.Now)
+	if stateWitnesses(c, &f); !f.Facts.Has(fact.WeakOwner) {
+		statePrefix(c, &f) // a leak shows over known links, so only the cover's other routes can show that the prefix is news
+	}
+	return f
+}
+
+// valley states a leak, and what the route and the registries hold against it.
+func valley(c *Change, l Leak) finding.Finding {
+	f := finding.Finding{Kind: finding.RouteLeak, Suspect: l.By, Match: finding.Through(l.To, l.By, l.From), Space: c.VictimSpace()}
+	received, sent := c.Graph.ExportRelation(l.By, l.From), c.Graph.ExportRelation(l.By, l.To)
+	f.Facts.Add(fact.Valley, "%v passed the route to %v from %s to %s.", l.By, c.Prefix, describeNeighbor(l.From, received), describeNeighbor(l.To, sent))
+	if l.signs&byOTC != 0 {
+		f.Facts.Add(fact.OnlyToCustomer, "%v marked the route as for customers only.", c.OTC.Or(0))
+	}
+	if l.signs&byASPA != 0 {
+		f.Facts.Add(fact.ASPADenies, "By the published ASPAs, the path is invalid at %v.", l.By)
+	}
 	return f
 }
 

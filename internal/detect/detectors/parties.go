@@ -22,7 +22,7 @@ func stateParties(c *Change, f *finding.Finding) {
 	upstreams := upstreamsOf(c, f.Space)
 	var closest fact.List
 	for i, victim := range f.Space.Owners {
-		if tie := tieBetween(c, f.Suspect, victim, upstreams); i == 0 || distance(tie) < distance(closest) {
+		if tie := tieBetween(c, f.Suspect, victim, upstreams); i == 0 || len(tie) > 0 && (len(closest) == 0 || distance(tie) < distance(closest)) {
 			closest = tie
 		}
 	}
@@ -32,7 +32,7 @@ func stateParties(c *Change, f *finding.Finding) {
 // tiesByCloseness ranks the ties between a suspect and a victim. Those in one list are equally close.
 var tiesByCloseness = [][]fact.Kind{
 	{fact.Siblings}, {fact.CustomerOfVictim}, {fact.ProviderOfVictim, fact.SharedBefore}, {fact.SameUpstream},
-	{fact.InVictimsCone, fact.BehindVictim}, {fact.NewASN}, {fact.PeerOfVictim}, {fact.Unrelated},
+	{fact.InVictimsCone, fact.BehindVictim}, {fact.Unrelated},
 }
 
 func distance(tie fact.List) int {
@@ -50,30 +50,16 @@ func tieBetween(c *Change, suspect, victim bgp.ASN, victimUpstreams []bgp.ASN) (
 		tie.Add(fact.ProviderOfVictim, "%v carries the routes of %v, and may announce on its behalf.", suspect, victim)
 	case c.Links.Trusts(baseline.SharedSpace(suspect, victim)):
 		tie.Add(fact.SharedBefore, "%v and %v already share other address space.", suspect, victim)
-	case len(c.Hops) > 2 && slices.Contains(victimUpstreams, c.Upstream()) && !graph.IsLarge(c.Upstream()):
+	case len(c.Hops) > 2 && suspect == c.Holder && slices.Contains(victimUpstreams, c.Upstream()) && !graph.IsLarge(c.Upstream()):
 		tie.Add(fact.SameUpstream, "Both origins are reached through %v, which would hardly carry a hijack of its own customer.", c.Upstream())
 	case graph.IsBelow(suspect, victim):
 		tie.Add(fact.InVictimsCone, "%v is a customer of a customer of %v.", suspect, victim)
-	case relation == asgraph.Peer || c.Links.Trusts(baseline.Link(suspect, victim)):
-		tie.Add(fact.PeerOfVictim, "%v and %v are neighbours.", suspect, victim)
-	case c.Upstream() == victim && isSoundUpTo(c, victim):
+	case c.Upstream() == victim:
 		tie.Add(fact.BehindVictim, "%v is reached through %v, as a new customer would be.", suspect, victim)
-	case graph.Loaded() && !graph.Knows(suspect) && graph.Customers(victim) > 0:
-		tie.Add(fact.NewASN, "%v is new to the Internet, and its first addresses may come from a provider such as %v.", suspect, victim)
-	default:
-		tie.Add(fact.Unrelated, "No tie between %v and %v is known.", suspect, victim)
+	case graph.Loaded() || c.Table.HasRIBFor(c.Row): // else a tie would hardly be known
+		tie.Add(fact.Unrelated, "No tie is known that would let %v announce the addresses of %v.", suspect, victim)
 	}
 	return tie
-}
-
-// isSoundUpTo reports whether every link of c's path from the peer to asn is known.
-func isSoundUpTo(c *Change, asn bgp.ASN) bool {
-	for i := 1; i < len(c.Hops) && c.Hops[i-1] != asn; i++ {
-		if !c.Links.Knows(c.Hops[i-1], c.Hops[i]) {
-			return false
-		}
-	}
-	return true
 }
 
 // upstreamsOf returns the ASes through which the peers reach the owners of space.

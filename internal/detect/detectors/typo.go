@@ -37,7 +37,7 @@ func findTypo(c *Change, space baseline.Space) (actor bgp.ASN, explanation strin
 	upstream := c.Upstream()
 	switch {
 	case c.Origin.IsPrivate() && c.Holder != c.Origin:
-		return c.Holder, fmt.Sprintf("%v let the private %v out as the origin of %v.", c.Holder, c.Origin, c.Prefix)
+		return c.answerable(space), fmt.Sprintf("%v let the private %v out as the origin of %v.", c.Holder, c.Origin, c.Prefix)
 	case !c.Plain() || upstream == 0:
 	case isPrependCount(c, space):
 		return upstream, fmt.Sprintf("%v follows %v in the path to %v, as when a number of prepends is typed where the ASN belongs.", c.Origin, upstream, c.Prefix)
@@ -45,28 +45,56 @@ func findTypo(c *Change, space baseline.Space) (actor bgp.ASN, explanation strin
 	case isMistypedPrepend(c, space):
 		return upstream, fmt.Sprintf("%v, the origin of %v, is one keystroke from %v before it in the path.", c.Origin, c.Prefix, upstream)
 	}
+	if owner := mistypedOwner(c, space); owner != 0 {
+		// The owner is not in the path, so this may be someone else all the same.
+		return c.Origin, fmt.Sprintf("%v, the origin of %v, is one keystroke from the owner %v, and comes through its upstream %v.", c.Origin, c.Prefix, owner, upstream)
+	}
+	return 0, ""
+}
+
+// mistypedOwner returns the owner whose number the origin looks like, and through whose upstream it comes, or 0.
+func mistypedOwner(c *Change, space baseline.Space) bgp.ASN {
 	if !c.Plain() || space.OwnedBy(c.Origin) {
-		return 0, ""
+		return 0
 	}
 	for _, owner := range space.Owners {
-		if isMistypedFor(c.View, c.Origin, owner, upstream) && c.Links.Knows(owner, upstream) {
-			// The owner is not in the path, so this may be someone else all the same.
-			return c.Origin, fmt.Sprintf("%v, the origin of %v, is one keystroke from the owner %v, and comes through its upstream %v.", c.Origin, c.Prefix, owner, upstream)
+		if isMistypedFor(c.View, c.Origin, owner, c.Upstream()) && c.Links.Knows(owner, c.Upstream()) {
+			return owner
+		}
+	}
+	return 0
+}
+
+func typoInPath(c *Change, actor bgp.ASN, m finding.Match, explanation string) finding.Finding {
+	f := finding.Finding{Kind: finding.Misconfiguration, Suspect: actor, Match: m, Space: c.VictimSpace(), Harmless: true}
+	f.Facts.Add(fact.Typo, "%s", explanation)
+	return f
+}
+
+// findTypoInPath recognises a wrong number among an AS's own prepends, after hop i.
+func findTypoInPath(c *Change, i int) (actor bgp.ASN, explanation string) {
+	for odd := max(i, 1); odd <= i+1 && odd+1 < len(c.Written); odd++ {
+		before, asn, after := c.Written[odd-1], c.Written[odd], c.Written[odd+1]
+		lookalike := asn <= maxPrependCount && after > maxPrependCount || isMistypedFor(c.View, asn, after, after)
+		if lookalike && (before == after || c.Links.Knows(before, after)) {
+			return after, asn.String() + " stands among the prepends of " + after.String() + " in the path to " + c.Prefix.String() + "."
 		}
 	}
 	return 0, ""
 }
 
-// findTypoInPath recognises a wrong number among an AS's own prepends, after hop i.
-func findTypoInPath(c *Change, i int) (actor bgp.ASN, explanation string) {
-	for odd := max(i, 1); odd <= i+1 && odd+1 < len(c.Hops); odd++ {
-		before, asn, after := c.Hops[odd-1], c.Hops[odd], c.Hops[odd+1]
-		lookalike := asn <= maxPrependCount && after > maxPrependCount || isMistypedFor(c.View, asn, after, after)
-		if before == after && (lookalike || odd+2 == len(c.Hops)) || lookalike && c.Links.Knows(before, after) {
-			return after, asn.String() + " stands among the prepends of " + after.String() + " in the path to " + c.Prefix.String() + "."
-		}
+// TypoBehindHolder finds a wrong number between two copies of the holder, where any other is taken for poisoning.
+// The baseline knows it by the key of a leak through that number.
+func TypoBehindHolder(c *Change) (f finding.Finding, key baseline.Key, found bool) {
+	if len(c.Written) != len(c.Hops)+2 {
+		return f, key, false
 	}
-	return 0, ""
+	actor, explanation := findTypoInPath(c, len(c.Hops))
+	if actor == 0 {
+		return f, key, false
+	}
+	odd := c.Written[len(c.Hops)]
+	return typoInPath(c, actor, finding.Through(actor, odd, actor), explanation), baseline.Leak(actor, odd, actor, c.Family), true
 }
 
 func isPrependCount(c *Change, space baseline.Space) bool {

@@ -15,6 +15,9 @@ import (
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
+// darkShare says that a prefix has gone dark once fewer than one in so many of its usual peers have it: some keep stale routes.
+const darkShare = 8
+
 // Visibility finds the outages of the prefixes that the watchlist wants visible.
 type Visibility struct {
 	Reach map[rib.Row][]*Reach
@@ -167,7 +170,7 @@ func (v *Visibility) outage(c rib.Change, r *Reach, peers int) Outage {
 		f.Facts.Add(fact.LostVisibility, "No peer has a route to %v.", prefix)
 	}
 	update := routes.Update{Route: &routes.Route{}, Row: c.Row, Prefix: prefix, Peer: c.Peer, Replaces: c.Old}
-	return Outage{Change: &Change{View: v.view, Update: update, Verdict: watch.Verdict{Rule: r.rule}}, Finding: f, Total: r.Upstream == 0 && r.EverSeen && peers == 0}
+	return Outage{Change: &Change{View: v.view, Update: update, Verdict: watch.Verdict{Rule: r.rule}}, Finding: f, Total: r.Upstream == 0 && r.EverSeen && peers*darkShare < r.Usual}
 }
 
 // Explain returns a sentence, after a space, for each count of a row.

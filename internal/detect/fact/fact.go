@@ -20,12 +20,15 @@ const (
 	ShortLived      Kind = "short-lived"       // spammers do this, and so do engineers who test
 	NewlyInvalid    Kind = "newly-invalid"     // mostly the owner's own mistake
 	Typo            Kind = "slip"              // hurts only the one who made it
+	OwnMoreSpecific Kind = "own-more-specific"
 	BrokenRule      Kind = "broken-rule"
 	LostVisibility  Kind = "lost-visibility"
 
 	// What the operator and the registries say. These outweigh any inference.
 	UnauthorizedOrigin Kind = "watched-stranger"
 	Watched            Kind = "watched"
+	OwnLeak            Kind = "own-leak"
+	TooFewPeers        Kind = "too-few-peers"
 	RPKIInvalid        Kind = "rpki-invalid"
 	RPKIValid          Kind = "rpki-valid"
 	ASPADenies         Kind = "aspa-denies"
@@ -38,34 +41,28 @@ const (
 	// How the two parties are related. Providers and customers announce each other's space all the time.
 	CustomerOfVictim Kind = "customer-of-victim"
 	ProviderOfVictim Kind = "provider-of-victim"
-	PeerOfVictim     Kind = "peer-of-victim" // peers have no cause to, but some links are mislabelled
 	InVictimsCone    Kind = "in-victims-cone"
 	SameUpstream     Kind = "same-upstream"
 	BehindVictim     Kind = "behind-victim"
-	NewASN           Kind = "new-asn" // unused numbers serve hijackers too, but a network's first prefix comes out of someone's block
 	Unrelated        Kind = "unrelated"
-	VictimInPath     Kind = "victim-in-path" // anyone can write a path, so this counts for little
+	VictimInPath     Kind = "victim-in-path" // over known links, so the victim does pass it on
 
 	// What history says of the address space.
 	SharedBefore   Kind = "shared-before"
 	SeenBefore     Kind = "seen-before"
-	HoldsCover     Kind = "holds-cover"
 	HoldsNeighbor  Kind = "holds-neighbor"
 	DelegatedBlock Kind = "delegated-block"
 	UndividedBlock Kind = "undivided-block"
-	MultiOrigin    Kind = "multi-origin"
 	WeakOwner      Kind = "weak-owner"
 	MaybeOld       Kind = "maybe-old"
 	LongGap        Kind = "long-gap"
 	Mistyped       Kind = "mistyped" // explains the event, and does not lessen its harm
 
 	// What the route looks like.
-	Blackhole            Kind = "blackhole"
-	TooLong              Kind = "too-long" // most networks filter it
-	HiddenOrigin         Kind = "hidden-origin"
+	Blackhole            Kind = "blackhole"          // anybody can add a community, so this explains and does not excuse
+	TooLong              Kind = "too-long"           // most networks filter it
 	FreshMoreSpecific    Kind = "with-more-specific" // draws traffic that the link alone would not
 	UnroutedSpace        Kind = "unrouted-space"     // its holder would hardly notice
-	LeakAndNewLink       Kind = "twice-wrong"
 	StubTransit          Kind = "stub-carries-transit"
 	SmallCarriesBig      Kind = "small-carries-big"
 	FarApart             Kind = "far-apart"
@@ -75,18 +72,16 @@ const (
 	LargeLeaker          Kind = "large-leaker" // its links are the likeliest to be mislabelled
 
 	// How far it spread.
-	WidelySeen   Kind = "widely-seen"
-	BarelySeen   Kind = "barely-seen"
-	OnlyNewPeers Kind = "only-new-peers"
-	ManyVictims  Kind = "many-victims"
-	MassEvent    Kind = "mass-event"
-	HugeEvent    Kind = "huge-event"
-	TotalLoss    Kind = "total-loss"
+	BarelySeen  Kind = "barely-seen"
+	OneNetwork  Kind = "one-network"
+	ManyVictims Kind = "many-victims"
+	MassEvent   Kind = "mass-event"
+	HugeEvent   Kind = "huge-event"
+	TotalLoss   Kind = "total-loss"
 
 	// How it went on.
 	OwnerStays    Kind = "owner-stays"
 	Contested     Kind = "contested" // a forged link competes with the real ones; a backup replaces them
-	BackupOrigin  Kind = "stand-in"  // no route of equal length wins everywhere against one that is still announced
 	OwnerLeft     Kind = "owner-left"
 	OwnerAnswers  Kind = "owner-answers"
 	SoonWithdrawn Kind = "soon-withdrawn" // an arrangement lasts; a hijack or a mistake is undone

@@ -84,7 +84,7 @@ func (m *Match) Covers(r *routes.Route, t *routes.Table, row rib.Row, refs *refd
 	case m.By == ByOriginator:
 		return r.Originator == m.Originator
 	case m.By == ByHops:
-		return m.Within(r.Hops)
+		return m.Within(r.Written)
 	case m.By == ByInvalidity && refs.RPKI == nil:
 		return open && r.Originator == m.Originator
 	case m.By == ByRule && refs.Watch == nil:

@@ -37,6 +37,8 @@ type Settings struct {
 	Medium, High int
 	// MediumPerHour and HighPerHour are the budgets: how many ordinary incidents may rank so, or higher.
 	MediumPerHour, HighPerHour float64
+	// Unobserved are the facts that say only how little was known. With a RIB they would be absent.
+	Unobserved []fact.Kind
 	// Ridge and Lasso penalise the square and the size of each weight.
 	Ridge, Lasso float64
 }
@@ -123,22 +125,37 @@ func (f *Fitter) addCases() {
 	for _, r := range f.recordings {
 		meanHours += r.Hours / float64(len(f.recordings))
 	}
+	caseOf := func(facts []fact.Kind) *pattern {
+		key := fmt.Sprint(slices.Sorted(slices.Values(facts)))
+		if _, found := places[key]; !found {
+			places[key] = f.addCase(facts)
+		}
+		return &l.cases[places[key]]
+	}
 	for _, r := range f.recordings {
 		for _, s := range r.Samples {
 			if len(s.Facts) == 0 {
 				continue
 			}
-			key := fmt.Sprint(slices.Sorted(slices.Values(s.Facts)))
-			if _, found := places[key]; !found {
-				places[key] = f.addCase(s.Facts)
-			}
-			if c := &l.cases[places[key]]; s.Attack != "" {
-				c.attacks++
+			if s.Attack != "" {
+				caseOf(s.Facts).attacks++
 			} else if r.Hours > 0 {
-				c.ordinary += math.Sqrt(meanHours / r.Hours)
+				for _, facts := range f.asIfObserved(s.Facts) {
+					caseOf(facts).ordinary += math.Sqrt(meanHours / r.Hours)
+				}
 			}
 		}
 	}
+}
+
+// asIfObserved returns an ordinary incident's facts and, if it has another excuse, those that it would have had
+// after a RIB. Otherwise data without one would hide what each excuse is worth behind how little was known.
+func (f *Fitter) asIfObserved(facts []fact.Kind) [][]fact.Kind {
+	observed := slices.DeleteFunc(slices.Clone(facts), func(k fact.Kind) bool { return slices.Contains(f.settings.Unobserved, k) })
+	if len(observed) < len(facts) && slices.ContainsFunc(observed, func(k fact.Kind) bool { return f.settings.Terms(k).Sign == Lowers }) {
+		return [][]fact.Kind{facts, observed}
+	}
+	return [][]fact.Kind{facts}
 }
 
 func (f *Fitter) addCase(kinds []fact.Kind) int {
@@ -163,7 +180,7 @@ func (s Settings) Stated(recordings []Recording) Model {
 // Fit returns the model that finds the most attacks within the budgets, and false if none keeps to them.
 // It chooses the largest scale at which few enough incidents are high. If none is small enough, it raises High.
 func (f *Fitter) Fit() (m Model, inBudget bool) {
-	const largestScale, smallestScale, shrink = 16.0, 4.0, 0.9
+	const largestScale, smallestScale, shrink = 28.0, 4.0, 0.9
 	for f.regression.points = largestScale; ; f.regression.points *= shrink {
 		m, inBudget = f.fit(&f.regression, f.start())
 		if inBudget && m.High == f.settings.High || f.regression.points*shrink < smallestScale {

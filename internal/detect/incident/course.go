@@ -3,6 +3,7 @@ package incident
 import (
 	"slices"
 
+	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/detect/baseline"
 	"github.com/bgpscope/bgpscope/internal/detect/fact"
 	"github.com/bgpscope/bgpscope/internal/detect/finding"
@@ -18,7 +19,12 @@ const (
 	outageSpan      = 5 * rib.Minute  // a shorter loss is a flap
 	burstSpan       = 15 * rib.Minute
 	manyPrefixes    = 10
+	beyondChance    = 5 // peers that all get a path no longer than before
+	manyWitnesses   = 3
 )
+
+// byWatchlist are the facts of what an operator has asked to hear of, however it goes on.
+var byWatchlist = []fact.Kind{fact.UnauthorizedOrigin, fact.BrokenRule, fact.OwnLeak, fact.OwnMoreSpecific}
 
 // Assess returns the part on which an incident's score rests, and its facts as of now.
 func (t *Tracker) Assess(g *Group) (best *Part, facts fact.List) {
@@ -35,10 +41,30 @@ func (t *Tracker) Assess(g *Group) (best *Part, facts fact.List) {
 	if !best.Detail.Recovered {
 		stateSize(g, &facts)
 	}
+	t.stateQuorum(g, &facts)
 	if g.Accepted {
 		facts.Add(fact.Accepted, "An operator has accepted these routes.")
 	}
 	return best, facts
+}
+
+// stateQuorum adds that too few of the peers that the watchlist counts saw the routes.
+func (t *Tracker) stateQuorum(g *Group, facts *fact.List) {
+	if g.Kind == finding.VisibilityLoss || facts.Has(fact.TooFewPeers) || g.Peers.Len() == 0 {
+		return
+	}
+	var counted routes.PeerSet
+	for id := range g.Peers.All {
+		if !t.refs.Watch.IgnoresPeer(t.table.Peer(id)) {
+			counted.Add(id)
+		}
+	}
+	seen := t.table.Routers(counted)
+	if seen == 0 {
+		facts.Add(fact.TooFewPeers, "Only peers that the watchlist ignores saw it.")
+	} else if least := t.refs.Watch.MinPeers(); max(seen, g.Parts[0].Peak) < least {
+		facts.Add(fact.TooFewPeers, "Only %s saw it, and the watchlist asks for %d.", phrase.Plural(seen, "peer"), least)
+	}
 }
 
 // course adds to a part's first facts what has happened since.
@@ -57,87 +83,80 @@ func (c *course) state() {
 		}
 		return
 	}
-	excusable := !c.facts.Has(fact.UnauthorizedOrigin) && !c.facts.Has(fact.BrokenRule)
-	c.stateSpread(excusable)
+	excusable := !slices.ContainsFunc(byWatchlist, c.facts.Has)
+	if excusable {
+		c.stateSpread()
+	}
 	if ended && lasted > 0 && lasted < convergenceSpan && excusable && !c.facts.Has(fact.ShortLived) {
 		c.facts.Add(fact.Fleeting, "The route lasted only %s.", lasted.Words())
 	}
 	if c.By == finding.ByOriginator && len(c.Victims) > 0 {
 		c.stateContest(excusable)
 	}
-	c.stateRivalry()
-	takesTraffic := c.By == finding.ByOriginator && !c.facts.Has(fact.BackupOrigin) || c.facts.Has(fact.FreshMoreSpecific)
+	takesTraffic := c.By == finding.ByOriginator || c.facts.Has(fact.FreshMoreSpecific)
 	if ended && lasted >= convergenceSpan && lasted <= finding.ShortLife && len(c.Victims) > 0 && takesTraffic {
 		c.facts.Add(fact.SoonWithdrawn, "The route was taken back after %s.", lasted.Words())
 	}
 }
 
-// stateRivalry tells an implausible link that competes with the usual routes from a backup that replaces them.
-func (c *course) stateRivalry() {
-	implausible := c.facts.Has(fact.StubTransit) || c.facts.Has(fact.SmallCarriesBig)
-	if !implausible || c.facts.Has(fact.FreshMoreSpecific) || !c.Detail.Switched {
-		return
-	}
-	if _, stayed := c.Detail.usualRoutes(c.table.Prefix(c.Row), c.Shown); stayed {
-		c.facts.Add(fact.Contested, "Some peers left their routes for it, while others kept the usual ones.")
-	}
-}
-
-func (c *course) stateSpread(excusable bool) {
-	peers := c.Detail.Peers
+// stateSpread adds how few peers saw the route, and whether they were seen to change to it.
+func (c *course) stateSpread() {
+	d, peers := c.Detail, c.Detail.Peers
 	if len(c.Group.Parts) > maxDetails {
 		peers = c.Group.Peers // the detail stands for prefixes that have none
 	}
-	seen := max(c.table.Routers(peers), c.Peak)
-	switch audience := max(c.Detail.Audience, seen); {
-	case 2*seen >= audience && seen > 1:
-		c.facts.Add(fact.WidelySeen, "%d of %d peers saw it.", seen, audience)
-	case routes.IsHandful(max(c.table.Networks(peers), c.Peak), audience) && excusable:
+	seen, networks := max(c.table.Routers(peers), c.Peak), max(c.table.Networks(peers), c.Peak)
+	audience := max(d.Audience, seen)
+	if routes.IsHandful(networks, audience) {
 		c.facts.Add(fact.BarelySeen, "Only %d of %d peers saw it.", seen, audience)
 	}
-	if !c.Detail.OldPeer && seen <= 2 && excusable {
-		c.facts.Add(fact.OnlyNewPeers, "Only peers that have just joined saw it.")
+	if networks == 1 && audience >= manyWitnesses && !c.facts.Has(fact.Watched) {
+		c.facts.Add(fact.OneNetwork, "No second network saw it, so it may be that one's own affair.")
 	}
+	// A path is new by its links, which the graph knows. An origin is new only by what these peers had shown.
+	widePath := c.By == finding.ByHops && 2*seen >= audience && seen > 1
+	if d.Witnesses == 0 && !widePath && len(c.Victims) > 0 && !c.facts.Has(fact.MaybeOld) {
+		c.facts.Add(fact.MaybeOld, "The peers that have the route had shown little of their tables, so it may be older than the data.")
+	}
+	if c.isContested() {
+		c.facts.Add(fact.Contested, "%s left the usual route for this one, which is as short or shorter.", phrase.Plural(d.Lured, "peer"))
+	}
+}
+
+// isContested tells a route that wins against the usual ones from a backup that replaces them. A backup is taken by all,
+// whatever its length. A rival wins mostly where it is short, and leaves the other peers as they were.
+func (c *course) isContested() bool {
+	d := c.Detail
+	if d.Lured == 0 || len(c.Victims) == 0 || d.Lured < min(manyWitnesses, (d.Audience+2)/3) || 2*d.Lured < d.Witnesses {
+		return false
+	}
+	stayed := func(victim bgp.ASN) bool { return d.keptUsualRoutes(c.table.Prefix(c.Row), victim) }
+	return slices.ContainsFunc(c.Victims, stayed) || d.Lured == d.Witnesses && d.Lured >= beyondChance
 }
 
 // stateContest adds how the victims fared against a rival origin.
 func (c *course) stateContest(excusable bool) {
-	d, victims, samePrefix := c.Detail, phrase.List(c.Victims, 3), c.Cover == c.table.Prefix(c.Row)
+	d, victims := c.Detail, phrase.List(c.Victims, 3)
 	if d.Answer.IsValid() {
+		c.facts = slices.DeleteFunc(c.facts, func(f fact.Fact) bool { return f.Kind == fact.WeakOwner }) // it has shown itself now
 		c.facts.Add(fact.OwnerAnswers, "%s answered by announcing %v.", victims, d.Answer)
 	}
 	switch gone := c.absenceOfVictims(); {
-	case gone >= moveSpan && excusable && !d.Answer.IsValid():
+	case gone >= moveSpan && excusable && !d.Answer.IsValid() && !c.facts.Has(fact.Contested):
 		c.facts.Add(fact.OwnerLeft, "No peer has had %v from %s for a while, as when a prefix moves.", c.Cover, victims)
-	case excusable && !d.Answer.IsValid() && samePrefix && c.victimsFellSilent():
-		c.facts.Add(fact.BackupOrigin, "The routes of %s vanished from nearly every peer, as when a backup takes over.", victims)
 	case gone == 0:
 		c.facts.Add(fact.OwnerStays, "%s still announces %v.", victims, c.Cover)
 	}
 	if excusable && !d.Bypassed {
 		c.facts.Add(fact.VictimInPath, "Every path goes through %s, which could filter it.", victims)
 	}
-	if excusable && !d.Switched && !c.facts.Has(fact.WidelySeen) && samePrefix && !c.table.HasRIBFor(c.Row) && !c.facts.Has(fact.MaybeOld) {
-		c.facts.Add(fact.MaybeOld, "No peer was seen to change origins, so both may be older than the data.")
-	}
-}
-
-// victimsFellSilent reports whether owners whom many peers usually hear lost nearly all their routes.
-func (c *course) victimsFellSilent() bool {
-	widest, widestStayed := 0, false
-	for _, victim := range c.Victims {
-		if most, stayed := c.Detail.usualRoutes(c.Cover, victim); most > widest {
-			widest, widestStayed = most, stayed
-		}
-	}
-	return widest >= max(stragglerShare, c.Detail.Audience/2) && !widestStayed
 }
 
 // absenceOfVictims returns how long the victims' prefix has been without their routes, or 0 if it has some.
 func (c *course) absenceOfVictims() rib.Instant {
 	shortest, seen := moveSpan-1, false // where they were never seen, nothing is known
 	for p := range c.origins.Of(c.table.Row(c.Cover)) {
-		if !slices.Contains(c.Victims, p.Holder) {
+		if !slices.Contains(c.Victims, p.Holder) || p.IsOnlyListed() {
 			continue
 		}
 		if p.Routes > 0 {
@@ -149,6 +168,9 @@ func (c *course) absenceOfVictims() rib.Instant {
 	}
 	return shortest
 }
+
+// ofOneRoute are the doubts about a single route, which thousands at once leave no room for.
+var ofOneRoute = []fact.Kind{fact.WeakOwner, fact.MaybeOld, fact.BarelySeen, fact.OneNetwork, fact.Fleeting}
 
 func stateSize(g *Group, facts *fact.List) {
 	if len(g.Parts) < 3 || g.Kind == finding.VisibilityLoss {
@@ -164,7 +186,8 @@ func stateSize(g *Group, facts *fact.List) {
 	}
 	// One bad link or leak naturally touches everything behind it, so those take more.
 	switch onPath := finding.OnPath(g.Kind); {
-	case all.victims >= 10*massVictims && all.prefixes >= 10*massPrefixes && (unusual.prefixes >= 10*massPrefixes || facts.Has(fact.WidelySeen) && !facts.Has(fact.LongGap)):
+	case all.victims >= 10*massVictims && all.prefixes >= 10*massPrefixes && (unusual.prefixes >= 10*massPrefixes || all.prefixes >= 100*massPrefixes && g.Peers.Len() >= manyWitnesses && !facts.Has(fact.LongGap)):
+		*facts = slices.DeleteFunc(*facts, func(f fact.Fact) bool { return slices.Contains(ofOneRoute, f.Kind) })
 		add(fact.HugeEvent, all)
 	case unusual.victims >= massVictims && (!onPath || unusual.prefixes >= massPrefixes && unusual.victims >= 5*massVictims):
 		add(fact.MassEvent, unusual)

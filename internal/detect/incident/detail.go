@@ -35,10 +35,11 @@ type Detail struct {
 
 	Peers     routes.PeerSet
 	Audience  int          // how many peers could have seen it
+	Witnesses int          // peers that are known not to have had it before
+	Lured     int          // peers that left a known route for it, and got a path no longer than that
 	Answer    netip.Prefix // what a victim announced against it
 	Switched  bool         // some peer left a known route for it
 	Bypassed  bool         // some path does not go through a victim
-	OldPeer   bool         // some peer that is not new has seen it
 	Recovered bool         // the facts are those last reported, and they and the story are final
 	changed   bool         // the story is to be reported
 }
@@ -98,13 +99,24 @@ func addSample(samples []Sample, prefix netip.Prefix, peer bgp.Peer, path bgp.Pa
 
 func (t *Tracker) recordDetail(p *Part, peer rib.PeerID, r *routes.Route, replaced rib.Value) {
 	d := p.Detail
-	if d.Peers.Add(t.table.Router(peer)) {
+	isNew, length := d.Peers.Add(t.table.Router(peer)), r.Path.Len()
+	if isNew {
 		d.During, d.changed = addSample(d.During, t.table.Prefix(p.Row), t.table.Peer(peer), r.Path), true
 	}
-	d.OldPeer = d.OldPeer || !t.table.IsNew(peer)
 	d.Bypassed = d.Bypassed || !slices.ContainsFunc(p.Victims, r.Path.Contains)
-	// This comes last, since r may be what Peek overwrites.
-	d.Switched = d.Switched || replaced != 0 && !t.Matches(p, t.table.Peek(replaced))
+	var switched, lured bool
+	if replaced != 0 { // this comes last, since r may be what Peek overwrites
+		old := t.table.Peek(replaced)
+		switched = !t.Matches(p, old)
+		lured = switched && length <= old.Path.Len()
+	}
+	d.Switched = d.Switched || switched
+	if isNew && (switched || !t.table.IsNew(peer) && t.table.IsWellHeard(peer, p.Row)) {
+		d.Witnesses++
+	}
+	if isNew && lured {
+		d.Lured++
+	}
 }
 
 // recordRival takes back the fact that a more-specific comes only through
@@ -116,12 +128,25 @@ func (t *Tracker) recordRival(p *Part, r *routes.Route) {
 	}
 }
 
+// IsAnswer reports whether u's addresses are being taken from its holder just now.
+func (t *Tracker) IsAnswer(u *routes.Update) bool {
+	for _, row := range t.table.Prefixes.Covering(u.Prefix) {
+		if slices.ContainsFunc(t.Parts[row], func(p *Part) bool {
+			return p.isOpen() && p.By != finding.ByAbsence && slices.Contains(p.Victims, u.Holder)
+		}) {
+			return true
+		}
+	}
+	return false
+}
+
 // RecordAnswer credits the parts that u, an owner's new announcement, fights back against.
 func (t *Tracker) RecordAnswer(u *routes.Update) {
 	for _, row := range t.table.Prefixes.Covering(u.Prefix) {
 		for _, p := range t.Parts[row] {
 			sameDump := t.table.FromRIB && p.First >= t.table.DumpStart // it does not say which came first
-			if p.Detail == nil || !p.isOpen() || p.By != finding.ByOriginator || sameDump || !slices.Contains(p.Victims, u.Holder) {
+			tooSoon := t.table.Now.Since(p.First) < convergenceSpan     // for a reaction: both routes came to light together
+			if p.Detail == nil || !p.isOpen() || p.By != finding.ByOriginator || sameDump || tooSoon || !slices.Contains(p.Victims, u.Holder) {
 				continue
 			}
 			if u.Prefix.Bits() > p.Detail.Answer.Bits() {

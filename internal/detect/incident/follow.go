@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/detect/fact"
 	"github.com/bgpscope/bgpscope/internal/detect/finding"
 	"github.com/bgpscope/bgpscope/internal/detect/routes"
@@ -39,9 +40,17 @@ func (t *Tracker) matchesValue(p *Part, who routes.Originator, v rib.Value) bool
 	return t.Matches(p, t.table.Peek(v))
 }
 
-// Includes reports whether u belongs to an incident already.
+// Includes reports whether u belongs to an incident already. An owner's own mistake does not explain what others do to its path.
 func (t *Tracker) Includes(u *routes.Update) bool {
-	return slices.ContainsFunc(t.Parts[u.Row], func(p *Part) bool { return t.Matches(p, u.Route) })
+	return slices.ContainsFunc(t.Parts[u.Row], func(p *Part) bool {
+		ownMistake := p.By == finding.ByOriginator && p.Group.Kind == finding.Misconfiguration && len(p.Victims) == 0
+		return !ownMistake && t.Matches(p, u.Route)
+	})
+}
+
+// Concerns reports whether an incident goes on about routes to a row from origin.
+func (t *Tracker) Concerns(row rib.Row, origin bgp.ASN) bool {
+	return slices.ContainsFunc(t.Parts[row], func(p *Part) bool { return p.isOpen() && p.Shown == origin })
 }
 
 // gatherRoutes counts a new part's routes in the table.
@@ -50,6 +59,7 @@ func (t *Tracker) gatherRoutes(p *Part, u *routes.Update) {
 		t.SetRoutes(p, 1)
 		return
 	}
+	t.record(p, u.Peer, u.Route, u.Replaces)
 	n := 0
 	for peer, r := range t.table.Routes(p.Row) {
 		if t.Matches(p, r) {
@@ -57,7 +67,6 @@ func (t *Tracker) gatherRoutes(p *Part, u *routes.Update) {
 			t.record(p, peer, r, 0)
 		}
 	}
-	t.record(p, u.Peer, u.Route, u.Replaces)
 	t.SetRoutes(p, n)
 	t.Trace(p.Row)
 }
@@ -159,7 +168,7 @@ func (t *Tracker) Widen(p *Part, peers int, total bool) {
 	t.SetRoutes(p, 1)
 	p.Peak, p.Last = max(p.Peak, peers), max(p.Last, t.table.Now)
 	if p.Detail != nil && total && !p.Detail.Facts.Has(fact.TotalLoss) {
-		p.Detail.Facts.Add(fact.TotalLoss, "No peer had a route left.")
+		p.Detail.Facts.Add(fact.TotalLoss, "Hardly any peer, or none, had a route left.")
 	}
 	t.changed(p)
 }

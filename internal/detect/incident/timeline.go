@@ -75,15 +75,14 @@ func (l *Timeline) index(prefix netip.Prefix, origin bgp.ASN, suspect bool) int 
 	return slices.IndexFunc(l.Series, func(s Series) bool { return s.Origin == origin && s.Suspect == suspect && s.Prefix == prefix })
 }
 
-// usualRoutes returns the most peers that had origin's unsuspected routes to prefix, and whether more than stragglers always did.
-func (l *Timeline) usualRoutes(prefix netip.Prefix, origin bgp.ASN) (most int, stayed bool) {
+// keptUsualRoutes reports whether more than stragglers always had origin's unsuspected routes to prefix.
+func (l *Timeline) keptUsualRoutes(prefix netip.Prefix, origin bgp.ASN) bool {
 	i := l.index(prefix, origin, false)
 	if i < 0 || len(l.Series[i].Steps) == 0 {
-		return 0, false
+		return false
 	}
 	byPeers := func(a, b Step) int { return a.Peers - b.Peers }
-	most = slices.MaxFunc(l.Series[i].Steps, byPeers).Peers
-	return most, slices.MinFunc(l.Series[i].Steps, byPeers).Peers*stragglerShare > most
+	return slices.MinFunc(l.Series[i].Steps, byPeers).Peers*stragglerShare > slices.MaxFunc(l.Series[i].Steps, byPeers).Peers
 }
 
 func (t *Tracker) startTracing(p *Part, row rib.Row) {

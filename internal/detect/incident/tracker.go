@@ -123,43 +123,6 @@ func (t *Tracker) IsTransferEcho(g *Group) bool {
 	return !slices.ContainsFunc(g.detailed, func(p *Part) bool { return p.Detail.Switched })
 }
 
-// MergeMassEvents makes one of a suspect's new incidents of taking others' space, once they are many.
-func (t *Tracker) MergeMassEvents() {
-	kinds := []finding.Kind{finding.OriginChange, finding.MoreSpecific, finding.Misconfiguration}
-	for _, g := range t.Groups {
-		if g.ID != 0 || len(g.Parts) == 0 || !slices.Contains(kinds, g.Kind) {
-			continue
-		}
-		for _, kind := range kinds[:2] {
-			into := t.joinable[Cause{Kind: kind, Suspect: g.Suspect}]
-			if into == nil || into == g || into.Accepted || into.ID == 0 && len(into.Parts) < len(g.Parts) || g.Joined.Since(into.Joined) > joinSpan {
-				continue
-			}
-			if len(victimsOf(g.Parts)) > 0 && len(victimsOf(g.Parts, into.Parts)) >= massVictims {
-				t.merge(g, into)
-				break
-			}
-		}
-	}
-	t.Tidy()
-}
-
-func (t *Tracker) merge(g, into *Group) {
-	for _, p := range g.Parts {
-		p.Group = into
-	}
-	for peer := range g.Peers.All {
-		into.Peers.Add(peer)
-	}
-	for _, rule := range g.Rules {
-		into.addRule(rule)
-	}
-	into.Parts, into.detailed = append(into.Parts, g.Parts...), append(into.detailed, g.detailed...)
-	slices.SortFunc(into.Parts, byNumber)
-	t.trimDetails(into)
-	into.Joined, into.Dirty, g.Parts = max(into.Joined, g.Joined), true, nil
-}
-
 // Relink works out all that follows from restored Groups and Parts.
 func (t *Tracker) Relink() {
 	all := slices.Concat(slices.Collect(maps.Values(t.Parts))...)

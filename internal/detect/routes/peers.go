@@ -24,6 +24,13 @@ func (t *Table) PeerHasRIB(peer rib.PeerID, row rib.Row) bool {
 	return t.Sessions[peer].HasRIB[t.Family(row)]
 }
 
+// IsWellHeard reports whether the peer has shown so much of its table that a route which it lacked was probably not there.
+func (t *Table) IsWellHeard(peer rib.PeerID, row rib.Row) bool {
+	t.markNewRows()
+	family := t.Family(row)
+	return t.PeerHasRIB(peer, row) || 2*t.RoutesOf(peer, family) >= t.known[family]
+}
+
 // CountAddition recognises a table transfer in feeds that do not record state changes.
 func (t *Table) CountAddition(peer rib.PeerID, row rib.Row) {
 	if !t.PeerHasRIB(peer, row) {
@@ -32,6 +39,13 @@ func (t *Table) CountAddition(peer rib.PeerID, row rib.Row) {
 			rule.Rate = newTransferRate
 		}
 		t.Sessions[peer].Transfer.Count(t.Now, rule)
+	}
+}
+
+// ForgetLeakCounts drops what is not saved of the transfers, so that a restored table goes on like one that ran on.
+func (t *Table) ForgetLeakCounts() {
+	for id := range t.Sessions {
+		t.Sessions[id].Transfer.ForgetLeaks()
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"iter"
 	"net/netip"
+	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/rib"
@@ -15,11 +16,15 @@ import (
 const (
 	hasOTC = 1 << iota
 	hasBlackhole
+	isIPv6 // a path that is ordinary in one family need not be in the other
 )
 
 // AppendValue appends the value that the table keeps for the route of e.
 func AppendValue(b []byte, e *mrt.Event) []byte {
 	b = append(b, 0)
+	if e.Prefix.Addr().Is6() {
+		b[0] |= isIPv6
+	}
 	if e.HasCommunity(bgp.Blackhole) {
 		b[0] |= hasBlackhole
 	}
@@ -27,7 +32,11 @@ func AppendValue(b []byte, e *mrt.Event) []byte {
 		b[0] |= hasOTC
 		b = binary.BigEndian.AppendUint32(b, uint32(asn))
 	}
-	return append(b, e.Path().Wire()...)
+	path := e.Path().Wire()
+	if len(path) == 0 && e.Peer.ASN != 0 { // the peer is the origin (RFC 6811 section 2)
+		return binary.BigEndian.AppendUint32(append(b, byte(bgp.Sequence), 1), uint32(e.Peer.ASN))
+	}
+	return append(b, path...)
 }
 
 // Originator is who stands behind a route. Mostly both are the path's last AS.
@@ -42,10 +51,13 @@ func (o Originator) Plain() bool { return o.Origin == o.Holder && o.Origin != 0 
 // Route is a decoded value of the table.
 type Route struct {
 	Originator
-	Path      bgp.Path
-	Hops      []bgp.ASN // prepending collapsed, and anonymous ASes left out
-	OTC       bgp.Optional[bgp.ASN]
-	Blackhole bool
+	Path bgp.Path
+	// Written has the path's ASes, with prepending collapsed and the anonymous ones left out. Hops are
+	// those up to the holder's first copy: it wrote the rest itself, as when it poisons a path.
+	Written, Hops []bgp.ASN
+	Family        rib.Family
+	OTC           bgp.Optional[bgp.ASN]
+	Blackhole     bool
 }
 
 // Anonymous reports whether an ASN in a path does not say which network it is.
@@ -60,6 +72,9 @@ func (r *Route) Decode(value []byte) bool {
 	}
 	wire := value[1:]
 	*r = Route{Hops: r.Hops[:0], Blackhole: value[0]&hasBlackhole != 0}
+	if value[0]&isIPv6 != 0 {
+		r.Family = rib.IPv6
+	}
 	if value[0]&hasOTC != 0 {
 		r.OTC, wire = bgp.Some(bgp.ASN(binary.BigEndian.Uint32(wire))), wire[4:]
 	}
@@ -76,6 +91,7 @@ func (r *Route) Decode(value []byte) bool {
 	if len(r.Hops) == 0 {
 		r.Holder = r.Origin // a network of private ASes, such as dn42
 	}
+	r.Written, r.Hops = r.Hops, r.Hops[:slices.Index(r.Hops, r.Holder)+1]
 	return err == nil
 }
 

@@ -17,6 +17,7 @@ type Table struct {
 
 	watch  *watch.List
 	marks  []Marks
+	known  [rib.Families]int // how many of the rows with marks are of each family
 	peeked Route
 }
 
@@ -48,6 +49,7 @@ func (t *Table) marksOf(row rib.Row) *Marks {
 
 func (t *Table) markNewRows() {
 	for row := len(t.marks); row < t.Rows(); row++ {
+		t.known[t.Family(rib.Row(row))]++
 		if t.marks = append(t.marks, 0); t.watch != nil && t.watch.Covers(t.Prefix(rib.Row(row))) {
 			t.marks[row] = Watched
 		}

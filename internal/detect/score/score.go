@@ -3,8 +3,7 @@ package score
 
 import "github.com/bgpscope/bgpscope/internal/detect/fact"
 
-// The scores at which each severity begins. So a conflict of origins
-// alone is low, takes two more signs to be medium, and four to be high.
+// The scores at which each severity begins.
 const (
 	Low    = 20
 	Medium = 50
@@ -12,22 +11,29 @@ const (
 )
 
 var weights = map[fact.Kind]int{
-	fact.NewOrigin: 30, fact.NewMoreSpecific: 30, fact.NewLink: 10, fact.Valley: 15, fact.Bogon: 20,
-	fact.ShortLived: 15, fact.NewlyInvalid: 25, fact.Typo: 15, fact.BrokenRule: 25, fact.LostVisibility: 25,
-	fact.UnauthorizedOrigin: 60, fact.Watched: 30, fact.RPKIInvalid: 25, fact.RPKIValid: -50, fact.ASPADenies: 25,
-	fact.ASPAAllows: -40, fact.OnlyToCustomer: 20, fact.Siblings: -45, fact.SameHolder: -45, fact.UnallocatedASN: 15,
-	fact.CustomerOfVictim: -30, fact.ProviderOfVictim: -25, fact.PeerOfVictim: 5, fact.InVictimsCone: -10, fact.SameUpstream: -15,
-	fact.BehindVictim: -10, fact.NewASN: 0, fact.Unrelated: 10, fact.VictimInPath: -10,
-	fact.SharedBefore: -25, fact.SeenBefore: -20, fact.HoldsCover: -25, fact.HoldsNeighbor: -20, fact.DelegatedBlock: -20,
-	fact.UndividedBlock: 5, fact.MultiOrigin: -15, fact.WeakOwner: -20, fact.MaybeOld: -15, fact.LongGap: -15,
-	fact.Mistyped:  0,
-	fact.Blackhole: -15, fact.TooLong: -10, fact.HiddenOrigin: -15, fact.FreshMoreSpecific: 35, fact.UnroutedSpace: 15,
-	fact.LeakAndNewLink: 10, fact.StubTransit: 15, fact.SmallCarriesBig: 15, fact.FarApart: 5, fact.BigUpstream: -10,
-	fact.BetweenLargeNetworks: 10, fact.UsualLeak: -15, fact.LargeLeaker: -15,
-	fact.WidelySeen: 10, fact.BarelySeen: -25, fact.OnlyNewPeers: -20, fact.ManyVictims: 10, fact.MassEvent: 35,
-	fact.HugeEvent: 55, fact.TotalLoss: 30,
-	fact.OwnerStays: 10, fact.Contested: 15, fact.BackupOrigin: -5, fact.OwnerLeft: -25, fact.OwnerAnswers: 25,
-	fact.SoonWithdrawn: 10, fact.Fleeting: -15, fact.BriefOutage: -45, fact.Accepted: -100,
+	// Fitted to invented attacks and ordinary hours; see docs/internals/fitting.md. Fit them again, and do not edit them.
+	fact.NewOrigin: 22, fact.NewMoreSpecific: 21, fact.NewLink: -18, fact.Valley: -14,
+	fact.Unrelated: 22, fact.Siblings: -43, fact.CustomerOfVictim: -77, fact.ProviderOfVictim: -55, fact.InVictimsCone: -28,
+	fact.SameUpstream: -29, fact.BehindVictim: -23, fact.VictimInPath: -35,
+	fact.SharedBefore: -30, fact.HoldsNeighbor: -46, fact.DelegatedBlock: -46, fact.UndividedBlock: 31,
+	fact.WeakOwner: -51, fact.MaybeOld: -14, fact.BarelySeen: -57, fact.OneNetwork: -45, fact.ManyVictims: 4,
+	fact.FreshMoreSpecific: 79, fact.TooLong: -18, fact.StubTransit: 26, fact.SmallCarriesBig: 16, fact.FarApart: 28, fact.BigUpstream: -39,
+	fact.BetweenLargeNetworks: 11, fact.UsualLeak: -23, fact.LargeLeaker: -14, fact.OwnerStays: 7, fact.Contested: 48,
+
+	// What the operator has asked for.
+	fact.UnauthorizedOrigin: 100, fact.Watched: 50, fact.BrokenRule: 25, fact.OwnLeak: 100, fact.OwnMoreSpecific: 25,
+	fact.LostVisibility: 20, fact.TotalLoss: 30, fact.BriefOutage: -55, fact.TooFewPeers: -250, fact.Accepted: -200,
+
+	// What the registries and the route's attributes say. The training data has none of them.
+	fact.RPKIInvalid: 25, fact.RPKIValid: -50, fact.ASPADenies: 65, fact.ASPAAllows: -40, fact.OnlyToCustomer: 50,
+	fact.SameHolder: -45, fact.UnallocatedASN: 15,
+
+	// Faults that take nobody's traffic, and explanations.
+	fact.Bogon: 25, fact.ShortLived: 20, fact.NewlyInvalid: 25, fact.Typo: 25, fact.UnroutedSpace: 15, fact.Mistyped: 0, fact.Blackhole: 0,
+
+	// How large it is and how it goes on, which invented attacks can only assume.
+	fact.MassEvent: 35, fact.HugeEvent: 135, fact.OwnerAnswers: 25, fact.SoonWithdrawn: 10, fact.Fleeting: -25,
+	fact.OwnerLeft: -25, fact.SeenBefore: -20, fact.LongGap: -40,
 }
 
 // Weight returns what a fact adds to a score. One that only an earlier release knew adds nothing.

@@ -1,6 +1,7 @@
 package watch
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 
@@ -32,6 +33,9 @@ func (l *List) Judge(prefix netip.Prefix, path bgp.Path) Verdict {
 	var hops [32]bgp.ASN
 	origin, _ := path.Origin()
 	r := route{prefix, path, path.AppendHops(hops[:0]), origin}
+	if first := slices.Index(r.hops, origin); first >= 0 {
+		r.hops = r.hops[:first+1] // the origin wrote the rest itself
+	}
 	verdict := l.judge(&r)
 	verdict.prefix = prefix
 	return verdict
@@ -73,8 +77,8 @@ func originsOf(rules []*Rule) (origins []bgp.ASN) {
 // judgeUnlisted judges a route that no rule of a prefix reaches.
 func (l *List) judgeUnlisted(covering []*Rule, r *route) Verdict {
 	unlisted := covering == nil && r.prefix.Bits() > 0 // a default route claims no space
-	if network := l.networks[r.origin]; unlisted && network.Wants(CheckUnlistedPrefix) {
-		return Verdict{Outcome: UnlistedPrefix, Rule: network, Suspect: r.origin}
+	if network := cmp.Or(l.networks[r.origin], l.networks[r.lastPublicHop()]); unlisted && network.Wants(CheckUnlistedPrefix) {
+		return Verdict{Outcome: UnlistedPrefix, Rule: network, Suspect: network.ASNs[0]}
 	}
 	v := l.judgeLinks(r.hops, 0)
 	if v.Rule == nil && covering != nil {
@@ -140,6 +144,16 @@ func (r *route) lastHop() bgp.ASN {
 		return r.origin
 	}
 	return r.hops[len(r.hops)-1]
+}
+
+// lastPublicHop returns the AS that answers for a private origin, or 0.
+func (r *route) lastPublicHop() bgp.ASN {
+	for _, asn := range slices.Backward(r.hops) {
+		if !asn.IsPrivate() && r.origin.IsPrivate() {
+			return asn
+		}
+	}
+	return 0
 }
 
 // owns reports whether the origin, or every member of a final set, is listed.

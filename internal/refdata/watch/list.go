@@ -22,6 +22,7 @@ import (
 type List struct {
 	prefixes lpm.Trie[[]*Rule] // the rules of one prefix are alternatives
 	networks map[bgp.ASN]*Rule
+	peers    peerOptions
 	size     int // how many rules and rows were read
 	warnings []string
 	patterns map[string]pattern // by expression, since many rules repeat one
@@ -59,7 +60,8 @@ const (
 	CheckUnlistedPrefix
 	CheckVisibility
 	CheckRPKI
-	everyCheck = CheckRPKI<<1 - 1
+	CheckMoreSpecific
+	everyCheck = CheckMoreSpecific<<1 - 1
 )
 
 // Wants reports whether the rule asks for check.

@@ -144,3 +144,11 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func TestPeerOptionsThatMakeNoSense(t *testing.T) {
+	for options, want := range map[string]string{"minPeers: 0": "1 or more", "minPeers: few": "1 or more", "ignorePeers: [rrc00]": "is no peer"} {
+		if err := newList().read([]byte("options: {"+options+"}\n"), "watch.yml"); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v", options, err)
+		}
+	}
+}

@@ -182,9 +182,12 @@ func (l *List) setNeighbors(allowed *neighbors, key string, node *yamlfile.Node)
 
 func (l *List) addOptions(node *yamlfile.Node) error {
 	options, err := decodeKnown[struct {
-		Networks yamlfile.Entries[*yamlfile.Node] `yaml:"monitorASns"`
-		Generate *yamlfile.Node                   `yaml:"generate"` // how BGPalerter made the file
+		Networks    yamlfile.Entries[*yamlfile.Node] `yaml:"monitorASns"`
+		Generate    *yamlfile.Node                   `yaml:"generate"` // how BGPalerter made the file
+		MinPeers    *yamlfile.Node                   `yaml:"minPeers"`
+		IgnorePeers []*yamlfile.Node                 `yaml:"ignorePeers"`
 	}](l, node)
+	err = cmp.Or(err, l.setMinPeers(options.MinPeers), l.ignorePeers(options.IgnorePeers))
 	for _, entry := range options.Networks {
 		if err == nil {
 			err = l.addNetwork(entry)
@@ -225,7 +228,7 @@ func (l *List) addNetwork(entry yamlfile.Entry[*yamlfile.Node]) error {
 	)
 }
 
-// monitors is the check behind each name in BGPalerter's stock config.yml. Two have none.
+// monitors is the check behind each name in BGPalerter's stock config.yml. One has none.
 var monitors = map[string]Check{
 	"basic-hijack-detection": CheckOrigin,
 	"path-matching":          CheckPath,
@@ -233,7 +236,7 @@ var monitors = map[string]Check{
 	"asn-monitor":            CheckUnlistedPrefix,
 	"withdrawal-detection":   CheckVisibility,
 	"rpki-monitor":           CheckRPKI,
-	"prefix-detection":       0,
+	"prefix-detection":       CheckMoreSpecific,
 	"rpki-diff":              0,
 }
 

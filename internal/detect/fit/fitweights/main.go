@@ -69,13 +69,13 @@ type fitOptions struct {
 }
 
 func fitCommand() *cobra.Command {
-	o := fitOptions{Settings: fit.Settings{Terms: stated, Medium: score.Medium, High: score.High}}
+	o := fitOptions{Settings: fit.Settings{Terms: stated, Unobserved: unobserved, Medium: score.Medium, High: score.High}}
 	cmd := &cobra.Command{Use: "fit RECORDING...", Short: "Fit the weights, and report recall beside noise", Args: cobra.MinimumNArgs(1)}
 	flags := cmd.Flags()
 	flags.Float64Var(&o.MediumPerHour, "medium-per-hour", 1, "the budget of ordinary incidents that rank medium or high")
 	flags.Float64Var(&o.HighPerHour, "high-per-hour", 0.125, "the budget of those that rank high")
-	flags.Float64Var(&o.Ridge, "ridge", 1, "the penalty on the square of each weight")
-	flags.Float64Var(&o.Lasso, "lasso", 1, "the penalty on the size of each weight, which sets idle ones to zero")
+	flags.Float64Var(&o.Ridge, "ridge", 30, "the penalty on the square of each weight")
+	flags.Float64Var(&o.Lasso, "lasso", 0, "the penalty on the size of each weight, which sets idle ones to zero")
 	flags.StringSliceVar(&o.heldOut, "held-out", nil, "recordings to report on, which play no part in the fit")
 	flags.BoolVar(&o.asStated, "as-stated", false, "fit nothing, and report on the weights as they are")
 	flags.BoolVar(&o.ablate, "ablate", false, "refit without each fact in turn")

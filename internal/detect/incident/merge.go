@@ -1,0 +1,114 @@
+package incident
+
+import (
+	"slices"
+
+	"github.com/bgpscope/bgpscope/internal/detect/finding"
+	"github.com/bgpscope/bgpscope/internal/detect/routes"
+)
+
+// MergeCauses puts each new incident into another that has the same cause, if there is one.
+func (t *Tracker) MergeCauses() {
+	for _, g := range t.Groups {
+		if g.ID != 0 || len(g.Parts) == 0 {
+			continue
+		}
+		if into := t.ofSameSuspect(g); into != nil {
+			t.merge(g, into)
+		}
+	}
+	for _, leak := range t.Groups {
+		if leak.Kind == finding.RouteLeak && leak.Dirty && !leak.Accepted && len(leak.Parts) >= manyPrefixes {
+			t.absorb(leak)
+		}
+	}
+	t.Tidy()
+}
+
+// relatedKinds has, for each kind, the others that one fault of one AS shows as too.
+var relatedKinds = map[finding.Kind][]finding.Kind{
+	finding.OriginChange:     {finding.MoreSpecific},
+	finding.MoreSpecific:     {finding.OriginChange},
+	finding.Misconfiguration: {finding.OriginChange, finding.MoreSpecific},
+	finding.ForgedOrigin:     {finding.RouteLeak},
+}
+
+// ofSameSuspect returns an older or larger incident of g's suspect that came at the same time or, in a mass event, within hours.
+func (t *Tracker) ofSameSuspect(g *Group) *Group {
+	for _, kind := range relatedKinds[g.Kind] {
+		into := t.joinable[Cause{Kind: kind, Suspect: g.Suspect}]
+		if into == nil || into.Accepted || len(into.Parts) == 0 || into.ID == 0 && len(into.Parts) < len(g.Parts) || len(victimsOf(g.Parts)) == 0 {
+			continue
+		}
+		if pause := max(g.Joined.Since(into.Joined), into.Joined.Since(g.Joined)); pause <= burstSpan || pause <= joinSpan && len(victimsOf(g.Parts, into.Parts)) >= massVictims {
+			return into
+		}
+	}
+	// Whatever an AS does to one prefix at one time has one cause.
+	for _, p := range t.Parts[g.Parts[0].Row] {
+		into := p.Group
+		if into != g && into.Suspect == g.Suspect && g.Suspect != 0 && !into.Accepted && len(p.Victims) > 0 && len(g.Parts[0].Victims) > 0 &&
+			p.Number < g.Parts[0].Number && g.Parts[0].First.Since(p.First) <= burstSpan {
+			return into
+		}
+	}
+	return nil
+}
+
+// absorb merges into a leak the smaller new incidents that were seen only through it. A leak shows other valleys
+// on its way, and a large one brings to light origins and links that were never meant to leave their networks.
+func (t *Tracker) absorb(leak *Group) {
+	first, _ := leak.span()
+	links, unusual := map[finding.Match]bool{}, 0
+	for _, p := range leak.Parts {
+		if p.By == finding.ByHops && p.Hops[2] != 0 && !p.Routine {
+			links[finding.Through(p.Hops[0], p.Hops[1])] = true
+			unusual++
+		}
+	}
+	for _, g := range t.Groups {
+		if g.ID != 0 || len(g.Rules) > 0 || len(g.Parts) == 0 || len(g.Parts) >= unusual || g.Kind != finding.RouteLeak && unusual < massPrefixes {
+			continue
+		}
+		began, _ := g.span()
+		if first.Since(began) <= convergenceSpan && g.Joined.Since(leak.Joined) <= convergenceSpan && g.isSeenOnlyThrough(links) {
+			for _, p := range g.Parts {
+				t.dropDetail(p) // the leak's own facts tell the story
+			}
+			t.merge(g, leak)
+		}
+	}
+}
+
+// isSeenOnlyThrough reports whether each of g's sample paths crosses one of the links.
+func (g *Group) isSeenOnlyThrough(links map[finding.Match]bool) bool {
+	for _, p := range g.detailed {
+		for _, sample := range p.Detail.During {
+			hops, crosses := slices.DeleteFunc(sample.Path.AppendHops(nil), routes.Anonymous), false
+			for i := 1; i < len(hops); i++ {
+				crosses = crosses || links[finding.Through(hops[i-1], hops[i])]
+			}
+			if !crosses {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func (t *Tracker) merge(g, into *Group) {
+	for _, p := range g.Parts {
+		p.Group = into
+		t.changed(p)
+	}
+	for peer := range g.Peers.All {
+		into.Peers.Add(peer)
+	}
+	for _, rule := range g.Rules {
+		into.addRule(rule)
+	}
+	into.Parts, into.detailed = append(into.Parts, g.Parts...), append(into.detailed, g.detailed...)
+	slices.SortFunc(into.Parts, byNumber)
+	t.trimDetails(into)
+	into.Joined, into.Dirty, g.Parts = max(into.Joined, g.Joined), true, nil
+}
