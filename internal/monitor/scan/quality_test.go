@@ -79,7 +79,7 @@ func TestNoiseOnRealDays(t *testing.T) {
 		{"half a day learned", references, friday, slices.Concat(saturday, sunday), []int{23, 24}, 30},
 		{"no files", refdata.Files{}, friday, slices.Concat(saturday, sunday), []int{23, 24}, 30},
 		{"two hours learned", references, friday[:8], friday[8:], []int{22}, 30},
-		{"six hours learned", references, saturday[len(saturday)-24:], sunday, []int{24}, 45},
+		{"six hours learned", references, saturday[len(saturday)-24:], sunday, []int{24}, 30},
 		{"nothing learned", refdata.Files{}, nil, sunday, []int{24}, 65},
 	} {
 		if i > 0 && !*everyBaseline {
