@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -94,14 +95,12 @@ func settleDumpFormat(in *filteredFeed, job *dump.Job) error {
 	switch fixed := job.Format == dump.FormatBGPDump || job.Format == dump.FormatMRT; {
 	case job.Format == dump.FormatBGPDump && messages:
 		return usageErrorf("bgpdump's format has no line for a message; use --format table, jsonl, csv or mrt")
-	case fixed && given("fields"):
-		return usageErrorf("--format %s has fixed fields; use --fields with table, jsonl or csv", job.Format)
 	case job.Format == dump.FormatMRT && isTerminal(in.cmd.OutOrStdout()):
 		return usageErrorf("MRT is binary; send it to a file, as in: > cut.mrt")
 	case fixed && given("rpki") && !in.filtersByRPKI():
 		warnf(in.cmd, "--format %s has no room for the verdicts of --rpki; filter with --rov or --aspa, or use table, jsonl or csv", job.Format)
 	}
-	return in.needRPKIFor(job.Fields)
+	return cmp.Or(checkLayout(job.Layout), in.needRPKIFor(job.Fields))
 }
 
 // needRPKIFor refuses keys that would stay empty without --rpki.

@@ -28,13 +28,13 @@ type filteredFeed struct {
 func routeFilterFlags(cmd *cobra.Command, refs ...referenceFlag) *filteredFeed {
 	in := &filteredFeed{fileFeed: feedFlags(cmd, append(refs, rpkiFlag, aspaDirectionFlag)...)}
 	f := &in.filter
-	choiceFlag(cmd, &f.Prefixes, "prefix", "PREFIX", "only these prefixes, or those that hold these addresses; in any filter, !VALUE leaves one out", filter.ParsePrefix)
+	choiceFlag(cmd, &f.Prefixes, "prefix", "PREFIX", "only these prefixes, or those that hold these addresses", filter.ParsePrefix)
 	listFileFlag(in, &f.Prefixes, tablefile.Column{Name: "prefix", Aliases: []string{"address", "network", "cidr"}}, filter.ParsePrefix)
 	matchFlag(cmd, &f.Matches)
 	choiceFlag(cmd, &f.Within, "within", "PREFIX", "only these prefixes and those inside them", filter.ParsePrefix)
 	enumFlag(cmd, &f.Family, "family", "only prefixes of one family", filter.IPv4, filter.IPv6)
 	choiceFlag(cmd, &f.PrefixLengths, "prefix-length", "RANGE", "only prefixes of these lengths, such as 24, 8-16 or 25-", filter.ParsePrefixLength)
-	choiceFlag(cmd, &f.Origins, "origin", "ASN", "only routes that these ASes originate", bgp.ParseASN)
+	choiceFlag(cmd, &f.Origins, "origin", "ASN", "only routes that these ASes originate; here and in any filter, !VALUE leaves one out", bgp.ParseASN)
 	listFileFlag(in, &f.Origins, tablefile.Column{Name: "origin", Aliases: []string{"origin_asn", "asn", "as"}}, tablefile.ParseASNCell)
 	choiceFlag(cmd, &f.Peers, "peer", "PEER", "only these peers, by address or AS", filter.ParsePeer)
 	listFileFlag(in, &f.Peers, tablefile.Column{Name: "peer", Aliases: []string{"peer_ip", "peer_asn", "asn"}}, filter.ParsePeer)
@@ -69,7 +69,7 @@ func choiceFlag[T any](cmd *cobra.Command, choice *filter.Choice[T], name, kind,
 
 // listFileFlag adds --NAME-file, where NAME is that of the column and of the flag that takes such values.
 func listFileFlag[T any](in *filteredFeed, choice *filter.Choice[T], column tablefile.Column, parse func(string) (T, error)) {
-	paths := in.cmd.Flags().StringArray(column.Name+"-file", nil, "a `FILE` with a value of --"+column.Name+" on each line; may be repeated")
+	paths := in.cmd.Flags().StringArray(column.Name+"-file", nil, "a `FILE` with one "+column.Name+" on each line; may be repeated")
 	in.listFiles = append(in.listFiles, func() (err error) {
 		for _, path := range *paths {
 			err = errors.Join(err, choice.AddFile(path, column, parse))
@@ -119,8 +119,11 @@ func (in *filteredFeed) judge() *dump.Judge {
 	return &in.verdicts
 }
 
-// table returns the table of the named files, with only the routes that pass.
+// table settles the filters, and returns the table of the named files with only the routes that pass.
 func (in *filteredFeed) table(names []string) (snapshot.Source, error) {
+	if err := in.settleWithoutVerdicts(); err != nil {
+		return snapshot.Source{}, err
+	}
 	files, err := in.find(names)
 	return in.filter.Source(snapshot.Source{Files: files, At: in.at, Options: in.options()}), err
 }
@@ -131,9 +134,4 @@ func (in *filteredFeed) status(err error) error {
 		warnAll(in.cmd, in.RPKI.AgeWarnings(at))
 	}
 	return in.fileFeed.status(err)
-}
-
-// fieldsFlag adds --fields.
-func fieldsFlag(cmd *cobra.Command, fields *[]string, keys []string) {
-	listFlag(cmd, fields, "fields", "KEY", "print only these keys of each row, in this order", oneOf(keys...))
 }

@@ -42,7 +42,7 @@ missing; 4 findings.`,
 	root.AddCommand(
 		newBGPDumpCommand(),
 		newDumpCommand(), newCountCommand(), newStatsCommand(), newRouteCommand(), newBestCommand(), newASCommand(), newDiffCommand(), newChurnCommand(),
-		newFetchCommand(), newExportCommand(),
+		newOriginsCommand(), newLookupCommand(), newTimelineCommand(), newFetchCommand(), newExportCommand(),
 		newWhatIfCommand(), newCheckCommand(), newProbeCommand(), newIGPCommand(), newInferCommand(), newSimulateCommand(),
 		newScanCommand(), newAlertsCommand(), newHistoryCommand(), newWatchCommand(), newDrillCommand(), newServeCommand(), newReportCommand(),
 		newInitCommand(), newNightlyCommand(), newLiveCommand(), newNotifyCommand(), newMuteCommand(),

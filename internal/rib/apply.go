@@ -60,6 +60,14 @@ func (a *Applier) Apply(e *mrt.Event) (PeerID, bool) {
 	return 0, false
 }
 
+// PassOver takes a RIB entry that is not wanted in the table. It only shows that the dump holds its peer and family.
+func (a *Applier) PassOver(e *mrt.Event) {
+	id := a.PeerAt(e.Collector, e.Peer)
+	if a.setClock(e, a.session(id)); !a.Late {
+		a.DumpHolds(id, FamilyOf(e.Prefix))
+	}
+}
+
 func (a *Applier) session(id PeerID) *Session {
 	for len(a.Sessions) <= int(id) {
 		a.Sessions = append(a.Sessions, Session{})

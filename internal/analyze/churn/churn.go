@@ -7,10 +7,10 @@ package churn
 
 import (
 	"context"
-	"net/netip"
 	"time"
 
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
+	"github.com/bgpscope/bgpscope/internal/ingest/filter"
 	"github.com/bgpscope/bgpscope/internal/rib"
 )
 
@@ -19,11 +19,13 @@ const DefaultGap = 2 * time.Minute
 
 // Options is what to measure.
 type Options struct {
-	Gap      time.Duration           // a longer silence ends a prefix's event; [DefaultGap] if zero
-	Interval time.Duration           // of the timeline, in whole minutes; chosen to fit a screen if zero
-	Top      int                     // how long each ranking is; 0 for no limit
-	Only     Section                 // the one ranking to make; all if empty
-	Keep     func(netip.Prefix) bool // chooses the prefixes, if set
+	Gap      time.Duration // a longer silence ends a prefix's event; [DefaultGap] if zero
+	Interval time.Duration // of the timeline, in whole minutes; chosen to fit a screen if zero
+	Top      int           // how long each ranking is; 0 for no limit
+	Only     Section       // the one ranking to make; all if empty
+	// Filter chooses the routes and the period; its Kinds are not heeded. What came before the period only fills the table.
+	Filter     filter.Filter
+	StuckAfter time.Duration // how long a route must outlast a withdrawal to be stuck
 }
 
 // Measure reads files, which are in time order. It reads the updates twice, the first time to find table transfers.

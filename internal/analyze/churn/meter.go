@@ -10,6 +10,7 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/base/paged"
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
+	"github.com/bgpscope/bgpscope/internal/ingest/filter"
 	"github.com/bgpscope/bgpscope/internal/rib"
 	"github.com/bgpscope/bgpscope/lpm"
 	"github.com/bgpscope/bgpscope/mrt"
@@ -21,7 +22,12 @@ type meter struct {
 	Options
 	bursts map[bgp.Peer]*burstFinder
 
+	keepsPrefix           func(netip.Prefix) bool // these three are nil if all pass
+	keepsPeer, keepsRoute filter.Test
+	early                 bool // the period has yet to begin
+
 	table    *rib.Applier
+	rows     lpm.Trie[rib.Row]
 	sessions []*session              // by peer ID
 	prefixes paged.List[prefixState] // by row
 	unstable paged.List[history]
@@ -76,7 +82,8 @@ type history struct {
 func newMeter(opts Options, bursts map[bgp.Peer]*burstFinder) *meter {
 	opts.Gap = cmp.Or(opts.Gap, DefaultGap)
 	m := &meter{Options: opts, bursts: bursts, minutes: map[second]*tally{}, origins: map[bgp.ASN]*tally{}, events: newEventLog(opts)}
-	m.table = rib.NewApplier(new(lpm.Trie[rib.Row]), func(b []byte, _ *mrt.Event) []byte { return m.latest.append(b) })
+	m.keepsPrefix, m.keepsPeer, m.keepsRoute, m.early = m.Filter.PrefixTest(), m.Filter.PeerTest(), m.Filter.RouteTest(), !m.Filter.Since.IsZero()
+	m.table = rib.NewApplier(&m.rows, func(b []byte, _ *mrt.Event) []byte { return m.latest.append(b) })
 	m.table.OnChange = m.routeChanged
 	m.unstable.Append(history{})
 	return m
@@ -102,11 +109,17 @@ func (m *meter) end(_ *feed.File, outcome feed.Outcome) error {
 }
 
 func (m *meter) add(e *mrt.Event) error {
-	if e.Kind == mrt.PeerTable || e.Multicast || e.Local {
+	if e.Kind == mrt.PeerTable || e.Multicast || e.Local || m.keepsPeer != nil && !m.keepsPeer(e) {
 		return nil
 	}
+	if until := m.Filter.Until; !until.IsZero() && !e.Time.Before(until) {
+		return nil
+	}
+	if m.early && !e.Time.Before(m.Filter.Since) {
+		m.beginPeriod(rib.InstantOf(m.Filter.Since))
+	}
 	now, s := rib.InstantOf(e.Time), m.session(e.Collector, e.Peer)
-	m.now, m.first, m.last = now, min(cmp.Or(m.first, now), now), max(m.last, now)
+	m.now, m.first, m.last = now, max(min(cmp.Or(m.first, now), now), rib.InstantOf(m.Filter.Since)), max(m.last, now)
 	switch e.Kind {
 	case mrt.StateChange:
 		m.changeState(s, e, now)
@@ -119,10 +132,32 @@ func (m *meter) add(e *mrt.Event) error {
 	if e.HasRoute() {
 		s.links.add(e.Path(), s.bursts)
 	}
-	if m.Keep == nil || m.Keep(e.Prefix) {
+	switch {
+	case m.keepsPrefix != nil && !m.keepsPrefix(e.Prefix):
+	case m.keepsRoute == nil || m.keepsRoute(e):
 		m.addRoute(s, e, now)
+	case e.Kind != mrt.RIB && m.holds(s, e): // the route that passed is gone, whatever takes its place
+		withdrawal := *e
+		withdrawal.Kind = mrt.Withdraw
+		m.addRoute(s, &withdrawal, now)
 	}
 	return nil
+}
+
+func (m *meter) holds(s *session, e *mrt.Event) bool {
+	row, known := m.rows.Get(e.Prefix)
+	return known && m.table.Has(row, m.table.Source(s.id, e.PathID))
+}
+
+// beginPeriod forgets the outages before the time asked for.
+func (m *meter) beginPeriod(start second) {
+	m.early = false
+	for i := range uint32(m.prefixes.Len()) {
+		r := &m.prefixes.At(i).reach
+		state := r.state
+		*r = reach{}
+		r.set(state, start)
+	}
 }
 
 // noteDump lets a RIB replace what was known of the peers and families that it holds.
@@ -147,7 +182,7 @@ func (m *meter) addRoute(s *session, e *mrt.Event, now second) {
 		m.latest, state = checksums{checksum(m.scratch), checksum(path.Wire())}, live
 		p.origin, _ = path.Origin()
 	}
-	if e.Kind != mrt.RIB {
+	if e.Kind != mrt.RIB && !e.Time.Before(m.Filter.Since) {
 		r := p.route(m.table.Source(s.id, e.PathID))
 		if value := m.table.Get(row, r.source); value != 0 {
 			r.checksums, r.state = checksumsIn(m.table.Values.Bytes(value)), live
@@ -239,7 +274,7 @@ func (m *meter) addChange(s *session, p *prefixState, r *route, v verdict, now s
 func (m *meter) session(collector string, peer bgp.Peer) *session {
 	id := m.table.PeerAt(collector, peer)
 	if int(id) == len(m.sessions) {
-		s := &session{id: id, peer: peer}
+		s := &session{id: id, peer: peer, collector: collector}
 		if f := m.bursts[peer]; f != nil {
 			s.bursts, s.ever = f.found, f.ever.size
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/base/testenv"
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
+	"github.com/bgpscope/bgpscope/internal/ingest/filter"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
@@ -114,8 +115,15 @@ func TestEqualsNaiveOnRealUpdates(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	keep := func(p netip.Prefix) bool { return (int(p.Addr().AsSlice()[1])-1)%*naiveEvery == 0 }
-	whole, err := Measure(t.Context(), files, feed.Options{}, Options{Keep: keep, Only: Peers})
+	var chosen filter.Filter
+	for second := 1; second < 256; second += *naiveEvery {
+		for first := range 256 {
+			block := netip.PrefixFrom(netip.AddrFrom4([4]byte{byte(first), byte(second)}), 16)
+			chosen.Within.Wanted = append(chosen.Within.Wanted, filter.Prefix{Prefix: block})
+		}
+	}
+	keep := chosen.PrefixTest()
+	whole, err := Measure(t.Context(), files, feed.Options{}, Options{Filter: chosen, Only: Peers})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -5,6 +5,7 @@ import (
 	"io"
 	"net/netip"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/bgpscope/bgpscope/bgp"
@@ -88,7 +89,7 @@ func (r *Report) tables(l labeler) map[Section]table {
 		Origins: countsTable("Noisiest origins", r.Origins,
 			output.TextColumn("ORIGIN", func(o OriginNoise) string { return l.Label(o.Origin) })),
 		Peers: countsTable("Noisiest peers", r.Peers,
-			output.TextColumn("PEER", func(p PeerNoise) string { return l.peer(p.PeerIP, p.PeerASN) }),
+			output.TextColumn("PEER", func(p PeerNoise) string { return l.peer(p.Collector, p.PeerIP, p.PeerASN) }),
 			output.CountColumn("RESETS", func(p PeerNoise) int { return p.Resets })),
 		Resets:     l.resets(r.Resets),
 		Converging: convergenceTable(r.Convergence),
@@ -117,13 +118,15 @@ func secondsColumn[T any](header string, seconds func(T) int) output.Column[T] {
 
 type labeler struct{ *registry.Names }
 
-func (l labeler) peer(addr netip.Addr, asn bgp.ASN) string { return addr.String() + " " + l.Label(asn) }
+func (l labeler) peer(collector string, addr netip.Addr, asn bgp.ASN) string {
+	return strings.TrimSpace(collector + " " + addr.String() + " " + l.Label(asn))
+}
 
 func (l labeler) resets(rows []Reset) table {
 	evidence := map[bool]string{true: "logged", false: "table transfer"}
 	return newTable("Largest session resets", rows,
 		output.TextColumn("TIME", func(r Reset) string { return phrase.Time(r.Time) }),
-		output.TextColumn("PEER", func(r Reset) string { return l.peer(r.PeerIP, r.PeerASN) }),
+		output.TextColumn("PEER", func(r Reset) string { return l.peer(r.Collector, r.PeerIP, r.PeerASN) }),
 		output.TextColumn("EVIDENCE", func(r Reset) string { return evidence[r.Logged] }),
 		output.CountColumn("RESENT", func(r Reset) int { return r.Resent }),
 		output.CountColumn("CHANGES", func(r Reset) int { return r.Changes }))
@@ -174,7 +177,7 @@ func dampingTable(rows []Damping) table {
 func (l labeler) suppressed(rows []Suppression) table {
 	return newTable("Suppressed longest", rows,
 		output.TextColumn("PREFIX", func(s Suppression) string { return s.Prefix.String() }),
-		output.TextColumn("PEER", func(s Suppression) string { return l.peer(s.PeerIP, s.PeerASN) }),
+		output.TextColumn("PEER", func(s Suppression) string { return l.peer("", s.PeerIP, s.PeerASN) }),
 		output.TextColumn("SCHEME", func(s Suppression) string { return s.Scheme }),
 		output.TextColumn("FIRST", func(s Suppression) string { return phrase.Time(s.First) }),
 		output.CountColumn("TIMES", func(s Suppression) int { return s.Times }),

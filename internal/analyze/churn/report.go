@@ -59,6 +59,7 @@ type PeerNoise struct {
 	PeerASN bgp.ASN    `json:"peer_asn"`
 	Resets  int        `json:"resets"`
 	Counts
+	Collector string `json:"collector,omitempty"`
 }
 
 func (c Counts) noisier(other Counts) int {
@@ -96,6 +97,9 @@ func (r *ranking[T]) best() []T {
 }
 
 func (m *meter) finish() *Report {
+	if m.early {
+		m.beginPeriod(m.last)
+	}
 	r := &Report{First: timeOf(m.first), Last: timeOf(m.last), ResetCount: len(m.resets), PrefixCount: m.prefixes.Len(), Timeline: m.timeline()}
 	for _, t := range m.minutes {
 		r.Counts = r.plus(t)
@@ -139,9 +143,9 @@ func (m *meter) noisyOrigins() []OriginNoise {
 
 func (m *meter) noisyPeers() []PeerNoise {
 	noisy := newRanking(m.Options, Peers, func(a, b PeerNoise) int { return a.noisier(b.Counts) })
-	for _, s := range slices.SortedFunc(slices.Values(m.sessions), func(a, b *session) int { return a.peer.Compare(b.peer) }) {
+	for _, s := range slices.SortedFunc(slices.Values(m.sessions), func(a, b *session) int { return cmp.Or(a.peer.Compare(b.peer), cmp.Compare(a.collector, b.collector)) }) {
 		if s.tally != (tally{}) || s.resets > 0 {
-			noisy.add(PeerNoise{s.peer.Addr, s.peer.ASN, s.resets, s.tally.counts()})
+			noisy.add(PeerNoise{s.peer.Addr, s.peer.ASN, s.resets, s.tally.counts(), s.collector})
 		}
 	}
 	return noisy.best()

@@ -20,15 +20,18 @@ type Reset struct {
 	Logged  bool       `json:"logged"`  // by the collector; otherwise it is inferred from a table transfer
 	Resent  int        `json:"resent"`  // routes that came back unchanged
 	Changes int        `json:"changes"` // real ones during the transfer
+
+	Collector string `json:"collector,omitempty"`
 }
 
 // A session is what is known of one peer.
 type session struct {
-	id     rib.PeerID
-	peer   bgp.Peer
-	tally  tally
-	dumped int                // routes in the latest RIB
-	inDump [rib.Families]bool // the file being read has some
+	id        rib.PeerID
+	peer      bgp.Peer
+	collector string
+	tally     tally
+	dumped    int                // routes in the latest RIB
+	inDump    [rib.Families]bool // the file being read has some
 
 	bursts   []burst // still to come
 	links    linkUse
@@ -77,8 +80,10 @@ func (m *meter) watchTransfers(s *session, now second) {
 }
 
 func (m *meter) startReset(s *session, now second, logged bool) {
-	s.reset = &Reset{Time: timeOf(now), PeerIP: s.peer.Addr, PeerASN: s.peer.ASN, Logged: logged}
-	s.resets++
-	m.resets = append(m.resets, s.reset)
+	s.reset = &Reset{Time: timeOf(now), PeerIP: s.peer.Addr, PeerASN: s.peer.ASN, Logged: logged, Collector: s.collector}
+	if m.Filter.KeepsTime(now.Time()) {
+		s.resets++
+		m.resets = append(m.resets, s.reset)
+	}
 	m.table.DropPeer(s.id)
 }

@@ -57,7 +57,7 @@ func TestCounts(t *testing.T) {
 		"span":     {r.Last.Sub(r.First), "1m3s"},
 		"lengths":  {[][]Length{r.IPv4Lengths, r.IPv6Lengths}, "[[{8 3} {16 1}] [{32 1}]]"},
 		"paths":    {r.UnusualPaths, "{1 1 1 1}"},
-		"peers":    {r.PeerList, "[{192.0.2.1 AS1 2 1 3 0 0 0} {192.0.2.2 AS2 1 0 1 1 1 0} {192.0.2.3 AS3 0 0 0 0 0 1}]"},
+		"peers":    {r.PeerList, "[{192.0.2.1 AS1 2 1 3 0 0 0 } {192.0.2.2 AS2 1 0 1 1 1 0 } {192.0.2.3 AS3 0 0 0 0 0 1 }]"},
 	} {
 		if got := fmt.Sprint(c.got); got != c.want {
 			t.Errorf("%s: got %s, want %s", name, got, c.want)

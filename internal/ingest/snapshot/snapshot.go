@@ -46,11 +46,11 @@ func (s Source) Each(ctx context.Context, h Handler) error {
 		}
 		h.Restart()
 	}
-	rib, err := replay(ctx, s, lpm.NewRIB)
+	rib, err := replay(ctx, s, newRIB)
 	if err != nil {
 		return err
 	}
-	return eachPrefix(ctx, rib, s.keeps, h)
+	return eachPrefix(ctx, rib.RIB, s.keeps, h)
 }
 
 // Table is the routes of many prefixes: a [Source], or a [RIB].
@@ -94,7 +94,10 @@ func (s Source) LongestMatch(ctx context.Context, p netip.Prefix) ([]bgp.Route, 
 }
 
 // Table returns the snapshot as a RIB. That may hold a few prefixes that Options.Keep does not ask for.
-func (s Source) Table(ctx context.Context) (*lpm.RIB, error) { return Replay(ctx, s, lpm.NewRIB) }
+func (s Source) Table(ctx context.Context) (*lpm.RIB, error) {
+	rib, err := Replay(ctx, s, newRIB)
+	return rib.RIB, err
+}
 
 func (s Source) keeps(p netip.Prefix) bool { return s.Options.Keep == nil || s.Options.Keep(p) }
 

@@ -7,18 +7,26 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
+	"github.com/bgpscope/bgpscope/lpm"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
-// An Applier is a table that takes events, as [lpm.RIB] does.
+// An Applier is a table that takes events, as those of package rib do.
 type Applier interface {
 	Apply(*mrt.Event)
+	PassOver(*mrt.Event)
 	EndFile(whole bool)
 	Len() int
 }
 
-// Replay applies the events up to s.At to a table from newTable. It may start over
-// with another, and the table may hold a few prefixes that Options.Keep does not ask for.
+// plainRIB is the Applier of an [lpm.RIB]. That can learn of a dump's peer only by taking one of its entries.
+type plainRIB struct{ *lpm.RIB }
+
+func newRIB() plainRIB { return plainRIB{lpm.NewRIB()} }
+
+func (r plainRIB) PassOver(e *mrt.Event) { r.Apply(e) }
+
+// Replay applies the events up to s.At to a table from newTable. It may start over with another.
 func Replay[T Applier](ctx context.Context, s Source, newTable func() T) (T, error) {
 	return replay(ctx, s.prepared(), newTable)
 }
@@ -79,9 +87,10 @@ func (b *builder) apply(e *mrt.Event) error {
 	}
 	unwanted := e.HasRoute() && !b.keeps(e.Prefix)
 	refused := !unwanted && b.refuses(e)
-	shown := (unwanted || refused) && b.isFirstOfPeer(e)
-	if !unwanted && !refused || shown {
+	if !unwanted && !refused {
 		b.rib.Apply(e)
+	} else if b.isFirstOfPeer(e) {
+		b.rib.PassOver(e)
 	}
 	if refused {
 		b.withdrawal = *e

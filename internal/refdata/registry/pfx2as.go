@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"net/netip"
+	"os"
 	"slices"
 	"strings"
 	"unicode"
@@ -51,6 +53,22 @@ func LoadPrefixOrigins(paths ...string) (all []PrefixOrigin, err error) {
 		return cmp.Or(a.Prefix.Addr().Compare(b.Prefix.Addr()), a.Prefix.Bits()-b.Prefix.Bits())
 	})
 	return joinRepeats(all), nil
+}
+
+// HoldsPrefixOrigins reports whether path is a regular file that begins as [LoadPrefixOrigins] expects.
+func HoldsPrefixOrigins(path string) (holds bool) {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	_ = eachLine(path, pfx2asFormat, func(line string) error { // a file that cannot be read holds none
+		if line, _, _ = strings.Cut(line, "#"); line == "" {
+			return nil
+		}
+		_, err := parsePrefixOrigin(line)
+		holds = err == nil
+		return io.EOF
+	})
+	return holds
 }
 
 func isFieldSeparator(r rune) bool {

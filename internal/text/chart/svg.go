@@ -1,5 +1,6 @@
 // Package chart draws pictures as SVG for HTML pages. It sets no colours, fonts
 // or styles: every shape has a class, so that the page's style sheet decides.
+// Only a [Figure], which stands alone, brings its own.
 package chart
 
 import (

@@ -58,17 +58,25 @@ const (
 // SVG draws the timeline.
 func (t Timeline) SVG() template.HTML {
 	var c canvas
-	a, bottom, scale := axisAround(t.First, t.Last), markBand+len(t.Lanes)*laneHeight, 1
-	c.openFluid("timeline", t.Description, bottom+tickBand)
+	a, bottom := axisAround(t.First, t.Last), t.height()-tickBand
+	c.openFluid("timeline", t.Description, t.height())
 	a.draw(&c, bottom-6, bottom)
 	t.drawMarks(&c, a, bottom)
+	for i, lane := range t.Lanes {
+		lane.draw(&c, a, markBand+i*laneHeight, t.scale())
+	}
+	return c.close()
+}
+
+func (t Timeline) height() int { return markBand + len(t.Lanes)*laneHeight + tickBand }
+
+// scale is the count at the top of every lane.
+func (t Timeline) scale() int {
+	scale := 1
 	for _, lane := range t.Lanes {
 		scale = max(scale, lane.Peak())
 	}
-	for i, lane := range t.Lanes {
-		lane.draw(&c, a, markBand+i*laneHeight, scale)
-	}
-	return c.close()
+	return scale
 }
 
 // drawMarks moves a number aside where it would hide the one before.
