@@ -23,7 +23,8 @@ type judge struct {
 // routeChanged is the one place where the table's changes reach the other parts.
 func (j *judge) routeChanged(c rib.Change) {
 	// Findings that this change raises count their routes from the table, so only earlier ones are told.
-	if j.Table.Is(c.Row, routes.InIncident) {
+	followed := j.Table.Is(c.Row, routes.InIncident)
+	if followed {
 		j.Incidents.Follow(c)
 	}
 	if c.New != 0 {
@@ -34,7 +35,9 @@ func (j *judge) routeChanged(c rib.Change) {
 	}
 	if j.Table.Is(c.Row, routes.Counted|routes.InIncident) {
 		j.followVisibility(c)
-		j.Incidents.Trace(c.Row)
+	}
+	if followed { // a timeline that this change begins starts from the table
+		j.Incidents.TraceFollowed(c.Row)
 	}
 }
 

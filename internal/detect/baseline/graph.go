@@ -11,7 +11,19 @@ import (
 const LargeCustomers = 100
 
 // Graph answers the detectors' questions about published relationships. The zero Graph knows no AS.
-type Graph struct{ Published *asgraph.Graph }
+type Graph struct {
+	Published *asgraph.Graph
+	recent    *recentRelations
+}
+
+// recentRelations saves searching the neighbours of two large ASes, as every new path would.
+type recentRelations struct {
+	links     linkCache
+	relations [len(linkCache{})]asgraph.Relation
+}
+
+// NewGraph returns a Graph for one goroutine. published may be nil.
+func NewGraph(published *asgraph.Graph) Graph { return Graph{published, new(recentRelations)} }
 
 // Loaded reports whether there are relationships at all.
 func (g Graph) Loaded() bool { return g.Published != nil }
@@ -21,7 +33,11 @@ func (g Graph) Relation(a, b bgp.ASN) asgraph.Relation {
 	if !g.Loaded() {
 		return asgraph.Unknown
 	}
-	return g.Published.Relation(a, b)
+	i, link := placeOf(a, b)
+	if g.recent.links[i] != link {
+		g.recent.links[i], g.recent.relations[i] = link, g.Published.Relation(a, b)
+	}
+	return g.recent.relations[i]
 }
 
 func (g Graph) node(asn bgp.ASN) (n asgraph.Node, found bool) {

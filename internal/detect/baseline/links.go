@@ -22,8 +22,13 @@ type linkCache [1 << 14]uint64
 
 // slot returns the place of the link from a to b, and what stands there if the cache has it.
 func (c *linkCache) slot(a, b bgp.ASN) (place *uint64, link uint64) {
+	i, link := placeOf(a, b)
+	return &c[i], link
+}
+
+func placeOf(a, b bgp.ASN) (index, link uint64) {
 	link = uint64(a)<<32 | uint64(b)
-	return &c[link*0x9E3779B97F4A7C15>>50], link
+	return link * 0x9E3779B97F4A7C15 >> 50, link
 }
 
 // Links is what paths have shown of ASes, beside what the published graph says.

@@ -31,7 +31,7 @@ type View struct {
 
 // NewView returns an empty table and baseline beside the references.
 func NewView(refs *refdata.Data) *View {
-	table, graph := routes.NewTable(refs.Watch), baseline.Graph{Published: refs.Graph}
+	table, graph := routes.NewTable(refs.Watch), baseline.NewGraph(refs.Graph)
 	return &View{Table: table, Origins: baseline.NewOrigins(table), Links: baseline.NewLinks(table, graph), Graph: graph, Refs: refs}
 }
 

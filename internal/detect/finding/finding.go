@@ -111,3 +111,21 @@ func (m *Match) Within(hops []bgp.ASN) bool {
 	}
 	return false
 }
+
+// A HopSet has a bit for each link of a path, so that most matches are ruled out at a glance.
+type HopSet uint64
+
+func linkBit(a, b bgp.ASN) HopSet {
+	return 1 << ((uint64(a)<<32 | uint64(b)) * 0x9E3779B97F4A7C15 >> 58)
+}
+
+// HopSetOf returns the set of the links between hops.
+func HopSetOf(hops []bgp.ASN) (set HopSet) {
+	for i := 1; i < len(hops); i++ {
+		set |= linkBit(hops[i-1], hops[i])
+	}
+	return set
+}
+
+// MayHave reports false only if b does not follow a.
+func (s HopSet) MayHave(a, b bgp.ASN) bool { return s&linkBit(a, b) != 0 }

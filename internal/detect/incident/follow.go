@@ -71,23 +71,59 @@ func (t *Tracker) gatherRoutes(p *Part, u *routes.Update) {
 	t.Trace(p.Row)
 }
 
-// Follow tells a row's parts of a change.
+// Follow tells a row's parts of a change, before any detector sees it.
 func (t *Tracker) Follow(c rib.Change) {
+	t.old.set(t.table, c.Old)
+	t.new.set(t.table, c.New)
 	for _, p := range t.Parts[c.Row] {
 		n := p.Routes
-		if c.Old != 0 && !p.Settled && t.matchesValue(p, t.table.OriginatorOf(c.Old), c.Old) {
+		if t.isAmong(p, &t.old) {
 			n--
 		}
-		if c.New != 0 {
-			if r := t.table.Peek(c.New); t.Matches(p, r) {
-				n++
-				t.record(p, c.Peer, r, c.Old)
-			} else if p.Detail != nil {
-				t.recordRival(p, r)
-			}
+		if t.isAmong(p, &t.new) {
+			n++
+			t.record(p, c.Peer, t.new.decoded(), c.Old)
+		} else if c.New != 0 && p.Detail != nil && t.table.Now.Since(p.First) < convergenceSpan {
+			t.recordRival(p, t.new.decoded())
 		}
-		t.SetRoutes(p, n)
+		if n != p.Routes {
+			t.SetRoutes(p, n)
+		}
 	}
+}
+
+// A side is the route before or after a change, decoded at most once however many parts its row has.
+type side struct {
+	value     []byte // nil where there is no route
+	who       routes.Originator
+	route     routes.Route
+	isDecoded bool
+	hops      finding.HopSet
+}
+
+func (s *side) set(t *routes.Table, v rib.Value) {
+	if s.value, s.isDecoded = nil, false; v != 0 {
+		s.value, s.who = t.Values.Bytes(v), t.OriginatorOf(v)
+	}
+}
+
+func (s *side) decoded() *routes.Route {
+	if !s.isDecoded {
+		s.route.Decode(s.value)
+		s.isDecoded, s.hops = true, finding.HopSetOf(s.route.Written)
+	}
+	return &s.route
+}
+
+func (t *Tracker) isAmong(p *Part, s *side) bool {
+	switch {
+	case s.value == nil || p.Settled:
+		return false
+	case p.By == finding.ByOriginator:
+		return s.who == p.Originator
+	}
+	r := s.decoded()
+	return (p.By != finding.ByHops || s.hops.MayHave(p.Hops[0], p.Hops[1])) && t.Matches(p, r)
 }
 
 // FollowLate tells a row's parts of an announcement that later ones have overtaken.

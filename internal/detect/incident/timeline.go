@@ -95,12 +95,27 @@ func (t *Tracker) startTracing(p *Part, row rib.Row) {
 
 // Trace brings the timelines that show a row up to date.
 func (t *Tracker) Trace(row rib.Row) {
-	now := t.table.Now
 	for _, p := range t.timelines[row] {
-		if (p.isOpen() || now.Since(p.Last) < traceAfterEnd) && (now.Since(p.First) < minorTraceSpan || p.Group.Score >= score.Low) {
+		if t.isTraced(p) {
 			t.trace(p, row)
 		}
 	}
+}
+
+// TraceFollowed is Trace for the change that [Tracker.Follow] was told last. Most changes
+// leave a peer in its series, with another path to the same origin, and need no count.
+func (t *Tracker) TraceFollowed(row rib.Row) {
+	sameOrigin := t.old.value != nil && t.new.value != nil && t.old.who == t.new.who
+	for _, p := range t.timelines[row] {
+		if t.isTraced(p) && (!sameOrigin || row == p.Row && t.isAmong(p, &t.old) != t.isAmong(p, &t.new)) {
+			t.trace(p, row)
+		}
+	}
+}
+
+func (t *Tracker) isTraced(p *Part) bool {
+	now := t.table.Now
+	return (p.isOpen() || now.Since(p.Last) < traceAfterEnd) && (now.Since(p.First) < minorTraceSpan || p.Group.Score >= score.Low)
 }
 
 func (t *Tracker) trace(p *Part, row rib.Row) {

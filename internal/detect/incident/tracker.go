@@ -27,6 +27,7 @@ type Tracker struct {
 	origins   *baseline.Origins
 	refs      *refdata.Data
 	joinable  map[Cause]*Group
+	old, new  side                // of the change being followed
 	timelines map[rib.Row][]*Part // the parts whose timelines show a row
 }
 
