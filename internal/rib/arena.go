@@ -1,5 +1,7 @@
 package rib
 
+import "github.com/bgpscope/bgpscope/internal/base/hugepage"
+
 // span is where one prefix's entries lie in the arena.
 type span struct {
 	chunk, start uint32
@@ -70,7 +72,7 @@ func (a *arena) allocate(room uint32) span {
 	}
 	last := len(a.chunks) - 1
 	if last < 0 || len(a.chunks[last])+int(room) > cap(a.chunks[last]) {
-		a.chunks, last = append(a.chunks, make([]Entry, 0, max(room, entriesPerChunk))), last+1
+		a.chunks, last = append(a.chunks, hugepage.Make[Entry](int(max(room, entriesPerChunk)))[:0]), last+1
 	}
 	start := uint32(len(a.chunks[last]))
 	a.chunks[last] = a.chunks[last][:start+room]

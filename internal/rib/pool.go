@@ -5,6 +5,8 @@ import (
 	"encoding/binary"
 	"hash/maphash"
 	"iter"
+
+	"github.com/bgpscope/bgpscope/internal/base/hugepage"
 )
 
 // Value names one distinct byte string in a [Pool]. The zero Value is none.
@@ -143,7 +145,7 @@ func (p *Pool) unlink(hash uint32, v Value) {
 
 func (p *Pool) grow() {
 	old := p.slots
-	p.slots = make([]slot, 2*len(old))
+	p.slots = hugepage.Make[slot](2 * len(old))
 	mask := uint32(len(p.slots) - 1)
 	for _, s := range old {
 		if s.value == 0 {
@@ -182,7 +184,7 @@ func (p *Pool) allocate(size int) Value {
 		return free[len(free)-1]
 	}
 	if p.used+size > chunkSize {
-		p.chunks, p.used = append(p.chunks, make([]byte, max(size, chunkSize))), 0
+		p.chunks, p.used = append(p.chunks, hugepage.Make[byte](max(size, chunkSize))), 0
 	}
 	v := Value((len(p.chunks)-1)<<offsetBits | p.used/unit)
 	p.used += size

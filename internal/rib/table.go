@@ -14,9 +14,8 @@ import (
 // Row numbers a table's prefixes from 0, in order of appearance.
 type Row uint32
 
-// Index finds the row of a prefix. The caller owns it, and so can search it in other ways too.
+// Index is told the row of each prefix. The caller owns it, to search for prefixes that cover or lie in another.
 type Index interface {
-	Get(netip.Prefix) (Row, bool)
 	Insert(netip.Prefix, Row)
 }
 
@@ -52,6 +51,9 @@ type Table struct {
 	OnChange func(Change)
 
 	index      Index
+	finder     finder
+	places     []uint32 // for Prefetch
+	fetched    uint32   // the sum of its reads, which keeps the compiler from dropping them
 	rows       paged.List[row]
 	arena      arena
 	size       int
@@ -74,6 +76,7 @@ func New(index Index) *Table {
 		Directory: NewDirectory(),
 		Values:    newPool(),
 		index:     index,
+		finder:    newFinder(),
 		arena:     arena{free: map[uint32][]span{}},
 	}
 }
@@ -88,23 +91,15 @@ func (t *Table) Rows() int { return t.rows.Len() }
 
 // Row returns the row of p, adding it if it is new.
 func (t *Table) Row(p netip.Prefix) Row {
-	if p == t.lastPrefix {
-		return t.lastRow
-	}
-	r, known := t.index.Get(p)
+	r, known := t.findRow(p)
 	if !known {
-		r = Row(t.rows.Append(row{address: p.Addr().As16(), bits: uint8(p.Bits()), family: FamilyOf(p)}))
+		added := rowOf(p.Masked())
+		r = Row(t.rows.Append(added))
+		t.finder.add(t.finder.hash(&added), r)
 		t.index.Insert(p, r)
 	}
 	t.lastPrefix, t.lastRow = p, r
 	return r
-}
-
-func (t *Table) findRow(p netip.Prefix) (Row, bool) {
-	if p == t.lastPrefix && p.IsValid() {
-		return t.lastRow, true
-	}
-	return t.index.Get(p)
 }
 
 // Prefix returns the prefix of a row.

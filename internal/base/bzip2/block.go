@@ -3,6 +3,8 @@ package bzip2
 import (
 	"io"
 	"sync"
+
+	"github.com/bgpscope/bgpscope/internal/base/hugepage"
 )
 
 const (
@@ -37,7 +39,7 @@ type decoder struct {
 }
 
 var (
-	decoders = sync.Pool{New: func() any { return new(decoder) }}
+	decoders = sync.Pool{New: func() any { return hugepage.New[decoder]() }}
 	chunks   = sync.Pool{New: func() any { return new([chunkSize]byte) }}
 )
 

@@ -2,6 +2,8 @@
 // items is copied many times as it grows, and each time is in memory twice.
 package paged
 
+import "github.com/bgpscope/bgpscope/internal/base/hugepage"
+
 const pageBits = 12
 
 // List is a growing list whose items never move. The zero List is empty.
@@ -19,7 +21,7 @@ func (l *List[T]) At(i uint32) *T { return &l.pages[i>>pageBits][i&(1<<pageBits-
 // Append adds an item and returns its index.
 func (l *List[T]) Append(item T) uint32 {
 	if int(l.length>>pageBits) == len(l.pages) {
-		l.pages = append(l.pages, new([1 << pageBits]T))
+		l.pages = append(l.pages, hugepage.New[[1 << pageBits]T]())
 	}
 	*l.At(l.length) = item
 	l.length++

@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"os"
-	"runtime/debug"
 	"slices"
 	"time"
 
@@ -50,7 +48,7 @@ type Scanner struct {
 // Open loads the references and resumes the database at path, which it makes if
 // it is missing. If another process is scanning into it, the error is [store.ErrBusy].
 func Open(ctx context.Context, path string, options Options) (*Scanner, error) {
-	tightenGC()
+	paceGC()
 	detector, err := options.newDetector()
 	if err != nil {
 		return nil, err
@@ -80,15 +78,6 @@ func (o Options) newDetector() (*anomaly.Detector, error) {
 	}
 	references, err := refdata.Load(o.References)
 	return (*anomaly.Detector)(detect.New(&references)), err
-}
-
-// tightenGC has garbage collected early. Nearly all of a detector's heap is
-// long-lived and free of pointers, so a collection is cheap, and the default of
-// waiting until the heap has doubled would waste as much again.
-func tightenGC() {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(20)
-	}
 }
 
 // Close closes the database. What was observed since the last commit is dropped.
