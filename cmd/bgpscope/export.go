@@ -38,7 +38,7 @@ Either may be repeated, killed or run on many machines: no row counts twice.`,
 	spanFlag(cmd, &load.RetryFor, "retry-for", "how long to wait for a ClickHouse server that has gone away")
 	var format output.Format
 	formatFlag(cmd, &format)
-	in := feedFlags(cmd)
+	in := eventFilterFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		switch {
 		case (*dir == "") == (len(load.Servers) == 0):
@@ -49,14 +49,18 @@ Either may be repeated, killed or run on many machines: no row counts twice.`,
 		if err := onlyWithClickHouse(cmd, "cluster", "table", "retry-for"); err != nil {
 			return err
 		}
+		if err := in.settleWithoutVerdicts(); err != nil {
+			return err
+		}
 		files, err := in.find(args)
 		if err != nil {
 			return err
 		}
 		var summary export.Summary
 		if *dir != "" {
-			summary, err = parquet.Export(cmd.Context(), *dir, load.Collector, files, in.options())
+			summary, err = parquet.Export(cmd.Context(), *dir, load.Collector, files, in.filter.Options(in.options()))
 		} else {
+			load.Keep = in.filter.WholeTest()
 			summary, err = load.Run(cmd.Context(), files, in.options())
 		}
 		if err != nil {

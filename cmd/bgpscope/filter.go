@@ -125,7 +125,7 @@ func (in *filteredFeed) table(names []string) (snapshot.Source, error) {
 		return snapshot.Source{}, err
 	}
 	files, err := in.find(names)
-	return in.filter.Source(snapshot.Source{Files: files, At: in.at, Options: in.options()}), err
+	return in.filter.Source(snapshot.Source{Files: files, At: cmp.Or(in.at, in.rangeEnd), Options: in.options()}), err
 }
 
 // status also warns if an RPKI export is far from the time of the routes that it judged.

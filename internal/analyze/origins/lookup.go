@@ -120,6 +120,6 @@ func answerColumns(names *registry.Names) []output.Column[Answer] {
 			}
 			return a.Prefix.String()
 		}),
-		output.TextColumn("ORIGINS", func(a Answer) string { return Entry{Origins: a.Origins, Set: a.Set}.label(names) }),
+		output.TextColumn("ORIGINS", func(a Answer) string { return (&Entry{Origins: a.Origins, Set: a.Set}).label(names) }),
 	}
 }

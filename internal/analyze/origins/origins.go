@@ -31,16 +31,22 @@ type Entry struct {
 }
 
 // Table is entries in order of prefix.
-type Table []Entry
+type Table []*Entry
 
 // Collect returns the origins of all prefixes that have a route.
-func Collect(ctx context.Context, routes snapshot.Table) (t Table, err error) {
+func Collect(ctx context.Context, source snapshot.Source) (t Table, err error) {
+	var routes snapshot.Table = source
+	if len(source.Files) > 1 { // a single dump streams
+		if routes, err = snapshot.Replay(ctx, source, newPathEnds); err != nil {
+			return nil, err
+		}
+	}
 	var c counter
 	err = routes.Each(ctx, snapshot.Handler{
 		Routes:  func(routes []bgp.Route) error { t = append(t, c.entryOf(routes)); return nil },
 		Restart: func() { t = nil },
 	})
-	slices.SortFunc(t, func(a, b Entry) int { return a.Prefix.Compare(b.Prefix) })
+	slices.SortFunc(t, func(a, b *Entry) int { return a.Prefix.Compare(b.Prefix) })
 	return t, err
 }
 
@@ -50,7 +56,7 @@ func Load(paths []string, keep func(netip.Prefix) bool) (Table, error) {
 	t := make(Table, 0, len(listed))
 	for _, entry := range listed {
 		if keep == nil || keep(entry.Prefix) {
-			t = append(t, Entry{Prefix: entry.Prefix, Origins: entry.Origins, Set: entry.Set})
+			t = append(t, &Entry{Prefix: entry.Prefix, Origins: entry.Origins, Set: entry.Set})
 		}
 	}
 	return t, err
@@ -65,12 +71,12 @@ type seenOrigin struct {
 	lastPeer int
 }
 
-func (c *counter) entryOf(routes []bgp.Route) Entry {
+func (c *counter) entryOf(routes []bgp.Route) *Entry {
 	// A peer's routes must be together. Those from a table are; in a single dump, only ADD-PATH repeats a peer.
 	if slices.ContainsFunc(routes, func(r bgp.Route) bool { return !r.PathID.IsZero() }) {
 		slices.SortFunc(routes, func(a, b bgp.Route) int { return a.Peer.Compare(b.Peer) })
 	}
-	e := Entry{Prefix: routes[0].Prefix}
+	e := &Entry{Prefix: routes[0].Prefix}
 	c.seen = c.seen[:0]
 	for i := range routes {
 		if i == 0 || routes[i].Peer != routes[i-1].Peer {
@@ -115,7 +121,7 @@ func appendFinalSet(members []bgp.ASN, path bgp.Path) []bgp.ASN {
 
 // MOAS cuts t down to the prefixes that have more than one origin.
 func (t Table) MOAS() Table {
-	return slices.DeleteFunc(t, func(e Entry) bool { return len(e.Origins) < 2 })
+	return slices.DeleteFunc(t, func(e *Entry) bool { return len(e.Origins) < 2 })
 }
 
 // Print writes the table as rows, or in CAIDA's format.
@@ -124,14 +130,14 @@ func (t Table) Print(out io.Writer, layout output.Layout, names *registry.Names)
 		return t.printPfx2AS(out)
 	}
 	return output.NewWriterFor(out, layout,
-		output.TextColumn("PREFIX", func(e Entry) string { return e.Prefix.String() }),
-		output.CountColumn("PEERS", func(e Entry) int { return e.Peers }),
-		output.TextColumn("ORIGINS", func(e Entry) string { return e.label(names) }),
+		output.TextColumn("PREFIX", func(e *Entry) string { return e.Prefix.String() }),
+		output.CountColumn("PEERS", func(e *Entry) int { return e.Peers }),
+		output.TextColumn("ORIGINS", func(e *Entry) string { return e.label(names) }),
 	).WriteAll(t)
 }
 
 // label lists the origins, with the peers of each if there are several and those are known.
-func (e Entry) label(names *registry.Names) string {
+func (e *Entry) label(names *registry.Names) string {
 	var parts []string
 	for i, origin := range e.Origins {
 		if parts = append(parts, names.Label(origin)); len(e.OriginPeers) > 1 {

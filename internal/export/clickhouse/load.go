@@ -32,6 +32,8 @@ type Load struct {
 	Collector export.Collector
 	RetryFor  time.Duration // how long to repeat a request that fails for a transient reason
 	Warn      func(string)  // told when such repeating starts, on any goroutine
+	// Keep, if set, chooses the rows. Each has the number that it has in the whole file, so loads that overlap count it once.
+	Keep func(*mrt.Event) bool
 
 	batchBytes int
 }
@@ -65,9 +67,10 @@ type loader struct {
 	batch   *batch
 
 	// Of the file at hand.
-	row    export.Row
-	latest time.Time
-	dump   dump
+	row        export.Row
+	latest     time.Time
+	dump       dump
+	passedOver uint32 // rows, by Keep
 }
 
 // A batch may span files. Its tables are sent in this order, so a file is recorded only after all its rows.
@@ -145,7 +148,9 @@ func (l *loader) load(ctx context.Context, files []*feed.File, opts feed.Options
 func (l *loader) add(e *mrt.Event) {
 	switch {
 	case e.Kind == mrt.PeerTable:
-		l.batch.resets.dumpResets(&l.dump)
+		if l.passedOver == 0 {
+			l.batch.resets.dumpResets(&l.dump)
+		}
 		l.dump = dump{}
 		for _, peer := range e.Peers() {
 			l.dump.list(peer)
@@ -154,6 +159,10 @@ func (l *loader) add(e *mrt.Event) {
 		l.dump.hold(e)
 	}
 	if !l.row.Next(e) {
+		return
+	}
+	if l.Keep != nil && !l.Keep(e) {
+		l.passedOver++
 		return
 	}
 	l.batch.events.event(l.Collector, &l.row)
@@ -166,7 +175,18 @@ func (l *loader) add(e *mrt.Event) {
 	}
 }
 
+// endFile puts no part of a file on record, so that the rest can still be loaded.
 func (l *loader) endFile(f *feed.File, outcome feed.Outcome) error {
+	if l.passedOver == 0 {
+		l.record(f, outcome)
+	}
+	l.summary.Files++
+	l.summary.Rows += int64(l.row.Seq - l.passedOver)
+	l.row, l.latest, l.dump, l.passedOver = export.Row{}, time.Time{}, dump{}, 0
+	return nil
+}
+
+func (l *loader) record(f *feed.File, outcome feed.Outcome) {
 	if !outcome.Lost {
 		l.batch.resets.dumpResets(&l.dump)
 	}
@@ -178,11 +198,6 @@ func (l *loader) endFile(f *feed.File, outcome feed.Outcome) error {
 	record.time(l.latest)
 	record.uint32(l.row.Seq)
 	record.flag(outcome.Lost)
-
-	l.summary.Files++
-	l.summary.Rows += int64(l.row.Seq)
-	l.row, l.latest, l.dump = export.Row{}, time.Time{}, dump{}
-	return nil
 }
 
 func (l *loader) sendAll(ctx context.Context, full <-chan *batch, empty chan<- *batch) error {

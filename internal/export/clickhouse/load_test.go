@@ -21,6 +21,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/base/testenv"
 	"github.com/bgpscope/bgpscope/internal/export"
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
+	"github.com/bgpscope/bgpscope/mrt"
 )
 
 // TestServers shares two real servers among its subtests, each of which has a database of its own.
@@ -33,6 +34,7 @@ func TestServers(t *testing.T) {
 	}{
 		{"every column", testColumns},
 		{"loading twice", testLoadingTwice},
+		{"a part and then the whole", testFilteredLoad},
 		{"shard killed in mid-load", testShardKilled},
 		{"shard that stays away", testShardStaysAway},
 		{"answer lost", testAnswerLost},
@@ -92,6 +94,16 @@ func testLoadingTwice(t *testing.T, r rig) {
 	if got := r.shards[0].ask(t, "SELECT count() FROM %v", r.Table); got != fmt.Sprint(2*first.Rows) {
 		t.Errorf("%s rows of two collectors with %d each", got, first.Rows)
 	}
+}
+
+func testFilteredLoad(t *testing.T, r rig) {
+	filtered := r
+	filtered.Keep = func(e *mrt.Event) bool { return e.Kind == mrt.Withdraw }
+	if got := filtered.load(t, fixtures(t)...).Rows; got != 14 || r.shards[0].ask(t, "SELECT count() FROM %v", r.Table) != "14" {
+		t.Errorf("%d rows were loaded, want the 14 withdrawals", got)
+	}
+	r.load(t, fixtures(t)...)
+	r.holdsOnce(t, fixtures(t))
 }
 
 // testShardKilled brings the shard back once the loader has missed it.

@@ -8,6 +8,7 @@ import (
 	"github.com/gaissmai/bart"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/mrt"
 )
 
 // Match is how a route's prefix must stand to one that is asked for.
@@ -78,6 +79,12 @@ func (f *Filter) PrefixTest() func(netip.Prefix) bool {
 	return func(p netip.Prefix) bool {
 		return (f.Family == "" || FamilyOf(p) == f.Family) && inRanges(&f.PrefixLengths, p.Bits()) && listed(p) && within(p)
 	}
+}
+
+// WholeTest is [Filter.Test] for events that were read without [Filter.Narrow].
+func (f *Filter) WholeTest() Test {
+	keep := f.PrefixTest()
+	return all(f.Test(), when(keep != nil, func(e *mrt.Event) bool { return keep(e.Prefix) }))
 }
 
 // fewPrefixes are compared one by one sooner than a trie is searched.
