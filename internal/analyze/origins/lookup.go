@@ -10,8 +10,6 @@ import (
 	"net/netip"
 	"strings"
 
-	"github.com/gaissmai/bart"
-
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/refdata/registry"
 	"github.com/bgpscope/bgpscope/internal/text/output"
@@ -21,36 +19,6 @@ import (
 // AddressFormat is that of the list which [Index.Lookup] reads. It streams, so only a line is limited.
 var AddressFormat = textfile.Format{Name: "list of addresses", MaxBytes: math.MaxInt64, MaxLines: math.MaxInt, Lossy: true}
 
-// An Index finds the longest match of an address. A default route is no match.
-type Index struct {
-	matches bart.Table[match]
-	origins []Entry // each distinct pair of Origins and Set; far fewer than the prefixes, and so mostly in the cache
-}
-
-type match struct {
-	origins uint32
-	bits    uint8
-}
-
-// Index returns the index of t.
-func (t Table) Index() *Index {
-	x, places := new(Index), map[string]uint32{}
-	var key []byte
-	for _, e := range t {
-		if e.Prefix.Bits() == 0 {
-			continue
-		}
-		key = appendJoined(append(appendJoined(key[:0], e.Origins, '_'), ' '), e.Set, ',')
-		place, known := places[string(key)]
-		if !known {
-			place, places[string(key)] = uint32(len(x.origins)), uint32(len(x.origins))
-			x.origins = append(x.origins, Entry{Origins: e.Origins, Set: e.Set})
-		}
-		x.matches.Insert(e.Prefix, match{place, uint8(e.Prefix.Bits())})
-	}
-	return x
-}
-
 // Answer is the longest match of one address, if it has any.
 type Answer struct {
 	Address string       `json:"address"` // as it was written
@@ -59,23 +27,18 @@ type Answer struct {
 	Set     []bgp.ASN    `json:"as_set,omitempty"`
 }
 
-// Find looks up an address, or the whole of a prefix. It reports whether the text is either.
-func (x *Index) Find(text string) (a Answer, valid bool) {
-	var m match
-	var found bool
-	address, err := netip.ParseAddr(text)
-	if err == nil {
-		address = address.Unmap().WithZone("")
-		m, found = x.matches.Lookup(address)
-	} else if prefix, err := bgp.ParsePrefix(text); err == nil {
-		address = prefix.Addr()
-		m, found = x.matches.LookupPrefix(prefix)
+// find looks up an address, or the whole of a prefix. It reports whether the text is either.
+func (x *Index) find(text string) (a Answer, valid bool) {
+	var asked netip.Prefix
+	if address, err := netip.ParseAddr(text); err == nil {
+		address = address.Unmap()
+		asked = netip.PrefixFrom(address, address.BitLen())
+	} else if asked, err = bgp.ParsePrefix(text); err != nil {
+		return Answer{Address: text}, false
 	}
-	if a.Address = text; found {
-		origins := &x.origins[m.origins]
-		a.Prefix, a.Origins, a.Set = netip.PrefixFrom(address, int(m.bits)).Masked(), origins.Origins, origins.Set
-	}
-	return a, address.IsValid()
+	a.Address = text
+	a.Prefix, a.Origins, a.Set = x.longestMatch(asked)
+	return a, true
 }
 
 // Unread is the lines that did not begin with an address.
@@ -90,7 +53,7 @@ func (x *Index) Lookup(ctx context.Context, addresses *textfile.Text, out io.Wri
 	rows, lines := output.NewWriterFor(out, layout, answerColumns(names)...), bufio.NewScanner(addresses)
 	lines.Buffer(make([]byte, 64<<10), math.MaxInt) // the format limits a line, with a better message
 	for place := (textfile.Place{File: addresses.Name(), Line: 1}); err == nil && lines.Scan(); place.Line++ {
-		answer, valid := x.Find(string(firstWord(lines.Bytes())))
+		answer, valid := x.find(string(firstWord(lines.Bytes())))
 		if !valid && answer.Address != "" && !strings.HasPrefix(answer.Address, "#") {
 			if unread.Lines++; unread.First == nil {
 				unread.First = place.Errorf("%s is not an address", textfile.Quote(answer.Address))

@@ -138,6 +138,9 @@ func (t Table) Print(out io.Writer, layout output.Layout, names *registry.Names)
 
 // label lists the origins, with the peers of each if there are several and those are known.
 func (e *Entry) label(names *registry.Names) string {
+	if len(e.Origins) == 1 && len(e.Set) == 0 {
+		return names.Label(e.Origins[0])
+	}
 	var parts []string
 	for i, origin := range e.Origins {
 		if parts = append(parts, names.Label(origin)); len(e.OriginPeers) > 1 {

@@ -1,16 +1,24 @@
 package origins
 
 import (
+	"encoding/binary"
 	"fmt"
+	"io"
+	"math/rand/v2"
+	"net/netip"
+	"slices"
 	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
 
+	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/base/testenv"
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/text/output"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
+	"github.com/bgpscope/bgpscope/lpm"
 )
 
 // The same routers at a second collector add no peer. That also compares the streamed dump with the table.
@@ -36,4 +44,53 @@ func TestASecondCollectorChangesNothing(outer *testing.T) {
 			t.Fatalf("one collector:\n%stwo:\n%s", &printed[0], &printed[1])
 		}
 	})
+}
+
+func TestIndexEqualsATrie(t *testing.T) {
+	prefixes := rapid.Custom(func(t *rapid.T) netip.Prefix {
+		size := rapid.SampledFrom([]int{4, 16}).Draw(t, "size")
+		address, _ := netip.AddrFromSlice(rapid.SliceOfN(rapid.SampledFrom([]byte{0, 0, 0, 1, 255}), size, size).Draw(t, "address"))
+		return netip.PrefixFrom(address, rapid.IntRange(1, 8*size).Draw(t, "bits")).Masked()
+	})
+	testenv.Check(t, func(t *rapid.T) {
+		var trie lpm.Trie[bgp.ASN]
+		var table Table
+		for i, p := range rapid.SliceOfN(prefixes, 0, 40).Draw(t, "table") {
+			trie.Insert(p, bgp.ASN(i))
+		}
+		for p, origin := range trie.All() {
+			table = append(table, &Entry{Prefix: p, Origins: []bgp.ASN{origin}})
+		}
+		index := table.Index()
+		for _, p := range rapid.SliceOfN(prefixes, 30, 30).Draw(t, "asked") {
+			want, origin, found := trie.LongestMatch(p)
+			if got, origins, _ := index.longestMatch(p); got != want || found && origins[0] != origin {
+				t.Fatalf("%v: got %v of %v, want %v of %v", p, got, origins, want, origin)
+			}
+		}
+	})
+}
+
+// BenchmarkLookup maps scattered addresses against a table of a million prefixes.
+func BenchmarkLookup(b *testing.B) {
+	dice := rand.New(rand.NewPCG(1, 1))
+	var table Table
+	var list strings.Builder
+	for range 1_000_000 {
+		address := netip.AddrFrom4([4]byte(binary.BigEndian.AppendUint32(nil, dice.Uint32())))
+		table = append(table, &Entry{Prefix: netip.PrefixFrom(address, 24-dice.IntN(3)).Masked(), Origins: []bgp.ASN{bgp.ASN(dice.IntN(80_000))}})
+		fmt.Fprintln(&list, address)
+	}
+	slices.SortFunc(table, func(a, b *Entry) int { return a.Prefix.Compare(b.Prefix) })
+	index := table.Index()
+	for _, format := range []output.Format{output.FormatCSV, output.FormatJSONL, output.FormatTable} {
+		b.Run(string(format), func(b *testing.B) {
+			for b.Loop() {
+				addresses, _ := textfile.NewText(strings.NewReader(list.String()), "addresses", AddressFormat)
+				if _, err := index.Lookup(b.Context(), addresses, io.Discard, output.Layout{Format: format}, nil); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
 }
