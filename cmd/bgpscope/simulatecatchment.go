@@ -14,7 +14,7 @@ func newSimulateCatchmentCommand() *cobra.Command {
 		Short: "Divide the Internet among the sites or providers of one prefix",
 		Long: `Catchment says which ASes arrive at which site. Without --origin, each site's AS
 originates the prefix (anycast). With it, each site is a provider that the origin
-announces to (multihoming); by default, all of them.
+announces to (multihoming); those that you do not name get the prefix as it is.
 
 A site is an ASN and then options, parted by commas:
 
@@ -22,7 +22,9 @@ A site is an ASN and then options, parted by commas:
   prepend=N       add the origin to the path N more times
   only-to=A+B     the site's AS passes the prefix only to these neighbours
   not-to=A+B      or to all but these
-  aggregate       the site's AS announces only a covering prefix`,
+  aggregate       the site's AS announces only a covering prefix
+  no-export       the site's AS keeps the prefix to itself
+  withdraw        the site does not get the prefix`,
 		Example: `  bgpscope simulate catchment --relationships fixtures/youtube-2008.as-rel.txt --origin 36561
   bgpscope simulate catchment --relationships as-rel.txt.bz2 --site 3333,name=ams --site 2497,name=nrt,prepend=2
   bgpscope simulate catchment --relationships as-rel.txt.bz2 --origin 3333 --site 1273,aggregate --site 12859,prepend=5`,

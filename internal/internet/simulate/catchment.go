@@ -16,8 +16,8 @@ import (
 //
 // Without an Origin it is anycast: each site's AS originates the prefix. With
 // one it is multihoming: each site is a neighbour that the origin tells, and
-// becomes its provider if the two have no link. If no site is given, those are
-// all of its providers. Its other peers and customers make up one more site.
+// becomes its provider if the two have no link. Each provider that is not given
+// is a site too. Its other peers and customers make up one more site.
 type Catchment struct {
 	Origin bgp.ASN
 	Sites  []Site
@@ -59,7 +59,9 @@ func (c Catchment) Run(ctx context.Context, m internet.Model) (*Division, error)
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		lost[i], won[i] = d.count(i, losesAll)[i], d.count(i, winsAll)[i]
+		if !d.Sites[i].Withdrawn {
+			lost[i], won[i] = d.count(i, losesAll)[i], d.count(i, winsAll)[i]
+		}
 	}
 	of := m.Graph.Len() - len(d.origins)
 	d.Unreachable = of
@@ -111,9 +113,9 @@ func (c Catchment) connect(m internet.Model) ([]Site, internet.Model, error) {
 	if len(missing) > 0 {
 		m = m.Edit(nil, missing...)
 	}
-	if len(c.Sites) == 0 {
-		for _, provider := range m.Graph.Providers(origin[0]) {
-			c.Sites = append(c.Sites, Site{AS: m.Graph.ASN(provider)})
+	for _, provider := range m.Graph.Providers(origin[0]) {
+		if asn := m.Graph.ASN(provider); !slices.ContainsFunc(c.Sites, func(s Site) bool { return s.AS == asn }) {
+			c.Sites = append(slices.Clip(c.Sites), Site{AS: asn})
 		}
 	}
 	return c.Sites, m, nil
@@ -136,7 +138,7 @@ func (d *Division) addSite(site Site, originASN bgp.ASN) error {
 	d.Sites = append(d.Sites, SiteShare{Site: site})
 	d.announce(0, origin, site.Prepend, func(o internet.Offer) bool {
 		if o.From == origin && origin != at {
-			return o.To == at
+			return o.To == at && !site.Withdrawn
 		}
 		return !site.Aggregate && exports(o)
 	})

@@ -21,7 +21,9 @@ func TestCatchment(t *testing.T) {
 		{10, "1,prepend=3 2", "2/2/2 5/5/5"},
 		{10, "1,not-to=3 2", "2/2/2 5/5/5"},
 		{10, "1,only-to=3+2 2", "3/1/3 3/3/5"},
-		{10, "1 3", "5/2/5 2/2/5"}, // a provider that the origin does not have yet
+		{10, "1 3 2,withdraw", "5/2/5 2/2/5 0/0/0"}, // a provider that the origin does not have yet
+		{10, "1,prepend=3", "2/2/2 5/5/5"},          // the provider that is not named keeps the prefix
+		{10, "1,no-export", "1/1/1 5/5/5"},
 		// The backup wins by longest match, however long its path: only the primary and its captive customer stay.
 		{10, "1,aggregate 2,prepend=9", "2/2/2 5/5/5"},
 		{10, "1 2,prepend=9", "4/4/4 3/3/3"},

@@ -23,6 +23,8 @@ type Site struct {
 	OnlyTo, NotTo []bgp.ASN
 	// Aggregate makes AS announce only a covering prefix, as a provider does that has lent a block of its own.
 	Aggregate bool
+	// Withdrawn takes the prefix away from the site, and NoExport keeps it inside its AS.
+	Withdrawn, NoExport bool
 }
 
 // ParseSite reads an ASN and then options, parted by commas:
@@ -45,7 +47,7 @@ func (s *Site) set(key, value string) error {
 	if _, err := bgp.ParseASN(key); err == nil {
 		return fmt.Errorf("%q is not an option; give each site a flag of its own, and join the ASes of a list with +", key)
 	}
-	key, err := spelling.Choose(key, "name", "prepend", "only-to", "not-to", "aggregate")
+	key, err := spelling.Choose(key, "name", "prepend", "only-to", "not-to", "aggregate", "withdraw", "no-export")
 	switch key {
 	case "name":
 		s.Name = value
@@ -57,9 +59,10 @@ func (s *Site) set(key, value string) error {
 		s.OnlyTo, err = appendASNs(s.OnlyTo, value)
 	case "not-to":
 		s.NotTo, err = appendASNs(s.NotTo, value)
-	case "aggregate":
-		if s.Aggregate = true; value != "" {
-			return fmt.Errorf("aggregate takes no value, but has %q", value)
+	case "aggregate", "withdraw", "no-export":
+		switches := map[string]*bool{"aggregate": &s.Aggregate, "withdraw": &s.Withdrawn, "no-export": &s.NoExport}
+		if *switches[key] = true; value != "" {
+			return fmt.Errorf("%s takes no value, but has %q", key, value)
 		}
 	}
 	return err
@@ -81,6 +84,6 @@ func (s Site) exports(m internet.Model, at internet.Node) (func(internet.Offer) 
 	only, errOnly := neighborsAmong(m, s.AS, s.OnlyTo)
 	not, errNot := neighborsAmong(m, s.AS, s.NotTo)
 	return func(o internet.Offer) bool {
-		return o.From != at || (len(only) == 0 || slices.Contains(only, o.To)) && !slices.Contains(not, o.To)
+		return o.From != at || !s.NoExport && !s.Withdrawn && (len(only) == 0 || slices.Contains(only, o.To)) && !slices.Contains(not, o.To)
 	}, cmp.Or(errOnly, errNot)
 }

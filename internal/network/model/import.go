@@ -27,7 +27,7 @@ func (m *Model) feedsOf(peer bgp.Peer) []*feed {
 	}
 	for i := range m.Network.Neighbors {
 		if neighbor := &m.Network.Neighbors[i]; m.Network.Feeds(peer, neighbor) && m.IsUp(neighbor) {
-			feeds = append(feeds, &feed{neighbor: neighbor, counts: &m.counts[i], session: m.sessions, role: m.roleOf(neighbor), roles: make(map[bgp.ASN]policy.Role)})
+			feeds = append(feeds, &feed{neighbor: neighbor, counts: &m.counts[i], session: m.sessions, role: m.NeighborRole(neighbor), roles: make(map[bgp.ASN]policy.Role)})
 			m.sessions++
 		}
 	}
@@ -35,8 +35,8 @@ func (m *Model) feedsOf(peer bgp.Peer) []*feed {
 	return feeds
 }
 
-// roleOf asks the relationships where a configuration does not say.
-func (m *Model) roleOf(neighbor *network.Neighbor) policy.Role {
+// NeighborRole returns what a neighbour is to us. It asks the relationships where a configuration does not say.
+func (m *Model) NeighborRole(neighbor *network.Neighbor) policy.Role {
 	if neighbor.Role != policy.Unknown || m.Relationships == nil || neighbor.Kind != network.External {
 		return neighbor.Role
 	}

@@ -141,7 +141,7 @@ func (r *Row) Place() string { return strings.TrimSuffix(r.Router+"/"+r.VRF, "/"
 // hold gives a row the attributes that a route has in a router's table.
 func hold(row *selection.RouteRow, route *bgp.Route, state peering.State) Held {
 	row.Path, row.NextHop, row.LocalPref, row.MED = route.Path, route.NextHop, route.LocalPref, route.MED
-	held := Held{Own: state.Source == decision.Local, Communities: communities(route), Weight: state.Weight}
+	held := Held{Own: state.Source == decision.Local, Communities: Communities(route), Weight: state.Weight}
 	if held.Own && state.Protocol != routemap.BGP {
 		held.Protocol = state.Protocol.String()
 	}
@@ -191,12 +191,13 @@ func (v *View) ExportRow(to *network.Neighbor) (row Row, hasRoute bool) {
 	}
 	row.Export, row.ExportTo = cmp.Or(string(export.Refusal), policy.Accept.String()), to.Name
 	if export.Sent() {
-		row.ExportedPath, row.ExportedMED, row.ExportedCommunities = export.Route.Path, export.Route.MED, communities(&export.Route)
+		row.ExportedPath, row.ExportedMED, row.ExportedCommunities = export.Route.Path, export.Route.MED, Communities(&export.Route)
 	}
 	return row, true
 }
 
-func communities(route *bgp.Route) (all []string) {
+// Communities returns a route's standard and large communities as text.
+func Communities(route *bgp.Route) (all []string) {
 	for _, c := range route.Communities {
 		all = append(all, c.String())
 	}

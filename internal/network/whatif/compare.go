@@ -6,18 +6,25 @@ import (
 
 	"github.com/bgpscope/bgpscope/internal/network/ibgp"
 	"github.com/bgpscope/bgpscope/internal/network/netview"
+	"github.com/bgpscope/bgpscope/internal/network/whatif/prospect"
 )
 
 // comparison visits each prefix when both networks have solved it.
 type comparison struct {
 	Question
-	sides   [2]side
-	routers []routerPair
-	rows    Rows
+	sides     [2]side
+	routers   []routerPair
+	rows      Rows
+	prospects *prospect.Table
+	gauges    [2]*gauge
 
 	tally
-	loads  *loads
-	groups []group // of the prefix at hand
+	visited    int // prefixes
+	sessions   []session
+	exportRows int
+	audience   *audience
+	matches    *matches[[2]*forwarding]
+	groups     []group // of the prefix at hand
 }
 
 // A group is the routers that make the same choice before, and the same after. There are few, however many routers.
@@ -29,9 +36,10 @@ type group struct {
 
 // Reset implements model.Visitor.
 func (c *comparison) Reset() {
-	c.tally = newTally(c.Before, c.After)
-	if c.Traffic != nil {
-		c.loads = &loads{matches: make([][]match, c.Traffic.targets.Len()), shared: make(map[string]*[2][]outlet)}
+	c.tally, c.matches = newTally(c.Before, c.After), newMatches[[2]*forwarding](c.Traffic)
+	c.visited, c.lostAt, c.sessions, c.exportRows = 0, make([]int, len(c.routers)), c.pairSessions(), 0
+	if c.audience = c.newAudience(); c.Exports != nil {
+		c.Exports.Reset()
 	}
 	if c.rows != nil {
 		c.rows.Reset()
@@ -40,10 +48,11 @@ func (c *comparison) Reset() {
 
 // Visit implements model.Visitor.
 func (c *comparison) Visit(prefix netip.Prefix) error {
-	c.groups = c.groups[:0]
+	c.visited, c.groups = c.visited+1, c.groups[:0]
 	for i := range c.routers {
 		router := &c.routers[i]
 		g := c.groupOf(router)
+		countIf(&c.lostAt[i], g.change == Lost)
 		if g.routers++; g.change != "" {
 			if err := c.report(prefix, router, g.change); err != nil {
 				return err
@@ -51,20 +60,22 @@ func (c *comparison) Visit(prefix netip.Prefix) error {
 		}
 	}
 	c.countPrefix(prefix)
-	c.noteTraffic(prefix)
-	return nil
+	if c.matches.wants(prefix) {
+		c.matches.add(prefix, [2]*forwarding{c.gauges[before].forwarding(), c.gauges[after].forwarding()})
+	}
+	return c.compareExports(prefix)
 }
 
 func (c *comparison) groupOf(router *routerPair) *group {
 	entries := [2]*ibgp.Entry{c.sides[before].Choice(router.index[before]), c.sides[after].Choice(router.index[after])}
 	i := slices.IndexFunc(c.groups, func(g group) bool { return g.entries == entries })
 	if i < 0 {
-		i, c.groups = len(c.groups), append(c.groups, group{entries: entries, change: c.classify(entries[before], entries[after])})
+		i, c.groups = len(c.groups), append(c.groups, group{entries: entries, change: classify(entries[before], entries[after], c.sameRouter)})
 	}
 	return &c.groups[i]
 }
 
-func (c *comparison) classify(old, next *ibgp.Entry) Change {
+func classify(old, next *ibgp.Entry, sameRouter func(old, next int) bool) Change {
 	switch {
 	case old == nil && next == nil:
 		return ""
@@ -72,7 +83,7 @@ func (c *comparison) classify(old, next *ibgp.Entry) Change {
 		return Gained
 	case next == nil:
 		return Lost
-	case !c.sameRouter(old.Router, next.Router), (old.Neighbor == nil) != (next.Neighbor == nil),
+	case !sameRouter(old.Router, next.Router), (old.Neighbor == nil) != (next.Neighbor == nil),
 		old.Neighbor != nil && old.Route.Peer != next.Route.Peer:
 		return Moved
 	case !old.Route.Path.Equal(next.Route.Path):

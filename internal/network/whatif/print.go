@@ -6,7 +6,6 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/network/netview"
@@ -19,36 +18,81 @@ import (
 // Printer prints an answer. A table leads with the summary; the other formats hold either the rows or the summary.
 type Printer struct {
 	report.Layout
-	Names *registry.Names // may be nil
+	Names   *registry.Names // may be nil
+	Exports bool            // the rows are what the neighbours hear, and not the routers' choices
+	// Complete, if set, may add to a summary that is to be printed.
+	Complete func(*Summary) error
+}
+
+// heldRows is an output.Held of either kind of row.
+type heldRows interface {
+	Print(out io.Writer, footer string) error
+	Close() error
 }
 
 // Print runs a question and prints the answer.
 func (p Printer) Print(ctx context.Context, q Question, table snapshot.Table, out io.Writer) (*Summary, error) {
-	held := output.NewHeld(p.Format, rowColumns...)
+	held, rows := p.hold(&q)
 	defer held.Close()
-	var rows Rows
-	if !p.SummaryOnly {
-		rows = held
-	}
 	s, err := Run(ctx, q, table, rows)
+	if err == nil && p.Complete != nil && (p.Format.ForPeople() || p.SummaryOnly) {
+		err = p.Complete(s)
+	}
 	switch {
 	case err != nil:
 		return nil, err
-	case p.Format != output.FormatTable && p.SummaryOnly:
+	case p.Format.ForPeople():
+		return s, p.printReport(s, held, q.Limit, out)
+	case p.SummaryOnly:
 		return s, output.WriteAll(out, p.Format, []*Summary{s})
-	case p.Format != output.FormatTable:
-		return s, held.Print(out, "")
 	}
-	text, footer := p.text(s), ""
-	if s.Changes > 0 && !p.SummaryOnly {
-		if text += "\n"; q.Limit > 0 && s.Changes > q.Limit {
-			footer = fmt.Sprintf("These are the first %s of %s changes; --limit 0 shows all.\n", phrase.Count(q.Limit), phrase.Count(s.Changes))
+	return s, held.Print(out, "")
+}
+
+// hold returns the place of the rows that are wanted, and sees to it that they get there.
+func (p Printer) hold(q *Question) (heldRows, Rows) {
+	if p.Exports && !p.SummaryOnly {
+		exports := output.NewHeld(p.Format, exportColumns...)
+		q.Exports = exports
+		return exports, nil
+	}
+	choices := output.NewHeld(p.Format, rowColumns...)
+	if p.SummaryOnly {
+		return choices, nil
+	}
+	return choices, choices
+}
+
+func (p Printer) printReport(s *Summary, held heldRows, limit int, out io.Writer) error {
+	text, footer, rows := p.text(s), "", s.Changes
+	if p.Exports {
+		rows = s.ExportRows(Withdrawn) + s.ExportRows(Announced) + s.ExportRows(Changed)
+	}
+	if rows > 0 && !p.SummaryOnly {
+		text, footer = text+"\n", limitNote(limit, rows, "change")
+		if p.Format == output.FormatMarkdown {
+			text += "### Routes\n\n"
 		}
 	}
 	if _, err := io.WriteString(out, text); err != nil {
-		return nil, err
+		return err
 	}
-	return s, held.Print(out, footer)
+	return held.Print(out, footer)
+}
+
+func limitNote(limit, rows int, noun string) string {
+	if limit == 0 || rows <= limit {
+		return ""
+	}
+	return fmt.Sprintf("These are the first %s of %s; --limit 0 shows all.\n", phrase.Count(limit), phrase.Plural(rows, noun))
+}
+
+// warningSection is empty but in Markdown, whose readers do not see stderr.
+func (p Printer) warningSection(warnings []string) string {
+	if p.Format != output.FormatMarkdown {
+		return ""
+	}
+	return p.Format.Titled("Warnings", p.Format.Lines(warnings...))
 }
 
 var rowColumns = []output.Column[Row]{
@@ -69,13 +113,28 @@ func choiceCell(row *netview.Row) string {
 }
 
 func (p Printer) text(s *Summary) string {
-	return phrase.Sections(strings.Join(s.Sentences(), "\n"), shiftTable(s), p.neighborTable(s), stepTable(s))
+	f := p.Format
+	return phrase.Sections(
+		f.Titled("What the change does", f.Lines(s.Sentences()...)), p.warningSection(s.Warnings),
+		f.Titled("Exits", phrase.Sections(p.shiftTable(s), p.neighborTable(s), p.stepTable(s))),
+		f.Titled("Capacity", p.circuitTable(s)), f.Titled("What neighbours hear", p.exportTable(s)), f.Titled("Inbound", p.inboundTables(s)))
 }
 
 // Sentences returns the gist of the answer, the most important first.
 func (s *Summary) Sentences() []string {
-	if s.Changes == 0 {
-		return append([]string{fmt.Sprintf("Nothing moves: no exit or path changes for any of %s.", phrase.Plural(s.Prefixes, "prefix"))}, s.Traffic.sentences()...)
+	lines := slices.Concat(s.choiceSentences(), s.Traffic.sentences())
+	if len(s.Overloaded) > 0 {
+		lines = append(lines, fmt.Sprintf("Overloaded afterwards: %s.", overloadList(s.Circuits)))
+	}
+	return append(lines, s.exportSentences()...)
+}
+
+func (s *Summary) choiceSentences() []string {
+	switch prefixes := phrase.Plural(s.Prefixes, "prefix"); {
+	case s.Changes == 0 && len(s.Exports) == 0:
+		return []string{fmt.Sprintf("Nothing moves: no exit or path changes for any of %s.", prefixes)}
+	case s.Changes == 0:
+		return []string{fmt.Sprintf("No exit or path changes for any of %s, but neighbours hear a change.", prefixes)}
 	}
 	lines := phrase.Lines{fmt.Sprintf("Of %s: %s moved (%s), %s lost, %s gained.", phrase.Plural(s.Prefixes, "prefix"),
 		phrase.Count(s.Moved), phrase.Percent(s.Moved, s.Prefixes), phrase.Count(s.Lost), phrase.Count(s.Gained))}
@@ -87,7 +146,7 @@ func (s *Summary) Sentences() []string {
 	}
 	lines.AddCount(s.OrderDependent, "changed choice", "Dependent on arrival order")
 	lines.AddCount(s.VendorDependent, "changed choice", "Decided otherwise by another profile")
-	return append(lines, s.Traffic.sentences()...)
+	return lines
 }
 
 func (t *TrafficChange) sentences() []string {
@@ -110,7 +169,14 @@ func (t *TrafficChange) sentences() []string {
 		lines = append(lines, fmt.Sprintf("The transit bill goes from %s to %s (%s%s).",
 			amount(t.Bill.Before, 2), amount(t.Bill.After, 2), sign, amount(math.Abs(t.Bill.After-t.Bill.Before), 2)))
 	}
-	return lines
+	return append(lines, t.seriesSentences()...)
+}
+
+func (t *TrafficChange) seriesSentences() []string {
+	if t.Samples == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("The traffic is the mean of %s; a neighbour's load and bill go by the 95th percentile.", phrase.Plural(t.Samples, "sample"))}
 }
 
 // amount writes a figure that is not negative with thousands separators and so many decimals.
@@ -122,19 +188,27 @@ func amount(x float64, decimals int) string {
 
 const shiftsShown = 15
 
-func shiftTable(s *Summary) string {
-	table := output.NewTable("FROM", "TO", "PREFIXES", "CHOICES").AlignRight(2, 3)
+func (p Printer) shiftTable(s *Summary) string {
+	table := output.NewTable("FROM", "TO", "PREFIXES", "CHOICES").AlignRight(2, 3).In(p.Format)
 	for _, shift := range s.Shifts[:min(len(s.Shifts), shiftsShown)] {
 		table.Add(shift.From, shift.To, phrase.Count(shift.Prefixes), phrase.Count(shift.Choices))
 	}
 	if rest := len(s.Shifts) - shiftsShown; rest > 0 {
-		return fmt.Sprintf("%sand %s; --summary --format jsonl has all.", table, phrase.Plural(rest, "smaller shift"))
+		return table.String() + p.Format.Lines(fmt.Sprintf("and %s; --summary --format jsonl has all.", phrase.Plural(rest, "smaller shift")))
 	}
 	return table.String()
 }
 
-func stepTable(s *Summary) string {
-	table := output.NewTable("DECIDED BY", "BEFORE", "AFTER").AlignRight(1, 2)
+func (p Printer) circuitTable(s *Summary) string {
+	table := output.NewTable("CIRCUIT", "CAPACITY", "PEAK", "AFTER", "USED").AlignRight(1, 2, 3, 4).In(p.Format)
+	for _, use := range s.Circuits {
+		table.Add(use.Name, amount(use.Capacity, 1), amount(use.Peak.Before, 1), amount(use.Peak.After, 1), phrase.Percent(use.Peak.After, use.Capacity))
+	}
+	return table.String()
+}
+
+func (p Printer) stepTable(s *Summary) string {
+	table := output.NewTable("DECIDED BY", "BEFORE", "AFTER").AlignRight(1, 2).In(p.Format)
 	for _, step := range s.Steps {
 		table.Add(step.Step.String(), phrase.Count(step.Before), phrase.Count(step.After))
 	}
@@ -167,5 +241,5 @@ func (p Printer) neighborTable(s *Summary) string {
 		{Header: "AFTER", Right: true, Cell: func(u NeighborUse) string { return phrase.Count(u.Prefixes.After) }},
 	},
 		figures("MBIT/S", 1, func(u NeighborUse) Pair[float64] { return u.Load }),
-		figures("BILL", 2, func(u NeighborUse) Pair[float64] { return u.Bill }))...).String()
+		figures("BILL", 2, func(u NeighborUse) Pair[float64] { return u.Bill }))...).In(p.Format).String()
 }

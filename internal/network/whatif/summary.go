@@ -1,6 +1,8 @@
 package whatif
 
 import (
+	"net/netip"
+
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/decision"
 	"github.com/bgpscope/bgpscope/internal/network/model"
@@ -28,7 +30,17 @@ type Summary struct {
 	Steps     []StepCount    `json:"steps"`
 	Neighbors []NeighborUse  `json:"neighbors"`
 	Traffic   *TrafficChange `json:"traffic,omitempty"`
-	Warnings  []string       `json:"-"`
+
+	LostAt     []Loss        `json:"lost_at,omitempty"`
+	Circuits   []CircuitUse  `json:"circuits,omitempty"`   // that have a capacity, if there is traffic
+	Overloaded []string      `json:"overloaded,omitempty"` // afterwards
+	Exports    []ExportCount `json:"exports,omitempty"`    // withdrawals first
+
+	// Announcements is nil without relationships, or if they do not change. Package inbound makes Inbound of them.
+	Announcements *Announcements `json:"-"`
+	Inbound       []Inbound      `json:"inbound,omitempty"`
+
+	Warnings []string `json:"-"`
 
 	configured bool // the network comes from routers' configurations
 }
@@ -75,13 +87,13 @@ type StepCount struct {
 type NeighborUse struct {
 	Name        string            `json:"name"`
 	ASN         bgp.ASN           `json:"asn"`
-	Prefixes    Pair[int]         `json:"prefixes"` // for which a router chooses it
-	ImportCount model.ImportCount `json:"intake"`   // afterwards, if it is still there
-	Load        Pair[float64]     `json:"mbps,omitzero"`
+	Prefixes    Pair[int]         `json:"prefixes"`      // for which a router chooses it
+	ImportCount model.ImportCount `json:"intake"`        // afterwards, if it is still there
+	Load        Pair[float64]     `json:"mbps,omitzero"` // of a series, the 95th percentile
 	Bill        Pair[float64]     `json:"bill,omitzero"`
 }
 
-// TrafficChange weighs the changes by traffic, in Mbit/s.
+// TrafficChange weighs the changes by traffic, in Mbit/s. Of a series it has the means.
 type TrafficChange struct {
 	Total       float64       `json:"mbps"`
 	Moved       float64       `json:"moved_mbps"` // that leaves by another neighbour
@@ -90,4 +102,54 @@ type TrafficChange struct {
 	LeftOut     float64       `json:"left_out_mbps,omitzero"` // besides the total: it enters at routers that are not compared
 	Undelivered Pair[float64] `json:"undelivered_mbps"`
 	Bill        Pair[float64] `json:"bill,omitzero"`
+	Samples     int           `json:"samples,omitzero"` // of a series
+}
+
+// Loss is how many prefixes one router loses.
+type Loss struct {
+	Router   string `json:"router"`
+	Prefixes int    `json:"prefixes"`
+}
+
+// CircuitUse is how full a link, in its busier direction, or the session with a neighbour gets. All is in Mbit/s.
+type CircuitUse struct {
+	Name     string        `json:"name"`
+	Capacity float64       `json:"capacity"`
+	Peak     Pair[float64] `json:"peak_mbps"`
+}
+
+func (u CircuitUse) overloaded() bool {
+	const rounding = 1 + 1e-9 // of shares that add up to a whole
+	return u.Peak.After > u.Capacity*rounding
+}
+
+// ExportCount is the prefixes of which one neighbour hears the same kind of change.
+type ExportCount struct {
+	Neighbor string       `json:"neighbor"`
+	ASN      bgp.ASN      `json:"asn"`
+	Change   ExportChange `json:"change"`
+	Sampled
+}
+
+// ExportRows returns how many routes change so, over all neighbours.
+func (s *Summary) ExportRows(change ExportChange) (rows int) {
+	for _, count := range s.Exports {
+		if count.Change == change {
+			rows += count.Prefixes
+		}
+	}
+	return rows
+}
+
+// Sampled is a count of prefixes, with the first few.
+type Sampled struct {
+	Prefixes int            `json:"prefixes"`
+	Examples []netip.Prefix `json:"examples"`
+}
+
+func (s *Sampled) add(prefix netip.Prefix) {
+	const examples = 3
+	if s.Prefixes++; s.Prefixes <= examples {
+		s.Examples = append(s.Examples, prefix)
+	}
 }

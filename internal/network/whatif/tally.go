@@ -22,6 +22,7 @@ type tally struct {
 	users   map[*network.Neighbor]int // index into summary.Neighbors, shared by namesakes
 	usedFor [2][]int                  // by that index: the prefix for which it was last counted
 
+	lostAt []int // by compared router
 	lost   []netip.Prefix
 	routed []netip.Prefix // by every router, afterwards
 }
@@ -168,8 +169,20 @@ func (c *comparison) finish() *Summary {
 			s.Neighbors[c.users[&side.Network.Neighbors[i]]].ImportCount = count
 		}
 	}
-	s.Traffic, s.Warnings = c.weigh(s.Neighbors), c.warnings()
+	c.weighTraffic(&s)
+	s.LostAt, s.Exports, s.Announcements, s.Warnings = losses(c.routers, c.lostAt), c.exportCounts(), c.audience.finish(), c.warnings()
 	return &s
+}
+
+// losses returns the routers that lose anything, the one that loses most first.
+func losses(routers []routerPair, lost []int) (losses []Loss) {
+	for i, prefixes := range lost {
+		if prefixes > 0 {
+			losses = append(losses, Loss{routers[i].name, prefixes})
+		}
+	}
+	slices.SortStableFunc(losses, func(a, b Loss) int { return b.Prefixes - a.Prefixes })
+	return losses
 }
 
 func countCovered(lost, routed []netip.Prefix) int {
@@ -197,9 +210,7 @@ func (c *comparison) warnings() []string {
 			warnings = append(warnings, "after the change, "+warning)
 		}
 	}
-	if c.Traffic != nil {
-		warnings = append(warnings, c.Traffic.warnings...)
-	}
+	warnings = slices.Concat(warnings, c.Traffic.headerWarnings(), c.prospects.Warnings())
 	var unpaired []string
 	for _, router := range slices.Concat(c.Before.Routers, c.After.Routers) {
 		_, notBefore := c.Before.FindRouter(router.Name)

@@ -1,17 +1,23 @@
-// Package whatif runs two versions of a network on the same routes, and says what moves.
+// Package whatif runs two versions of a network on the same routes, and says what moves and
+// what the neighbours hear. It also ranks all single failures, and all ASes that might become peers.
 package whatif
 
 import (
 	"context"
 	"fmt"
 	"net/netip"
+	"slices"
 
+	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/network/model"
 	"github.com/bgpscope/bgpscope/internal/network/netview"
+	"github.com/bgpscope/bgpscope/internal/network/whatif/prospect"
 	"github.com/bgpscope/bgpscope/internal/refdata"
+	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
+	"github.com/bgpscope/bgpscope/policy"
 )
 
 // Question is a network before and after a change. After is typically Before.With(changes...).
@@ -21,7 +27,8 @@ type Question struct {
 	Traffic       *Traffic        // may be nil
 	Router        string          // if set, only this router's choices count
 	ASPADirection *rpki.Direction // for the rows; nil to go by each neighbour's role
-	Limit         int             // on the rows; 0 for none
+	Limit         int             // on the rows of either kind; 0 for none
+	Exports       Sink[ExportRow] // may be nil
 }
 
 // Change is what happens to one router's choice.
@@ -44,13 +51,16 @@ type Row struct {
 	After  *netview.Row `json:"after"`
 }
 
-// Rows receives the rows: a [RowList], or an output.Held.
-type Rows interface {
+// Sink receives rows: it is a [RowList], an [ExportList] or an output.Held.
+type Sink[R any] interface {
 	// Reset must forget all rows so far.
 	Reset()
 	// Write is given a row whose paths are valid only during the call.
-	Write(Row) error
+	Write(R) error
 }
+
+// Rows receives the routers' choices that change.
+type Rows = Sink[Row]
 
 // RowList keeps rows in memory.
 type RowList []Row
@@ -75,25 +85,45 @@ func (l *RowList) Write(row Row) error {
 // compared. Concurrent calls may share their networks, references and traffic.
 func Run(ctx context.Context, q Question, table snapshot.Table, rows Rows) (*Summary, error) {
 	q.Before, q.After = q.Before.Beside(q.After), q.After.Beside(q.Before)
-	c := &comparison{Question: q, rows: rows}
+	c, meter := &comparison{Question: q, rows: rows}, newMeter()
 	for i, n := range []*network.Network{q.Before, q.After} {
 		m, err := model.New(n, q.References)
 		if err != nil {
 			return nil, err
 		}
-		c.sides[i] = side{Model: m, view: netview.New(m)}
+		c.sides[i], c.gauges[i] = side{Model: m, view: netview.New(m)}, meter.gauge(m)
 		c.sides[i].view.ASPADirection = q.ASPADirection
 	}
-	if err := c.pairRouters(); err != nil {
+	var err error
+	if c.routers, err = pairRouters(q.Before, q.After, q.Router); err != nil {
 		return nil, err
 	}
 	if err := q.Traffic.check(q.Before); err != nil {
 		return nil, err
 	}
-	if err := model.Run(ctx, table, c, c.sides[before].Model, c.sides[after].Model); err != nil {
+	c.prospects = withProspects(table, q.Before, c.sides[after].Model, q.References.Graph)
+	if err := model.Run(ctx, c.prospects, c, c.sides[before].Model, c.sides[after].Model); err != nil {
 		return nil, err
 	}
 	return c.finish(), nil
+}
+
+// withProspects returns the table with routes for the ASes that are neighbours in m but not in old, if it has none of theirs.
+func withProspects(table snapshot.Table, old *network.Network, m *model.Model, graph *asgraph.Graph) *prospect.Table {
+	var added []prospect.AS
+	for i := range m.Network.Neighbors {
+		neighbor := &m.Network.Neighbors[i]
+		if !m.Network.Feeds(bgp.Peer{ASN: neighbor.ASN}, neighbor) || slices.ContainsFunc(old.Neighbors, func(n network.Neighbor) bool { return n.ASN == neighbor.ASN }) {
+			continue
+		}
+		place := slices.IndexFunc(added, func(as prospect.AS) bool { return as.ASN == neighbor.ASN })
+		if place < 0 {
+			place, added = len(added), append(added, prospect.AS{ASN: neighbor.ASN})
+		}
+		role := m.NeighborRole(neighbor)
+		added[place].SendsAll = added[place].SendsAll || role != policy.Peer && role != policy.Customer
+	}
+	return prospect.NewTable(table, graph, mainAS(m.Network), added)
 }
 
 // The indexes of whatever is kept for both networks.
@@ -111,8 +141,8 @@ type routerPair struct {
 }
 
 // pairRouters takes a one-router network's router for each of the other's, whatever it is called.
-func (c *comparison) pairRouters() error {
-	old, next := c.Before.Routers, c.After.Routers
+func pairRouters(was, is *network.Network, only string) (pairs []routerPair, _ error) {
+	old, next := was.Routers, is.Routers
 	for i := range old {
 		for j := range next {
 			name := old[i].Name
@@ -120,19 +150,19 @@ func (c *comparison) pairRouters() error {
 				name = next[j].Name
 			}
 			same := old[i].Name == next[j].Name || len(old) == 1 || len(next) == 1
-			if same && !old[i].Down && !next[j].Down && (c.Router == "" || c.Router == name) {
-				c.routers = append(c.routers, routerPair{name, [2]int{i, j}})
+			if runsBGP := old[i].VRF.BGP != nil || next[j].VRF.BGP != nil; same && runsBGP && !old[i].Down && !next[j].Down && (only == "" || only == name) {
+				pairs = append(pairs, routerPair{name, [2]int{i, j}})
 			}
 		}
 	}
 	switch {
-	case len(c.routers) > 0:
-		return nil
-	case c.Router != "":
-		if _, err := c.Before.FindRouter(c.Router); err != nil {
-			return err
+	case len(pairs) > 0:
+		return pairs, nil
+	case only != "":
+		if _, err := was.FindRouter(only); err != nil {
+			return nil, err
 		}
-		return fmt.Errorf("router %q is not up both before and after, so it cannot be compared; ask about another", c.Router)
+		return nil, fmt.Errorf("router %q is not up both before and after, or runs no BGP, so it cannot be compared; ask about another", only)
 	}
-	return fmt.Errorf("no router of %s is up afterwards under the same name, so there is nothing to compare", c.Before.File)
+	return nil, fmt.Errorf("no router of %s is up afterwards under the same name, so there is nothing to compare", was.File)
 }

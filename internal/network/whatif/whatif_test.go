@@ -58,8 +58,9 @@ func TestTrafficFollowsTheLongestMatch(t *testing.T) {
 	if s.Prefixes != 3 || s.Moved != 1 || s.Lost != 1 || s.Covered != 1 {
 		t.Errorf("summary: %+v", s)
 	}
-	got := fmt.Sprintf("%.1f %.1f %.1f", *s.Traffic, s.Neighbors[0].Load, s.Neighbors[1].Load)
-	if want := "{47.0 22.0 0.0 0.0 0.0 {5.0 5.0} {100.0 42.0}} {20.0 42.0} {22.0 0.0}"; got != want {
+	w := s.Traffic
+	got := fmt.Sprintf("%.1f %.1f %.1f %.1f %.1f", []float64{w.Total, w.Moved, w.Lost, w.Gained, w.LeftOut}, w.Undelivered, w.Bill, s.Neighbors[0].Load, s.Neighbors[1].Load)
+	if want := "[47.0 22.0 0.0 0.0 0.0] {5.0 5.0} {100.0 42.0} {20.0 42.0} {22.0 0.0}"; got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
 }
