@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/base/subnet"
 )
 
 // Target is a prefix and the AS that it belongs to.
@@ -89,20 +90,13 @@ func (w *World) freePart(p netip.Prefix) netip.Prefix {
 		}
 		part := p
 		for bits := max(p.Bits()+1, longestAccepted(p)-w.dice.IntN(4)/3); part.Bits() < bits; {
-			part = halves(part)[w.dice.IntN(2)]
+			part = subnet.Halves(part)[w.dice.IntN(2)]
 		}
 		if match, _, found := w.table.Prefixes.LongestMatch(part); !found || match.Bits() <= p.Bits() {
 			return part
 		}
 	}
 	return netip.Prefix{}
-}
-
-func halves(p netip.Prefix) [2]netip.Prefix {
-	bytes := p.Addr().AsSlice()
-	bytes[p.Bits()/8] |= 0x80 >> (p.Bits() % 8)
-	upper, _ := netip.AddrFromSlice(bytes)
-	return [2]netip.Prefix{netip.PrefixFrom(p.Addr(), p.Bits()+1), netip.PrefixFrom(upper, p.Bits()+1)}
 }
 
 // mistype returns p with one digit changed at random, or the zero Prefix if that makes none.

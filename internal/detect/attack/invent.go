@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/base/subnet"
 	"github.com/bgpscope/bgpscope/internal/rib"
 )
 
@@ -151,7 +152,7 @@ func (s *series) addCourse(a *Attack, t Target) {
 	}
 	taken := a.Routes[0].Prefix
 	if t.Prefix.Overlaps(taken) && taken.Bits() < taken.Addr().BitLen() && s.dice.Float64() < answeredShare {
-		for _, half := range halves(taken) {
+		for _, half := range subnet.Halves(taken) {
 			if len(s.paths(half)) == 0 {
 				a.Answer = append(a.Answer, s.usualRoutes(t.Prefix, half)...)
 			}

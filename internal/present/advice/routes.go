@@ -8,6 +8,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/base/subnet"
 	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
@@ -20,13 +21,6 @@ func longestRouted(p netip.Prefix) int {
 	return 48
 }
 
-func halves(p netip.Prefix) []netip.Prefix {
-	upper := p.Addr().AsSlice()
-	upper[p.Bits()/8] |= 0x80 >> (p.Bits() % 8)
-	address, _ := netip.AddrFromSlice(upper)
-	return []netip.Prefix{netip.PrefixFrom(p.Addr(), p.Bits()+1), netip.PrefixFrom(address, p.Bits()+1)}
-}
-
 // announce names the routes that take the traffic back.
 func (a adviser) announce(p anomaly.Affected, owner bgp.ASN) Step {
 	step := Step{Action: Announce, ASN: owner}
@@ -34,7 +28,8 @@ func (a adviser) announce(p anomaly.Affected, owner bgp.ASN) Step {
 	case p.State != anomaly.Open:
 		return Step{}
 	case p.Prefix.Bits() < limit:
-		step.Prefixes = halves(p.Prefix)
+		halves := subnet.Halves(p.Prefix)
+		step.Prefixes = halves[:]
 		step.Text = fmt.Sprintf("Announce %v and %v from %v; they win over %v by longest match.", step.Prefixes[0], step.Prefixes[1], owner, p.Prefix)
 		if a.Kind == anomaly.RouteLeak {
 			step.Text += " Keep them from the neighbour through which the leak runs, or they leak too."
