@@ -24,7 +24,9 @@ func newIGPCommand() *cobra.Command {
 		Short:   "Show each router's IGP forwarding table, and how it comes about",
 		Long: `Igp runs link state (as OSPF) or distance vector (as RIP) on the routers and links
 of a network file. It prints each router's forwarding table and the messages that
-it cost. After changes, which combine, the routers settle a second time.`,
+it cost. After changes, which combine, the routers settle a second time.
+With --demands the costs follow the load, and it shows whether they oscillate and
+what damps them.`,
 		Example: `  bgpscope igp --network fixtures/igp.network.yml --router berlin
   bgpscope igp --network fixtures/igp.network.yml --protocol rip \
       --fail-link paris,lisbon --trace --destination lisbon`,
@@ -46,11 +48,12 @@ it cost. After changes, which combine, the routers settle a second time.`,
 	flags.BoolVar(&o.MessagesOnly, "messages", false, "print only what the protocol cost in messages")
 	cmd.MarkFlagsMutuallyExclusive("trace", "messages")
 	formatFlag(cmd, &o.Format)
+	load := igpLoadFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if err := o.complete(); err != nil {
 			return err
 		}
-		return o.Print(cmd.Context(), cmd.OutOrStdout())
+		return load.print(cmd, o.Request)
 	}
 	return cmd
 }
