@@ -42,6 +42,8 @@ type Model struct {
 	solved   int // prefixes
 	ranTable bool
 
+	unmatched []*network.Neighbor // by MatchPeers
+
 	// The prefix at hand.
 	originated []originate.Route
 	imported   []bgp.Route // that the entries point to

@@ -121,26 +121,18 @@ func (m *Model) InputWarnings() (warnings []string) {
 
 // feedWarnings names the neighbours that do not fit the peers of the table.
 func (m *Model) feedWarnings() (warnings []string) {
-	if !m.ranTable {
-		return m.uncutWarnings()
-	}
 	peers := slices.SortedFunc(maps.Keys(m.feeds), bgp.Peer.Compare)
-	if len(peers) == 0 {
+	switch {
+	case len(peers) == 0:
 		return nil
+	case !m.ranTable:
+		return append(m.silenceWarnings(m.unmatched, peers), m.uncutWarnings()...)
 	}
-	var silent []string // configurations have too many to give each a line
+	warnings = m.silenceWarnings(m.silentNeighbors(), peers)
 	for i := range m.Network.Neighbors {
-		switch neighbor := &m.Network.Neighbors[i]; {
-		case neighbor.Inside || !m.IsUp(neighbor):
-		case m.counts[i].Routes == 0 && m.Network.Configured():
-			silent = append(silent, neighbor.Name)
-		default:
-			warnings = append(warnings, m.neighborWarnings(neighbor, m.counts[i], peers)...)
+		if m.counts[i].Routes > 0 {
+			warnings = append(warnings, m.neighborWarnings(&m.Network.Neighbors[i], m.counts[i], peers)...)
 		}
-	}
-	if len(silent) > 0 {
-		warnings = append(warnings, fmt.Sprintf("the files have no routes for %s (%s); they have the peers %s",
-			phrase.Plural(len(silent), "neighbor"), phrase.List(silent, namedAtMost), phrase.List(peers, namedAtMost)))
 	}
 	return warnings
 }
@@ -148,9 +140,6 @@ func (m *Model) feedWarnings() (warnings []string) {
 func (m *Model) neighborWarnings(neighbor *network.Neighbor, count ImportCount, peers []bgp.Peer) (warnings []string) {
 	warn := func(format string, args ...any) {
 		warnings = append(warnings, fmt.Sprintf("neighbor %q ", neighbor.Name)+fmt.Sprintf(format, args...))
-	}
-	if count.Routes == 0 {
-		warn("has no routes in the files; %s", suggestPeers(neighbor, peers))
 	}
 	for _, peer := range peers {
 		if neighbor.Takes(peer) && peer.ASN != neighbor.ASN && neighbor.ASN != 0 {

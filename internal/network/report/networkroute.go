@@ -18,8 +18,15 @@ import (
 
 // PrintRoute implements Chooser. A table holds the whole contest if one router is in view, and otherwise each router's choice.
 func (v Network) PrintRoute(ctx context.Context, source snapshot.Source, asked netip.Prefix, format output.Format, out io.Writer) (bool, error) {
+	again, err := source.Again()
+	if err != nil {
+		return false, err
+	}
 	e, err := v.Lookup(ctx, source, asked)
-	if e == nil {
+	if err == nil {
+		err = v.Model.MatchPeers(ctx, again)
+	}
+	if e == nil || err != nil {
 		return false, err
 	}
 	if format != output.FormatTable {
