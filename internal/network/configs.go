@@ -32,8 +32,12 @@ func LoadConfigs(dir string) (*Network, error) {
 	}
 	var routers []*config.Router
 	var skipped []string
-	size := 0
+	size, expectFile := 0, ""
 	for _, path := range paths {
+		if name := filepath.Base(path); expectFile == "" && (name == "expect.yaml" || name == "expect.yml") {
+			expectFile = path
+			continue
+		}
 		text, err := textfile.ReadText(path, configFormat)
 		if err != nil {
 			return nil, err
@@ -51,10 +55,13 @@ func LoadConfigs(dir string) (*Network, error) {
 		}
 	}
 	n, err := FromConfigs(dir, routers)
-	if err == nil && len(skipped) > 0 {
+	if err != nil {
+		return nil, err
+	}
+	if n.ExpectFile = expectFile; len(skipped) > 0 {
 		n.FileWarnings = []string{fmt.Sprintf("passed over %s in no dialect that bgpscope reads (%s)", phrase.Plural(len(skipped), "file"), phrase.List(skipped, 5))}
 	}
-	return n, err
+	return n, nil
 }
 
 func configFiles(dir string) (paths []string, _ error) {

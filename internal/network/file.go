@@ -29,6 +29,7 @@ type file struct {
 	Originate     []originationEntry           `yaml:"originate"`
 	Aggregate     []aggregateEntry             `yaml:"aggregate"`
 	Policies      *yamlfile.Node               `yaml:"policies"`
+	Expect        *yamlfile.Node               `yaml:"expect"`
 }
 
 type selectionEntry struct {

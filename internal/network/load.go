@@ -33,7 +33,7 @@ func Parse(content []byte, path string) (*Network, error) {
 	}
 	n := &Network{
 		File: path, ASN: f.ASN, Selection: f.Selection.options(),
-		AddPath: f.AddPath, Tunnels: f.Tunnels, RejectInvalid: f.RejectInvalid,
+		AddPath: f.AddPath, Tunnels: f.Tunnels, RejectInvalid: f.RejectInvalid, Expect: f.Expect,
 	}
 	for _, step := range []func(*file) error{n.readLinksFile, n.requireContent, n.addRouters, n.addLinks, n.addPolicies, n.addNeighbors, n.addOriginations, n.addAggregates} {
 		if err := step(&f); err != nil {

@@ -17,6 +17,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/network/routemap"
 	"github.com/bgpscope/bgpscope/internal/network/underlay"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
+	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
 )
 
 // Network is the routers of one AS or, from configurations, of several. Routers
@@ -34,6 +35,10 @@ type Network struct {
 	AddPath       bool // reflectors, and member ASes, send each other every route (RFC 7911)
 	Tunnels       bool // packets cross the AS in tunnels, as with MPLS, and are not routed at each hop
 	RejectInvalid bool // no neighbour's RPKI-invalid routes are accepted
+
+	// What must hold, for package expect to read: the key of a network file, or a file among the configurations.
+	Expect     *yamlfile.Node
+	ExpectFile string
 
 	FileWarnings []string // what was passed over in the links-file, or in the folder
 

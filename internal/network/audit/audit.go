@@ -9,47 +9,8 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
-	"github.com/bgpscope/bgpscope/internal/network/config"
 	"github.com/bgpscope/bgpscope/internal/network/model"
 )
-
-// Kind is a kind of finding.
-type Kind string
-
-// The kinds of finding.
-const (
-	BrokenIBGP     Kind = "broken-ibgp"
-	Oscillation    Kind = "oscillation"
-	ForwardingLoop Kind = "forwarding-loop"
-	BlackHole      Kind = "black-hole"
-	Leak           Kind = "leak"
-	SeveralStates  Kind = "several-stable-states"
-	HiddenRoute    Kind = "hidden-route"
-
-	BrokenEBGP         Kind = "broken-ebgp"
-	MaxPrefixes        Kind = "max-prefixes"
-	UndefinedReference      = Kind(config.UndefinedReference)
-	NotModelled             = Kind(config.NotModelled)
-)
-
-// Kinds returns every kind, the gravest first.
-func Kinds() []Kind {
-	return []Kind{BrokenIBGP, BrokenEBGP, MaxPrefixes, Oscillation, ForwardingLoop, BlackHole, Leak, UndefinedReference, SeveralStates, HiddenRoute, NotModelled}
-}
-
-// Finding is one fault.
-type Finding struct {
-	Kind     Kind         `json:"kind"`
-	Prefix   netip.Prefix `json:"prefix"` // absent for a fault of the sessions themselves
-	Routers  []string     `json:"routers"`
-	Neighbor string       `json:"neighbor,omitempty"` // to which a route leaks, or whose session it is about
-	File     string       `json:"file,omitempty"`
-	Line     int          `json:"line,omitzero"`
-	Detail   string       `json:"detail"`           // a sentence that is the same for all prefixes with this cause
-	Cycle    []string     `json:"cycle,omitempty"`  // the moves of an oscillation
-	States   []string     `json:"states,omitempty"` // how the stable states differ
-	Fixes    []Fix        `json:"cures,omitempty"`  // that were tried, and work
-}
 
 // Findings receives the findings.
 type Findings interface {

@@ -22,7 +22,15 @@ type Router struct {
 	Defaults   Defaults
 	Interfaces []*Interface
 	VRFs       []*VRF // the default one has the name ""
+	Policies   []Policy
 	Findings   []Finding
+}
+
+// Policy is a route map or routing policy that a file defines.
+type Policy struct {
+	Name  string
+	Place textfile.Place
+	Used  bool // something refers to it, even if that has nothing to do with routing
 }
 
 // VRF returns the VRF with the given name, and adds it if the router has none.

@@ -41,6 +41,7 @@ func parse(text, file string, v vendor) (*config.Router, error) {
 	p := &parser{vendor: v, router: &config.Router{}, ports: map[string]*port{}, noted: map[notedLine]int{}}
 	p.policies = newPolicies(p)
 	p.router.VRF("")
+	named := namedMaps(lines, map[string]bool{})
 	// A line may name what a later one defines, so each kind is read in its turn.
 	for _, read := range []func(*line) bool{p.readDefaults, p.policies.readDefinition, p.readInterface, p.readRouting} {
 		lines = slices.DeleteFunc(lines, func(l *line) bool { return p.try(l, read) })
@@ -53,7 +54,7 @@ func parse(text, file string, v vendor) (*config.Router, error) {
 		s.checkUnused()
 	}
 	p.policies.checkUnused()
-	p.router.Defaults = p.defaults
+	p.router.Defaults, p.router.Policies = p.defaults, p.policies.defined(named)
 	slices.SortStableFunc(p.router.Findings, func(a, b config.Finding) int { return cmp.Compare(a.Place.Line, b.Place.Line) })
 	return p.router, nil
 }

@@ -307,7 +307,7 @@ func (n *neighbor) readFamily(f *config.SessionFamily, keyword string, c *stanza
 func (in *instance) martianFilter(line int) *routemap.Policy {
 	rules := rulesOf(in.martians, func(f routeFilter) bool { return !f.allow })
 	for _, text := range []string{"0.0.0.0/8", "127.0.0.0/8", "192.0.0.0/24", "240.0.0.0/4", "::1/128"} {
-		rules = append(rules, orLonger(netip.MustParsePrefix(text)))
+		rules = append(rules, routemap.OrLonger(netip.MustParsePrefix(text)))
 	}
 	for _, text := range []string{"224.0.0.0/4", "224.0.0.0/24", "ff00::/8", "ff02::/16"} {
 		rules = append(rules, exactly(netip.MustParsePrefix(text)))

@@ -80,7 +80,7 @@ func (t *term) from(keyword string, c *stanza.Cursor) routemap.Condition {
 	case "as-path-origins", "as-path-neighbors", "as-path-transits":
 		return t.asList(keyword, c)
 	case "neighbor":
-		return routemap.OfSource(routemap.InPrefixes(orLonger(c.Prefix())))
+		return routemap.OfSource(routemap.InPrefixes(routemap.OrLonger(c.Prefix())))
 	case "next-hop":
 		return routemap.OfNextHop(routemap.InPrefixes(exactly(c.Prefix())))
 	case "interface":
@@ -103,7 +103,7 @@ func (t *term) from(keyword string, c *stanza.Cursor) routemap.Condition {
 func (t *term) to(keyword string, c *stanza.Cursor) routemap.Condition {
 	switch vrf := t.instance.vrf.Name; keyword {
 	case "neighbor":
-		return routemap.OfNeighbor(routemap.InPrefixes(orLonger(c.Prefix())))
+		return routemap.OfNeighbor(routemap.InPrefixes(routemap.OrLonger(c.Prefix())))
 	case "protocol":
 		protocol, ok := protocols[c.Word()]
 		return constant(ok && protocol == t.protocol)
@@ -161,7 +161,7 @@ func (t *term) onInterface(name string) routemap.Condition {
 	for _, f := range t.instance.interfacesNamed(name) {
 		for _, a := range f.Addresses {
 			own = append(own, exactly(a.Masked()), exactly(netip.PrefixFrom(a.Addr(), a.Addr().BitLen())))
-			subnets = append(subnets, orLonger(a.Masked()))
+			subnets = append(subnets, routemap.OrLonger(a.Masked()))
 		}
 	}
 	direct := routemap.ProtocolIn(routemap.Connected, routemap.Host)

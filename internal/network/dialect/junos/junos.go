@@ -84,6 +84,7 @@ func parse(text, file string) (*config.Router, error) {
 			p.NotModelled(stanza.Scope{Name: "the configuration"}, p.Place(b.Line()), section)
 		}
 	}
+	p.Router.Policies = p.policies.list()
 	return p.Router, nil
 }
 

@@ -24,13 +24,9 @@ func exactly(p netip.Prefix) routemap.PrefixRule {
 	return routemap.PrefixRule{Prefix: p, Shortest: p.Bits(), Longest: p.Bits()}
 }
 
-func orLonger(p netip.Prefix) routemap.PrefixRule {
-	return routemap.PrefixRule{Prefix: p, Shortest: p.Bits(), Longest: p.Addr().BitLen()}
-}
-
 // readRouteFilter reads the match type that follows a prefix.
 func readRouteFilter(prefix netip.Prefix, c *stanza.Cursor) (f routeFilter) {
-	rule := orLonger(prefix)
+	rule := routemap.OrLonger(prefix)
 	switch c.Word() {
 	case "orlonger":
 	case "exact":
