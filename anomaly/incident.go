@@ -95,6 +95,14 @@ type Story struct {
 	Before   []Sample     `json:"paths_before"`
 	During   []Sample     `json:"paths_during"`
 	Timeline []Point      `json:"timeline"`
+	// Arrivals has, for an incident of many prefixes, each peer's first route to any of them, in order of time.
+	Arrivals []Arrival `json:"arrivals,omitempty"`
+}
+
+// Arrival is the route by which a peer first heard of an incident.
+type Arrival struct {
+	Time time.Time `json:"time"`
+	Sample
 }
 
 // Sample is one peer's path.

@@ -27,13 +27,13 @@ func newAlertsCommand() *cobra.Command {
 		Args: cobra.NoArgs,
 	}
 	var q scandb.Query
-	timeFlag(cmd, &q.Since, "since", "only incidents that were last seen at or after this time")
+	timeFlag(cmd, &q.ActiveSince, "since", "only incidents that were seen at or after this time, or are still open")
 	timeFlag(cmd, &q.Until, "until", "only incidents that began before this time")
 	severityFlag(cmd, &q.MinSeverity, "min-severity", "only incidents of this severity or more")
 	listFlag(cmd, &q.Kinds, "kind", "KIND", "only incidents of these kinds, such as route-leak", oneOf(anomaly.Kinds()...))
 	enumFlag(cmd, &q.State, "state", "only incidents in this state", anomaly.Open, anomaly.Ended)
 	valueFlag(cmd, &q.ASN, "asn", "ASN", "only incidents with this suspect or victim", alerts.ParseInvolvedASN)
-	prefixFlag(cmd, &q.Prefix, "prefix", "only incidents about this prefix, or a part of it that was taken")
+	prefixFlag(cmd, &q.Overlaps, "prefix", "only incidents with a prefix that lies in this one, or holds it")
 	cmd.Flags().BoolVar(&q.Unacked, "unacked", false, "only incidents that nobody has acknowledged")
 	cmd.Flags().BoolVar(&q.Watched, "watched", false, "only incidents that fall under a watchlist rule")
 	cmd.Flags().StringSliceVar(&q.Groups, "group", nil, "only incidents under a watchlist rule of these groups, each a `NAME`")

@@ -26,12 +26,16 @@ nothing: the nights with data, the ranked incidents, and the pages of the most s
 	}
 	var day time.Time
 	var floor anomaly.Severity
-	openSite := siteFlags(cmd)
-	valueFlag(cmd, &day, "date", "DAY", "the day to report on, in UTC (default: the last that has data)", parseTime)
+	loadSources := siteFlags(cmd)
+	valueFlag(cmd, &day, "date", "DAY", "the day to report on, in UTC (default: the last whole one)", parseTime)
 	severityFlag(cmd, &floor, "min-severity", "only incidents of this severity or more")
 	path := cmd.Flags().StringP("output", "o", "", "the `FILE` to write (default: standard output)")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		site, err := openSite()
+		sources, err := loadSources()
+		if err != nil {
+			return err
+		}
+		site, err := report.Open(cmd.Context(), sources)
 		if err != nil {
 			return err
 		}
@@ -58,16 +62,17 @@ func isSameFile(a, b string) bool {
 	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
-// siteFlags adds the flags that serve and report share, and returns the function that opens their sources.
-func siteFlags(cmd *cobra.Command) (open func() (*report.Reader, error)) {
+// siteFlags adds the flags that serve and report share, and returns the function that loads their sources.
+func siteFlags(cmd *cobra.Command) (load func() (report.Sources, error)) {
 	db, loadNetwork := dbFlag(cmd), networkFlag(cmd)
 	refs := referenceFlags(cmd, namesFlag, orgsFlag, relationshipsFlag("to simulate hijacks and estimate their reach"), rpkiFlag, peeringDBFlag)
-	return func() (*report.Reader, error) {
+	return func() (report.Sources, error) {
 		ours, err := loadNetwork()
-		if err = errors.Join(err, refs.load()); err != nil {
-			return nil, err
+		if *db == "" {
+			err = errors.Join(err, usageErrorf("--db is empty; name a database"))
 		}
-		return report.Open(cmd.Context(), report.Sources{DB: *db, Narrator: narrative.Narrator{Data: refs.Data}, Network: ours})
+		err = errors.Join(err, refs.load())
+		return report.Sources{DB: *db, Narrator: narrative.Narrator{Data: refs.Data}, Network: ours}, err
 	}
 }
 

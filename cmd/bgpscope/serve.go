@@ -1,13 +1,16 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"io/fs"
 	"net"
 	"os"
 
 	"github.com/spf13/cobra"
 
+	"github.com/bgpscope/bgpscope/internal/present/report"
 	"github.com/bgpscope/bgpscope/internal/web"
 )
 
@@ -21,14 +24,15 @@ func newServeCommand() *cobra.Command {
 		Long: `Serve shows the database as web pages and under /api/v1. It only reads, and may
 run while the nightly job writes. Routes in FILE... add each prefix's candidates
 and each AS's profile, --relationships a form that simulates hijacks, and routes
-with --network a form that asks what if.
+with --network a form that asks what if. With any of these it needs no database.
 
 An address other than loopback needs a token, from --token-file or $` + tokenVariable + `.`,
 		Example: `  bgpscope serve
+  bgpscope serve rib.bz2
   bgpscope serve fixtures/youtube-2008 --relationships fixtures/youtube-2008.as-rel.txt
   bgpscope serve --listen :8179 --host bgp.example.net --token-file token.txt`,
 	}
-	openSite, listen, in := siteFlags(cmd), listenFlags(cmd), feedFlags(cmd)
+	loadSources, listen, in := siteFlags(cmd), listenFlags(cmd), feedFlags(cmd)
 	in.atFlag()
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		listener, access, err := listen()
@@ -36,21 +40,29 @@ An address other than loopback needs a token, from --token-file or $` + tokenVar
 			return err
 		}
 		defer listener.Close()
-		site, err := openSite()
+		sources, err := loadSources()
+		if err != nil {
+			return err
+		}
+		hasMore := len(args) > 0 || sources.Graph != nil || sources.CanAskWhatIf()
+		if _, err := os.Stat(sources.DB); errors.Is(err, fs.ErrNotExist) && hasMore && !cmd.Flags().Changed("db") {
+			sources.DB = ""
+		}
+		site, err := report.Open(cmd.Context(), sources)
 		if err != nil {
 			return err
 		}
 		defer site.Close()
 		if len(args) > 0 {
-			source, err := in.snapshot(args)
-			if err != nil {
+			if site.Routes, err = in.snapshot(args); err != nil {
 				return err
 			}
-			if site.RIB, err = source.Table(cmd.Context()); err != nil {
+			if site.RIB, err = site.Routes.Table(cmd.Context()); err != nil {
 				return err
 			}
+			warnAll(cmd, site.RPKI.AgeWarnings(site.RoutesTime()))
 		}
-		fmt.Fprintf(cmd.ErrOrStderr(), "Serving %s at http://%s/\n", site.DB, listener.Addr())
+		fmt.Fprintf(cmd.ErrOrStderr(), "Serving %s at http://%s/\n", cmp.Or(site.DB, "without a database"), listener.Addr())
 		return in.status(web.New(site).Serve(cmd.Context(), listener, access))
 	}
 	return cmd

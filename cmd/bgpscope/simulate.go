@@ -44,7 +44,7 @@ type simulation struct {
 func simulationFlags(cmd *cobra.Command, refs ...referenceFlag) *simulation {
 	s := &simulation{fileFeed: feedFlags(cmd, append(refs, relationshipsFlag("the graph to simulate on"))...)}
 	cmd.Args = cobra.ArbitraryArgs
-	cmd.Flags().Uint64Var(&s.seed, "seed", 1, "the `NUMBER` that fixes whatever is drawn at random")
+	cmd.Flags().Uint64Var(&s.seed, "seed", simulate.DefaultSeed, "the `NUMBER` that fixes whatever is drawn at random")
 	formatFlag(cmd, &s.format)
 	return s
 }

@@ -1,7 +1,7 @@
 package main
 
 import (
-	"strings"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -70,17 +70,19 @@ func newSimulateLeakCommand() *cobra.Command {
 type attackSetup struct {
 	*simulation
 	sweep simulate.Defense
+	draws simulate.Draws
 	list  bool
 	asns  []bgp.ASN
 }
 
 func attackFlags(cmd *cobra.Command, d *simulate.Defenses) *attackSetup {
-	a := &attackSetup{simulation: simulationFlags(cmd, namesFlag)}
+	a := &attackSetup{simulation: simulationFlags(cmd, namesFlag), draws: simulate.DefaultDraws}
 	adoptersFlag(cmd, &d.ROV, "rov-adopters", "ASes that drop RPKI-invalid routes")
 	adoptersFlag(cmd, &d.ASPA, "aspa-adopters", "ASes that publish and check ASPAs")
 	adoptersFlag(cmd, &d.Filter, "filter", "providers that take from a customer only its cone's prefixes")
 	enumFlag(cmd, &a.sweep, "sweep", "try one defence at 0% to 100% of ASes", simulate.ROV, simulate.ASPA, simulate.CustomerFilter)
 	cmd.Flags().BoolVar(&d.Order.LargestFirst, "largest-first", false, "fill a share with the ASes that have most customers, not at random")
+	valueFlag(cmd, &a.draws, "draws", "N", fmt.Sprintf("how many times a share is drawn at random (default %d)", a.draws), simulate.ParseDraws)
 	cmd.Flags().BoolVar(&a.list, "list", false, "print the outcome for every AS")
 	asnListFlag(cmd, &a.asns, "asn", "print the outcome for these ASes")
 	cmd.MarkFlagsMutuallyExclusive("sweep", "list", "asn")
@@ -92,27 +94,31 @@ func attackFlags(cmd *cobra.Command, d *simulate.Defenses) *attackSetup {
 
 func adoptersFlag(cmd *cobra.Command, adopters *simulate.Adopters, name, usage string) {
 	valueFlag(cmd, adopters, name, "ASN|N%,...", usage, func(s string) (simulate.Adopters, error) {
-		parts, err := convertEach(splitList(strings.ReplaceAll(s, " %", "%")), simulate.ParseAdopters)
-		all := *adopters
-		for _, more := range parts {
-			all = all.Union(more)
+		if doubt := simulate.AdopterListDoubt(s); doubt != "" {
+			warnf(cmd, "--%s: %s", name, doubt)
 		}
-		return all, err
+		more, err := simulate.ParseAdopterList(s)
+		return adopters.Union(more), err
 	})
 }
 
 func (a *attackSetup) run(names []string, attack simulate.Attack, required ...string) error {
 	return a.simulation.run(names, required, func(m internet.Model, printer report.Printer) error {
 		if a.sweep != "" {
-			points, err := simulate.Sweep(a.cmd.Context(), m, attack, a.sweep)
+			points, err := a.draws.Sweep(a.cmd.Context(), m, attack, a.sweep)
 			if err != nil {
 				return err
 			}
 			return printer.Sweep(attack, a.sweep, points)
 		}
-		switch capture, err := attack.Run(m); {
-		case err != nil:
+		capture, err := a.draws.Run(a.cmd.Context(), m, attack)
+		if err != nil {
 			return err
+		}
+		if capture.Spread != nil && (a.list || len(a.asns) > 0) {
+			warnf(a.cmd, "this is the median draw; the attack captures %v", capture.Spread)
+		}
+		switch {
 		case a.list:
 			return printer.Fates(capture.Largest(m.Graph.Len()))
 		case len(a.asns) > 0:

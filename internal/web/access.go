@@ -124,6 +124,7 @@ func (s *Site) guard(access Access, next http.Handler) http.HandlerFunc {
 		select {
 		case requests <- struct{}{}:
 			defer func() { <-requests }()
+			forgetEarlierPages(w, r)
 			next.ServeHTTP(w, r.WithContext(ctx))
 		case <-ctx.Done():
 			s.fail(w, r, ctx.Err())

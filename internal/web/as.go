@@ -25,10 +25,33 @@ type asView struct {
 	Missing string             `json:"no_profile,omitempty"` // why there is none
 	Page    report.Paging      `json:"page,omitzero"`
 	Related *report.List       `json:"related"`
+
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// A neighborList is the neighbours of one kind, as far as they are shown.
+type neighborList struct {
+	Name, Title string
+	Neighbors   []asprofile.Neighbor
+	report.Cut
+}
+
+// Neighbors returns the lists that are not empty.
+func (v *asView) Neighbors() (lists []neighborList) {
+	add := func(name, title string, all []asprofile.Neighbor) {
+		if cut := v.Page.Cut(name, len(all)); cut.Shown > 0 {
+			lists = append(lists, neighborList{name, title, all[:cut.Shown], cut})
+		}
+	}
+	add("upstreams", "Upstreams", v.Profile.Upstreams)
+	add("peers", "Peers", v.Profile.Peers)
+	add("customers", "Customers", v.Profile.Customers)
+	add("others", "Other neighbours", v.Profile.Others)
+	return lists
 }
 
 func (s *Site) as(r *http.Request) (*asView, error) {
-	page, err := pagingOf(r)
+	page, err := pagingOf(r, "upstreams", "peers", "customers", "others", "dependencies", "prepending", "aggregates")
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +83,7 @@ func (v *asView) addProfile(ctx context.Context, s *Site, page report.Paging) er
 	}
 	paged := *profile
 	paged.Prefixes, v.Page = report.PageOf(profile.Prefixes, page)
-	v.Profile = &paged
+	v.Profile, v.Warnings = &paged, s.RPKIWarnings(s.RoutesTime())
 	return nil
 }
 

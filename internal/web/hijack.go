@@ -1,6 +1,7 @@
 package web
 
 import (
+	"context"
 	"html/template"
 	"net/http"
 
@@ -15,13 +16,8 @@ import (
 // drawnASes is how many of the largest ASes the graph of a hijack follows.
 const drawnASes = 100
 
-var (
-	answers = []simulate.Answer{simulate.NoAnswer, simulate.SamePrefix, simulate.LongerPrefix}
-	roas    = []simulate.ROA{simulate.StrictROA, simulate.LooseROA, simulate.NoROA}
-)
-
-// A hijackView is the outcome of a simulated hijack, with one page of the ASes, the largest first.
-type hijackView struct {
+// An outcome is what a scenario comes to. Where a share was drawn, all but its spread is of the median draw.
+type outcome struct {
 	Victim      bgp.ASN             `json:"victim_asn"`
 	Attacker    bgp.ASN             `json:"attacker_asn"`
 	Type        simulate.HijackType `json:"type"`
@@ -30,62 +26,81 @@ type hijackView struct {
 	CapturedMax int                 `json:"captured_max"`
 	Safe        int                 `json:"safe"`
 	Unreachable int                 `json:"unreachable"`
-	Fates       []simulate.ASFate   `json:"fates"`
-	Page        report.Paging       `json:"page"`
+	*simulate.Spread
 
-	Share         simulate.Share `json:"-"`
-	Bars, Picture template.HTML  `json:"-"`
+	Share       simulate.Share `json:"-"`
+	Differences []string       `json:"-"` // from the one beside it
+	capture     *simulate.Capture
 }
 
-func (p *params) hijack() simulate.Hijack {
-	h := simulate.Hijack{Type: simulate.Exact}
-	param(p, "victim", &h.Victim, bgp.ParseASN)
-	param(p, "attacker", &h.Attacker, bgp.ParseASN)
-	param(p, "type", &h.Type, oneOf(simulate.HijackTypes()...))
-	param(p, "answer", &h.Answer, oneOf(answers...))
-	param(p, "roa", &h.ROA, oneOf(roas...))
-	param(p, "rov", &h.Defenses.ROV, simulate.ParseAdopters)
-	param(p, "aspa", &h.Defenses.ASPA, simulate.ParseAdopters)
-	return h
+func (s *Site) simulate(ctx context.Context, c scenario) (*outcome, error) {
+	if c.Victim == 0 || c.Attacker == 0 {
+		return nil, refuse(http.StatusBadRequest, "give the AS of the victim and that of the attacker")
+	}
+	capture, err := c.draws.Run(ctx, internet.Model{Graph: s.Graph}, c.Hijack)
+	if err != nil {
+		return nil, badRequest(err)
+	}
+	share := capture.Captured
+	return &outcome{
+		Victim: c.Victim, Attacker: c.Attacker, Type: c.Type, Share: share, Spread: capture.Spread, capture: capture,
+		Captured: share.Count, CapturedMin: share.Min, CapturedMax: share.Max, Safe: capture.Safe, Unreachable: capture.Unreachable,
+	}, nil
+}
+
+// A hijackView is the outcome of a simulated hijack, with one page of the ASes, the largest first.
+type hijackView struct {
+	outcome
+	Before   *outcome          `json:"before,omitempty"`
+	Fates    []simulate.ASFate `json:"fates"`
+	Page     report.Paging     `json:"page"`
+	Warnings []string          `json:"warnings,omitempty"`
+
+	Scenario scenario      `json:"-"`
+	Picture  template.HTML `json:"-"`
 }
 
 func (s *Site) hijack(r *http.Request) (*hijackView, error) {
 	if s.Graph == nil {
 		return nil, refuse(http.StatusNotFound, "simulating a hijack needs a graph; start bgpscope serve with --relationships")
 	}
+	var before *scenario
 	p := paramsOf(r)
-	h, page := p.hijack(), p.paging()
+	c, page := p.scenario(), p.paging()
+	param(p, "before", &before, parseScenario)
 	if err := p.done(); err != nil {
 		return nil, err
 	}
-	if h.Victim == 0 || h.Attacker == 0 {
-		return nil, refuse(http.StatusBadRequest, "give the AS of the victim and that of the attacker")
+	v := &hijackView{Scenario: c, Warnings: c.doubts()}
+	if len(v.Warnings) > 0 && !isAPI(r) { // a person can be asked, while a program means the AS
+		return nil, refuse(http.StatusBadRequest, "%s", v.Warnings[0])
 	}
 	return simulated(s, func() (*hijackView, error) {
-		capture, err := h.Run(internet.Model{Graph: s.Graph})
+		now, err := s.simulate(r.Context(), c)
 		if err != nil {
-			return nil, badRequest(err)
+			return nil, err
 		}
-		share, page := capture.Captured, page.Of(capture.Captured.Of)
-		v := &hijackView{
-			Victim: h.Victim, Attacker: h.Attacker, Type: h.Type, Share: share, Page: page,
-			Captured: share.Count, CapturedMin: share.Min, CapturedMax: share.Max, Safe: capture.Safe, Unreachable: capture.Unreachable,
+		v.outcome, v.Page, v.Picture = *now, page.Of(now.Share.Of), s.drawFates(c.Hijack, now.capture.Largest(drawnASes))
+		v.Fates, _ = report.PageOf(now.capture.Largest(v.Page.Last()), v.Page)
+		if before == nil || before.differences(c) == nil {
+			return v, nil
 		}
-		v.Fates, _ = report.PageOf(capture.Largest(page.Last()), page)
-		v.Bars, v.Picture = v.drawShares(), s.drawFates(h, capture.Largest(drawnASes))
+		if v.Before, err = s.simulate(r.Context(), *before); err != nil {
+			return nil, err
+		}
+		v.Before.Differences, v.Differences = before.differences(c), c.differences(*before)
 		return v, nil
 	})
 }
 
-func (v *hijackView) drawShares() template.HTML {
+// Bars draws where the ASes send their traffic.
+func (o *outcome) Bars() template.HTML {
+	part := func(count int) float64 { return float64(count) / float64(max(o.Share.Of, 1)) }
 	row := func(title string, count int, role chart.Role) chart.BarRow {
-		return chart.BarRow{
-			Title: title, Detail: phrase.Plural(count, "AS") + ", " + phrase.Percent(count, v.Share.Of),
-			Bars: []chart.Bar{{To: float64(count) / float64(max(v.Share.Of, 1)), Role: role}},
-		}
+		return chart.BarRow{Title: title, Detail: phrase.Plural(count, "AS") + ", " + phrase.Percent(count, o.Share.Of), Bars: []chart.Bar{{To: part(count), Role: role}}}
 	}
 	return chart.Bars("Where the ASes send their traffic", []chart.BarRow{
-		row("Captured", v.Captured, chart.Suspect), row("Safe", v.Safe, chart.Victim), row("Without a route", v.Unreachable, chart.Bystander),
+		row("Captured", o.Captured, chart.Suspect), row("Safe", o.Safe, chart.Victim), row("Without a route", o.Unreachable, chart.Bystander),
 	})
 }
 

@@ -34,8 +34,8 @@ func (p *params) filter() (q scandb.Query) {
 	}
 	param(p, "state", &q.State, oneOf(anomaly.Open, anomaly.Ended))
 	param(p, "asn", &q.ASN, alerts.ParseInvolvedASN)
-	param(p, "prefix", &q.Prefix, bgp.ParsePrefix)
-	param(p, "since", &q.Since, parseTime)
+	param(p, "prefix", &q.Overlaps, bgp.ParsePrefix)
+	param(p, "since", &q.ActiveSince, parseTime)
 	param(p, "until", &q.Until, parseTime)
 	param(p, "unacked", &q.Unacked, parseSwitch)
 	param(p, "watched", &q.Watched, parseSwitch)
@@ -57,7 +57,7 @@ func (s *Site) filtered(r *http.Request, prefixes int) (*report.List, error) {
 	if err := p.done(); err != nil {
 		return nil, err
 	}
-	q.MaxPrefixes = prefixes
+	q.MaxPrefixes, q.WatchedFirst = prefixes, !isAPI(r)
 	return s.List(r.Context(), q, page)
 }
 
@@ -70,25 +70,8 @@ func (s *Site) related(r *http.Request, q scandb.Query, filter url.Values) (*rep
 	if isAPI(r) {
 		list.Path = apiRoot + "/incidents"
 	}
-	q.MaxPrefixes = 1
+	q.MaxPrefixes, q.WatchedFirst = 1, !isAPI(r)
 	return s.List(r.Context(), q, report.Paging{Limit: relatedIncidents, URL: list})
-}
-
-// A frontPage is the list under its filters and the strip of nights.
-type frontPage struct {
-	form[report.List]
-	Strip *report.Strip
-}
-
-func (s *Site) front(r *http.Request) (f frontPage, err error) {
-	f.Typed = r.URL.Query()
-	if f.Answer, err = s.filtered(r, 1); err != nil {
-		if f.Answer, f.Complaint = nil, asRefusal(err); f.Complaint.Status != http.StatusBadRequest {
-			return f, err
-		}
-	}
-	f.Strip, err = s.Nights(r.Context(), paramsOf(r).filter().Until)
-	return f, err
 }
 
 func (s *Site) nights(r *http.Request) (*report.Strip, error) {
@@ -102,15 +85,21 @@ func (s *Site) nights(r *http.Request) (*report.Strip, error) {
 }
 
 func (s *Site) incident(r *http.Request) (*report.Incident, error) {
-	page, err := pagingOf(r)
-	if err != nil {
+	var search string
+	p := paramsOf(r)
+	param(p, "q", &search, parseText)
+	page := p.paging("victims", "related")
+	if err := p.done(); err != nil {
 		return nil, err
+	}
+	if !isAPI(r) {
+		page.URL.Fragment = "prefixes"
 	}
 	id, err := strconv.ParseInt(r.PathValue("id"), 10, 64)
 	if err != nil {
 		return nil, refuse(http.StatusNotFound, "%s is not an incident's ID", textfile.Quote(r.PathValue("id")))
 	}
-	incident, err := s.Incident(r.Context(), id, page)
+	incident, err := s.Incident(r.Context(), id, search, page)
 	if errors.Is(err, report.ErrNoIncident) {
 		return nil, refuse(http.StatusNotFound, "%v", err)
 	}

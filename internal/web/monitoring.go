@@ -12,18 +12,22 @@ const healthPath = "/healthz"
 
 // health needs no token, and so gives no detail.
 func (s *Site) health(w http.ResponseWriter, r *http.Request) {
-	if _, err := s.Store.Latest(r.Context()); err != nil {
-		write(w, http.StatusServiceUnavailable, plainText, []byte("the database cannot be read\n"))
-		return
+	if s.Store != nil {
+		if _, err := s.Store.Latest(r.Context()); err != nil {
+			write(w, http.StatusServiceUnavailable, plainText, []byte("the database cannot be read\n"))
+			return
+		}
 	}
 	write(w, http.StatusOK, plainText, []byte("ok\n"))
 }
 
 func (s *Site) metrics(w http.ResponseWriter, r *http.Request) {
 	var page alerts.Metrics
-	if err := page.AddStore(r.Context(), s.Store); err != nil {
-		s.fail(w, r, err)
-		return
+	if s.Store != nil {
+		if err := page.AddStore(r.Context(), s.Store); err != nil {
+			s.fail(w, r, err)
+			return
+		}
 	}
 	page.Gauge("simulations_running", "Simulations and AS profiles being worked out.", float64(len(s.simulations)))
 	page.Counters("http_requests_total", "Requests answered.", "code", s.answers.snapshot())

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"html/template"
 	"io/fs"
+	"net/url"
 	"path"
+	"slices"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/internal/internet/simulate"
@@ -30,32 +30,28 @@ func parsePages(sources *report.Sources) map[string]*template.Template {
 	return pages
 }
 
-// sentence turns an error's words into a sentence.
-func sentence(words string) string {
-	first, size := utf8.DecodeRuneInString(words)
-	text := string(unicode.ToUpper(first)) + words[size:]
-	if strings.HasSuffix(text, ".") || strings.HasSuffix(strings.TrimSuffix(text, ")"), "?") {
-		return text
-	}
-	return text + "."
-}
-
 // A menu is a choice in a form.
 type menu struct {
 	Name, Chosen string
 	Options      []string
 }
 
-func menuOf[T any](name string, options ...T) func(chosen string) menu {
+func menuOf[T any](name string, options ...T) func(url.Values) menu {
 	var names []string
 	for _, option := range options {
 		names = append(names, fmt.Sprint(option))
 	}
-	return func(chosen string) menu { return menu{name, strings.ToLower(chosen), names} }
+	return func(typed url.Values) menu {
+		m := menu{name, strings.ToLower(strings.Join(typed[name], ",")), names}
+		if m.Chosen != "" && !slices.Contains(names, m.Chosen) { // as in an address that lists several
+			m.Options = append(slices.Clip(names), m.Chosen)
+		}
+		return m
+	}
 }
 
 var formFuncs = template.FuncMap{
-	"sentence":     sentence,
+	"join":         strings.Join,
 	"changeKinds":  network.ChangeKinds,
 	"severityMenu": menuOf("min-severity", anomaly.Low, anomaly.Medium, anomaly.High),
 	"kindMenu":     menuOf("kind", anomaly.Kinds()...),

@@ -59,7 +59,7 @@ func TestEveryLinkLeadsSomewhere(t *testing.T) {
 	seen := map[string]bool{}
 	for _, page := range []string{"/?limit=1", "/incidents/1", "/incidents/2", "/as/36561", "/prefixes/208.65.152.0/22", whatIfQuery + "&limit=3", hijackQuery + "&limit=3"} {
 		for _, match := range linkPattern.FindAllStringSubmatch(r.expect(page, http.StatusOK), -1) {
-			if link := html.UnescapeString(match[1]); !seen[link] && link != "#main" && link != "/search" && !strings.HasPrefix(link, "data:") {
+			if link := html.UnescapeString(match[1]); !seen[link] && link[0] != '#' && link != "/search" && !strings.HasPrefix(link, "data:") {
 				seen[link] = true
 				r.expect(link, http.StatusOK)
 			}
@@ -139,11 +139,7 @@ func TestFilters(t *testing.T) {
 		"until=2008-02-24":                 nil,
 		"unacked=true&offset=1":            {2},
 	} {
-		var got []int64
-		for _, i := range decode[report.List](r, apiRoot+"/incidents?"+query).Incidents {
-			got = append(got, i.ID)
-		}
-		if !slices.Equal(got, want) {
+		if got := r.listed(query); !slices.Equal(got, want) {
 			t.Errorf("%s: got %v, want %v", query, got, want)
 		}
 	}
@@ -178,7 +174,7 @@ func TestSearch(t *testing.T) {
 func TestReportStandsAlone(t *testing.T) {
 	r := sampleRig(t)
 	page := string(must(r.Report(t.Context(), time.Time{}, anomaly.Info)))
-	expectTexts(t, "the report", page, "The night of 24 February 2008", "The data is partial", `id="incident-2"`, "chart timeline", "Content-Security-Policy")
+	expectTexts(t, "the report", page, "The night of 24 February 2008", "The data is partial", `id="incident-2"`, "chart stack timeline", "Content-Security-Policy")
 	for _, match := range linkPattern.FindAllStringSubmatch(page, -1) {
 		if anchor, local := strings.CutPrefix(match[1], "#"); local {
 			expectTexts(t, "the report", page, `id="`+anchor+`"`)

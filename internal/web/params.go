@@ -79,6 +79,8 @@ func between(least, most int) func(string) (int, error) {
 	}
 }
 
+func parseText(s string) (string, error) { return s, nil }
+
 func parseTime(s string) (time.Time, error) { return timetext.ParseTime(s, time.Now()) }
 
 func parseSwitch(s string) (bool, error) {
@@ -91,16 +93,19 @@ const (
 	maxLimit     = 1000
 )
 
-func (p *params) paging() report.Paging {
+func (p *params) paging(lists ...string) report.Paging {
 	page := report.Paging{Limit: defaultLimit, URL: *p.url}
+	if len(lists) > 0 {
+		param(p, "all", new(string), oneOf(lists...))
+	}
 	param(p, "limit", &page.Limit, between(1, maxLimit))
 	param(p, "offset", &page.Offset, between(0, math.MaxInt32-maxLimit))
 	return page
 }
 
-// pagingOf reads a query that may only choose a page.
-func pagingOf(r *http.Request) (report.Paging, error) {
+// pagingOf reads a query that may only choose a page, and which of some lesser lists to show whole.
+func pagingOf(r *http.Request, lists ...string) (report.Paging, error) {
 	p := paramsOf(r)
-	page := p.paging()
+	page := p.paging(lists...)
 	return page, p.done()
 }

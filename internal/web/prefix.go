@@ -1,7 +1,7 @@
 package web
 
 import (
-	"cmp"
+	"context"
 	"html/template"
 	"net/http"
 	"net/netip"
@@ -29,13 +29,15 @@ type prefixView struct {
 	Routed     netip.Prefix             `json:"longest_match,omitzero"`
 	Candidates []selection.CandidateRow `json:"candidates,omitempty"`
 	Notes      []string                 `json:"notes,omitempty"`
+	Warnings   []string                 `json:"warnings,omitempty"`
+	Longer     []routedPrefix           `json:"-"` // the loaded prefixes inside it
 
 	Related *report.List  `json:"related"`
 	Picture template.HTML `json:"-"`
 }
 
 func (s *Site) prefix(r *http.Request) (*prefixView, error) {
-	page, err := pagingOf(r)
+	page, err := pagingOf(r, "inside")
 	if err != nil {
 		return nil, err
 	}
@@ -44,40 +46,46 @@ func (s *Site) prefix(r *http.Request) (*prefixView, error) {
 		return nil, badRequest(err)
 	}
 	v := &prefixView{Prefix: prefix, Inside: isSmall(prefix)}
-	scope := store.Covering
-	if v.Inside {
-		scope |= store.Covered
-	}
-	history, err := s.Store.History(r.Context(), prefix, scope)
+	history, err := s.history(r.Context(), prefix, v.Inside)
 	if err != nil {
 		return nil, err
 	}
-	// A default route covers everything, and so says nothing of this prefix.
-	history = slices.DeleteFunc(history, func(o anomaly.Origin) bool { return o.Prefix.Bits() == 0 && o.Prefix != prefix })
 	v.History, v.Page = report.PageOf(history, page)
 	v.addCandidates(s)
-	subject := nearest(prefix, history)
-	if v.Related, err = s.related(r, scandb.Query{Prefix: subject}, url.Values{"prefix": {subject.String()}}); err != nil {
+	if v.Related, err = s.related(r, scandb.Query{Overlaps: prefix}, url.Values{"prefix": {prefix.String()}}); err != nil {
 		return nil, err
 	}
 	v.Picture = s.drawHistory(v)
 	return v, nil
 }
 
+func (s *Site) history(ctx context.Context, prefix netip.Prefix, inside bool) ([]anomaly.Origin, error) {
+	if s.Store == nil {
+		return nil, nil
+	}
+	scope := store.Covering
+	if inside {
+		scope |= store.Covered
+	}
+	history, err := s.Store.History(ctx, prefix, scope)
+	// A default route covers everything, and so says nothing of this prefix.
+	return slices.DeleteFunc(history, func(o anomaly.Origin) bool { return o.Prefix.Bits() == 0 && o.Prefix != prefix }), err
+}
+
 // isSmall reports whether the prefixes inside p are few enough to look up.
 func isSmall(p netip.Prefix) bool { return p.Bits() >= 24 || p.Addr().Is4() && p.Bits() >= 12 }
-
-// nearest returns p or, for an address, the longest prefix over it that incidents or routes have had.
-func nearest(p netip.Prefix, history []anomaly.Origin) netip.Prefix {
-	if !p.IsSingleIP() || len(history) == 0 {
-		return p
-	}
-	return slices.MaxFunc(history, func(a, b anomaly.Origin) int { return cmp.Compare(a.Prefix.Bits(), b.Prefix.Bits()) }).Prefix
-}
 
 func (v *prefixView) addCandidates(s *Site) {
 	if s.RIB == nil {
 		return
+	}
+	v.Warnings = s.RPKIWarnings(s.RoutesTime())
+	if v.Inside {
+		for prefix := range s.RIB.Covered(v.Prefix) {
+			if prefix != v.Prefix {
+				v.Longer = append(v.Longer, s.routed(prefix))
+			}
+		}
 	}
 	if routed, found := s.RIB.LongestMatch(v.Prefix); found {
 		router := selection.NewRouter(selection.Config{Relationships: (*policy.Relationships)(s.Graph), RPKI: s.RPKI})

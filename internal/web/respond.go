@@ -2,6 +2,7 @@ package web
 
 import (
 	"context"
+	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -76,6 +77,14 @@ func api[T any](s *Site, v view[T]) http.HandlerFunc {
 	return handle(s, v, func(w http.ResponseWriter, data T) error { return writeJSON(w, http.StatusOK, data) })
 }
 
+// forgetEarlierPages makes Chromium load a page anew when Back leads to it. It would otherwise show the page as it
+// was left, with the next question in the form over the old answer. Despite no-store, only a changed cookie stops that.
+func forgetEarlierPages(w http.ResponseWriter, r *http.Request) {
+	if r.URL.RawQuery != "" && !isAPI(r) {
+		http.SetCookie(w, &http.Cookie{Name: "bgpscope-asked", Value: rand.Text(), Path: "/", HttpOnly: true, SameSite: http.SameSiteStrictMode})
+	}
+}
+
 func (s *Site) fail(w http.ResponseWriter, r *http.Request, err error) {
 	reason := asRefusal(err)
 	if isAPI(r) || s.writePage(w, reason.Status, "error", reason) != nil {
@@ -86,7 +95,7 @@ func (s *Site) fail(w http.ResponseWriter, r *http.Request, err error) {
 // turnAway gives the reason and nothing of the site.
 func turnAway(w http.ResponseWriter, r *http.Request, reason *refusal) {
 	if !isAPI(r) || writeJSON(w, reason.Status, reason) != nil {
-		write(w, reason.Status, plainText, []byte(sentence(reason.Reason)+"\n"))
+		write(w, reason.Status, plainText, []byte(report.Sentence(reason.Reason)+"\n"))
 	}
 }
 

@@ -60,7 +60,8 @@ func sampleRig(tb testing.TB) *rig {
 	must(scanner.Files(tb.Context(), files, feed.Options{}))
 	sources.Data = must(refdata.Load(refdata.Files{Relationships: fixture(".as-rel.txt"), Names: testenv.File(tb, "names.txt", asNames)}))
 	sources.Network = must(network.Load(fixture(".network.yml")))
-	sources.RIB = must(snapshot.Source{Files: files}.Table(tb.Context()))
+	sources.Routes = snapshot.Source{Files: files}
+	sources.RIB = must(sources.Routes.Table(tb.Context()))
 	return openRig(tb, sources)
 }
 
@@ -79,7 +80,8 @@ func (r *rig) do(request *http.Request) *httptest.ResponseRecorder {
 }
 
 func request(method, target string) *http.Request {
-	return httptest.NewRequest(method, "http://localhost"+target, nil)
+	address, _, _ := strings.Cut(target, "#")
+	return httptest.NewRequest(method, "http://localhost"+address, nil)
 }
 
 // expect returns the answer to a GET, which must have a status and hold some texts.

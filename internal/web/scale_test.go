@@ -38,12 +38,12 @@ func TestAnswersWhileTheJobWrites(t *testing.T) {
 	r, writer := madeRig(t, crowd(3))
 	tx := must(writer.BeginTx(t.Context(), nil))
 	must(tx.ExecContext(t.Context(), `DELETE FROM incidents WHERE id = 2`))
-	r.expect("/", 200, "3 incidents")
+	r.expect("/?since=", 200, "3 incidents")
 	expectTexts(t, "the digest", string(must(report.Digest(t.Context(), r.Sources, []int64{2}))), "1 incident")
 	if err := tx.Commit(); err != nil {
 		t.Fatal(err)
 	}
-	r.expect("/", 200, "2 incidents")
+	r.expect("/?since=", 200, "2 incidents")
 }
 
 func BenchmarkHundredThousand(b *testing.B) {

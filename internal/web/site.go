@@ -9,13 +9,9 @@ import (
 	"html/template"
 	"net"
 	"net/http"
-	"strconv"
-	"strings"
 	"time"
 
-	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/present/report"
-	"github.com/bgpscope/bgpscope/internal/text/textfile"
 )
 
 // Site is the views of some sources. It is safe for concurrent use.
@@ -38,12 +34,17 @@ const apiRoot = "/api/v1"
 // Handler returns the site, for those whom access lets in.
 func (s *Site) Handler(access Access) http.Handler {
 	mux := http.NewServeMux()
-	mux.Handle("GET /{$}", page(s, "incidents", s.front))
+	if s.Store == nil {
+		mux.Handle("GET /{$}", page(s, "routes", s.routes))
+	} else {
+		mux.Handle("GET /{$}", page(s, "incidents", s.front))
+	}
 	mux.Handle("GET "+apiRoot+"/incidents", api(s, s.incidents))
 	mux.Handle("GET "+apiRoot+"/nights", api(s, s.nights))
 	both(s, mux, "/incidents/{id}", "incident", s.incident)
 	both(s, mux, "/prefixes/{prefix...}", "prefix", s.prefix)
 	both(s, mux, "/as/{asn}", "as", s.as)
+	both(s, mux, "/ases", "ases", s.ases)
 	mux.Handle("GET /simulate/hijack", page(s, "hijack", formOf(s.hijack)))
 	mux.Handle("GET "+apiRoot+"/simulate/hijack", api(s, s.hijack))
 	mux.Handle("GET /whatif", page(s, "whatif", formOf(s.whatIf)))
@@ -90,20 +91,4 @@ func (s *Site) Serve(ctx context.Context, listener net.Listener, access Access) 
 		return err
 	}
 	return server.Close()
-}
-
-// search leads to the page of whatever was typed.
-func (s *Site) search(w http.ResponseWriter, r *http.Request) {
-	word, target := strings.TrimSpace(r.URL.Query().Get("q")), "/"
-	if id, err := strconv.ParseUint(strings.TrimPrefix(word, "#"), 10, 63); err == nil && word[0] == '#' {
-		target = "/incidents/" + strconv.FormatUint(id, 10)
-	} else if asn, err := bgp.ParseASN(word); err == nil {
-		target = "/as/" + number(asn)
-	} else if prefix, err := bgp.ParsePrefix(word); err == nil {
-		target = "/prefixes/" + prefix.String()
-	} else if word != "" {
-		s.fail(w, r, refuse(http.StatusBadRequest, "%s is not an AS, a prefix, an address or an incident; write AS64500, 192.0.2.0/24 or #1", textfile.Quote(word)))
-		return
-	}
-	http.Redirect(w, r, target, http.StatusSeeOther)
 }

@@ -22,24 +22,30 @@ const watchedLeak = `
 func TestWatchedAndGroupFilters(t *testing.T) {
 	r, _ := madeRig(t, watchedLeak)
 	for query, want := range map[string][]int64{"": {2, 1}, "watched=true": {1}, "group=sales,noc": {1}, "group=sales": nil, "group=": {2, 1}} {
-		var got []int64
-		for _, i := range decode[report.List](r, apiRoot+"/incidents?"+query).Incidents {
-			got = append(got, i.ID)
-		}
-		if !slices.Equal(got, want) {
+		if got := r.listed(query); !slices.Equal(got, want) {
 			t.Errorf("%q lists %v, want %v", query, got, want)
 		}
 	}
-	r.expect("/?watched=true", http.StatusOK, "99.0.0.0/16 and 299 more", ", muted", "checked> Only watched")
+	r.expect("/?watched=true", http.StatusOK, `99.0.0.0/16 <a href="/incidents/1#prefixes">and 299 more`, ", muted", "checked> Only watched")
 }
 
 func TestALeaksPageLeadsWithWhatIsWatched(t *testing.T) {
 	r, _ := madeRig(t, watchedLeak)
 	for _, page := range []string{"/incidents/1", "/incidents/1?offset=200"} {
-		r.expect(page, http.StatusOK, "Your prefixes 99.0.0.0/16, 99.1.0.0/16, 99.2.0.0/16 and 22 more", "Announce 99.0.0.0/17 and 99.0.128.0/17", "&lt;ticket 4711&gt;")
+		r.expect(page, http.StatusOK, `Your prefixes 99.0.0.0/16, 99.1.0.0/16, 99.2.0.0/16 <a href="#prefixes">and 22 more`, "Announce 99.0.0.0/17 and 99.0.128.0/17", "&lt;ticket 4711&gt;")
 	}
 	page := decode[report.Incident](r, apiRoot+"/incidents/1?limit=26").Prefixes
 	if page[24].Origin != 8 || page[25].Origin != 7 {
 		t.Errorf("the watched prefixes do not come first: %v", page)
 	}
+}
+
+func TestSearchWithinAnIncident(t *testing.T) {
+	r, _ := madeRig(t, watchedLeak)
+	for search, want := range map[string]int{"": 300, "AS8": 25, "10.1.0.0/16": 19, "99.3.2.1": 1, "nobody": 0} {
+		if got := decode[report.Incident](r, apiRoot+"/incidents/1?q="+search); got.Page.Total != want || got.Event.Victims[0].Prefixes != 275 {
+			t.Errorf("%q finds %d rows, want %d", search, got.Page.Total, want)
+		}
+	}
+	r.expect("/?prefix=10.1.2.3", http.StatusOK, "10.1.2.0/24 <a")
 }

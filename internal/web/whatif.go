@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"fmt"
 	"html/template"
 	"net/http"
@@ -12,6 +13,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/present/report"
 	"github.com/bgpscope/bgpscope/internal/text/chart"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
+	"github.com/bgpscope/bgpscope/lpm"
 )
 
 // A whatIfView is what some changes move, with one page of the choices that change.
@@ -32,7 +34,7 @@ func (p *params) changes() (changes []network.Change) {
 			}
 			continue
 		}
-		for _, value := range p.all(string(kind)) {
+		for value := range strings.SplitSeq(strings.Join(p.all(string(kind)), ";"), ";") {
 			if value = strings.TrimSpace(value); value != "" {
 				changes = append(changes, network.Change{Kind: kind, Value: value})
 			}
@@ -42,13 +44,13 @@ func (p *params) changes() (changes []network.Change) {
 }
 
 func (s *Site) whatIf(r *http.Request) (*whatIfView, error) {
-	if s.Network == nil || s.RIB == nil {
-		return nil, refuse(http.StatusNotFound, "asking what if needs a network and routes; start bgpscope serve with --network and MRT files")
+	if !s.CanAskWhatIf() {
+		return nil, refuse(http.StatusNotFound, "asking what if needs a network and routes; start bgpscope serve with --network and MRT files, or with --configs")
 	}
 	p := paramsOf(r)
 	q := whatif.Question{Before: s.Network, References: s.Data}
-	changes, page := p.changes(), p.paging()
-	param(p, "router", &q.Router, func(name string) (string, error) { return name, nil })
+	changes, page := p.changes(), p.paging("shifts")
+	param(p, "router", &q.Router, parseText)
 	err := p.done()
 	if err != nil {
 		return nil, err
@@ -62,11 +64,11 @@ func (s *Site) whatIf(r *http.Request) (*whatIfView, error) {
 	q.Limit = page.Offset + page.Limit
 	return simulated(s, func() (*whatIfView, error) {
 		rows := &rowsFrom{offset: page.Offset}
-		summary, err := whatif.Run(r.Context(), q, snapshot.RIB{RIB: s.RIB}, rows)
+		summary, err := whatif.Run(r.Context(), q, snapshot.RIB{RIB: cmp.Or(s.RIB, lpm.NewRIB())}, rows)
 		if err != nil {
 			return nil, badRequest(err)
 		}
-		return &whatIfView{summary, append([]whatif.Row{}, rows.kept...), page.Of(summary.Changes), summary.Warnings}, nil
+		return &whatIfView{summary, append([]whatif.Row{}, rows.kept...), page.Of(summary.Changes), append(s.RPKIWarnings(s.RoutesTime()), summary.Warnings...)}, nil
 	})
 }
 

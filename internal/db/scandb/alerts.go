@@ -12,7 +12,8 @@ import (
 	"github.com/bgpscope/bgpscope/internal/db/database"
 )
 
-// An Alert is an incident as the person on call sees it. Its watched prefixes come before the others.
+// An Alert is an incident as the person on call sees it. Its watched prefixes,
+// or those that [Query.Overlaps] chose, come before the others.
 type Alert struct {
 	anomaly.Incident
 	// Watched is how many of its prefixes fall under its rules.
@@ -25,6 +26,9 @@ type Alert struct {
 // Alerts returns the incidents that q chooses, highest score first.
 func (s *Store) Alerts(ctx context.Context, q Query) (alerts []Alert, err error) {
 	err = s.db.View(ctx, func(tx *sql.Tx) error {
+		if err := q.resolve(ctx, tx); err != nil {
+			return err
+		}
 		condition, args := q.where()
 		incidents, err := readIncidents(ctx, tx, q, condition, args)
 		if err != nil {
@@ -54,20 +58,14 @@ func (s *Store) Alert(ctx context.Context, id int64) (Alert, error) {
 	return found[0], nil
 }
 
-// PrefixPage returns a page of an alert's prefixes, in its order.
-func (s *Store) PrefixPage(ctx context.Context, a Alert, limit, offset int) (page []anomaly.Affected, err error) {
-	err = s.db.View(ctx, func(tx *sql.Tx) error {
-		err := a.complete(ctx, tx, Query{MaxPrefixes: limit, PrefixOffset: offset})
-		page = a.Prefixes
-		return err
-	})
-	return page, err
-}
-
 func (a *Alert) complete(ctx context.Context, tx *sql.Tx, q Query) error {
 	watched, err := watchedPrefixes(ctx, tx, a.ID, a.Rules)
 	if a.Watched = len(watched); err == nil && q.MaxPrefixes >= 0 {
-		a.Prefixes, err = readPrefixes(ctx, tx, a.ID, q, watched)
+		first := watched
+		if q.Overlaps.IsValid() {
+			first = q.overlapping[a.ID]
+		}
+		a.Prefixes, err = readPrefixes(ctx, tx, a.ID, q, first)
 	}
 	if err == nil && q.Stories {
 		a.Actions, err = readActions(ctx, tx, a.ID)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"database/sql"
+	"maps"
 	"net/netip"
 	"slices"
 	"strings"
@@ -27,11 +28,20 @@ type Query struct {
 	Watched      bool     // it falls under a watchlist rule
 	Groups       []string // of one of these groups
 
+	ActiveSince time.Time    // last seen at or after this time, or still open
+	BeganSince  time.Time    // first seen at or after this time
+	Overlaps    netip.Prefix // one of its prefixes lies in this one, or holds it
+
+	// WatchedFirst puts the incidents that fall under a watchlist rule before all others.
+	WatchedFirst bool
+
 	Limit, Offset int
 	// MaxPrefixes and PrefixOffset page each incident's prefixes. A negative MaxPrefixes lists none.
 	MaxPrefixes, PrefixOffset int
 	// Stories asks for the sample paths and timelines.
 	Stories bool
+
+	overlapping map[int64][]netip.Prefix // what Overlaps chooses of each incident, once it is resolved
 }
 
 func (q Query) where() (condition string, args []any) {
@@ -43,6 +53,9 @@ func (q Query) where() (condition string, args []any) {
 	}
 	add(q.IDs != nil, `id IN (SELECT value FROM json_each(?))`, database.ListToJSON(q.IDs))
 	add(!q.Since.IsZero(), `last_seen >= ?`, q.Since.Unix())
+	add(!q.ActiveSince.IsZero(), `(last_seen >= ? OR state = 'open')`, q.ActiveSince.Unix())
+	add(!q.BeganSince.IsZero(), `first_seen >= ?`, q.BeganSince.Unix())
+	add(q.Overlaps.IsValid(), `id IN (SELECT value FROM json_each(?))`, database.ListToJSON(slices.Collect(maps.Keys(q.overlapping))))
 	add(!q.Until.IsZero(), `first_seen < ?`, q.Until.Unix())
 	add(q.MinSeverity > anomaly.Info, `severity >= ?`, int64(q.MinSeverity))
 	add(len(q.Kinds) > 0, `kind IN (SELECT value FROM json_each(?))`, database.ListToJSON(q.Kinds))
@@ -62,6 +75,9 @@ func (q Query) where() (condition string, args []any) {
 
 // Incidents returns the incidents that q chooses, highest score first.
 func (s *Store) Incidents(ctx context.Context, q Query) ([]anomaly.Incident, error) {
+	if err := q.resolve(ctx, s.db); err != nil {
+		return nil, err
+	}
 	condition, args := q.where()
 	return s.collect(ctx, q, condition, args)
 }
@@ -77,6 +93,9 @@ func (s *Store) Incident(ctx context.Context, id int64) (anomaly.Incident, error
 
 // Count returns how many incidents of each severity q chooses, whatever its limit and offset.
 func (s *Store) Count(ctx context.Context, q Query) (map[anomaly.Severity]int, error) {
+	if err := q.resolve(ctx, s.db); err != nil {
+		return nil, err
+	}
 	counts := map[anomaly.Severity]int{}
 	condition, args := q.where()
 	err := database.Each(ctx, s.db, `SELECT severity, count(*) FROM incidents WHERE `+condition+` GROUP BY severity`, args, func(rows *sql.Rows) error {
@@ -105,10 +124,14 @@ func (s *Store) collect(ctx context.Context, q Query, condition string, args []a
 
 // readIncidents leaves out their prefixes.
 func readIncidents(ctx context.Context, tx *sql.Tx, q Query, condition string, args []any) ([]anomaly.Incident, error) {
+	order := `score DESC, first_seen, id`
+	if q.WatchedFirst {
+		order = `rules = '[]', ` + order
+	}
 	query := `SELECT id, kind, severity, score, state, coalesce(suspect_asn, 0), first_seen, last_seen, peers, prefix_count, acknowledged,
 			summary, evidence, rules, (SELECT json_group_array(asn) FROM incident_victims WHERE incident_id = id),
 			coalesce((SELECT story FROM incident_stories WHERE ? AND incident_id = id), 'null')
-		FROM incidents WHERE ` + condition + ` ORDER BY score DESC, first_seen, id LIMIT ? OFFSET ?`
+		FROM incidents WHERE ` + condition + ` ORDER BY ` + order + ` LIMIT ? OFFSET ?`
 	return database.Select(ctx, tx, query, slices.Concat([]any{q.Stories}, args, []any{orNoLimit(q.Limit), q.Offset}), func(i *anomaly.Incident) []any {
 		i.Prefixes = []anomaly.Affected{}
 		return []any{&i.ID, &i.Kind, &i.Severity, &i.Score, &i.State, &i.Suspect, database.Time(&i.FirstSeen), database.Time(&i.LastSeen), &i.Peers,

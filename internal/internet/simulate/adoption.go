@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -37,6 +38,34 @@ func ParseAdopters(s string) (Adopters, error) {
 	return Adopters{Share: percent / 100}, nil
 }
 
+// adopterWord matches one item of a list, which may have a space in it: "AS 3356", "30 %".
+var adopterWord = regexp.MustCompile(`(?i:AS\s+)?[^\s,]+(?:\s+%)?`)
+
+// ParseAdopterList reads ASNs and shares, with commas or spaces between them.
+func ParseAdopterList(s string) (all Adopters, _ error) {
+	for _, word := range adopterWord.FindAllString(s, -1) {
+		more, err := ParseAdopters(strings.Join(strings.Fields(word), ""))
+		if err != nil {
+			return all, err
+		}
+		all = all.Union(more)
+	}
+	return all, nil
+}
+
+// AdopterListDoubt returns a sentence about the first number in a list that may be a share without its sign, or "".
+func AdopterListDoubt(s string) string {
+	for _, word := range adopterWord.FindAllString(s, -1) {
+		if n, err := strconv.Atoi(word); err == nil && n <= 100 {
+			return fmt.Sprintf("%d alone stands for AS%[1]d; write %[1]d%% for a share of all ASes, or AS%[1]d for that network", n)
+		}
+	}
+	return ""
+}
+
+// isDrawn reports whether chance decides who is among them.
+func (a Adopters) isDrawn(order Order) bool { return a.Share > 0 && a.Share < 1 && !order.LargestFirst }
+
 // Union returns the ASes that are among a or b.
 func (a Adopters) Union(b Adopters) Adopters {
 	return Adopters{slices.Concat(a.ASNs, b.ASNs), max(a.Share, b.Share)}
@@ -49,6 +78,8 @@ func (a Adopters) IsZero() bool { return len(a.ASNs) == 0 && a.Share == 0 }
 type Order struct {
 	LargestFirst bool   // by the number of customers; otherwise at random
 	Seed         uint64 // for the random order
+
+	draw uint64 // which of the seed's orders
 }
 
 func (o Order) of(g *asgraph.Graph) []internet.Node {
@@ -56,7 +87,7 @@ func (o Order) of(g *asgraph.Graph) []internet.Node {
 	for n := range nodes {
 		nodes[n] = internet.Node(n)
 	}
-	rand.New(rand.NewPCG(o.Seed, 0)).Shuffle(len(nodes), func(i, j int) { nodes[i], nodes[j] = nodes[j], nodes[i] })
+	rand.New(rand.NewPCG(o.Seed, o.draw)).Shuffle(len(nodes), func(i, j int) { nodes[i], nodes[j] = nodes[j], nodes[i] })
 	if o.LargestFirst {
 		sortBySize(g, nodes)
 	}

@@ -26,6 +26,8 @@ type Capture struct {
 	// Deflected counts the captured ASes that do not hold the bad route, but
 	// hand their packets to an AS that does.
 	Deflected int
+	// Spread is set where [Draws.Run] had shares to draw. The rest is then the median draw.
+	Spread *Spread
 
 	model  internet.Model
 	tables internet.Tables
@@ -49,16 +51,13 @@ type contest struct {
 
 func (c contest) run(m internet.Model) *Capture {
 	result := &Capture{model: m, contest: c, tables: newTables(m, len(c.prefixes))}
-	count := func(t ties) int {
-		propagateFor(result.tables, c.prefixes, func(at internet.Delivery) bool { return at == c.bad }, t)
-		return result.count()
-	}
-	lost, won := count(losesAll), count(winsAll)
-	result.Captured = newShare(count(byNeighbor), lost, won, m.Graph.Len()-len(c.parties)) // last, so that its routes stay
+	lost, won := result.count(losesAll), result.count(winsAll)
+	result.Captured = newShare(result.count(byNeighbor), lost, won, m.Graph.Len()-len(c.parties)) // last, so that its routes stay
 	return result
 }
 
-func (c *Capture) count() (captured int) {
+func (c *Capture) count(t ties) (captured int) {
+	propagateFor(c.tables, c.prefixes, func(at internet.Delivery) bool { return at == c.bad }, t)
 	c.Safe, c.Unreachable, c.Deflected = 0, 0, 0
 	for n := range internet.Node(c.model.Graph.Len()) {
 		switch at, delivered := c.tables.Deliver(n); {
@@ -110,7 +109,17 @@ func (c *Capture) Largest(limit int) []ASFate {
 // An Attack is a [Hijack] or a [Leak].
 type Attack interface {
 	Run(internet.Model) (*Capture, error)
+	contest(internet.Model) (*contest, error)
 	withAdoption(defense Defense, share float64) Attack
+	withDraw(draw uint64) (_ Attack, matters bool)
+}
+
+func runOnce(m internet.Model, attack Attack) (*Capture, error) {
+	c, err := attack.contest(m)
+	if err != nil {
+		return nil, err
+	}
+	return c.run(m), nil
 }
 
 // SweepPoint is the outcome at one level of adoption.
@@ -121,12 +130,12 @@ type SweepPoint struct {
 
 // Sweep runs an attack with a defence at 0%, 10% and so on up to all ASes,
 // besides those that the attack lists.
-func Sweep(ctx context.Context, m internet.Model, attack Attack, defense Defense) ([]SweepPoint, error) {
+func (d Draws) Sweep(ctx context.Context, m internet.Model, attack Attack, defense Defense) ([]SweepPoint, error) {
 	const steps = 10
 	var points []SweepPoint
 	for step := 0; step <= steps && ctx.Err() == nil; step++ {
 		adoption := float64(step) / steps
-		capture, err := attack.withAdoption(defense, adoption).Run(m)
+		capture, err := d.Run(ctx, m, attack.withAdoption(defense, adoption))
 		if err != nil {
 			return nil, err
 		}

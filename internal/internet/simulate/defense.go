@@ -35,6 +35,10 @@ func (d *Defenses) Adopters(defense Defense) *Adopters {
 	return map[Defense]*Adopters{ROV: &d.ROV, ASPA: &d.ASPA, CustomerFilter: &d.Filter}[defense]
 }
 
+func (d *Defenses) isDrawn() bool {
+	return d.ROV.isDrawn(d.Order) || d.ASPA.isDrawn(d.Order) || d.Filter.isDrawn(d.Order)
+}
+
 // A guard is the defences as they stand between a bad route to the victim's addresses and each AS.
 type guard struct {
 	graph                  *asgraph.Graph

@@ -63,7 +63,9 @@ type Hijack struct {
 }
 
 // Run says who is captured. An AS that the graph lacks gives an [*internet.UnknownASError].
-func (h Hijack) Run(m internet.Model) (*Capture, error) {
+func (h Hijack) Run(m internet.Model) (*Capture, error) { return runOnce(m, h) }
+
+func (h Hijack) contest(m internet.Model) (*contest, error) {
 	parties, err := m.Nodes(h.Victim, h.Attacker)
 	if err = cmp.Or(h.check(), err); err != nil {
 		return nil, err
@@ -74,7 +76,7 @@ func (h Hijack) Run(m internet.Model) (*Capture, error) {
 		return nil, err
 	}
 	good := internet.Announcement{Origin: victim}
-	c := contest{prefixes: [][]internet.Announcement{{bad, good}}, parties: parties}
+	c := &contest{prefixes: [][]internet.Announcement{{bad, good}}, parties: parties}
 	if h.Type.isMoreSpecific() {
 		if cmp.Or(h.Answer, NoAnswer) == NoAnswer {
 			c.prefixes[0] = c.prefixes[0][:1]
@@ -89,7 +91,7 @@ func (h Hijack) Run(m internet.Model) (*Capture, error) {
 		good.Filter = func(o internet.Offer) bool { return o.To != attacker && !refusing.has(o.To) }
 		c.prefixes, c.bad.Table = slices.Insert(c.prefixes, 0, []internet.Announcement{good}), 1
 	}
-	return c.run(m), nil
+	return c, nil
 }
 
 // Squat is Run for addresses that nobody else announces. It reads only Attacker, Via and Defenses.Immune.
@@ -150,6 +152,11 @@ func (h Hijack) IsRPKIInvalid() bool {
 func (h Hijack) withAdoption(defense Defense, share float64) Attack {
 	h.Defenses.Adopters(defense).Share = share
 	return h
+}
+
+func (h Hijack) withDraw(draw uint64) (_ Attack, matters bool) {
+	h.Defenses.Order.draw = draw
+	return h, h.Defenses.isDrawn() || h.DropAnswer.isDrawn(h.Defenses.Order)
 }
 
 // neighborsAmong returns the nodes of asns, each of which must be a neighbour of as.

@@ -138,7 +138,7 @@ func TestASPAAgreesWithTheValidator(t *testing.T) {
 }
 
 func TestSweepRunsFromNoDefenceToFull(t *testing.T) {
-	points, err := Sweep(t.Context(), modelOf(t, triangle), Hijack{Victim: 10, Attacker: 20, Type: MoreSpecific}, ROV)
+	points, err := DefaultDraws.Sweep(t.Context(), modelOf(t, triangle), Hijack{Victim: 10, Attacker: 20, Type: MoreSpecific}, ROV)
 	if err != nil || len(points) != 11 || points[0].Captured.Count != 6 || points[10].Captured.Count != 0 {
 		t.Errorf("got %+v, %v", points, err)
 	}

@@ -22,7 +22,9 @@ type Leak struct {
 
 // Run says whose packets take the leaked route. The leaker's customers are
 // entitled to it, and are not counted as captured for hearing it directly.
-func (l Leak) Run(m internet.Model) (*Capture, error) {
+func (l Leak) Run(m internet.Model) (*Capture, error) { return runOnce(m, l) }
+
+func (l Leak) contest(m internet.Model) (*contest, error) {
 	parties, err := m.Nodes(l.Victim, l.Leaker)
 	if err != nil {
 		return nil, err
@@ -41,7 +43,7 @@ func (l Leak) Run(m internet.Model) (*Capture, error) {
 	toCustomers := internet.Announcement{Origin: leaker, Tail: tail, Filter: func(o internet.Offer) bool {
 		return o.From != leaker || o.Relation == asgraph.Provider
 	}}
-	return contest{prefixes: [][]internet.Announcement{{leaked, toCustomers, {Origin: victim}}}, parties: parties}.run(m), nil
+	return &contest{prefixes: [][]internet.Announcement{{leaked, toCustomers, {Origin: victim}}}, parties: parties}, nil
 }
 
 func (l Leak) route(m internet.Model, victim, leaker internet.Node) ([]internet.Node, error) {
@@ -65,4 +67,9 @@ func (l Leak) route(m internet.Model, victim, leaker internet.Node) ([]internet.
 func (l Leak) withAdoption(defense Defense, share float64) Attack {
 	l.Defenses.Adopters(defense).Share = share
 	return l
+}
+
+func (l Leak) withDraw(draw uint64) (_ Attack, matters bool) {
+	l.Defenses.Order.draw = draw
+	return l, l.Defenses.isDrawn()
 }

@@ -48,6 +48,9 @@ func (n Narrator) Course(i anomaly.Incident, latest time.Time) *Course {
 	points, bands := i.Story.Timeline, n.bands(i)
 	c := &Course{Before: n.before(bands), Moments: n.moments(i, bands)}
 	timeline := chart.Timeline{Description: "How many peers followed each origin over time", First: points[0].Time, Last: points[len(points)-1].Time}
+	if end := c.Moments[len(c.Moments)-1].Time; end.After(timeline.Last) {
+		timeline.Last = end
+	}
 	if i.State == anomaly.Open && latest.After(timeline.Last) {
 		timeline.Last = timeline.Last.Add(min(latest.Sub(timeline.Last), max(timeline.Last.Sub(timeline.First), settling)))
 	}
@@ -57,7 +60,7 @@ func (n Narrator) Course(i anomaly.Incident, latest time.Time) *Course {
 	for _, m := range c.Moments {
 		timeline.Marks = append(timeline.Marks, m.Time)
 	}
-	c.Picture = timeline.SVG()
+	c.Picture = timeline.HTML()
 	return c
 }
 
@@ -74,7 +77,7 @@ func (n Narrator) bands(i anomaly.Incident) (bands []*band) {
 	}
 	bands = joinAlike(bands)
 	for _, s := range bands {
-		s.Title, s.Detail = n.Label(s.origin), phrase.List(s.prefixes, 2)
+		s.Title, s.Detail = n.Label(s.origin), s.list()
 		if s.Role == chart.Suspect && i.Suspect != 0 && s.origin != i.Suspect {
 			s.Title = fmt.Sprintf("%s by way of %v", s.Title, i.Suspect)
 		}
@@ -112,6 +115,12 @@ func (s *band) runsLike(other *band) bool {
 		!slices.ContainsFunc(s.Steps, differs) && !slices.ContainsFunc(other.Steps, differs)
 }
 
+// list names all its prefixes, which are few.
+func (s *band) list() string {
+	last := len(s.prefixes) - 1
+	return strings.TrimPrefix(fmt.Sprint(phrase.List(s.prefixes[:last], last), " and ", s.prefixes[last]), " and ")
+}
+
 func (s *band) start() time.Time { return s.Steps[0].Time }
 
 // spread returns the most peers that the band had soon after its start, and how long that took.
@@ -127,7 +136,7 @@ func (s *band) spread() (peers int, took time.Duration) {
 func (n Narrator) before(bands []*band) string {
 	for _, s := range bands {
 		if s.Baseline && s.Role == chart.Victim {
-			return fmt.Sprintf("%s announces %s%s.", n.Label(s.origin), phrase.List(s.prefixes, 2), sizeOf(s.prefixes))
+			return fmt.Sprintf("%s announces %s%s.", n.Label(s.origin), s.list(), sizeOf(s.prefixes))
 		}
 	}
 	return ""
@@ -151,10 +160,8 @@ func (n Narrator) moments(i anomaly.Incident, bands []*band) (moments []Moment) 
 			moments = append(moments, Moment{s.start(), n.answer(s, bad)})
 		}
 	}
-	if end := bad.Steps[len(bad.Steps)-1]; end.Count == 0 {
-		lasted := phrase.Duration(max(end.Time.Sub(bad.start()), time.Second))
-		moments = append(moments, Moment{end.Time, fmt.Sprintf("The last peer drops the suspect route, %s after it appeared.", lasted)})
-	}
+	moments = append(moments, ending(i, bad)...)
+	slices.SortStableFunc(moments, func(a, b Moment) int { return a.Time.Compare(b.Time) })
 	return moments
 }
 
@@ -181,7 +188,7 @@ func (n Narrator) opening(i anomaly.Incident, bad *band) string {
 
 func (n Narrator) answer(s, bad *band) string {
 	peers, took := s.spread()
-	who, what := cmp.Or(n.Name(s.origin), s.origin.String()), strings.Replace(phrase.List(s.prefixes, 2), ", ", " and ", 1)
+	who, what := cmp.Or(n.Name(s.origin), s.origin.String()), s.list()
 	switch contested := bad.prefixes[0]; {
 	case s.prefixes[0].Bits() > contested.Bits():
 		return fmt.Sprintf("%s announces %s. Smaller blocks win, and these reach %s.", who, what, phrase.Plural(peers, "peer"))

@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/url"
-	"strconv"
+	"net/netip"
+	"slices"
+	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/db/scandb"
 	"github.com/bgpscope/bgpscope/internal/present/advice"
 	"github.com/bgpscope/bgpscope/internal/present/impact"
@@ -26,8 +28,11 @@ type List struct {
 
 // List returns a page of the incidents that q chooses.
 func (r *Reader) List(ctx context.Context, q scandb.Query, page Paging) (*List, error) {
+	if r.Store == nil {
+		return &List{[]scandb.Alert{}, map[anomaly.Severity]int{}, page}, nil
+	}
 	q.Limit, q.Offset = page.Limit, page.Offset
-	incidents, err := r.tables().Alerts(ctx, q)
+	incidents, err := r.alerts(ctx, q)
 	if err != nil {
 		return nil, err
 	}
@@ -42,12 +47,16 @@ func (r *Reader) List(ctx context.Context, q scandb.Query, page Paging) (*List, 
 // An Incident is one incident with its story, and one page of its prefixes.
 type Incident struct {
 	scandb.Alert
-	Headline  string        `json:"headline"`
-	Lead      string        `json:"lead,omitzero"`
-	NextSteps []advice.Step `json:"next_steps,omitempty"`
-	Impact    impact.Impact `json:"impact,omitzero"`
-	Page      Paging        `json:"page"`
+	Headline  string           `json:"headline"`
+	Lead      string           `json:"lead,omitzero"`
+	NextSteps []advice.Step    `json:"next_steps,omitempty"`
+	Impact    impact.Impact    `json:"impact,omitzero"`
+	Event     *narrative.Event `json:"event,omitempty"`
+	SameEvent []scandb.Alert   `json:"same_event,omitempty"`
+	Warnings  []string         `json:"warnings,omitempty"`
+	Page      Paging           `json:"page"`
 
+	Search string            `json:"-"`
 	Course *narrative.Course `json:"-"`
 	Paths  *narrative.Paths  `json:"-"`
 }
@@ -55,70 +64,63 @@ type Incident struct {
 // Introduction returns the paragraphs under the headline.
 func (v *Incident) Introduction() []string { return narrative.Introduction(v.Incident) }
 
-// Incident returns an incident with a page of its prefixes.
-func (r *Reader) Incident(ctx context.Context, id int64, page Paging) (*Incident, error) {
-	found, err := r.tables().Alerts(ctx, scandb.Query{IDs: []int64{id}, Stories: true, MaxPrefixes: reportPrefixes})
+// Incident returns an incident with a page of its prefixes: of all, or of those that a search finds.
+func (r *Reader) Incident(ctx context.Context, id int64, search string, page Paging) (*Incident, error) {
+	found, err := r.alerts(ctx, scandb.Query{IDs: []int64{id}, Stories: true})
 	if err != nil {
 		return nil, err
 	}
 	if len(found) == 0 {
 		return nil, fmt.Errorf("%w %d; it may have been pruned", ErrNoIncident, id)
 	}
-	// A prefix has a row for each origin, so there may be more rows than the incident has prefixes.
-	rows, err := scandb.CountAffected(ctx, r.db, id)
-	if err != nil {
-		return nil, err
-	}
 	latest, err := r.Store.Latest(ctx)
 	if err != nil {
 		return nil, err
 	}
-	i := found[0].Incident
-	v := &Incident{Alert: found[0], Lead: advice.Lead(found[0]), NextSteps: advice.Steps(found[0], r.Data), Headline: r.Headline(i), Page: page.Of(rows), Course: r.Course(i, latest), Paths: r.Paths(i)}
-	if v.Prefixes, err = r.tables().PrefixPage(ctx, v.Alert, page.Limit, page.Offset); err != nil {
+	alert, i := found[0], found[0].Incident
+	v := &Incident{
+		Alert: alert, Headline: r.Headline(i), Lead: advice.Lead(alert), NextSteps: advice.Steps(alert, r.Data), Warnings: r.RPKIWarnings(i.LastSeen),
+		Event: r.Event(i, latest), Course: r.Course(i, latest), Paths: r.Paths(i), Search: search,
+	}
+	v.Prefixes, v.Page = PageOf(r.search(i.Prefixes, search), page)
+	if v.SameEvent, err = r.sameEvent(ctx, i); err != nil {
 		return nil, err
 	}
-	v.Impact, err = impact.Assess(v.Incident, r.Data, r.Network)
+	v.Impact, err = impact.Assess(i, r.Data, r.Network)
 	return v, err
 }
 
-// Paging is which part of a list an answer holds.
-type Paging struct {
-	Total    int    `json:"total"`
-	Offset   int    `json:"offset"`
-	Limit    int    `json:"limit"`
-	Previous string `json:"previous,omitempty"`
-	Next     string `json:"next,omitempty"`
-
-	URL url.URL `json:"-"` // of the list, for the links to other pages
-}
-
-// Of returns the paging of a list of that length.
-func (p Paging) Of(total int) Paging {
-	p.Total = total
-	if p.Offset > 0 {
-		p.Previous = p.link(max(min(p.Offset, total)-p.Limit, 0))
+// search returns the rows that overlap a prefix or an address, or that involve an AS, given by its number or its name.
+func (r *Reader) search(rows []anomaly.Affected, text string) []anomaly.Affected {
+	if text == "" {
+		return rows
 	}
-	if p.Last() < total {
-		p.Next = p.link(p.Last())
+	var prefix netip.Prefix
+	ases := map[bgp.ASN]bool{}
+	if asn, err := bgp.ParseASN(text); err == nil {
+		ases[asn] = true
+	} else if prefix, err = bgp.ParsePrefix(text); err != nil {
+		for _, match := range r.Search(text) {
+			ases[match.ASN] = true
+		}
 	}
-	return p
+	return slices.DeleteFunc(slices.Clone(rows), func(a anomaly.Affected) bool {
+		return !a.Prefix.Overlaps(prefix) && !ases[a.Origin] && !slices.ContainsFunc(a.Victims, func(asn bgp.ASN) bool { return ases[asn] })
+	})
 }
 
-func (p Paging) link(offset int) string {
-	query := p.URL.Query()
-	query.Set("offset", strconv.Itoa(offset))
-	return p.URL.EscapedPath() + "?" + query.Encode()
-}
+const (
+	// eventSpan is how far apart the incidents of one event may begin.
+	eventSpan = 15 * time.Minute
+	// maxNeighbors is how many of the incidents in that span are looked at, the highest score first.
+	maxNeighbors = 1000
+)
 
-// First returns the position of the first row, counted from 1.
-func (p Paging) First() int { return min(p.Offset+1, p.Total) }
-
-// Last returns the position of the last row.
-func (p Paging) Last() int { return min(p.Offset+p.Limit, p.Total) }
-
-// PageOf returns the rows of a list that p chooses, never nil.
-func PageOf[T any](list []T, p Paging) ([]T, Paging) {
-	p = p.Of(len(list))
-	return append([]T{}, list[min(p.Offset, len(list)):p.Last()]...), p
+func (r *Reader) sameEvent(ctx context.Context, i anomaly.Incident) ([]scandb.Alert, error) {
+	near, err := r.alerts(ctx, scandb.Query{BeganSince: i.FirstSeen.Add(-eventSpan), Until: i.FirstSeen.Add(eventSpan), Stories: true, MaxPrefixes: 1, Limit: maxNeighbors})
+	near = slices.DeleteFunc(near, func(other scandb.Alert) bool { return other.ID == i.ID || !narrative.SameEvent(i, other.Incident) })
+	for n := range near {
+		near[n].Story = nil
+	}
+	return near, err
 }

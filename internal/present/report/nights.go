@@ -52,6 +52,9 @@ type Strip struct {
 // Nights returns the newest nights or, if until is not among those, the ones that end a little after it.
 func (r *Reader) Nights(ctx context.Context, until time.Time) (_ *Strip, err error) {
 	st := &Strip{Nights: []Night{}}
+	if r.Store == nil {
+		return st, nil
+	}
 	if st.Latest, err = r.Store.Latest(ctx); err != nil {
 		return nil, err
 	}
@@ -68,7 +71,7 @@ func (r *Reader) Nights(ctx context.Context, until time.Time) (_ *Strip, err err
 	}
 	slices.Reverse(st.Nights)
 	for _, add := range []func(context.Context, *database.DB) error{st.addFiles, st.addCollectors, st.addIncidents} {
-		if err := add(ctx, r.db); err != nil {
+		if err := add(ctx, r.tables().DB()); err != nil {
 			return nil, err
 		}
 	}
@@ -78,10 +81,30 @@ func (r *Reader) Nights(ctx context.Context, until time.Time) (_ *Strip, err err
 	return st, nil
 }
 
+// LastNight returns the last day that has data, or zero. If the data stops within that day, as when
+// a file reaches a little past midnight, it returns the day before, provided that more of it was searched.
+func (r *Reader) LastNight(ctx context.Context) (time.Time, error) {
+	latest, err := r.Store.Latest(ctx)
+	if err != nil || latest.IsZero() {
+		return latest, err
+	}
+	st, err := r.Nights(ctx, latest)
+	if err != nil {
+		return latest, err
+	}
+	day := latest.UTC().Truncate(coverage.Day)
+	last, before := st.find(day), st.find(day.Add(-coverage.Day))
+	isOver := day.Add(coverage.Day).Sub(latest) <= longestPause || slices.ContainsFunc(last.Collectors, func(c coverage.Night) bool { return c.Finished && c.HasData() })
+	if !isOver && !before.Baseline && before.scanned > last.scanned {
+		return before.Day, nil
+	}
+	return day, nil
+}
+
 // knownDays returns the first and last day of the data, or zeros. Where a nightly
 // job has been at work lately the last is yesterday, so that its silence shows.
 func (r *Reader) knownDays(ctx context.Context) (first, last time.Time, _ error) {
-	first, last, nightly, err := coverage.Bounds(ctx, r.db)
+	first, last, nightly, err := coverage.Bounds(ctx, r.tables().DB())
 	if err != nil || first.IsZero() {
 		return first, last, err
 	}

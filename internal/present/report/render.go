@@ -7,8 +7,11 @@ import (
 	"encoding/base64"
 	"fmt"
 	"html/template"
+	"regexp"
 	"strings"
 	"time"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
@@ -46,9 +49,21 @@ func Layout(sources *Sources, inFile map[int64]bool) *template.Template {
 		"site":        func() *Sources { return sources },
 		"served":      func() bool { return inFile == nil },
 		"incidentURL": incidentURL,
-		"style":       func() template.CSS { return template.CSS(styleSheet) },
-		"policy":      func() string { return ContentPolicy },
+		"linkMore": func(url, text string) template.HTML {
+			if inFile != nil {
+				url = ""
+			}
+			return linkMore(url, text)
+		},
+		"style":  func() template.CSS { return template.CSS(styleSheet) },
+		"policy": func() string { return ContentPolicy },
 	}).ParseFS(templates, "templates/*.html"))
+}
+
+// few is the first of some ASes.
+type few struct {
+	ASNs []bgp.ASN
+	Cut
 }
 
 // Render returns a whole page, so that a failure leaves no half of one. Control characters in its texts are spelled out.
@@ -58,8 +73,36 @@ func Render(page *template.Template, data any) ([]byte, error) {
 	return phrase.SafePage(b.Bytes()), err
 }
 
+var morePattern = regexp.MustCompile(`\band [\d,]+ more\b`)
+
+// linkMore makes a link of each "and N more" in a sentence, unless url is empty.
+func linkMore(url, text string) template.HTML {
+	text = template.HTMLEscapeString(text)
+	if url != "" {
+		text = morePattern.ReplaceAllStringFunc(text, func(more string) string {
+			return fmt.Sprintf(`<a href="%s">%s</a>`, template.HTMLEscapeString(url), more)
+		})
+	}
+	return template.HTML(text)
+}
+
+// Sentence turns the words of an error or a warning into a sentence. One that starts with a file's name keeps its case.
+func Sentence(words string) string {
+	if word, _, _ := strings.Cut(words, " "); word != "" && !strings.ContainsAny(strings.TrimSuffix(word, "."), "./") {
+		first, size := utf8.DecodeRuneInString(words)
+		words = string(unicode.ToUpper(first)) + words[size:]
+	}
+	if strings.HasSuffix(words, ".") || strings.HasSuffix(strings.TrimSuffix(words, ")"), "?") {
+		return words
+	}
+	return words + "."
+}
+
 var wordFuncs = template.FuncMap{
 	"count":    phrase.Count[int],
+	"count64":  phrase.Count[uint64],
+	"percent":  phrase.Percent[int],
+	"sentence": Sentence,
 	"plural":   phrase.Plural[int],
 	"plural64": phrase.Plural[uint64],
 	"share":    phrase.Share,
@@ -67,6 +110,10 @@ var wordFuncs = template.FuncMap{
 	"between":  func(from, to time.Time) string { return phrase.Duration(to.Sub(from)) },
 	"minus":    func(a, b int) int { return a - b },
 	"number":   func(asn bgp.ASN) uint32 { return uint32(asn) },
+	"few": func(asns []bgp.ASN, url string) few {
+		shown := min(len(asns), 3)
+		return few{asns[:shown], Cut{shown, len(asns) - shown, url}}
+	},
 	"severities": func() []anomaly.Severity {
 		return []anomaly.Severity{anomaly.High, anomaly.Medium, anomaly.Low, anomaly.Info}
 	},

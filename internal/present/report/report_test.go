@@ -41,7 +41,7 @@ func TestReportOfTheSample(t *testing.T) {
 			t.Errorf("%q in the report: %v", text, !want)
 		}
 	}
-	if _, err := r.Incident(t.Context(), 99, Paging{Limit: 1}); !errors.Is(err, ErrNoIncident) {
+	if _, err := r.Incident(t.Context(), 99, "", Paging{Limit: 1}); !errors.Is(err, ErrNoIncident) {
 		t.Errorf("incident 99: %v", err)
 	}
 }

@@ -18,17 +18,14 @@ type BarRow struct {
 	Bars          []Bar
 }
 
-const (
-	barTitle = 24
-	barPitch = 15
-)
+const barPitch = 15
 
 // Bars draws rows of horizontal bars.
 func Bars(description string, rows []BarRow) template.HTML {
 	var c canvas
-	c.openFluid("bars", description, heightOf(rows))
+	c.openStack("bars", description)
 	drawRows(&c, rows)
-	return c.close()
+	return c.closeStack()
 }
 
 // Span is a stretch of time with a title.
@@ -48,31 +45,20 @@ func Spans(description string, spans []Span) template.HTML {
 		rows[i] = BarRow{s.Title, s.Detail, []Bar{{from, max(a.x(s.Last)/100, from+.004), s.Role}}}
 	}
 	var c canvas
-	bottom := heightOf(rows)
-	c.openFluid("bars", description, bottom+tickBand)
-	a.draw(&c, 0, bottom)
+	c.openStack("bars", description)
 	drawRows(&c, rows)
-	return c.close()
-}
-
-func (r BarRow) height() int { return barTitle + len(r.Bars)*barPitch + 4 }
-
-func heightOf(rows []BarRow) (height int) {
-	for _, row := range rows {
-		height += row.height()
-	}
-	return height
+	c.addTicks(a)
+	return c.closeStack()
 }
 
 func drawRows(c *canvas, rows []BarRow) {
-	top := 0
 	for _, row := range rows {
-		c.add(`<text y="%v"><tspan class="title">%v</tspan> <tspan class="detail" dx="4">%v</tspan></text>`, top+17, row.Title, row.Detail)
+		c.addTitle(Bystander, row.Title, row.Detail)
+		c.openStrip(len(row.Bars) * barPitch)
 		for i, bar := range row.Bars {
-			y := top + barTitle + i*barPitch
-			c.add(`<g class="%v"><rect class="track" y="%v" width="100%%" height="12" rx="3"/>`, bar.Role, y)
-			c.add(`<rect class="bar" x="%v%%" y="%v" width="%v%%" height="12" rx="3"/></g>`, 100*bar.From, y, 100*(bar.To-bar.From))
+			c.add(`<g class="%v"><rect class="track" y="%v" width="100%%" height="12" rx="3"/>`, bar.Role, i*barPitch)
+			c.add(`<rect class="bar" x="%v%%" y="%v" width="%v%%" height="12" rx="3"/></g>`, 100*bar.From, i*barPitch, 100*(bar.To-bar.From))
 		}
-		top += row.height()
+		c.add(`</svg>`)
 	}
 }

@@ -87,6 +87,7 @@ func TestTimelineOfAnySpan(t *testing.T) {
 		lane := Lane{Title: awkward, Steps: []Step{{start, 3}, {end, 0}}}
 		picture := Timeline{First: start, Last: end, Lanes: []Lane{lane}, Marks: []time.Time{start, end}}.SVG()
 		checkMarkup(t, picture)
+		checkMarkup(t, Timeline{First: start, Last: end, Lanes: []Lane{lane}, Marks: []time.Time{start}}.HTML())
 		checkMarkup(t, Spans(awkward, []Span{{Title: awkward, First: start, Last: end}}))
 		if ticks := strings.Count(string(picture), `"tick"`); ticks < 1 || ticks > maxTicks {
 			t.Errorf("%v has %d ticks", span, ticks)

@@ -3,8 +3,6 @@ package chart
 import (
 	"html/template"
 	"time"
-
-	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 // Step is a count that holds from Time until the next step.
@@ -19,6 +17,7 @@ type Lane struct {
 	Role          Role
 	Baseline      bool // its first count held before the timeline begins
 	Steps         []Step
+	Unit          string // what it counts, if not peers
 }
 
 // Peak returns the highest count.
@@ -95,8 +94,13 @@ func (t Timeline) drawMarks(c *canvas, a axis, bottom int) {
 
 func (l Lane) draw(c *canvas, a axis, top, scale int) {
 	c.add(`<g class="%v"><text class="title" y="%v">%v</text>`, l.Role, top+17, l.Title)
-	c.add(`<text class="detail" y="%v">%v · up to %v</text>`, top+33, l.Detail, phrase.Plural(l.Peak(), "peer"))
-	c.add(`<svg y="%v" width="100%%" height="%v" viewBox="0 0 100 %v" preserveAspectRatio="none">`, top+laneTitle, lanePlot, scale)
+	c.add(`<text class="detail" y="%v">%v</text>`, top+33, l.caption())
+	l.drawArea(c, a, top+laneTitle, scale)
+	c.add(`</g>`)
+}
+
+func (l Lane) drawArea(c *canvas, a axis, top, scale int) {
+	c.add(`<svg y="%v" width="100%%" height="%v" viewBox="0 0 100 %v" preserveAspectRatio="none">`, top, lanePlot, scale)
 	c.add(`<rect class="track" width="100" height="%v"/><path class="area" d="M0 %[1]v`, scale)
 	for i, s := range l.Steps {
 		if i > 0 || !l.Baseline {
@@ -104,7 +108,7 @@ func (l Lane) draw(c *canvas, a axis, top, scale int) {
 		}
 		c.add(`V%v`, scale-s.Count)
 	}
-	c.add(`H100V%vZ"/></svg></g>`, scale)
+	c.add(`H100V%vZ"/></svg>`, scale)
 }
 
 const (

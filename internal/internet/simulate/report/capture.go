@@ -25,12 +25,20 @@ type captureRow struct {
 	Safe        int              `json:"safe"`
 	Unreachable int              `json:"unreachable"`
 	Shares
+	// These are absent where nothing was drawn.
+	Draws     int      `json:"draws,omitzero"`
+	DrawsMin  *int     `json:"draws_min"`
+	DrawsMax  *int     `json:"draws_max"`
+	DrawsMean *float64 `json:"draws_mean"`
 }
 
 func (p Printer) captureRow(attack simulate.Attack, c *simulate.Capture) captureRow {
 	row := captureRow{
 		Captured: c.Captured.Count, CapturedMin: c.Captured.Min, CapturedMax: c.Captured.Max,
 		Deflected: c.Deflected, Safe: c.Safe, Unreachable: c.Unreachable, Shares: p.shares(c.Captured),
+	}
+	if s := c.Spread; s != nil {
+		row.Draws, row.DrawsMin, row.DrawsMax, row.DrawsMean = s.Draws, &s.Min, &s.Max, &s.Mean
 	}
 	switch a := attack.(type) {
 	case simulate.Hijack:
@@ -61,7 +69,11 @@ func (p Printer) Capture(attack simulate.Attack, c *simulate.Capture) error {
 	}
 	facts.Add("Safe", phrase.Count(c.Safe))
 	facts.Add("No route", phrase.Count(c.Unreachable))
-	return p.paragraphs(p.heading(attack), facts.String(), tableOf(c.Largest(shownASes), p.fateColumns("LARGEST ASES")...))
+	heading := p.heading(attack)
+	if c.Spread != nil {
+		heading += fmt.Sprintf("\nIt captures %v.\nThe median draw:", c.Spread)
+	}
+	return p.paragraphs(heading, facts.String(), tableOf(c.Largest(shownASes), p.fateColumns("LARGEST ASES")...))
 }
 
 // Fates prints what becomes of single ASes.
@@ -86,7 +98,12 @@ func (p Printer) Sweep(attack simulate.Attack, defense simulate.Defense, points 
 		columns := slices.Insert(shareColumns("CAPTURED", func(s simulate.SweepPoint) simulate.Share { return s.Captured }), 0,
 			output.Column[simulate.SweepPoint]{Header: "ADOPTION", Right: true, Cell: func(s simulate.SweepPoint) string { return fmt.Sprintf("%.0f%%", 100*s.Adoption) }})
 		columns = append(columns, output.CountColumn("NO ROUTE", func(s simulate.SweepPoint) int { return s.Unreachable }))
-		return p.paragraphs(fmt.Sprintf("%s The defence is %s.", p.heading(attack), defense), tableOf(points, columns...))
+		heading := fmt.Sprintf("%s The defence is %s.", p.heading(attack), defense)
+		if at := slices.IndexFunc(points, func(s simulate.SweepPoint) bool { return s.Spread != nil }); at >= 0 {
+			heading += fmt.Sprintf("\nEach row is the median of %s of who defends.", phrase.Plural(points[at].Spread.Draws, "random draw"))
+			columns = append(columns, output.Column[simulate.SweepPoint]{Header: "RANGE OVER DRAWS", Cell: spreadCell})
+		}
+		return p.paragraphs(heading, tableOf(points, columns...))
 	}
 	rows := make([]captureRow, len(points))
 	for i, point := range points {
@@ -94,4 +111,11 @@ func (p Printer) Sweep(attack simulate.Attack, defense simulate.Defense, points 
 		rows[i].Defense, rows[i].Adoption = defense, &point.Adoption
 	}
 	return output.WriteAll(p.Out, p.Format, rows)
+}
+
+func spreadCell(s simulate.SweepPoint) string {
+	if s.Spread == nil {
+		return "-"
+	}
+	return s.Spread.Range() + ", mean " + s.Spread.Average()
 }

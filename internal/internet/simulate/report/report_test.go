@@ -24,7 +24,7 @@ func TestEachOutcomeAsRowsAndAsATable(t *testing.T) {
 	m := internet.Model{Graph: graphtest.Parse(t, "1=2 1>8 1>5 2>9")}
 	hijack := simulate.Hijack{Victim: 8, Attacker: 9}
 	capture := must(hijack.Run(m))
-	sweep := must(simulate.Sweep(t.Context(), m, hijack, simulate.ROV))
+	sweep := must(simulate.DefaultDraws.Sweep(t.Context(), m, hijack, simulate.ROV))
 	division := must(simulate.Catchment{Sites: []simulate.Site{{AS: 8, Name: "fra"}, {AS: 9}}}.Run(t.Context(), m))
 	effect := must(simulate.Outage{FailLinks: []simulate.Pair{{1, 2}}, Origins: []bgp.ASN{8}}.Run(t.Context(), m))
 	for _, c := range []struct {

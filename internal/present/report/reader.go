@@ -1,0 +1,73 @@
+package report
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/bgpscope/bgpscope/internal/db/scandb"
+	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
+	"github.com/bgpscope/bgpscope/internal/network"
+	"github.com/bgpscope/bgpscope/internal/present/narrative"
+	"github.com/bgpscope/bgpscope/lpm"
+	"github.com/bgpscope/bgpscope/store"
+)
+
+// Sources is what a report or a site shows. Any may be left out, but a report needs DB.
+type Sources struct {
+	DB string // the database's path
+	narrative.Narrator
+	Network *network.Network
+	Routes  snapshot.Source // that RIB was read from
+	RIB     *lpm.RIB
+}
+
+// RoutesTime returns the time of the loaded routes, or zero.
+func (s *Sources) RoutesTime() time.Time {
+	if files := s.Routes.Files; s.Routes.At.IsZero() && len(files) > 0 {
+		return files[len(files)-1].Start
+	}
+	return s.Routes.At
+}
+
+// RPKIWarnings says what may be wrong with verdicts on the routes of a time.
+func (s *Sources) RPKIWarnings(routes time.Time) []string {
+	return slices.Concat(s.RPKI.AgeWarnings(routes), s.RPKI.Warnings(nil))
+}
+
+// CanAskWhatIf reports whether there are a network and routes, which routers' configurations bring with them.
+func (s *Sources) CanAskWhatIf() bool {
+	return s.Network != nil && (s.RIB != nil || s.Network.Configured())
+}
+
+// Reader gives the views of some sources. It is safe for concurrent use.
+type Reader struct {
+	Sources
+	Store *store.Store // nil without a database
+}
+
+// Open opens the database, if there is one, for reading.
+func Open(ctx context.Context, sources Sources) (_ *Reader, err error) {
+	r := &Reader{Sources: sources}
+	if r.DB != "" {
+		r.Store, err = store.Open(ctx, r.DB, store.ReadOnly)
+	}
+	return r, err
+}
+
+func (r *Reader) tables() *scandb.Store { return (*scandb.Store)(r.Store) }
+
+func (r *Reader) alerts(ctx context.Context, q scandb.Query) ([]scandb.Alert, error) {
+	if r.Store == nil {
+		return nil, nil
+	}
+	return r.tables().Alerts(ctx, q)
+}
+
+// Close closes the database.
+func (r *Reader) Close() error {
+	if r.Store == nil {
+		return nil
+	}
+	return r.Store.Close()
+}
