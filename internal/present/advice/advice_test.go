@@ -46,7 +46,7 @@ func TestSteps(t *testing.T) {
 		want  []string // in this order; or, after "!", nowhere
 	}{
 		"a tight ROA": {hijack, tight, []string{"Announce 10.0.4.0/23 and 10.0.6.0/23 from AS64500", "first add one for 10.0.4.0/23, 10.0.6.0/23",
-			"Ask AS20 to filter AS666. It passes the route on in 2 of 3 sampled paths. Contact: NOC noc@example.net +1 555 0100, Abuse abuse@example.net\n",
+			"Ask AS20 to filter AS666. It passes the route on in 66.7% of the sampled paths. Contact: NOC noc@example.net +1 555 0100, Abuse abuse@example.net\n",
 			"Ask AS21", "Ask AS666 to withdraw", "AS666 announced our 10.0.4.0/22", "the path 1 21 666.", "already make 10.0.4.0/22 from AS666 invalid", "accept 7", "!ASPA"}},
 		"a loose ROA":     {hijack, loose, []string{"Your ROAs allow that."}},
 		"no ROA":          {hijack, none, []string{"No ROA stands in the way.", "Create a ROA for 10.0.0.0/20 with origin AS64500 and maxLength 20"}},

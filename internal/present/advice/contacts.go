@@ -50,7 +50,7 @@ func (a adviser) upstreams() (steps []Step) {
 	during := a.Story.During
 	counts, upstreams := countNeighbors(during, a.Suspect, toCollector), neighbors(during, a.Suspect, toCollector)
 	for _, asn := range upstreams[:min(len(upstreams), maxUpstreams)] {
-		steps = append(steps, a.contact(asn, fmt.Sprintf("to filter %v. It %s the route on in %d of %s", a.Suspect, passes, counts[asn], phrase.Plural(len(during), "sampled path"))))
+		steps = append(steps, a.contact(asn, fmt.Sprintf("to filter %v. It %s the route on in %s of the sampled paths", a.Suspect, passes, phrase.Percent(counts[asn], len(during)))))
 	}
 	return append(steps, a.contact(a.Suspect, ask))
 }

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"net/netip"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
@@ -74,11 +75,16 @@ func (e *Event) tell(i anomaly.Incident) []string {
 	if len(e.Victims) > 0 {
 		size += " of " + phrase.Plural(len(e.Victims), "network")
 	}
-	end := fmt.Sprintf("The last ended at %s.", phrase.Time(i.LastSeen))
+	end := fmt.Sprintf("The last ended at %s.", clock(i, i.LastSeen))
 	if e.Open > 0 {
 		end = fmt.Sprintf("It goes on for %s.", phrase.Plural(e.Open, "prefix"))
 	}
-	return []string{fmt.Sprintf("It touched %s, and was at its height at %s, with %s at once.", size, phrase.Time(e.PeakTime), phrase.Count(e.Peak)), end}
+	return []string{fmt.Sprintf("It touched %s, and was at its height at %s, with %s at once.", size, clock(i, e.PeakTime), phrase.Count(e.Peak)), end}
+}
+
+// clock leaves out the date of a time on the incident's first day.
+func clock(i anomaly.Incident, t time.Time) string {
+	return strings.TrimPrefix(phrase.Time(t), i.FirstSeen.UTC().Format(time.DateOnly+" "))
 }
 
 // victimsBySize takes rows in order of prefix, so that a block is met before those inside it, which add no addresses.

@@ -27,7 +27,10 @@ func (n Narrator) Name(asn bgp.ASN) string {
 		name = holder
 	}
 	org, _ := n.Orgs.Of(asn)
-	return cmp.Or(name, org.Name, n.Orgs.ASName(asn))
+	if name = cmp.Or(name, org.Name, n.Orgs.ASName(asn)); name == asn.String() {
+		return ""
+	}
+	return name
 }
 
 // Label returns "Example (AS64500)", or the number alone.
