@@ -72,6 +72,9 @@ func incidentOf(r incident.Report, table *routes.Table) Incident {
 	}
 	if r.Story != nil {
 		i.Story = storyOf(table.Prefix(r.Story.Row), r.Story.Detail)
+		if r.IsLarge() {
+			i.Story.Arrivals = convert(nil, r.Arrivals, func(a incident.Arrival) Arrival { return Arrival{a.At.Time(), Sample(a.Sample)} })
+		}
 	}
 	return i
 }

@@ -60,6 +60,7 @@ An address other than loopback needs a token, from --token-file or $` + tokenVar
 			if site.RIB, err = site.Routes.Table(cmd.Context()); err != nil {
 				return err
 			}
+			site.Routes.Options.Warn, site.Routes.Options.Progress = nil, nil // a timeline reads the files again, and has no more to tell
 			warnAll(cmd, site.RPKI.AgeWarnings(site.RoutesTime()))
 		}
 		fmt.Fprintf(cmd.ErrOrStderr(), "Serving %s at http://%s/\n", cmp.Or(site.DB, "without a database"), listener.Addr())

@@ -96,7 +96,7 @@ func TestInChromium(t *testing.T) {
 	phone.do(chromedp.EmulateViewport(360, 740))
 
 	phone.inspect("file://"+testenv.File(t, "report.html", string(must(r.Report(t.Context(), time.Time{}, anomaly.Info)))), crowded+"/incidents/1", phone.serve(openRig(t, bare)))
-	for _, path := range []string{"/incidents/1", "/prefixes/208.65.153.0/24", "/as/174", "/ases?name=e", hijackQuery, whatIfQuery, "/"} {
+	for _, path := range []string{"/incidents/1", "/prefixes/208.65.153.0/24", "/timeline/208.65.152.0/22", "/as/174", "/ases?name=e", hijackQuery, whatIfQuery, "/"} {
 		phone.inspect(sample + path)
 	}
 	phone.findByKeyboard(sample)

@@ -32,11 +32,12 @@ func TestPages(t *testing.T) {
 		"/": {"2 incidents", "Pakistan Telecom (AS17557) announced a part of the addresses of You&lt;i&gt;Tube (AS36561)", "night partial severe"},
 		"/incidents/1": {
 			"&lt;b&gt;video&lt;/b&gt; &amp; more", "Within 49s it reaches 14 peers", "announces the same block and wins 6 peers, while the suspect keeps 8",
-			"208.65.153.0/25 and 208.65.153.128/25", "2h 14m after it appeared", `class="as suspect"`, `class="as victim"`, "Your own routers", "How far it reached",
+			"208.65.153.0/25 and 208.65.153.128/25", "2h 14m after it appeared", `class="as suspect"`, `class="as victim"`, `href="/timeline/208.65.153.0/24?owner=AS36561"`, "Your own routers", "How far it reached",
 		},
 		"/prefixes/208.65.153.0/24":         {"AS17557), suspect", "208.65.153.128/25", "still routed", "<strong>best</strong>", "lost at as-path", "1 incident"},
 		"/prefixes/208.65.153.238":          {"<h1>208.65.153.238</h1>", "208.65.152.0/22"},
 		"/prefixes/2001:db8::/32":           {"Nobody has announced it"},
+		"/timeline/208.65.153.0/24":         {"2008-02-24 18:47:57", "chart stack timeline", "208.65.153.128/25"},
 		"/as/AS36561":                       {"Upstreams", "1,024 addresses", "1 incident"},
 		"/as/64999":                         {"AS64999 is in no route", "No incidents"},
 		"/simulate/hijack":                  {`name="victim"`},

@@ -43,6 +43,7 @@ func (s *Site) Handler(access Access) http.Handler {
 	mux.Handle("GET "+apiRoot+"/nights", api(s, s.nights))
 	both(s, mux, "/incidents/{id}", "incident", s.incident)
 	both(s, mux, "/prefixes/{prefix...}", "prefix", s.prefix)
+	both(s, mux, "/timeline/{prefix...}", "timeline", s.timeline)
 	both(s, mux, "/as/{asn}", "as", s.as)
 	both(s, mux, "/ases", "ases", s.ases)
 	mux.Handle("GET /simulate/hijack", page(s, "hijack", formOf(s.hijack)))

@@ -76,6 +76,10 @@ func codeGroup(c *codec.Codec, g *incident.Group) {
 	numbers(c, &g.StoryOf, &g.Score)
 	c.Flags(&g.Accepted)
 	codec.List(c, (*[]uint64)(&g.Peers), codec.Number)
+	codec.List(c, &g.Arrivals, func(c *codec.Codec, a *incident.Arrival) {
+		codec.Number(c, &a.At)
+		codeSample(c, &a.Sample)
+	})
 	codec.List(c, &g.Rules, func(c *codec.Codec, r *incident.Rule) {
 		codec.String(c, &r.Subject)
 		codec.String(c, &r.Description)

@@ -211,9 +211,10 @@ func (t *Tracker) Widen(p *Part, peers int, total bool) {
 
 // record notes that a peer announced r, a route of p, in place of the value replaced.
 func (t *Tracker) record(p *Part, peer rib.PeerID, r *routes.Route, replaced rib.Value) {
-	// A large leak is announced over and over; reporting each time would cost more than it says.
-	if newPeer := p.Group.Peers.Add(peer); !newPeer && p.By == finding.ByHops && p.Detail == nil && !t.table.Late {
-		return
+	if p.Group.Peers.Add(peer) {
+		t.recordArrival(p, peer, r)
+	} else if p.By == finding.ByHops && p.Detail == nil && !t.table.Late {
+		return // a large leak is announced over and over; reporting each time would cost more than it says
 	}
 	p.First, p.Last = min(p.First, t.table.Now), max(p.Last, t.table.Now)
 	if p.Detail != nil {

@@ -42,6 +42,7 @@ type Group struct {
 	Parts    []*Part
 	detailed []*Part // those with a Detail
 	Peers    routes.PeerSet
+	Arrivals []Arrival
 	Rules    []Rule
 	Joined   rib.Instant // when its newest part came
 	Reported rib.Instant // when it was last reported

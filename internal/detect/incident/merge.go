@@ -104,6 +104,9 @@ func (t *Tracker) merge(g, into *Group) {
 	for peer := range g.Peers.All {
 		into.Peers.Add(peer)
 	}
+	for _, arrival := range g.Arrivals {
+		into.addArrival(arrival)
+	}
 	for _, rule := range g.Rules {
 		into.addRule(rule)
 	}

@@ -22,7 +22,7 @@ type Report struct {
 	Peers                  int
 	Prefixes, OpenPrefixes int
 	Changed                []Part // one for each prefix and origin
-	Story                  *Part  // on which the facts rest, unless its detail has been reported as it is
+	Story                  *Part  // on which the facts rest, unless there is no news of it or of the arrivals
 }
 
 // Report returns the incidents that are new or have changed since the previous report, which was at that time.
@@ -65,7 +65,7 @@ func (t *Tracker) describe(g *Group, best *Part, facts fact.List) Report {
 			r.Changed = append(r.Changed, t.joinPaths(*p))
 		}
 	}
-	if (g.StoryOf != best.Number || best.Detail.changed) && !best.Detail.Recovered {
+	if (g.StoryOf != best.Number || best.Detail.changed || g.IsLarge()) && !best.Detail.Recovered {
 		r.Story = best
 	}
 	g.StoryOf, best.Detail.changed = best.Number, false
