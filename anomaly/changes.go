@@ -72,7 +72,7 @@ func incidentOf(r incident.Report, table *routes.Table) Incident {
 	}
 	if r.Story != nil {
 		i.Story = storyOf(table.Prefix(r.Story.Row), r.Story.Detail)
-		if r.IsLarge() {
+		if r.IsLarge() && len(r.Arrivals) >= r.Peers { // some are missing if it began under the first release
 			i.Story.Arrivals = convert(nil, r.Arrivals, func(a incident.Arrival) Arrival { return Arrival{a.At.Time(), Sample(a.Sample)} })
 		}
 	}

@@ -94,7 +94,7 @@ func (k *Checkpoint) Save(whole bool) (pieces [][]byte, isWhole bool) {
 	k.saveLinks()
 	for _, g := range k.Incidents.Groups {
 		if k.whole || g.Dirty {
-			codeGroup(k.record(tagGroup), g)
+			k.codeGroup(k.record(tagGroup), g)
 		}
 		g.Dirty = false
 	}

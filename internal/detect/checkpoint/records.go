@@ -68,7 +68,7 @@ func codePair(c *codec.Codec, p *baseline.Pair) {
 	codec.Number(c, &p.Validity)
 }
 
-func codeGroup(c *codec.Codec, g *incident.Group) {
+func (k *Checkpoint) codeGroup(c *codec.Codec, g *incident.Group) {
 	codec.Number(c, &g.ID)
 	codec.String(c, &g.Kind)
 	numbers(c, &g.Suspect, &g.Victim)
@@ -76,10 +76,12 @@ func codeGroup(c *codec.Codec, g *incident.Group) {
 	numbers(c, &g.StoryOf, &g.Score)
 	c.Flags(&g.Accepted)
 	codec.List(c, (*[]uint64)(&g.Peers), codec.Number)
-	codec.List(c, &g.Arrivals, func(c *codec.Codec, a *incident.Arrival) {
-		codec.Number(c, &a.At)
-		codeSample(c, &a.Sample)
-	})
+	if k.version >= 3 {
+		codec.List(c, &g.Arrivals, func(c *codec.Codec, a *incident.Arrival) {
+			codec.Number(c, &a.At)
+			codeSample(c, &a.Sample)
+		})
+	}
 	codec.List(c, &g.Rules, func(c *codec.Codec, r *incident.Rule) {
 		codec.String(c, &r.Subject)
 		codec.String(c, &r.Description)

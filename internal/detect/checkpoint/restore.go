@@ -72,7 +72,7 @@ func (k *Checkpoint) restoreRecord(c *codec.Codec, tag uint64) {
 
 func (k *Checkpoint) restoreGroup(c *codec.Codec) {
 	g := new(incident.Group)
-	if codeGroup(c, g); k.groups[g.ID] != nil {
+	if k.codeGroup(c, g); k.groups[g.ID] != nil {
 		*k.groups[g.ID] = *g
 		return
 	}
