@@ -30,7 +30,8 @@ nearly all withdrew them), and how long announcements and blackholings last.`,
 	}
 	var (
 		opts   = churn.Options{Gap: churn.DefaultGap, StuckAfter: churn.DefaultStuckAfter}
-		format output.Format
+		layout output.Layout
+		fields []string
 	)
 	enumFlag(cmd, &opts.Only, "show", "print one table, in full", append(churn.Sections(), churn.LifetimeSections()...)...)
 	limitFlag(cmd, &opts.Top, " (default: 10, and all with --show)")
@@ -38,11 +39,15 @@ nearly all withdrew them), and how long announcements and blackholings last.`,
 	spanFlag(cmd, &opts.Interval, "interval", "the length of a row of the timeline, in whole minutes (default: to fit a screen)")
 	spanFlag(cmd, &opts.Gap, "gap", "a longer silence ends a prefix's event")
 	spanFlag(cmd, &opts.StuckAfter, "stuck-after", "how long a route must outlast the withdrawal to count as stuck")
-	formatFlag(cmd, &format)
+	formatFlag(cmd, &layout.Format)
+	listFlag(cmd, &fields, "fields", "KEY", fieldsUsage, func(key string) (string, error) { return key, nil })
 	in := routeFilterFlags(cmd, namesFlag)
 	in.periodFlags()
 	cmd.Flag("prefix").Hidden = true
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		if layout.Fields, err = convertEach(fields, oneOf(opts.Only.Keys()...)); err != nil { // the keys depend on --show
+			return usageErrorf("--fields: %v", err)
+		}
 		if opts.Interval%time.Minute != 0 || opts.Gap < time.Second {
 			return usageErrorf("--interval takes whole minutes, such as 5m or 1h, and --gap at least 1s")
 		}
@@ -60,7 +65,7 @@ nearly all withdrew them), and how long announcements and blackholings last.`,
 		opts.Filter = in.filter
 		warnWithoutRIB(cmd, source.Files, "a route is known only from its first update, and availability counts only the peers heard from")
 		if slices.Contains(churn.LifetimeSections(), opts.Only) {
-			return in.status(churn.PrintLifetimes(cmd.Context(), source, opts, cmd.OutOrStdout(), format, in.Names))
+			return in.status(churn.PrintLifetimes(cmd.Context(), source, opts, cmd.OutOrStdout(), layout, in.Names))
 		}
 		report, err := churn.Measure(cmd.Context(), source.Files, in.options(), opts)
 		if err != nil {
@@ -69,7 +74,7 @@ nearly all withdrew them), and how long announcements and blackholings last.`,
 		if report.Updates == 0 {
 			warnf(cmd, "no updates were found; churn needs update files, and the filters must match some of them")
 		}
-		return in.status(report.Print(cmd.OutOrStdout(), format, opts.Only, in.Names))
+		return in.status(report.Print(cmd.OutOrStdout(), layout, opts.Only, in.Names))
 	}
 	return cmd
 }

@@ -16,8 +16,10 @@ func layoutFlags[T any](cmd *cobra.Command, layout *output.Layout, more ...outpu
 	fieldsFlag(cmd, &layout.Fields, output.Keys[T]())
 }
 
+const fieldsUsage = "print only these keys of each row, in this order"
+
 func fieldsFlag(cmd *cobra.Command, fields *[]string, keys []string) {
-	listFlag(cmd, fields, "fields", "KEY", "print only these keys of each row, in this order", oneOf(keys...))
+	listFlag(cmd, fields, "fields", "KEY", fieldsUsage, oneOf(keys...))
 }
 
 func checkLayout(layout output.Layout) error {

@@ -20,8 +20,8 @@ events that pass the filters, which are those of dump.`,
   bgpscope stats rib.20260730.1400.bz2 --format jsonl`,
 		Args: cobra.MinimumNArgs(1),
 	}
-	var format output.Format
-	formatFlag(cmd, &format)
+	var layout output.Layout
+	layoutFlags[stats.Report](cmd, &layout)
 	in := eventFilterFlags(cmd, namesFlag)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := in.settleWithoutVerdicts(); err != nil {
@@ -35,7 +35,7 @@ events that pass the filters, which are those of dump.`,
 		if err != nil {
 			return err
 		}
-		return in.status(report.Print(cmd.OutOrStdout(), format, in.Names))
+		return in.status(report.Print(cmd.OutOrStdout(), layout, in.Names))
 	}
 	return cmd
 }

@@ -26,7 +26,7 @@ const (
 func LifetimeSections() []Section { return []Section{Ages, Stuck, Durations, Blackholes} }
 
 // PrintLifetimes reads a source that opts.Filter has narrowed, and writes the one of [LifetimeSections] that opts.Only names.
-func PrintLifetimes(ctx context.Context, source snapshot.Source, opts Options, out io.Writer, format output.Format, names *registry.Names) error {
+func PrintLifetimes(ctx context.Context, source snapshot.Source, opts Options, out io.Writer, layout output.Layout, names *registry.Names) error {
 	l := labeler{names}
 	measure := map[Section]func(context.Context, snapshot.Source, Options) (table, error){
 		Ages: ageTable, Stuck: l.stuckTable, Durations: l.durationTable, Blackholes: l.blackholeTable,
@@ -35,7 +35,7 @@ func PrintLifetimes(ctx context.Context, source snapshot.Source, opts Options, o
 	if err != nil {
 		return err
 	}
-	return t.write(out, format)
+	return t.write(out, layout)
 }
 
 // Age is the routes that, at the end of the files, have been unchanged for about as long.

@@ -52,7 +52,7 @@ func TestLifetimes(t *testing.T) {
 		}
 		var out strings.Builder
 		opts := Options{Only: c.section, Gap: DefaultGap, StuckAfter: DefaultStuckAfter}
-		err = PrintLifetimes(t.Context(), snapshot.Source{Files: files}, opts, &out, output.FormatCSV, nil)
+		err = PrintLifetimes(t.Context(), snapshot.Source{Files: files}, opts, &out, output.Layout{Format: output.FormatCSV}, nil)
 		if _, got, _ := strings.Cut(strings.ReplaceAll(out.String(), "2023-11-14T", ""), "\n"); err != nil || got != c.want {
 			t.Errorf("%s: got %q, %v; want %q", name, got, err, c.want)
 		}

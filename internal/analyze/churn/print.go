@@ -36,14 +36,29 @@ func Sections() []Section {
 	return []Section{Timeline, Prefixes, Origins, Peers, Resets, Converging, Events, Available, Damped, Suppressed}
 }
 
+// Keys returns the keys of a section's rows, or of the whole report if s is empty.
+func (s Section) Keys() []string {
+	switch s {
+	case "":
+		return output.Keys[Report]()
+	case Ages:
+		return output.Keys[Age]()
+	case Stuck:
+		return output.Keys[StuckRoute]()
+	case Durations, Blackholes:
+		return output.Keys[Announcement]()
+	}
+	return new(Report).tables(labeler{})[s].keys
+}
+
 // Print writes one section as rows or, if only is empty, the whole report: as text or as one row.
-func (r *Report) Print(out io.Writer, format output.Format, only Section, names *registry.Names) error {
+func (r *Report) Print(out io.Writer, layout output.Layout, only Section, names *registry.Names) error {
 	tables := r.tables(labeler{names})
 	if only != "" {
-		return tables[only].write(out, format)
+		return tables[only].write(out, layout)
 	}
-	if format != output.FormatTable {
-		return output.WriteAll(out, format, []Report{*r})
+	if layout.Format != output.FormatTable || len(layout.Fields) > 0 {
+		return output.NewWriterFor[*Report](out, layout).WriteAll([]*Report{r})
 	}
 	var text output.Report
 	text.AddTable(r.overview())
@@ -68,13 +83,17 @@ func (r *Report) overview() *output.Table {
 
 // A table is a section's rows, ready for either way of printing.
 type table struct {
-	write func(io.Writer, output.Format) error
+	keys  []string
+	write func(io.Writer, output.Layout) error
 	addTo func(*output.Report)
 }
 
 func newTable[T any](title string, rows []T, columns ...output.Column[T]) table {
 	return table{
-		write: func(out io.Writer, format output.Format) error { return output.WriteAll(out, format, rows, columns...) },
+		keys: output.Keys[T](),
+		write: func(out io.Writer, layout output.Layout) error {
+			return output.NewWriterFor(out, layout, columns...).WriteAll(rows)
+		},
 		addTo: func(text *output.Report) { output.AddRows(text, title, rows, 0, columns...) },
 	}
 }

@@ -18,6 +18,7 @@ import (
 type counter struct {
 	Report
 	messages [256]int64
+	filtered bool // but a peer table passes any filter, so its time must not count
 
 	peers    map[session]*peerCounter
 	lastPeer *peerCounter
@@ -72,6 +73,11 @@ func (c *counter) begin(*feed.File) error {
 }
 
 func (c *counter) count(e *mrt.Event) error {
+	if e.Kind == mrt.PeerTable {
+		if c.snapshot++; c.filtered {
+			return nil
+		}
+	}
 	if c.First.IsZero() || e.Time.Before(c.First) {
 		c.First = e.Time
 	}
@@ -80,7 +86,6 @@ func (c *counter) count(e *mrt.Event) error {
 	}
 	switch {
 	case e.Kind == mrt.PeerTable:
-		c.snapshot++
 	case e.Kind == mrt.Message:
 		typ, _ := e.Message()
 		c.messages[typ]++

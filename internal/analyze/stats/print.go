@@ -12,9 +12,9 @@ import (
 )
 
 // Print writes the report: as one row, or for people as a few short tables.
-func (r *Report) Print(out io.Writer, format output.Format, names *registry.Names) error {
-	if format != output.FormatTable {
-		return output.WriteAll(out, format, []*Report{r})
+func (r *Report) Print(out io.Writer, layout output.Layout, names *registry.Names) error {
+	if layout.Format != output.FormatTable || len(layout.Fields) > 0 {
+		return output.NewWriterFor[*Report](out, layout).WriteAll([]*Report{r})
 	}
 	var report output.Report
 	for _, table := range []*output.Table{

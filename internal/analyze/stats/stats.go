@@ -74,6 +74,7 @@ type Damage struct {
 func Collect(ctx context.Context, files []*feed.File, opts feed.Options) (*Report, error) {
 	opts.Local, opts.Messages = true, true
 	c := newCounter()
+	c.filtered = opts.Admit != nil
 	summary, err := feed.Read(ctx, files, opts, feed.Handler{Begin: c.begin, Event: c.count})
 	if err != nil {
 		return nil, err

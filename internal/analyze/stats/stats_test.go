@@ -81,7 +81,7 @@ func TestDamageIsCounted(t *testing.T) {
 
 func TestATableShowsOnlyWhatWasCounted(t *testing.T) {
 	var out strings.Builder
-	if err := collect(t, updates).Print(&out, output.FormatTable, nil); err != nil {
+	if err := collect(t, updates).Print(&out, output.Layout{Format: output.FormatTable}, nil); err != nil {
 		t.Fatal(err)
 	}
 	for text, want := range map[string]bool{
