@@ -29,7 +29,7 @@ func (s *Selector) Rivals() []Rival {
 	}
 	s.possibleRivals = s.possibleRivals[:0]
 	for i, loss := range s.result.Losses {
-		if loss.Step > MED || loss.Step == MED && s.pairwiseMED() {
+		if loss.Step.Compare(MED) > 0 || loss.Step == MED && s.pairwiseMED() {
 			s.possibleRivals = append(s.possibleRivals, i)
 		}
 	}
@@ -52,7 +52,7 @@ func (s *Selector) addRivalsOf(beaten int) {
 	rest := s.possibleRivals[:0]
 	for _, i := range s.possibleRivals {
 		if s.canBeat(i, beaten) {
-			s.rivals = append(s.rivals, Rival{i, s.result.Losses[i].Step >= RouterID && s.ageDecides(i, s.result.Winner)})
+			s.rivals = append(s.rivals, Rival{i, s.result.Losses[i].Step.Compare(RouterID) >= 0 && s.ageDecides(i, s.result.Winner)})
 		} else {
 			rest = append(rest, i)
 		}
@@ -64,7 +64,7 @@ func (s *Selector) addRivalsOf(beaten int) {
 func (s *Selector) canBeat(a, b int) bool {
 	s.pair = [2]Candidate{s.candidates[a], s.candidates[b]}
 	duel := s.sideSelector().Select(s.pair[:])
-	return duel.Winner == 0 || duel.DecidedBy >= RouterID && s.ageDecides(a, b)
+	return duel.Winner == 0 || duel.DecidedBy.Compare(RouterID) >= 0 && s.ageDecides(a, b)
 }
 
 // ageDecides reports whether RFC 5004 applies to two routes that tie up to the

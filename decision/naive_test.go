@@ -66,7 +66,7 @@ func naiveLosses(routes []Candidate, o Options) map[*bgp.Route]Step {
 		PeerAddress: func(a, b Candidate) bool { return a.Route.Peer.Addr.Less(b.Route.Peer.Addr) },
 	}
 	lost := map[*bgp.Route]Step{}
-	for step := NextHop; step <= PeerAddress; step++ {
+	for _, step := range Steps() {
 		alive := slices.DeleteFunc(slices.Clone(routes), func(c Candidate) bool { return lost[c.Route] != 0 })
 		for _, b := range alive {
 			if beats[step] != nil && slices.ContainsFunc(alive, func(a Candidate) bool { return beats[step](a, b) }) {

@@ -102,7 +102,9 @@ func (s *Solver) Verdict(router int) Verdict {
 	for i := s.eligible; i < len(s.entries); i++ {
 		if ineligible := &s.entries[i]; ineligible.Router == router {
 			v.Routes++
-			v.DecidedBy = max(v.DecidedBy, ineligible.rank.losesAt(s.entries[c.entry].rank))
+			if step := ineligible.rank.losesAt(s.entries[c.entry].rank); step.Compare(v.DecidedBy) > 0 {
+				v.DecidedBy = step
+			}
 		}
 	}
 	if c.caveats&^orderDependent != 0 {

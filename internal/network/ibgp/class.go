@@ -106,7 +106,7 @@ func (s *Solver) noteTies(c *class, router int, result decision.Result) {
 		return
 	}
 	for i, loss := range result.Losses {
-		if loss.Step < decision.RouterID || !s.leadsElsewhere(s.heard[i], append(slices.Clip(c.ties[router]), s.heard[result.Winner])) {
+		if loss.Step.Compare(decision.RouterID) < 0 || !s.leadsElsewhere(s.heard[i], append(slices.Clip(c.ties[router]), s.heard[result.Winner])) {
 			continue
 		}
 		if c.ties == nil {

@@ -90,7 +90,7 @@ func (s *Solver) hiddenFrom(router int) (Hidden, bool) {
 	}
 	result := s.selector.Select(s.candidates)
 	h := Hidden{router, s.heard[result.Winner].entry, result.Losses[current].Step}
-	return h, h.Entry != s.heard[current].entry && h.Step < decision.RouterID
+	return h, h.Entry != s.heard[current].entry && h.Step.Compare(decision.RouterID) < 0
 }
 
 func (s *Solver) findOtherStates() (others [][]int) {

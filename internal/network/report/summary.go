@@ -13,7 +13,7 @@ import (
 // summary counts what settled the prefixes of a table.
 type summary struct {
 	prefixes, routes, winners int
-	decidedBy                 [decision.PeerAddress + 1]int
+	decidedBy                 [decision.Weight + 1]int
 
 	looped, withheld, orderDependent, vendorDependent int
 }
@@ -52,9 +52,10 @@ func (s *summary) addWinner(row *selection.Outcome) {
 }
 
 func (s *summary) rows() (rows []summaryRow) {
-	for step, n := range s.decidedBy {
+	for _, step := range decision.Steps() {
+		n := s.decidedBy[step]
 		if n > 0 {
-			rows = append(rows, summaryRow{decision.Step(step), n, float64(n) / float64(s.winners)})
+			rows = append(rows, summaryRow{step, n, float64(n) / float64(s.winners)})
 		}
 	}
 	return rows

@@ -42,14 +42,19 @@ func Replay(options decision.Options, candidates []decision.Candidate, describe 
 }
 
 func (r *Router) stepReports() (reports []StepReport) {
-	var removed [decision.PeerAddress + 1]int
-	var last decision.Step
+	removed, left := map[decision.Step]int{}, 0
 	for _, loss := range r.choice.Losses {
-		removed[loss.Step]++
-		last = max(last, loss.Step)
+		if loss.Step != 0 {
+			removed[loss.Step]++
+			left++
+		}
 	}
-	for step := decision.NextHop; step <= last; step++ {
-		skipped := decision.NextHop < step && step < decision.LocalPref || step == decision.ASPath && r.IgnorePathLength
+	for _, step := range decision.Steps()[1:] {
+		if left == 0 {
+			break
+		}
+		left -= removed[step]
+		skipped := step == decision.Stale || step == decision.Weight || step == decision.LocalOrigin || step == decision.ASPath && r.IgnorePathLength
 		if removed[step] > 0 || !skipped {
 			reports = append(reports, StepReport{step, Rule(r.Options, step), removed[step]})
 		}

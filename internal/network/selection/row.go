@@ -158,9 +158,10 @@ func (c *Choice) ranking() []int {
 	for i := range order {
 		order[i] = i
 	}
-	lasted := func(i int) decision.Step { return cmp.Or(c.Losses[i].Step, decision.PeerAddress+1) }
+	steps := append(decision.Steps(), 0) // the winner lasts longest
+	lasted := func(i int) int { return slices.Index(steps, c.Losses[i].Step) }
 	slices.SortFunc(order, func(i, j int) int {
-		return cmp.Or(cmp.Compare(lasted(j), lasted(i)), CompareSessions(c.Candidates[i].Route, c.Candidates[j].Route))
+		return cmp.Or(lasted(j)-lasted(i), CompareSessions(c.Candidates[i].Route, c.Candidates[j].Route))
 	})
 	return order
 }

@@ -17,7 +17,7 @@ import (
 // tally is a Summary in the making.
 type tally struct {
 	summary Summary
-	steps   [decision.PeerAddress + 1]Pair[int]
+	steps   [decision.Weight + 1]Pair[int]
 	shifts  map[[2]netview.Exit]*shiftCount
 	users   map[*network.Neighbor]int // index into summary.Neighbors, shared by namesakes
 	usedFor [2][]int                  // by that index: the prefix for which it was last counted
@@ -159,9 +159,10 @@ func (c *comparison) finish() *Summary {
 	slices.SortFunc(s.Shifts, func(a, b Shift) int {
 		return cmp.Or(b.Prefixes-a.Prefixes, cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
 	})
-	for step, counts := range c.steps {
+	for _, step := range decision.Steps() {
+		counts := c.steps[step]
 		if counts != (Pair[int]{}) {
-			s.Steps = append(s.Steps, StepCount{decision.Step(step), counts})
+			s.Steps = append(s.Steps, StepCount{step, counts})
 		}
 	}
 	for _, side := range c.sides {

@@ -104,7 +104,7 @@ func (c *solution) step(router int, badWon bool) string {
 	// A router hears nothing of a route that has already lost at the router that would pass it on.
 	if step == 0 {
 		for other := range c.tables {
-			step = max(step, c.losingStep(other, !badWon))
+			step = later(step, c.losingStep(other, !badWon))
 		}
 	}
 	switch admissions := c.Admissions(c.bad); {
@@ -134,8 +134,15 @@ func (c *solution) losingStep(router int, bad bool) (step decision.Step) {
 			if i == result.Winner {
 				return 0
 			}
-			step = max(step, result.Losses[i].Step)
+			step = later(step, result.Losses[i].Step)
 		}
 	}
 	return step
+}
+
+func later(a, b decision.Step) decision.Step {
+	if a.Compare(b) < 0 {
+		return b
+	}
+	return a
 }
