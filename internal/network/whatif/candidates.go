@@ -118,9 +118,9 @@ func (r *ranker) longestWinner() int {
 		if r.model.Chosen(router.index[after]) == ibgp.NoRoute {
 			continue
 		}
-		route, _ := r.model.Held(router.index[after])
+		route, state := r.model.Held(router.index[after])
 		switch pref := route.LocalPref.Or(decision.DefaultLocalPref); {
-		case pref > policy.Peer.LocalPref(), model.RoleOf(r.model.Choice(router.index[after])) == policy.Self:
+		case state.Weight > 0, pref > policy.Peer.LocalPref(), model.RoleOf(r.model.Choice(router.index[after])) == policy.Self:
 			return 0
 		case pref == policy.Peer.LocalPref():
 			longest = min(longest, route.Path.Len()-1)

@@ -9,6 +9,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/network/model"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
 )
 
@@ -36,14 +37,22 @@ type Failure struct {
 	Circuits []CircuitUse   `json:"circuits,omitempty"` // that are overloaded
 }
 
+// maxPaths bounds the memory of a sweep, which keeps the IGP's paths between all routers for each failure.
+const maxPaths = 1 << 28
+
 // EachFailure fails every link, router and neighbour of q.After in turn, on one reading of the table.
 func EachFailure(ctx context.Context, q Question, table snapshot.Table) (*Sweep, error) {
+	failures, routers := q.After.Failures(), len(q.After.Routers)
+	if int64(len(failures))*int64(routers*routers) > maxPaths {
+		return nil, textfile.Place{File: q.After.File}.Errorf("has %s and %s, too many to try at once; give a part of the network, or ask about one failure at a time",
+			phrase.Plural(routers, "router"), phrase.Plural(len(failures), "single failure"))
+	}
 	intact, err := newIntact(q)
 	if err != nil {
 		return nil, err
 	}
 	s := &sweeper{intact: intact, variants: model.NewVariants(intact.model)}
-	for _, failure := range q.After.Failures() {
+	for _, failure := range failures {
 		if err := cmp.Or(ctx.Err(), s.addScenario(failure)); err != nil {
 			return nil, err
 		}

@@ -124,7 +124,7 @@ func warnings(graph *asgraph.Graph, a *whatif.Announcements) (warnings []string)
 			warnings = append(warnings, fmt.Sprintf(format, phrase.List(asns, 5), a.Origin))
 		}
 	}
-	warn(assumed, "the relationships do not say what %s is to %s, so the inbound shares take each for a provider")
+	warn(assumed, "the relationships have no link from %s to %s, so the inbound shares take each for a provider")
 	warn(unknown, "the relationships lack %s, so no other AS reaches %s that way in the inbound shares")
 	warn(absent, "the inbound shares leave out %s: a provider of %s in the relationships, but no neighbor in the network")
 	if rest := len(a.Groups) - maxGroups; rest > 0 {

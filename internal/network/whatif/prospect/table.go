@@ -115,17 +115,10 @@ func (t *Table) Each(ctx context.Context, h snapshot.Handler) error {
 	}
 }
 
-// secondReading returns the table for when a prospect proves to be a peer. It sees to it that pipes are kept.
+// secondReading returns the table for when a prospect proves to be a peer.
 func (t *Table) secondReading() (snapshot.Table, error) {
 	if files, isFiles := t.table.(snapshot.Source); isFiles && len(t.prospects) > 0 {
-		for _, file := range files.Files {
-			if file.Size > 0 {
-				continue
-			}
-			if _, err := file.Digest(); err != nil {
-				return nil, err
-			}
-		}
+		return files.Again()
 	}
 	return t.table, nil
 }
