@@ -23,7 +23,9 @@ type ReferenceFiles struct {
 }
 
 // References is what a detector knows besides the routes. It never changes.
-type References struct{ data refdata.Data }
+type References struct {
+	data *refdata.Data // a pointer keeps the type comparable, as it was released
+}
 
 // LoadReferences reads the files.
 func LoadReferences(files ReferenceFiles) (*References, error) {
@@ -31,7 +33,7 @@ func LoadReferences(files ReferenceFiles) (*References, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &References{data}, nil
+	return &References{&data}, nil
 }
 
 // Detector turns events into incidents. Give it each file's events in order and
@@ -40,7 +42,7 @@ type Detector detect.Engine
 
 // NewDetector returns a detector that has seen nothing. refs may be nil.
 func NewDetector(refs *References) *Detector {
-	return (*Detector)(detect.New(&cmp.Or(refs, &References{}).data))
+	return (*Detector)(detect.New(cmp.Or(cmp.Or(refs, new(References)).data, new(refdata.Data))))
 }
 
 func (d *Detector) engine() *detect.Engine { return (*detect.Engine)(d) }
