@@ -59,3 +59,6 @@ func ToJSON[T any](value T) string {
 
 // ListToJSON is [ToJSON], but gives [] for nil.
 func ListToJSON[T any](list []T) string { return ToJSON(append([]T{}, list...)) }
+
+// DataTime is the data's clock, in SQL. On a live feed it goes on while the watched prefixes are quiet.
+const DataTime = `(SELECT coalesce(max(value), 0) FROM facts WHERE name IN ('latest', 'live-heard'))`

@@ -18,8 +18,6 @@ const (
 	recentSpan = 48 * time.Hour
 	// absenceSpan is how long a destination's entries are kept after it has left the job file.
 	absenceSpan = 30 * 24 * time.Hour
-	// latestEvent is the data's clock, in SQL.
-	latestEvent = `(SELECT coalesce(max(value), 0) FROM facts WHERE name = 'latest')`
 )
 
 // Tables is the outbox of one database. It is safe for concurrent use.
@@ -69,11 +67,14 @@ func enrol(ctx context.Context, tx *sql.Tx, name string, now time.Time) error {
 	}
 	_, err = tx.ExecContext(ctx, `
 		INSERT INTO destinations SELECT :name, :now, coalesce(max(id), 0) FROM told_gaps WHERE recorded < :now - :span;
-		INSERT INTO outbox SELECT :name, id FROM incidents WHERE last_seen >= `+latestEvent+` - :span;
-		INSERT INTO told SELECT :name, id, false, severity, state, 0 FROM incidents WHERE last_seen < `+latestEvent+` - :span`,
+		INSERT INTO outbox SELECT :name, id FROM incidents WHERE last_seen >= `+database.DataTime+` - :span;
+		INSERT INTO told SELECT :name, id, false, severity, state, 0 FROM incidents WHERE last_seen < `+database.DataTime+` - :span`,
 		sql.Named("name", name), sql.Named("now", now.Unix()), sql.Named("span", int64(recentSpan.Seconds())))
 	return err
 }
+
+// isDue is true of the messages whose time has come, in SQL.
+const isDue = `due <= unixepoch()`
 
 // A Message is one body of a digest. Every attempt sends it under the same key.
 type Message struct {
@@ -94,19 +95,25 @@ func (t Tx) Queue(ctx context.Context, made time.Time, bodies [][]byte) error {
 
 // Waiting returns a destination's undelivered messages, oldest first.
 func (t *Tables) Waiting(ctx context.Context, destination string) ([]Message, error) {
-	return database.Select(ctx, t.DB, `SELECT id, key, made, body FROM digests WHERE destination = ? ORDER BY id`, []any{destination},
+	return database.Select(ctx, t.DB, `SELECT id, key, made, body FROM digests WHERE destination = ? AND `+isDue+` ORDER BY id`, []any{destination},
 		func(m *Message) []any { return []any{&m.id, &m.Key, database.Time(&m.Made), &m.Body} })
 }
 
 // CountWaiting returns how many undelivered messages a destination has.
 func (t *Tables) CountWaiting(ctx context.Context, destination string) (n int, err error) {
-	err = t.DB.QueryRowContext(ctx, `SELECT count(*) FROM digests WHERE destination = ?`, destination).Scan(&n)
+	err = t.DB.QueryRowContext(ctx, `SELECT count(*) FROM digests WHERE destination = ? AND `+isDue, destination).Scan(&n)
 	return n, t.DB.Explain(err)
 }
 
 // Delivered deletes a message, even if ctx has ended meanwhile.
 func (t *Tables) Delivered(ctx context.Context, m Message) error {
 	_, err := t.DB.Write(context.WithoutCancel(ctx), `DELETE FROM digests WHERE id = ? AND key = ?`, m.id, m.Key)
+	return err
+}
+
+// FollowUp is [Tables.Delivered] for a message that calls for another, which it holds back until it is due.
+func (t *Tables) FollowUp(ctx context.Context, m Message, body []byte, due time.Time) error {
+	_, err := t.DB.Write(context.WithoutCancel(ctx), `UPDATE digests SET key = ?, body = ?, due = ? WHERE id = ? AND key = ?`, rand.Text(), body, due.Unix(), m.id, m.Key)
 	return err
 }
 
@@ -117,5 +124,5 @@ func Discard(ctx context.Context, path string) (int64, error) {
 		return 0, err
 	}
 	defer db.Close()
-	return db.Write(ctx, `DELETE FROM digests`)
+	return db.Write(ctx, `DELETE FROM digests WHERE `+isDue)
 }

@@ -42,7 +42,8 @@ func TestSettleKeepsHeldEntriesAndThoseOfOthers(t *testing.T) {
 		SELECT value, 'moas', 1, 0, 'open', 0, 100, 1, 1, '', '[]', '[{"groups":["noc"]}]' FROM json_each('[1,2]')`)
 	must(t, err)
 	told := []Told{{ID: 1, Heard: true, Severity: anomaly.Low, State: anomaly.Open, Reopenings: 3}}
-	must(t, tables.Update(ctx, "a", func(tx Tx) error { return tx.Settle(ctx, told, []int64{2}) }))
+	must(t, tables.Update(ctx, "a", func(tx Tx) error { return tx.Record(ctx, told) }))
+	must(t, tables.Update(ctx, "a", func(tx Tx) error { return tx.Settle(ctx, []int64{2}) }))
 	entry := func(id int64) Entry {
 		return Entry{Severity: anomaly.Low, State: anomaly.Open, Idle: time.Minute, Watched: true, Groups: []string{"noc"}, Told: Told{ID: id}}
 	}

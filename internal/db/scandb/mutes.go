@@ -26,9 +26,6 @@ type Mute struct {
 	Made     time.Time    `json:"made"`
 }
 
-// dataTime is the data's clock, in SQL. On a live feed it goes on while the watched prefixes are quiet.
-const dataTime = `(SELECT coalesce(max(value), 0) FROM facts WHERE name IN ('latest', 'live-heard'))`
-
 const muteColumns = `m.id, m.prefix, coalesce(m.asn, 0), coalesce(m.kind, ''), m.since, m.until, m.reason, m.operator, m.made`
 
 func (m *Mute) columns() []any {
@@ -57,7 +54,7 @@ func (s *Store) Mutes(ctx context.Context) ([]Mute, error) {
 func (s *Store) RemoveMutes(ctx context.Context, ids []int64) error {
 	return s.db.Transact(ctx, func(tx *sql.Tx) error {
 		for _, id := range slices.Compact(slices.Sorted(slices.Values(ids))) {
-			result, err := tx.ExecContext(ctx, `UPDATE mutes SET removed = true, until = min(until, `+dataTime+`) WHERE id = ? AND NOT removed`, id)
+			result, err := tx.ExecContext(ctx, `UPDATE mutes SET removed = true, until = min(until, `+database.DataTime+`) WHERE id = ? AND NOT removed`, id)
 			if err != nil {
 				return err
 			}
@@ -90,7 +87,7 @@ type candidate struct {
 // known to whoever made the mute. The data may lag behind a mute that starts at once, which holds all the same.
 func readMuted(ctx context.Context, tx *sql.Tx, ids []int64) (map[int64]bool, error) {
 	const query = `SELECT i.id, coalesce(i.suspect_asn, 0), i.rules, ` + muteColumns + `
-		FROM (SELECT *, iif(state = 'open', ` + dataTime + `, last_seen) AS reached FROM incidents WHERE id IN (SELECT value FROM json_each(?))) i
+		FROM (SELECT *, iif(state = 'open', ` + database.DataTime + `, last_seen) AS reached FROM incidents WHERE id IN (SELECT value FROM json_each(?))) i
 		JOIN mutes m ON coalesce(m.kind, i.kind) = i.kind AND i.reached < m.until
 			AND (i.first_seen >= m.since OR i.id <= m.last_incident AND (i.reached >= m.since OR i.state = 'open' AND m.made >= m.since))`
 	candidates := map[int64]candidate{}

@@ -67,10 +67,13 @@ func (a *alertmanager) render(d *digest) (bodies [][]byte) {
 		alerts = append(alerts, gapAlert(gap))
 	}
 	for _, n := range d.notices {
-		if n.change == escalated && n.before.State == anomaly.Open {
+		// The alert that fires has the severity that was told, which a muted incident may have outgrown.
+		if n.change == ended || n.change == escalated && n.before.State == anomaly.Open {
 			alerts = append(alerts, incidentAlert(&n, n.before.Severity, resolved))
 		}
-		alerts = append(alerts, incidentAlert(&n, n.after.Severity, a.lifetimeOf(&n)))
+		if n.change != ended {
+			alerts = append(alerts, incidentAlert(&n, n.after.Severity, a.lifetimeOf(&n)))
+		}
 	}
 	for batch := range slices.Chunk(alerts, alertsBatch) {
 		bodies = append(bodies, encode(batch))
@@ -79,10 +82,7 @@ func (a *alertmanager) render(d *digest) (bodies [][]byte) {
 }
 
 func (a *alertmanager) lifetimeOf(n *notice) time.Duration {
-	switch {
-	case n.change == ended:
-		return resolved
-	case n.after.State == anomaly.Ended:
+	if n.after.State == anomaly.Ended {
 		return briefLifetime
 	}
 	return a.lifetime

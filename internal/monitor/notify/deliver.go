@@ -93,7 +93,7 @@ func (o *Outbox) sendWaiting(ctx context.Context, d *Delivery) (failed error) {
 		err := o.send(ctx, to, m)
 		if err == nil {
 			d.Sent, d.Waiting = d.Sent+1, d.Waiting-1
-			err = o.tables.Delivered(ctx, m)
+			err = o.delivered(ctx, to, m)
 		}
 		if _, alone := errors.AsType[rejection](err); err != nil && !alone {
 			return err
@@ -101,6 +101,16 @@ func (o *Outbox) sendWaiting(ctx context.Context, d *Delivery) (failed error) {
 		failed = cmp.Or(failed, err)
 	}
 	return failed
+}
+
+// delivered starts the hour of a brief page only now, so that one that comes late is not resolved at once.
+func (o *Outbox) delivered(ctx context.Context, to Destination, m outbox.Message) error {
+	if p, pages := to.channel.(*pagerDuty); pages {
+		if resolve := p.resolveOfBrief(m.Body); resolve != nil {
+			return o.tables.FollowUp(ctx, m, resolve, time.Now().Add(briefLifetime))
+		}
+	}
+	return o.tables.Delivered(ctx, m)
 }
 
 func (o *Outbox) send(ctx context.Context, to Destination, stored outbox.Message) error {

@@ -50,12 +50,32 @@ func (o *Outbox) freeze(ctx context.Context, to Destination) (*digest, error) {
 		if d.notices, err = o.describe(ctx, to, news); err != nil {
 			return err
 		}
+		if err := tx.Record(ctx, toldBy(to, d.notices)); err != nil {
+			return err
+		}
 		o.attachReport(ctx, to, d)
 		return tx.Queue(ctx, d.made, to.channel.render(d))
 	})
 }
 
-// takeNews empties a destination's outbox, but for entries that are held, and records the news in it as told.
+// toldBy returns what a destination knows once it has the notices. An incident that gets no page
+// of its own counts as history: it needs no resolve, and is paged if it grows.
+func toldBy(to Destination, notices []notice) (told []outbox.Told) {
+	if _, pages := to.channel.(*pagerDuty); pages {
+		var unpaged []notice
+		notices, unpaged = splitPages(notices)
+		for _, n := range unpaged {
+			n.after.Heard = false
+			told = append(told, n.after)
+		}
+	}
+	for _, n := range notices {
+		told = append(told, n.after)
+	}
+	return told
+}
+
+// takeNews empties a destination's outbox, but for entries that are held, and returns the news in it.
 func (o *Outbox) takeNews(ctx context.Context, tx outbox.Tx, to Destination) (map[int64]notice, error) {
 	entries, err := tx.Entries(ctx)
 	if err != nil || len(entries) == 0 {
@@ -70,19 +90,18 @@ func (o *Outbox) takeNews(ctx context.Context, tx outbox.Tx, to Destination) (ma
 		return nil, err
 	}
 	news := map[int64]notice{}
-	var told []outbox.Told
 	var kept []int64
 	for _, e := range entries {
 		c := changeFor(to, e, muted[e.Told.ID])
-		if c == held || muted[e.Told.ID] && e.State == anomaly.Open { // it may outlast the mute
+		// An open incident may outlast its mute, or have an alert to resolve when one starts.
+		if c == held || e.State == anomaly.Open && (muted[e.Told.ID] || e.MuteAhead && to.service.reminds) {
 			kept = append(kept, e.Told.ID)
 		}
 		if c != held && c != unchanged {
-			n := notice{change: c, before: e.Told, after: toldAfter(e, c)}
-			news[e.Told.ID], told = n, append(told, n.after)
+			news[e.Told.ID] = notice{change: c, before: e.Told, after: toldAfter(e, c)}
 		}
 	}
-	return news, tx.Settle(ctx, told, kept)
+	return news, tx.Settle(ctx, kept)
 }
 
 // describe fills in the incidents of the news, and ranks them.

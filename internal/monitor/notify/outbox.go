@@ -109,7 +109,7 @@ func (o *Outbox) warnOfUnheard(ctx context.Context) error {
 				unheard = append(unheard, e.Told.ID)
 			}
 		}
-		return cmp.Or(err, tx.Settle(ctx, nil, nil))
+		return cmp.Or(err, tx.Settle(ctx, nil))
 	})
 	if err == nil && len(unheard) > 0 {
 		cause := "the job file has no destination; add one under notify"

@@ -76,19 +76,26 @@ type pagerDutyLink struct {
 	Text    string `json:"text"`
 }
 
-func (*pagerDuty) render(d *digest) (bodies [][]byte) {
-	var resolves [][]byte // they come last, so that they delay no page
-	var rest []notice
-	for _, n := range d.notices {
-		if n.change == ended || n.change == escalated {
-			resolves = append(resolves, encode(pagerDutyEvent{Action: "resolve", DedupKey: dedupKey(&n, n.before.Severity)}))
+// splitPages returns the notices that get an event of their own, and those for which one event stands.
+func splitPages(notices []notice) (own, rest []notice) {
+	triggers := 0
+	for _, n := range notices {
+		if n.change != ended {
+			if triggers++; triggers > pagerDutyTriggers {
+				rest = append(rest, n)
+				continue
+			}
 		}
-		switch {
-		case n.change == ended:
-		case len(bodies) < pagerDutyTriggers:
+		own = append(own, n)
+	}
+	return own, rest
+}
+
+func (*pagerDuty) render(d *digest) (bodies [][]byte) {
+	own, rest := splitPages(d.notices)
+	for _, n := range own {
+		if n.change != ended {
 			bodies = append(bodies, encode(incidentTrigger(&n)))
-		default:
-			rest = append(rest, n)
 		}
 	}
 	if len(rest) > 0 {
@@ -96,19 +103,44 @@ func (*pagerDuty) render(d *digest) (bodies [][]byte) {
 		for _, n := range rest {
 			worst = max(worst, n.Severity)
 		}
-		bodies = append(bodies, encode(trigger(rand.Text(), "bgpscope: "+leftOut(rest, nil), worst, d.made, nil)))
+		bodies = append(bodies, encode(trigger(rand.Text(), "bgpscope: "+leftOut(rest, nil), worst, d.made, nil).brief()))
 	}
 	if len(d.gaps) > 0 {
 		var lines []string
 		for _, gap := range d.gaps[:min(len(d.gaps), pagerDutyGaps)] {
 			lines = append(lines, gapSentence(gap))
 		}
-		bodies = append(bodies, encode(trigger(rand.Text(), (&digest{gaps: d.gaps}).subject(), anomaly.Low, d.gaps[0].From, lines)))
+		bodies = append(bodies, encode(trigger(rand.Text(), (&digest{gaps: d.gaps}).subject(), anomaly.Low, d.gaps[0].From, lines).brief()))
 	}
 	if len(d.roas) > 0 {
 		bodies = append(bodies, encode(trigger(rand.Text(), d.subject(), worstROASeverity(d.roas), d.made, d.roaLines(anyLine))))
 	}
-	return append(bodies, resolves...)
+	for _, n := range d.notices { // last, so that they delay no page
+		if n.change == ended || n.change == escalated {
+			bodies = append(bodies, resolveOf(dedupKey(&n, n.before.Severity)))
+		}
+	}
+	return bodies
+}
+
+func resolveOf(key string) []byte { return encode(pagerDutyEvent{Action: "resolve", DedupKey: key}) }
+
+// briefSuffix marks the key of an alert whose end nothing will tell. It also keeps the
+// resolve of an incident that was over from closing the alert of that incident's return.
+const briefSuffix = "-brief"
+
+func (e pagerDutyEvent) brief() pagerDutyEvent {
+	e.DedupKey += briefSuffix
+	return e
+}
+
+// resolveOfBrief returns the event that ends the brief alert which body triggers, or nil.
+func (*pagerDuty) resolveOfBrief(body []byte) []byte {
+	var event pagerDutyEvent
+	if json.Unmarshal(body, &event) != nil || event.Action != "trigger" || !strings.HasSuffix(event.DedupKey, briefSuffix) {
+		return nil
+	}
+	return resolveOf(event.DedupKey)
 }
 
 // dedupKey holds the severity, since PagerDuty pages nobody for a second trigger of an open alert.
@@ -133,6 +165,9 @@ func incidentTrigger(n *notice) pagerDutyEvent {
 	event := trigger(dedupKey(n, n.after.Severity), summary, n.Severity, n.FirstSeen, append(n.details(), n.nextSteps()...))
 	if event.Payload.Class = string(n.Kind); n.url != "" {
 		event.Links = []pagerDutyLink{{n.url, "The incident in bgpscope"}}
+	}
+	if n.after.State == anomaly.Ended {
+		return event.brief()
 	}
 	return event
 }
