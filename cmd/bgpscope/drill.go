@@ -7,6 +7,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/internal/monitor/drill"
 	"github.com/bgpscope/bgpscope/internal/monitor/job"
+	"github.com/bgpscope/bgpscope/internal/monitor/notify"
 	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 )
@@ -21,7 +22,7 @@ files leave. It shows how many peers would see each, how it would rank, and what
 would expose it. All of this happens in memory, and no database is touched.
 
 With --config, the job gives the reference files that no flag names, and each of
-its destinations is sent one notice that is marked as a test.`,
+its destinations is sent one notice that is marked as a drill.`,
 		Example: `  bgpscope drill --watch fixtures/youtube-2008.watch.yml fixtures/youtube-2008/rib.20080224.1800.gz
   bgpscope drill --config bgpscope.yaml rib.*`,
 		Args: cobra.MinimumNArgs(1),
@@ -80,5 +81,5 @@ func sendDrillNotice(cmd *cobra.Command, j *job.Job) error {
 		return nil
 	}
 	cmd.SetOut(cmd.ErrOrStderr()) // standard output has only the results
-	return testDestinations(cmd, j)
+	return tryDestinations(cmd, j, notify.Drill)
 }

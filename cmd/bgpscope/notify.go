@@ -29,7 +29,8 @@ These commands look after them.`,
 }
 
 func newNotifyTestCommand() *cobra.Command {
-	return onJob(testDestinations, &cobra.Command{
+	test := func(cmd *cobra.Command, j *job.Job) error { return tryDestinations(cmd, j, notify.Test) }
+	return onJob(test, &cobra.Command{
 		Use:   "test",
 		Short: "Send a test alert to each destination",
 		Long: `Send each destination a made-up incident of high severity. It takes the way of a
@@ -62,7 +63,7 @@ func onJob(work func(*cobra.Command, *job.Job) error, cmd *cobra.Command) *cobra
 	return cmd
 }
 
-func testDestinations(cmd *cobra.Command, j *job.Job) error {
+func tryDestinations(cmd *cobra.Command, j *job.Job, trial notify.Trial) error {
 	if len(j.Notify) == 0 {
 		return j.Place.Errorf("has no destination; add one under notify")
 	}
@@ -74,7 +75,7 @@ func testDestinations(cmd *cobra.Command, j *job.Job) error {
 		}
 		warnAll(cmd, j.Notify.Warnings(watched))
 	}
-	deliveries, err := notify.Try(cmd.Context(), j.Notify, notify.Options{
+	deliveries, err := notify.Try(cmd.Context(), trial, j.Notify, notify.Options{
 		Warn: warner(cmd), Report: job.Reporter(refdata.Files{}),
 		References: j.AdviceReferences(cmd.Context(), refdata.Files{}, warner(cmd)),
 	})

@@ -137,12 +137,26 @@ func TestTry(t *testing.T) {
 	broken.queue(status(503))
 	list, err := parse("- {webhook: '" + hook.URL + "', groups: noc, min-severity: high}\n- slack: " + broken.URL)
 	must(t, err)
-	deliveries, err := Try(t.Context(), list, Options{})
+	deliveries, err := Try(t.Context(), Test, list, Options{})
 	must(t, err)
 	must(t, deliveries[0].Err)
 	equal(t, "failure", deliveries[1].Err.Error(), "slack at job.yaml:2: the server answers 503 Service Unavailable")
 	if body := decode[posted](t, hook.take()[0].body); !body.Test || len(body.Incidents) != 1 {
 		t.Errorf("the test alert is %+v", body)
+	}
+}
+
+func TestADrillIsMarkedAsOne(t *testing.T) {
+	t.Setenv("KEY", "hush")
+	for _, keys := range []string{"slack: '%s'", "pagerduty: '${KEY}', url: '%s'"} {
+		at := newReceiver(t)
+		list, err := parse("- {" + strings.Replace(keys, "%s", at.URL, 1) + "}")
+		must(t, err)
+		_, err = Try(t.Context(), Drill, list, Options{})
+		must(t, err)
+		if body := string(at.take()[0].body); !strings.Contains(body, "bgpscope: drill") || strings.Contains(body, "notify test") {
+			t.Errorf("got %s", body)
+		}
 	}
 }
 

@@ -160,7 +160,7 @@ func trigger(key, summary string, severity anomaly.Severity, at time.Time, detai
 func incidentTrigger(n *notice) pagerDutyEvent {
 	summary := strings.TrimSpace(n.lead + " " + n.headline())
 	if n.ID == testIncident {
-		summary = "bgpscope: test alert"
+		summary = n.testSubject()
 	}
 	event := trigger(dedupKey(n, n.after.Severity), summary, n.Severity, n.FirstSeen, append(n.details(), n.nextSteps()...))
 	if event.Payload.Class = string(n.Kind); n.url != "" {

@@ -49,7 +49,7 @@ func parseTemplate(text yamlfile.At[string], contentType string) (*bodyTemplate,
 	}
 	mediaType, _, _ := mime.ParseMediaType(contentType)
 	t := &bodyTemplate{parsed, strings.HasSuffix(mediaType, "json")}
-	sample := &digest{notices: []notice{{Alert: scandb.Alert{Incident: madeUpIncident(nil)}, change: began}}, gaps: []Gap{{From: time.Now()}}}
+	sample := &digest{notices: []notice{{Alert: scandb.Alert{Incident: madeUpIncident(Test, nil)}, change: began}}, gaps: []Gap{{From: time.Now()}}}
 	_, err = t.execute((&webhook{template: t}).render(sample)[0])
 	return t, text.Place.Wrap(err)
 }

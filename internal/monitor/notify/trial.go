@@ -16,11 +16,28 @@ import (
 // testIncident is an ID that no real incident has.
 const testIncident = 0
 
+// A Trial is why a made-up incident is sent.
+type Trial struct{ subject, summary string }
+
+// The trials.
+var (
+	Test  = Trial{"bgpscope: test alert", "This is a test from 'bgpscope notify test'. Nothing has happened."}
+	Drill = Trial{"bgpscope: drill, a test alert", "This is a drill: a test from 'bgpscope drill'. Nothing has happened."}
+)
+
 func (d *digest) isTest() bool { return len(d.notices) == 1 && d.notices[0].ID == testIncident }
+
+// testSubject returns the subject of the trial that made the incident up.
+func (n *notice) testSubject() string {
+	if n.Summary == Drill.summary {
+		return Drill.subject
+	}
+	return Test.subject
+}
 
 // Try tells each destination of a made-up incident. That takes the way of a real
 // one, through a database and its outbox, but in a temporary folder.
-func Try(ctx context.Context, destinations Destinations, options Options) ([]Delivery, error) {
+func Try(ctx context.Context, trial Trial, destinations Destinations, options Options) ([]Delivery, error) {
 	dir, err := os.MkdirTemp("", "bgpscope-notify-")
 	if err != nil {
 		return nil, err
@@ -32,7 +49,7 @@ func Try(ctx context.Context, destinations Destinations, options Options) ([]Del
 		return nil, err
 	}
 	defer o.Close()
-	if err := storeIncident(ctx, path, madeUpIncident(destinations)); err != nil {
+	if err := storeIncident(ctx, path, madeUpIncident(trial, destinations)); err != nil {
 		return nil, err
 	}
 	o.attempts = 1 // somebody is waiting for the answer
@@ -53,7 +70,7 @@ func storeIncident(ctx context.Context, path string, incident anomaly.Incident) 
 }
 
 // madeUpIncident is in every destination's groups, and has the numbers that RFC 5398 and RFC 5737 keep for examples.
-func madeUpIncident(destinations Destinations) anomaly.Incident {
+func madeUpIncident(trial Trial, destinations Destinations) anomaly.Incident {
 	const suspect, victim bgp.ASN = 64496, 64511
 	prefix, end := netip.MustParsePrefix("192.0.2.0/24"), time.Now()
 	start, rule := end.Add(-time.Minute), anomaly.Rule{Subject: prefix.String(), Description: "a test"}
@@ -62,7 +79,7 @@ func madeUpIncident(destinations Destinations) anomaly.Incident {
 	}
 	return anomaly.Incident{
 		ID: testIncident, Kind: anomaly.OriginChange, Severity: anomaly.High, State: anomaly.Ended,
-		Summary: "This is a test from 'bgpscope notify test'. Nothing has happened.",
+		Summary: trial.summary,
 		Suspect: suspect, Victims: []bgp.ASN{victim}, FirstSeen: start, LastSeen: end, Peers: 1, PrefixCount: 1, Rules: []anomaly.Rule{rule},
 		Prefixes: []anomaly.Affected{{Prefix: prefix, Origin: suspect, Victims: []bgp.ASN{victim}, State: anomaly.Ended, FirstSeen: start, LastSeen: end}},
 	}

@@ -25,7 +25,7 @@ func (d *digest) subject() string {
 	var parts []string
 	switch {
 	case d.isTest():
-		return "bgpscope: test alert"
+		return d.notices[0].testSubject()
 	case len(d.roas) > 0:
 		return "bgpscope: " + phrase.Plural(len(d.roas), "change") + " to the ROAs of watched space"
 	case len(d.notices) == 1:
