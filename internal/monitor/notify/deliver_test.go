@@ -197,3 +197,20 @@ func TestMetrics(t *testing.T) {
 	})
 	wantError(t, r.WriteMetrics(t.Context(), filepath.Join(path, "x"), Run{}), "cannot write the metrics")
 }
+
+func TestJobsShareAFolderOfMetrics(t *testing.T) {
+	r, _ := hookRig(t)
+	folder := t.TempDir()
+	for range 2 {
+		for _, job := range [][3]string{
+			{"a.prom", "", ""}, {"b.prom", "", `{file="b.prom"}`},
+			{"c.prom", "live", `{command="live"}`}, {"d.prom", "live", `{file="d.prom",command="live"}`},
+		} {
+			path := filepath.Join(folder, job[0])
+			must(t, r.WriteMetrics(t.Context(), path, Run{Command: job[1]}))
+			if text, _ := os.ReadFile(path); !strings.Contains(string(text), "\nbgpscope_last_run_success"+job[2]+" 1\n") {
+				t.Errorf("%s holds\n%s", job[0], text)
+			}
+		}
+	}
+}

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/bgpscope/bgpscope/internal/present/alerts"
@@ -38,8 +40,12 @@ func (o *Outbox) WriteMetrics(ctx context.Context, path string, run Run) (err er
 		}
 	}
 	page.Gauges("undelivered_messages", "Messages that wait for another try.", "destination", waiting)
+	page.Label("command", run.Command)
+	if collidesInFolder(&page, path) {
+		page.Label("file", filepath.Base(path))
+	}
 	// The collector reads only *.prom, so it never sees half a file.
-	err = os.WriteFile(path+".tmp", []byte(page.Labelled("command", run.Command)), 0o644)
+	err = os.WriteFile(path+".tmp", []byte(page.String()), 0o644)
 	if err == nil {
 		err = os.Rename(path+".tmp", path)
 	}
@@ -48,6 +54,20 @@ func (o *Outbox) WriteMetrics(ctx context.Context, path string, run Run) (err er
 		return fmt.Errorf("cannot write the metrics: %w; check their folder", err)
 	}
 	return nil
+}
+
+// collidesInFolder reports whether another job has the page's series in a file beside path.
+// Only then do they need a label more, so the series of a job that is alone stay as they are.
+func collidesInFolder(page *alerts.Metrics, path string) bool {
+	folder := filepath.Dir(path)
+	files, _ := os.ReadDir(folder) // what cannot be read is not known to collide
+	return slices.ContainsFunc(files, func(file os.DirEntry) bool {
+		if !file.Type().IsRegular() || filepath.Ext(file.Name()) != ".prom" || file.Name() == filepath.Base(path) {
+			return false
+		}
+		text, _ := os.ReadFile(filepath.Join(folder, file.Name()))
+		return page.CollidesWith(string(text))
+	})
 }
 
 func (run Run) addTo(page *alerts.Metrics) {

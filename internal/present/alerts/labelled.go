@@ -3,20 +3,32 @@ package alerts
 import (
 	"fmt"
 	"strings"
+
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
-// Labelled returns the text with one more label on every series, unless its value, a plain word, is "".
-func (m *Metrics) Labelled(label, value string) string {
-	var text strings.Builder
-	for line := range strings.Lines(m.String()) {
+// Label puts one more label on every series so far, unless its value is "".
+func (m *Metrics) Label(label, value string) {
+	text, pair := m.String(), label+`="`+labelEscaper.Replace(phrase.SafeLines(value))+`"`
+	m.text.Reset()
+	for line := range strings.Lines(text) {
 		switch end := strings.IndexAny(line, "{ "); {
 		case value == "" || line[0] == '#':
-			text.WriteString(line)
+			m.text.WriteString(line)
 		case line[end] == '{':
-			fmt.Fprintf(&text, "%s{%s=%q,%s", line[:end], label, value, line[end+1:])
+			fmt.Fprintf(&m.text, "%s{%s,%s", line[:end], pair, line[end+1:])
 		default:
-			fmt.Fprintf(&text, "%s{%s=%q}%s", line[:end], label, value, line[end:])
+			fmt.Fprintf(&m.text, "%s{%s}%s", line[:end], pair, line[end:])
 		}
 	}
-	return text.String()
+}
+
+// CollidesWith reports whether another text has the first of these series too.
+func (m *Metrics) CollidesWith(other string) bool {
+	for line := range strings.Lines(m.String()) {
+		if line[0] != '#' {
+			return strings.Contains(other, "\n"+line[:strings.LastIndexByte(line, ' ')+1])
+		}
+	}
+	return false
 }
