@@ -69,7 +69,7 @@ func (s *survey) report(now time.Time) *Report {
 	if s.RPKI.DatesROAs(now) {
 		r.Findings = append(r.Findings, s.checkExpiry(now)...)
 	} else {
-		r.Warnings = append(r.Warnings, "expiry is not checked, because the RPKI export does not say when the ROAs themselves end; Routinator's jsonext and csvext do")
+		r.Warnings = append(r.Warnings, rpki.UndatedWarning)
 	}
 	if s.origins.Len() == 0 {
 		r.Warnings = append(r.Warnings, "the files have no route of the watchlist, so only what it lists is checked; give a whole RIB")

@@ -49,6 +49,9 @@ func (j *Job) LocalReferences() (files refdata.Files) {
 			r.add(&files, r.path)
 		}
 	}
+	if !j.PeeringDB.IsURL() {
+		files.PeeringDB = j.PeeringDB.path
+	}
 	return files
 }
 

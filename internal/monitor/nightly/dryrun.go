@@ -28,6 +28,7 @@ func DryRun(ctx context.Context, out io.Writer, j *job.Job, options Options) err
 	for _, warning := range detect.New(&references).Warnings(time.Time{}) {
 		options.Warn(warning)
 	}
+	options.warnOfUndatedROAs(references)
 	if local := j.LocalReferences().Watch; len(local) == len(j.Watch) {
 		warnOfGroups(j, local, options.Warn)
 	}
@@ -61,6 +62,9 @@ func describeJob(table *output.Table, j *job.Job) {
 	}
 	for _, reference := range j.Sources() {
 		table.Add(reference.Key, reference.String())
+	}
+	if j.PeeringDB != (job.Source{}) {
+		table.Add("peeringdb", j.PeeringDB.String())
 	}
 	for _, destination := range j.Notify {
 		table.Add("notify", destination.String()+": "+destination.Takes())

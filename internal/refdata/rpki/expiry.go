@@ -93,6 +93,9 @@ func (d *Data) Time(fallback time.Time) time.Time {
 	return newest
 }
 
+// UndatedWarning is what to tell users if [Data.DatesROAs] is false.
+const UndatedWarning = "expiry is not checked, because the RPKI export does not say when the ROAs themselves end; Routinator's jsonext and csvext do"
+
 // DatesROAs reports whether the export's dates can tell which ROAs are about to expire at the given time.
 // They cannot if it has none. Nor can they if most of a large export is about to: rpki-client
 // gives the end of the manifests and CRLs above a ROA, which are renewed every few hours.
