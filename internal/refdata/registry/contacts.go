@@ -1,17 +1,45 @@
 package registry
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
 )
 
-var peeringDBFormat = textfile.Format{Name: "PeeringDB dump", MaxBytes: 1 << 30, Lossy: true}
+// A dump is one long line, so its records are counted instead.
+var peeringDBFormat = textfile.Format{Name: "PeeringDB dump", MaxBytes: 256 << 20, Lossy: true}
+
+const maxRecords = 500_000
+
+var errManyRecords = fmt.Errorf("a list has more than %s, the limit; check that this is the PeeringDB dump", phrase.Plural(maxRecords, "record"))
+
+// records is a JSON list that is given up once it is too long.
+type records[T any] []T
+
+func (r *records[T]) UnmarshalJSON(text []byte) error {
+	list := json.NewDecoder(bytes.NewReader(text))
+	if opening, _ := list.Token(); opening != json.Delim('[') {
+		return errors.New("not a list")
+	}
+	for *r = (records[T]{}); list.More(); {
+		var record T
+		if err := list.Decode(&record); err != nil {
+			return err
+		}
+		if *r = append(*r, record); len(*r) > maxRecords {
+			return errManyRecords
+		}
+	}
+	return nil
+}
 
 // A Contact is one of a network's points of contact in PeeringDB.
 type Contact struct {
@@ -36,17 +64,17 @@ var (
 
 type peeringDBDump struct {
 	Net struct {
-		Data []struct {
+		Data records[struct {
 			ID  int
 			ASN uint32
-		}
+		}]
 	}
 	POC struct {
-		Data []struct {
+		Data records[struct {
 			Contact
 			Net    int `json:"net_id"`
 			Status string
-		}
+		}]
 	}
 }
 
@@ -65,6 +93,8 @@ func LoadContacts(path string) (*Contacts, error) {
 	place := textfile.Place{File: path}
 	if syntax, broken := errors.AsType[*json.SyntaxError](err); broken {
 		return nil, place.Errorf("the JSON breaks off or is faulty at byte %d; download the PeeringDB dump again", syntax.Offset)
+	} else if errors.Is(err, errManyRecords) {
+		return nil, place.Wrap(err)
 	} else if err != nil || len(dump.Net.Data) == 0 || dump.POC.Data == nil {
 		return nil, place.Errorf(`it is not a PeeringDB dump; give one JSON object with the lists net.data and poc.data`)
 	}

@@ -12,10 +12,16 @@ import (
 	"unicode"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
 )
 
-var pfx2asFormat = textfile.Format{Name: "prefix-to-AS file", MaxBytes: 1 << 30, Lossy: true}
+var pfx2asFormat = textfile.Format{Name: "prefix-to-AS file", MaxBytes: 128 << 20, MaxLines: 3_000_000, Lossy: true}
+
+// maxOrigins bounds the origins of a prefix, and the members of its sets, since each is compared with all before it.
+const maxOrigins = 1000
+
+var errManyOrigins = fmt.Errorf("the prefix has more than %s, the limit", phrase.Plural(maxOrigins, "origin"))
 
 const pfx2asAdvice = "give lines of an address, a length and the origins, such as 192.0.2.0 24 64500_64501"
 
@@ -39,7 +45,9 @@ func LoadPrefixOrigins(paths ...string) (all []PrefixOrigin, err error) {
 			if err != nil {
 				return fmt.Errorf("%w; %s", err, pfx2asAdvice)
 			}
-			all = append(all, entry)
+			if all = append(all, entry); len(all) > pfx2asFormat.MaxLines {
+				return fmt.Errorf("the files list more than %s, the limit; give one for each address family", phrase.Plural(pfx2asFormat.MaxLines, "prefix"))
+			}
 			return nil
 		})
 		if err != nil {
@@ -52,7 +60,10 @@ func LoadPrefixOrigins(paths ...string) (all []PrefixOrigin, err error) {
 	slices.SortStableFunc(all, func(a, b PrefixOrigin) int {
 		return cmp.Or(a.Prefix.Addr().Compare(b.Prefix.Addr()), a.Prefix.Bits()-b.Prefix.Bits())
 	})
-	return joinRepeats(all), nil
+	if all, err = joinRepeats(all); err != nil {
+		return nil, fmt.Errorf("%s: %w; %s", strings.Join(paths, ", "), err, pfx2asAdvice)
+	}
+	return all, nil
 }
 
 // HoldsPrefixOrigins reports whether path is a regular file that begins as [LoadPrefixOrigins] expects.
@@ -106,23 +117,28 @@ func parsePrefixOrigin(line string) (entry PrefixOrigin, err error) {
 			if err != nil {
 				return entry, fmt.Errorf("%s is not an ASN", textfile.Quote(member))
 			}
-			*list = appendNew(*list, asn)
+			if *list = appendNew(*list, asn); len(*list) > maxOrigins {
+				return entry, errManyOrigins
+			}
 		}
 	}
 	return entry, nil
 }
 
-func joinRepeats(sorted []PrefixOrigin) []PrefixOrigin {
+func joinRepeats(sorted []PrefixOrigin) ([]PrefixOrigin, error) {
 	joined := sorted[:0]
 	for _, entry := range sorted {
 		if n := len(joined); n > 0 && joined[n-1].Prefix == entry.Prefix {
 			last := &joined[n-1]
 			last.Origins, last.Set = appendNew(last.Origins, entry.Origins...), appendNew(last.Set, entry.Set...)
+			if max(len(last.Origins), len(last.Set)) > maxOrigins {
+				return nil, fmt.Errorf("%v: %w", last.Prefix, errManyOrigins)
+			}
 		} else {
 			joined = append(joined, entry)
 		}
 	}
-	return joined
+	return joined, nil
 }
 
 func appendNew(list []bgp.ASN, asns ...bgp.ASN) []bgp.ASN {
