@@ -62,6 +62,13 @@ func (t Tx) Settle(ctx context.Context, held []int64) error {
 	return err
 }
 
+// HasWatched reports whether one of a destination's entries falls under a watchlist rule.
+func (t *Tables) HasWatched(ctx context.Context, destination string) (has bool, err error) {
+	const query = `SELECT EXISTS (SELECT 1 FROM outbox o JOIN incidents i ON i.id = o.incident_id WHERE o.destination = ? AND i.rules != '[]')`
+	err = t.DB.QueryRowContext(ctx, query, destination).Scan(&has)
+	return has, t.DB.Explain(err)
+}
+
 // ToldOpen returns the incidents that a destination has heard of, and believes to be open.
 func (t *Tables) ToldOpen(ctx context.Context, destination string) ([]Told, error) {
 	const query = `SELECT incident_id, heard, severity, state, reopenings FROM told WHERE destination = ? AND heard AND state = 'open'`

@@ -8,9 +8,11 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
+	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/text/yamlfile"
 )
 
@@ -213,4 +215,15 @@ func TestJobsShareAFolderOfMetrics(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestAScanGoesOnWhileReferencesAreLoaded(t *testing.T) {
+	r, hook := hookRig(t)
+	r.options.References = sync.OnceValues(func() (refdata.Data, error) {
+		_, err := r.tablesOfScan().DB().Write(t.Context(), `INSERT INTO facts VALUES ('written meanwhile', 1)`)
+		return refdata.Data{}, err
+	})
+	r.set(1, high, open, "noc")
+	r.expect(hook, "1 new")
+	equal(t, "warnings", r.warnings, nil)
 }

@@ -38,6 +38,7 @@ type digest struct {
 // freeze moves what is new to a destination from the outbox into messages, in one transaction.
 func (o *Outbox) freeze(ctx context.Context, to Destination) (*digest, error) {
 	d := &digest{made: time.Now().UTC().Truncate(time.Second)}
+	o.preloadReferences(ctx, to)
 	return d, o.tables.Update(ctx, to.id, func(tx outbox.Tx) error {
 		news, err := o.takeNews(ctx, tx, to)
 		if err != nil {
@@ -56,6 +57,14 @@ func (o *Outbox) freeze(ctx context.Context, to Destination) (*digest, error) {
 		o.attachReport(ctx, to, d)
 		return tx.Queue(ctx, d.made, to.channel.render(d))
 	})
+}
+
+// preloadReferences reads large files before the write lock is taken, for which a running scan waits only so long.
+// Whatever fails here fails again in the transaction, which reports it.
+func (o *Outbox) preloadReferences(ctx context.Context, to Destination) {
+	if watched, _ := o.tables.HasWatched(ctx, to.id); watched && o.options.References != nil {
+		_, _ = o.options.References()
+	}
 }
 
 // toldBy returns what a destination knows once it has the notices. An incident that gets no page

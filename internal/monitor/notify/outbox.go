@@ -43,7 +43,7 @@ type Options struct {
 	WebURL string
 }
 
-// References loads reference data. With an error it returns what it could read.
+// References loads reference data, at its first call only. With an error it returns what it could read.
 type References func() (refdata.Data, error)
 
 // A Reporter returns an HTML page about some incidents of the database at path.
