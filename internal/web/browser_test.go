@@ -96,13 +96,14 @@ func TestInChromium(t *testing.T) {
 	phone.do(chromedp.EmulateViewport(360, 740))
 
 	phone.inspect("file://"+testenv.File(t, "report.html", string(must(r.Report(t.Context(), time.Time{}, anomaly.Info)))), crowded+"/incidents/1", phone.serve(openRig(t, bare)))
-	for _, path := range []string{"/incidents/1", "/prefixes/208.65.153.0/24", "/timeline/208.65.152.0/22", "/as/174", "/ases?name=e", hijackQuery, whatIfQuery, "/"} {
+	for _, path := range []string{"/incidents/1", "/prefixes/208.65.153.0/24", "/timeline/208.65.152.0/22", "/as/174", "/ases?name=e", hijackQuery, cutOffDublin, whatIfQuery + "&exports=true", "/"} {
 		phone.inspect(sample + path)
 	}
 	phone.findByKeyboard(sample)
 	phone.goBack(sample)
 	phone.exploreALargeIncident(crowded)
 	phone.compareScenarios(sample)
+	phone.findTheWorstFailure(sample)
 }
 
 func (t tab) inspect(pages ...string) {
@@ -131,6 +132,15 @@ func (t tab) exploreALargeIncident(site string) {
 	t.expect(`document.querySelectorAll('#victims td:first-child').length`, "20")
 	t.submit(`.within input`, "10.0.1.7")
 	t.expect(`[...document.querySelectorAll('.table td:first-child')].map(e => e.innerText)`, "10.0.1.0/24")
+}
+
+func (t tab) findTheWorstFailure(site string) {
+	t.do(chromedp.Navigate(site + "/whatif"))
+	t.follow(`[name=each-failure]`)
+	t.expect(faults, "")
+	t.follow(`#answer td a`)
+	t.follow(`#lost a`)
+	t.expect(`[...document.querySelectorAll('#rows [data-label=After]')].map(e => e.textContent).at(-1)`, "no route")
 }
 
 func (t tab) compareScenarios(site string) {

@@ -2,9 +2,11 @@ package web
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"html/template"
 	"net/http"
+	"net/url"
 	"strings"
 
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
@@ -16,12 +18,23 @@ import (
 	"github.com/bgpscope/bgpscope/lpm"
 )
 
-// A whatIfView is what some changes move, with one page of the choices that change.
+// A whatIfView is what some changes move, with one page of the choices that change or of
+// what the neighbours hear. For a sweep it has one page of the failures instead.
 type whatIfView struct {
-	Summary  *whatif.Summary `json:"summary"`
-	Changes  []whatif.Row    `json:"changes"`
-	Page     report.Paging   `json:"page"`
-	Warnings []string        `json:"warnings,omitempty"`
+	Summary  *whatif.Summary    `json:"summary,omitempty"`
+	Changes  []whatif.Row       `json:"changes,omitzero"`
+	Exports  []whatif.ExportRow `json:"exports,omitzero"`
+	Failures []whatif.Failure   `json:"failures,omitzero"`
+	Page     report.Paging      `json:"page"`
+	Warnings []string           `json:"warnings,omitempty"`
+}
+
+// A whatIfRequest is a question, and which of its answers is wanted.
+type whatIfRequest struct {
+	whatif.Question
+	exports, eachFailure bool
+	only                 whatif.Change // of the routers' choices; zero for all
+	page                 report.Paging
 }
 
 // changes reads parameters that are named as the flags of the whatif command.
@@ -43,48 +56,132 @@ func (p *params) changes() (changes []network.Change) {
 	return changes
 }
 
+func (s *Site) readWhatIf(p *params) (q whatIfRequest, err error) {
+	q.Before, q.References = s.Network, s.Data
+	changes := p.changes()
+	param(p, "router", &q.Router, parseText)
+	param(p, "exports", &q.exports, parseSwitch)
+	param(p, "each-failure", &q.eachFailure, parseSwitch)
+	param(p, "change", &q.only, oneOf(whatif.Lost, whatif.Moved, whatif.NewPath, whatif.Gained))
+	if q.page = p.paging("shifts", "sent"); p.done() != nil {
+		return q, p.err
+	}
+	if len(changes) == 0 && !q.eachFailure {
+		return q, refuse(http.StatusBadRequest, "give at least one change")
+	}
+	if q.After, err = s.Network.With(changes...); err != nil {
+		return q, badRequest(err)
+	}
+	return q, nil
+}
+
 func (s *Site) whatIf(r *http.Request) (*whatIfView, error) {
 	if !s.CanAskWhatIf() {
 		return nil, refuse(http.StatusNotFound, "asking what if needs a network and routes; start bgpscope serve with --network and MRT files, or with --configs")
 	}
-	p := paramsOf(r)
-	q := whatif.Question{Before: s.Network, References: s.Data}
-	changes, page := p.changes(), p.paging("shifts")
-	param(p, "router", &q.Router, parseText)
-	err := p.done()
+	q, err := s.readWhatIf(paramsOf(r))
 	if err != nil {
 		return nil, err
 	}
-	if len(changes) == 0 {
-		return nil, refuse(http.StatusBadRequest, "give at least one change")
+	answer := q.compare
+	if q.eachFailure {
+		answer = q.sweep
 	}
-	if q.After, err = s.Network.With(changes...); err != nil {
-		return nil, badRequest(err)
-	}
-	q.Limit = page.Offset + page.Limit
 	return simulated(s, func() (*whatIfView, error) {
-		rows := &rowsFrom{offset: page.Offset}
-		summary, err := whatif.Run(r.Context(), q, snapshot.RIB{RIB: cmp.Or(s.RIB, lpm.NewRIB())}, rows)
+		v, err := answer(r.Context(), snapshot.RIB{RIB: cmp.Or(s.RIB, lpm.NewRIB())})
 		if err != nil {
 			return nil, badRequest(err)
 		}
-		return &whatIfView{summary, append([]whatif.Row{}, rows.kept...), page.Of(summary.Changes), append(s.RPKIWarnings(s.RoutesTime()), summary.Warnings...)}, nil
+		v.Warnings = append(s.RPKIWarnings(s.RoutesTime()), v.Warnings...)
+		return v, nil
 	})
 }
 
-// rowsFrom keeps the rows from an offset on.
-type rowsFrom struct {
-	offset, seen int
-	kept         whatif.RowList
+func (q whatIfRequest) sweep(ctx context.Context, table snapshot.Table) (*whatIfView, error) {
+	sweep, err := whatif.EachFailure(ctx, q.Question, table)
+	if err != nil {
+		return nil, err
+	}
+	v := &whatIfView{Warnings: sweep.Warnings}
+	v.Failures, v.Page = report.PageOf(sweep.Failures, q.page)
+	return v, nil
 }
 
-func (r *rowsFrom) Reset() { r.seen, r.kept = 0, nil }
+func (q whatIfRequest) compare(ctx context.Context, table snapshot.Table) (*whatIfView, error) {
+	choices, exports := whatif.RowList{}, whatif.ExportList{}
+	rows := &window[whatif.Row]{page: q.page, next: &choices, keep: func(row whatif.Row) bool { return q.only == "" || row.Change == q.only }}
+	if q.exports {
+		q.Exports = &window[whatif.ExportRow]{page: q.page, next: &exports, keep: func(whatif.ExportRow) bool { return true }}
+	}
+	if q.only == "" { // the summary then knows how many rows there are
+		q.Limit = q.page.Offset + q.page.Limit
+	}
+	summary, err := whatif.Run(ctx, q.Question, table, rows)
+	if err != nil {
+		return nil, err
+	}
+	v, total := &whatIfView{Summary: summary, Warnings: summary.Warnings}, summary.Changes
+	if q.exports {
+		v.Exports, total = append([]whatif.ExportRow{}, exports...), summary.ExportRows(whatif.Withdrawn)+summary.ExportRows(whatif.Announced)+summary.ExportRows(whatif.Changed)
+	} else if v.Changes = append([]whatif.Row{}, choices...); q.only != "" {
+		total = rows.seen
+	}
+	v.Page = q.page.Of(total)
+	return v, nil
+}
 
-func (r *rowsFrom) Write(row whatif.Row) error {
-	if r.seen++; r.seen <= r.offset {
+// A window counts the rows that keep picks, and passes on those of one page.
+type window[R any] struct {
+	page report.Paging
+	keep func(R) bool
+	next whatif.Sink[R]
+	seen int
+}
+
+func (w *window[R]) Reset() {
+	w.seen = 0
+	w.next.Reset()
+}
+
+func (w *window[R]) Write(row R) error {
+	if !w.keep(row) {
 		return nil
 	}
-	return r.kept.Write(row)
+	if w.seen++; w.seen <= w.page.Offset || w.seen > w.page.Offset+w.page.Limit {
+		return nil
+	}
+	return w.next.Write(row)
+}
+
+// question returns the parameters that say what is changed, without those that choose the answer.
+func (v *whatIfView) question() url.Values {
+	query := v.Page.URL.Query()
+	for _, name := range []string{"offset", "all", "exports", "each-failure", "change"} {
+		query.Del(name)
+	}
+	return query
+}
+
+// LinkToLosses returns the address of the prefixes that a router loses.
+func (v *whatIfView) LinkToLosses(router string) string {
+	query := v.question()
+	query.Set("router", router)
+	query.Set("change", string(whatif.Lost))
+	return "/whatif?" + query.Encode() + "#rows"
+}
+
+// LinkToExports returns the address of what the neighbours hear.
+func (v *whatIfView) LinkToExports() string {
+	query := v.question()
+	query.Set("exports", "true")
+	return "/whatif?" + query.Encode() + "#rows"
+}
+
+// LinkToFailure returns the address of the whole answer for one failure of a sweep.
+func (v *whatIfView) LinkToFailure(failure network.Change) string {
+	query := v.question()
+	query.Add(string(failure.Kind), failure.Value)
+	return "/whatif?" + query.Encode() + "#answer"
 }
 
 // Picture draws how many prefixes go by each neighbour, before and after.
