@@ -51,7 +51,7 @@ func (n Narrator) Event(i anomaly.Incident, latest time.Time) *Event {
 		return nil
 	}
 	rows := slices.SortedFunc(slices.Values(i.Prefixes), func(a, b anomaly.Affected) int { return a.Prefix.Compare(b.Prefix) })
-	e, prefixes := &Event{Victims: victimsBySize(rows), CommonPath: commonRoute(i)}, prefixesOverTime(rows)
+	e, prefixes := &Event{Victims: victimsBySize(rows, i.Suspect), CommonPath: commonRoute(i)}, prefixesOverTime(rows)
 	peak := slices.MaxFunc(prefixes, func(a, b chart.Step) int { return a.Count - b.Count })
 	e.Peak, e.PeakTime, e.Open = peak.Count, peak.Time, prefixes[len(prefixes)-1].Count
 	e.Sentences = e.tell(i)
@@ -88,7 +88,7 @@ func clock(i anomaly.Incident, t time.Time) string {
 }
 
 // victimsBySize takes rows in order of prefix, so that a block is met before those inside it, which add no addresses.
-func victimsBySize(rows []anomaly.Affected) []Victim {
+func victimsBySize(rows []anomaly.Affected, suspect bgp.ASN) []Victim {
 	byASN := map[bgp.ASN]Victim{}
 	for _, row := range rows {
 		for _, asn := range row.Victims {
@@ -102,6 +102,7 @@ func victimsBySize(rows []anomaly.Affected) []Victim {
 			byASN[asn] = v
 		}
 	}
+	delete(byASN, suspect) // as in the headline
 	victims := slices.AppendSeq([]Victim{}, maps.Values(byASN))
 	slices.SortFunc(victims, func(a, b Victim) int {
 		return cmp.Or(b.Prefixes-a.Prefixes, cmp.Compare(b.Addresses, a.Addresses), cmp.Compare(a.ASN, b.ASN))
