@@ -197,6 +197,21 @@ func (e *Event) Message() (MessageType, []byte) {
 	return e.messageType, e.attrs.Wire
 }
 
+// SetMessage makes e a Message event, with a view of what follows the message's header.
+func (e *Event) SetMessage(typ MessageType, body []byte) {
+	e.Kind, e.messageType, e.attrs = Message, typ, attr.Block{Wire: body}
+}
+
+// RecordType returns the type of e's MRT record (RFC 6396 section 4), which names its line in bgpdump's text, or 0 if it had none.
+func (e *Event) RecordType() uint16 { return uint16(e.source) }
+
+// SetRecordType sets what [Event.RecordType] returns. A type that holds no routes stands for none.
+func (e *Event) SetRecordType(typ uint16) {
+	if e.source = recordType(typ); !(header{typ: e.source}).isBGP() {
+		e.source = 0
+	}
+}
+
 // Record returns a view of a Record event's record, with its header.
 func (e *Event) Record() []byte {
 	if e.Kind != Record {

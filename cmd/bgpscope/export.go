@@ -19,7 +19,8 @@ func newExportCommand() *cobra.Command {
 		Long: `Hand MRT files to an engine for years of data, one row for each RIB entry,
 announcement, withdrawal and change of state.
 
---parquet writes DIR/collector=NAME/date=DAY/*.parquet, for DuckDB, Spark or Trino.
+--parquet writes DIR/collector=NAME/date=DAY/*.parquet, for DuckDB, Spark or Trino,
+and for every command here, which reads DIR in place of the dumps.
 --clickhouse makes its tables and loads them; it logs in with CLICKHOUSE_USER and
 CLICKHOUSE_PASSWORD from the environment.
 
@@ -32,7 +33,7 @@ Either may be repeated, killed or run on many machines: no row counts twice.`,
 	load := clickhouse.Load{RetryFor: 5 * time.Minute, Warn: warner(cmd)}
 	dir := cmd.Flags().String("parquet", "", "write Parquet files under `DIR`")
 	listFlag(cmd, &load.Servers, "clickhouse", "URL", "load into this server; name every shard of a cluster without Keeper", clickhouse.ParseServer)
-	valueFlag(cmd, &load.Collector, "collector", "NAME", "the collector that the files come from (default unknown)", export.ParseCollector)
+	valueFlag(cmd, &load.Collector, "collector", "NAME", "the collector that the files come from (default unknown; --parquet goes by a folder such as rrc00)", export.ParseCollector)
 	valueFlag(cmd, &load.Cluster, "cluster", "NAME", "spread the rows over this ClickHouse cluster", clickhouse.ParseCluster)
 	tableFlag(cmd, &load.Table)
 	spanFlag(cmd, &load.RetryFor, "retry-for", "how long to wait for a ClickHouse server that has gone away")

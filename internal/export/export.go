@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/ingest/lake"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
@@ -23,6 +24,8 @@ type Row struct {
 	*mrt.Event
 	FileStart time.Time // of the file's first row
 	Seq       uint32    // the row's number in the file, from 1
+	// StartsUpdate marks the first row of an UPDATE, if the caller sets it.
+	StartsUpdate bool
 
 	attrs        *bgp.Attrs
 	peer, prefix addressText
@@ -83,7 +86,13 @@ func ParseCollector(name string) (Collector, error) {
 	return Collector{name}, nil
 }
 
-func (c Collector) String() string { return cmp.Or(c.name, "unknown") }
+func (c Collector) String() string { return cmp.Or(c.name, lake.UnknownCollector) }
+
+// Or returns c, unless that is the zero Collector and other is a good name.
+func (c Collector) Or(other string) Collector {
+	parsed, _ := ParseCollector(other)
+	return cmp.Or(c, parsed)
+}
 
 // A Summary is what an export did.
 type Summary struct {

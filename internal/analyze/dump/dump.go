@@ -76,7 +76,7 @@ func (s *Selection) open(files []*feed.File, opts feed.Options) *source {
 		return &source{Selection: s, files: files, opts: opts}
 	}
 	opts.Local, opts.Messages = true, s.Messages
-	return &source{s, files, s.Filter.Narrow(opts), s.Filter.Test()}
+	return &source{s, files, s.Filter.Skip(opts), s.Filter.Test()}
 }
 
 func (s *source) keeps(e *mrt.Event) bool {

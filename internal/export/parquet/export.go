@@ -17,25 +17,30 @@ import (
 
 	"github.com/bgpscope/bgpscope/internal/export"
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
+	"github.com/bgpscope/bgpscope/internal/ingest/lake"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
 // maxOpenParts bounds the memory for an input of many days. It is above one because times around midnight are out of order.
 const maxOpenParts = 4
 
-// Export writes the rows of files under dir. An input's Parquet files appear once it has been read to its end.
+// Export writes the rows of files under dir, as collector's or else as their own collector's.
+// An input's Parquet files appear once it has been read to its end.
 func Export(ctx context.Context, dir string, collector export.Collector, files []*feed.File, opts feed.Options) (export.Summary, error) {
-	x := exporter{root: filepath.Join(dir, "collector="+collector.String())}
+	x := exporter{dir: dir, named: collector}
+	opts.Sent, opts.Messages = true, true
 	defer x.reset()
 	_, err := feed.Read(ctx, files, opts, feed.Handler{
-		Event: func(e *mrt.Event) error { return x.explain(x.add(e)) },
-		End:   func(_ *feed.File, outcome feed.Outcome) error { return x.explain(x.end(outcome.Lost)) },
+		Begin: func(f *feed.File) error { x.file = f; return nil },
+		Event: func(e *mrt.Event) error { return x.explain(x.route(e)) },
+		End:   func(_ *feed.File, outcome feed.Outcome) error { return x.explain(x.end(outcome)) },
 	})
 	return x.summary, err
 }
 
 type exporter struct {
-	root    string
+	dir     string
+	named   export.Collector
 	summary export.Summary
 	source
 }
@@ -48,21 +53,27 @@ type source struct {
 	scratch  []byte
 	parts    []*part
 	open     []*part // the last used last
+
+	file       *feed.File
+	collector  string // of its first event
+	filedUnder export.Collector
+	start      mrt.Event   // the kind and time of that event
+	update     mrt.Event   // the UPDATE at hand, until a row of it comes
+	early      lake.Footer // what comes before the first row
+	kept       uint32      // events that are no rows
 }
 
 func (x *exporter) explain(err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("cannot write under %s: %w; make room or choose another folder, and export again", x.root, err)
+	return fmt.Errorf("cannot write under %s: %w; make room or choose another folder, and export again", x.dir, err)
 }
 
 func (x *exporter) add(e *mrt.Event) error {
-	if !x.row.Next(e) {
-		return nil
-	}
+	x.row.Next(e)
 	x.sum(e)
-	p, err := x.partFor(e.Time)
+	p, err := x.partFor(e)
 	if err != nil {
 		return err
 	}
@@ -93,8 +104,8 @@ func (s *source) sum(e *mrt.Event) {
 	}
 }
 
-func (x *exporter) partFor(t time.Time) (*part, error) {
-	day := t.Unix() / (24 * 60 * 60)
+func (x *exporter) partFor(e *mrt.Event) (*part, error) {
+	day := e.Time.Unix() / (24 * 60 * 60)
 	if i := slices.IndexFunc(x.open, func(p *part) bool { return p.day == day }); i >= 0 {
 		p := x.open[i]
 		x.open = append(slices.Delete(x.open, i, i+1), p)
@@ -106,15 +117,35 @@ func (x *exporter) partFor(t time.Time) (*part, error) {
 		}
 		x.open = x.open[1:]
 	}
-	p, err := newPart(filepath.Join(x.root, "date="+t.Format(time.DateOnly)), day)
+	if len(x.parts) == 0 {
+		x.filedUnder = x.chooseCollector(e.Time)
+	}
+	p, err := newPart(x.partition(x.filedUnder, e.Time), day)
 	if err == nil {
+		p.writer.footer = x.startFooter(e)
 		x.parts, x.open = append(x.parts, p), append(x.open, p)
 	}
 	return p, err
 }
 
-func (x *exporter) end(damaged bool) error {
+func (x *exporter) partition(collector export.Collector, t time.Time) string {
+	return filepath.Join(x.dir, "collector="+collector.String(), "date="+t.Format(time.DateOnly))
+}
+
+// chooseCollector leaves an input under "unknown" if an earlier export put it there, lest its rows count twice.
+func (x *exporter) chooseCollector(start time.Time) export.Collector {
+	if len(filesIn(x.partition(export.Collector{}, start), x.head)) > 0 {
+		return x.named
+	}
+	return x.named.Or(x.collector)
+}
+
+func (x *exporter) end(outcome feed.Outcome) error {
 	defer x.reset()
+	x.endUpdate()
+	for _, p := range x.open {
+		p.writer.footer.Lost, p.writer.footer.Damage = outcome.Lost, outcome.Damage
+	}
 	var bytes int64
 	for _, p := range x.parts {
 		if err := p.finish(); err != nil {
@@ -122,7 +153,7 @@ func (x *exporter) end(damaged bool) error {
 		}
 		bytes += p.bytes
 	}
-	id := identity{head: x.head, rows: x.row.Seq, checksum: x.checksum, damaged: damaged}
+	id := identity{head: x.head, rows: x.row.Seq, checksum: x.checksum, damaged: outcome.Lost}
 	published, err := publish(x.parts, id)
 	if !published {
 		x.summary.Skipped++

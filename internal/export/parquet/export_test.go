@@ -96,10 +96,13 @@ func TestEveryColumn(t *testing.T) {
 		want[i] = record{
 			"time": "1203878877250000", "seq": fmt.Sprint(i + 1), "peer_ip": "2001:db8::1", "peer_asn": "4200000000",
 			"prefix": "2001:db8:1::/48", "family": "6", "prefix_length": "48", "multicast": "false", "atomic_aggregate": "false",
+			"best": "false", "mrt_type": "17", "starts_update": "true",
 		}
 		maps.Copy(want[i], particular)
 	}
 	delete(want[3], "prefix")
+	want[3]["starts_update"] = "false"
+	want[1]["other_attributes"] = "\x40\x02\x1a" + string(bgp.MustParsePath("(5) 1 2 {3,4}").Wire())
 	if diff := cmp.Diff(want, readAll(t, dir)); diff != "" {
 		t.Error(diff)
 	}
@@ -141,11 +144,12 @@ func TestEqualsBgpdump(t *testing.T) {
 }
 
 func TestAtMostThreeTimesBzip2(t *testing.T) {
+	const columnsBytes = 4 << 10 // what a footer takes to describe the columns, however few rows there are
 	for _, name := range []string{"rib/rv6.rib.20260730.1400.head.bz2", "updates/jinx.updates.20140501.0000.bz2", "routeviews-2008/updates.20080224.1824.bz2"} {
 		source := testenv.Shared(t, "data/"+name)
 		info, err := os.Stat(source)
 		must(t, err)
-		if size := exportTo(t, t.TempDir(), source).Bytes; size == 0 || size > 3*info.Size() {
+		if size := exportTo(t, t.TempDir(), source).Bytes; size == 0 || size > 3*info.Size()+columnsBytes {
 			t.Errorf("%s: %d bytes from %d", name, size, info.Size())
 		}
 	}

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/bgpscope/bgpscope/internal/ingest/lake"
 )
 
 // A part is one Parquet file in the making. Until it is published its name
@@ -21,7 +23,7 @@ type part struct {
 	bytes  int64
 }
 
-const draftPrefix = ".bgpscope-draft-"
+const draftPrefix = lake.DraftPrefix
 
 func newPart(folder string, day int64) (*part, error) {
 	if err := os.MkdirAll(folder, 0o777); err != nil {

@@ -7,12 +7,13 @@ import (
 	"github.com/parquet-go/parquet-go/compress/zstd"
 
 	"github.com/bgpscope/bgpscope/internal/export"
+	"github.com/bgpscope/bgpscope/internal/ingest/lake"
 )
 
 const (
-	batchRows = 256     // handed to the library at once
-	groupRows = 1 << 20 // a row group is held in memory, compressed, until it is whole
-	pageBytes = 1 << 20 // as far as zstd can look back
+	batchRows = 256      // handed to the library at once
+	groupRows = 1 << 20  // a row group is held in memory, compressed, until it is whole
+	pageBytes = 64 << 10 // a reader decodes a whole page for one row, but zstd looks back no further
 )
 
 var codec = &zstd.Codec{Level: zstd.SpeedBetterCompression}
@@ -20,8 +21,9 @@ var codec = &zstd.Codec{Level: zstd.SpeedBetterCompression}
 // A writer writes rows as one Parquet file.
 type writer struct {
 	file    *parquet.GenericWriter[any]
+	footer  lake.Footer
 	rows    int64
-	columns [][]parquet.Value // the batch's values: the time, then export.Columns
+	columns [][]parquet.Value // the batch's values: the time, then columns
 	text    []byte            // what those values view
 
 	numbers []uint32
@@ -31,14 +33,15 @@ type writer struct {
 func newWriter(out io.Writer) *writer {
 	return &writer{
 		file:    parquet.NewGenericWriter[any](out, schema, parquet.Compression(codec), parquet.PageBufferSize(pageBytes), parquet.DataPageVersion(1)),
-		columns: make([][]parquet.Value, 1+len(export.Columns)),
+		columns: make([][]parquet.Value, 1+len(columns)),
 	}
 }
 
 func (w *writer) write(r *export.Row) error {
+	w.footer.AddRow(r.Seq, r.Event)
 	w.columns[0] = append(w.columns[0], parquet.Int64Value(r.Time.UnixMicro()))
-	for i := range export.Columns {
-		w.columns[1+i] = w.appendCell(w.columns[1+i], &export.Columns[i], r)
+	for i := range columns {
+		w.columns[1+i] = w.appendCell(w.columns[1+i], &columns[i], r)
 	}
 	if w.rows++; w.rows%batchRows != 0 {
 		return nil
@@ -46,6 +49,7 @@ func (w *writer) write(r *export.Row) error {
 	if err := w.endBatch(); err != nil || w.rows%groupRows != 0 {
 		return err
 	}
+	w.footer.EndGroup()
 	return w.file.Flush()
 }
 
@@ -108,6 +112,12 @@ func (w *writer) close() error {
 	if err := w.endBatch(); err != nil {
 		return err
 	}
+	if w.rows%groupRows != 0 {
+		w.footer.EndGroup()
+	}
+	if err := w.footer.Write(w.file.SetKeyValueMetadata); err != nil {
+		return err
+	}
 	return w.file.Close()
 }
 
@@ -128,7 +138,7 @@ func newTable() table {
 		t.fields = append(t.fields, parquet.Group{name: node}.Fields()...)
 	}
 	add("time", parquet.Timestamp(parquet.Microsecond))
-	for _, c := range export.Columns {
+	for _, c := range columns {
 		add(c.Name, nodeOf(c))
 	}
 	return t
@@ -148,6 +158,8 @@ func nodeOf(c export.Column) parquet.Node {
 		return parquet.List(parquet.Encoded(parquet.String(), &parquet.Plain))
 	case c.Name == "seq":
 		return parquet.Encoded(parquet.Int(64), &parquet.DeltaBinaryPacked)
+	case c.Name == otherAttributes:
+		node = parquet.Encoded(parquet.Leaf(parquet.ByteArrayType), &parquet.Plain)
 	case c.Number != nil:
 		node = parquet.Encoded(parquet.Int(64), &parquet.RLEDictionary)
 	default:

@@ -32,8 +32,12 @@ type Options struct {
 	Keep func(netip.Prefix) bool
 	// Admit, if set, chooses among the events other than peer tables. It too is called from several goroutines.
 	Admit func(*mrt.Event) bool
+	// Wanted lets an export's files skip more than Keep does. It is no filter.
+	Wanted Wanted
 	// Local asks for what belongs in no table: what the collector itself sent and, unless VRF is set, every VRF.
 	Local bool
+	// Sent asks for only the first of those.
+	Sent bool
 	// VRF is the one to read from a router's table or BMP stream, if not the default one.
 	VRF string
 	// Messages asks for an event for each BGP message, and Records for one for each MRT record.

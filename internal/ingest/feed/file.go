@@ -29,6 +29,8 @@ type File struct {
 	spool    *spool.Spool
 
 	downloaded *os.File
+	laterParts []string // the other files that an export made of the same dump
+	laterSize  int64
 }
 
 // SortByTime puts files in the order in which a table takes them, whatever
@@ -54,17 +56,25 @@ func (f *File) Digest() (digest [sha256.Size]byte, err error) {
 		f.spool = new(spool.Spool)
 		to = io.MultiWriter(hash, f.spool)
 	}
-	if _, err := io.Copy(to, stored); err != nil {
+	if _, err = io.Copy(to, stored); err == nil {
+		err = f.copyLaterParts(to)
+	}
+	if err != nil {
 		return digest, fmt.Errorf("%s: %w", f.Name, err)
 	}
 	return [sha256.Size]byte(hash.Sum(nil)), nil
 }
 
+// keptOpen is one reading of a file that may be read again.
+type keptOpen struct{ *io.SectionReader }
+
+func (keptOpen) Close() error { return nil }
+
 // open returns the stored bytes.
 func (f *File) open() (io.ReadCloser, error) {
 	switch {
 	case f.downloaded != nil:
-		return io.NopCloser(io.NewSectionReader(f.downloaded, 0, f.Size)), nil
+		return keptOpen{io.NewSectionReader(f.downloaded, 0, f.Size)}, nil
 	case f.spool != nil:
 		return io.NopCloser(f.spool.Reader()), nil
 	case f.pipe != nil:

@@ -11,10 +11,12 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/bgpscope/bgpscope/internal/ingest/archive"
+	"github.com/bgpscope/bgpscope/internal/ingest/lake"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
@@ -33,6 +35,9 @@ func List(names []string, opts Options) ([]*File, error) {
 			before := len(l.files)
 			if isFolder := l.add(name, nil); isFolder && len(l.files) == before {
 				opts.warn(name, false, "the folder holds nothing to read")
+			} else if isFolder {
+				l.files = append(l.files[:before], joinParts(l.files[before:])...)
+				sortExports(l.files[before:])
 			}
 		case !slices.Contains(names[:i], "-"):
 			l.files = append(l.files, &File{Name: "standard input", isPipe: true, pipe: cmp.Or[io.Reader](opts.Stdin, os.Stdin)})
@@ -44,7 +49,7 @@ func List(names []string, opts Options) ([]*File, error) {
 	for _, file := range l.files {
 		file.Collector = cmp.Or(opts.Collector, file.Collector, file.collectorInPath())
 	}
-	return l.files, nil
+	return joinParts(l.files), nil
 }
 
 type lister struct {
@@ -91,7 +96,7 @@ func (l *lister) addFolder(folder *File, info fs.FileInfo, above []fs.FileInfo) 
 		l.opts.refuse(folder, err)
 	}
 	for _, entry := range entries {
-		if !archive.IsBookkeeping(entry.Name()) {
+		if !archive.IsBookkeeping(entry.Name()) && !strings.HasPrefix(entry.Name(), lake.DraftPrefix) {
 			l.add(filepath.Join(folder.Name, entry.Name()), append(above, info))
 		}
 	}
@@ -136,11 +141,17 @@ func (f *File) peek() error {
 		return err
 	}
 	defer stored.Close()
-	reader, done, err := f.newReader(stored, &Options{Workers: 1, Messages: true})
+	reader, done, err := f.newReader(stored, new(atomic.Int64), &Options{Workers: 1, Messages: true})
 	if err != nil {
 		return err
 	}
 	defer done()
+	if parquet, is := reader.(*lake.Reader); is {
+		if input, known := parquet.Input(); known {
+			f.Start, f.IsRIB = input.Start, input.IsRIB
+			return nil
+		}
+	}
 	var batch mrt.Batch
 	for len(batch.Events) == 0 {
 		if err := reader.ReadBatch(&batch); errors.Is(err, io.EOF) {

@@ -6,9 +6,11 @@ import (
 	"io"
 	"math"
 	"regexp"
+	"sync/atomic"
 
 	"github.com/bgpscope/bgpscope/internal/base/decompress"
 	"github.com/bgpscope/bgpscope/internal/ingest/bmp"
+	"github.com/bgpscope/bgpscope/internal/ingest/lake"
 	"github.com/bgpscope/bgpscope/internal/ingest/routertable"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
 	"github.com/bgpscope/bgpscope/mrt"
@@ -22,9 +24,20 @@ type batchReader interface {
 
 var textFormat = textfile.Format{Name: "table of routes", MaxBytes: math.MaxInt64, Lossy: true}
 
-// newReader undoes the compression, and the UTF-16 in which PowerShell saves what a program prints.
-// The caller calls done when it has finished.
-func (f *File) newReader(stored io.Reader, opts *Options) (reader batchReader, done func(), err error) {
+// newReader reads stored, and adds to count the bytes that it has got through. The caller calls done when it has finished.
+func (f *File) newReader(stored io.Reader, count *atomic.Int64, opts *Options) (reader batchReader, done func(), err error) {
+	switch parquet, err := f.openParquet(stored, opts); {
+	case err != nil:
+		return nil, nil, err
+	case parquet != nil:
+		count.Store(f.Size)
+		return parquet, func() { parquet.Close() }, nil
+	}
+	return f.newStreamReader(countingReader{stored, count}, opts)
+}
+
+// newStreamReader undoes the compression, and the UTF-16 in which PowerShell saves what a program prints.
+func (f *File) newStreamReader(stored io.Reader, opts *Options) (reader batchReader, done func(), err error) {
 	stream, err := decompress.NewStream(stored, opts.workers())
 	if err != nil {
 		return nil, nil, err
@@ -37,6 +50,10 @@ func (f *File) newReader(stored io.Reader, opts *Options) (reader batchReader, d
 			return nil, nil, &mrt.FormatError{Found: "UTF-16 text of another kind", Cure: "give a RIB or updates file"}
 		}
 		content = bufio.NewReaderSize(text, routertable.HeadLen)
+	}
+	if head, _ := content.Peek(4); lake.Recognize(head) {
+		stream.Close()
+		return nil, nil, errStreamedParquet
 	}
 	reader = f.chooseReader(content, opts)
 	return reader, func() {

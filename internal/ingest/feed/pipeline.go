@@ -41,9 +41,9 @@ type chunk struct {
 type stream struct {
 	file   *File
 	chunks chan *chunk
-	stored countingReader
-	ahead  []*chunk // taken from chunks to be looked at, and not yet used
-	dater  *dater   // nil unless dates are to be fixed
+	stored atomic.Int64 // the bytes that have been read
+	ahead  []*chunk     // taken from chunks to be looked at, and not yet used
+	dater  *dater       // nil unless dates are to be fixed
 
 	turn  sync.Mutex // of the goroutine that decodes
 	begun bool       // a chunk has been queued, which shows that the file is routing data
@@ -57,10 +57,10 @@ type stream struct {
 
 type countingReader struct {
 	io.Reader
-	count atomic.Int64
+	count *atomic.Int64
 }
 
-func (c *countingReader) Read(p []byte) (int, error) {
+func (c countingReader) Read(p []byte) (int, error) {
 	n, err := c.Reader.Read(p)
 	c.count.Add(int64(n))
 	return n, err
@@ -96,8 +96,7 @@ func (p *pipeline) read(ctx context.Context, s *stream) error {
 		return err
 	}
 	defer stored.Close()
-	s.stored.Reader = stored
-	reader, done, err := s.file.newReader(&s.stored, p.opts)
+	reader, done, err := s.file.newReader(stored, &s.stored, p.opts)
 	if err != nil {
 		return err
 	}
@@ -186,7 +185,7 @@ func (s *stream) filter(b *mrt.Batch, opts *Options) {
 		}
 		if e.VRF != opts.VRF && (opts.VRF != "" || !opts.Local) {
 			s.otherVRFs[cmp.Or(e.VRF, "default")] = true
-		} else if (opts.Local || !e.Local) && (opts.Admit == nil || e.Kind == mrt.PeerTable || opts.Admit(e)) {
+		} else if (opts.Local || opts.Sent || !e.Local) && (opts.Admit == nil || e.Kind == mrt.PeerTable || opts.Admit(e)) {
 			if kept++; kept <= i {
 				b.Events[kept-1] = *e
 			}

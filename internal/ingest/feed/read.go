@@ -154,14 +154,14 @@ func (r *reading) useAll(ctx context.Context, s *stream, p *chunk, log *damageLo
 			return err
 		}
 		if r.giveBack(p); r.opts.Progress != nil {
-			r.opts.Progress(s.file, r.done+s.stored.count.Load(), r.total)
+			r.opts.Progress(s.file, r.done+s.stored.Load(), r.total)
 		}
 	}
 	return err
 }
 
 func (r *reading) end(s *stream, lost bool) error {
-	if s.stored.count.Load() == 0 {
+	if s.stored.Load() == 0 {
 		// A filter may pass nothing down a pipe, but even a quiet collector's file has its compression's header.
 		lost = !s.file.isPipe
 		r.summary.Lost = r.summary.Lost || lost

@@ -6,6 +6,7 @@ import (
 	"io/fs"
 
 	"github.com/bgpscope/bgpscope/internal/base/decompress"
+	"github.com/bgpscope/bgpscope/internal/ingest/lake"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/mrt"
 )
@@ -84,6 +85,10 @@ func (l *damageLog) add(d *mrt.Damage) {
 	if broken, ok := errors.AsType[*decompress.StreamError](d); ok {
 		l.opts.warn(l.file.Name, true, "%s, after %s (%s unpacked), so the rest is lost; %s",
 			broken.Cause(), phrase.Plural(d.Routes, "route"), phrase.Plural(d.Offset, "byte"), broken.Fix())
+		return
+	}
+	if loss, ok := errors.AsType[*lake.Loss](d); ok {
+		l.opts.warn(l.file.Name, true, "%v", loss)
 		return
 	}
 	l.opts.warn(l.file.Name, true, "%v", d)

@@ -42,9 +42,41 @@ func (f *Filter) Narrow(opts feed.Options) feed.Options {
 	return opts
 }
 
+// Skip is [Filter.Narrow] for a caller that drops all that fails [Filter.Test], so that an export's files need not read it.
+func (f *Filter) Skip(opts feed.Options) feed.Options {
+	opts.Wanted = feed.Wanted{Since: f.Since, Until: f.Until}
+	if f.Kinds.IsSet() {
+		opts.Wanted.Kind = func(kind mrt.Kind) bool { return Allows(&f.Kinds, kind) }
+	}
+	if f.Peers.IsSet() {
+		opts.Wanted.Peer = f.peers()
+	}
+	if f.Origins.IsSet() {
+		opts.Wanted.Origin = f.origins()
+	}
+	return f.Narrow(opts)
+}
+
+func (f *Filter) peers() func(bgp.Peer) bool {
+	return setTest(f.Peers, func(set map[Peer]bool, p bgp.Peer) bool { return set[Peer{Addr: p.Addr}] || set[Peer{ASN: p.ASN}] })
+}
+
+func (f *Filter) origins() func(bgp.ASN, bool) bool {
+	test := setTest(f.Origins, func(set map[bgp.ASN]bool, origin bgp.Optional[bgp.ASN]) bool {
+		asn, has := origin.Get()
+		return has && set[asn]
+	})
+	return func(asn bgp.ASN, has bool) bool {
+		if !has {
+			return test(bgp.Optional[bgp.ASN]{})
+		}
+		return test(bgp.Some(asn))
+	}
+}
+
 // Options returns opts with which only the events that pass f are read.
 func (f *Filter) Options(opts feed.Options) feed.Options {
-	opts = f.Narrow(opts)
+	opts = f.Skip(opts)
 	opts.Admit = f.Test()
 	return opts
 }
@@ -76,18 +108,15 @@ func (f *Filter) KeepsTime(t time.Time) bool {
 
 // PeerTest returns the test of an event's peer, or nil if any will do.
 func (f *Filter) PeerTest() Test {
-	peers := setTest(f.Peers, func(set map[Peer]bool, p bgp.Peer) bool { return set[Peer{Addr: p.Addr}] || set[Peer{ASN: p.ASN}] })
+	peers := f.peers()
 	return when(f.Peers.IsSet(), func(e *mrt.Event) bool { return peers(e.Peer) })
 }
 
 // RouteTest returns the test of a route's attributes, cheapest first, or nil if any will do. What is no route fails it.
 func (f *Filter) RouteTest() Test {
-	origins := setTest(f.Origins, func(set map[bgp.ASN]bool, path bgp.Path) bool {
-		origin, has := path.Origin()
-		return has && set[origin]
-	})
+	origins := f.origins()
 	attrs := all(
-		when(f.Origins.IsSet(), func(e *mrt.Event) bool { return origins(e.Path()) }),
+		when(f.Origins.IsSet(), func(e *mrt.Event) bool { return origins(e.Path().Origin()) }),
 		when(f.PathLengths.IsSet(), func(e *mrt.Event) bool { return inRanges(&f.PathLengths, e.Path().Len()) }),
 		when(f.Communities.IsSet(), func(e *mrt.Event) bool {
 			return f.Communities.passes(func(c Community) bool { return c.IsOn(e) })
