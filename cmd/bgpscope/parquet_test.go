@@ -15,7 +15,7 @@ func TestParquetGivesTheSameAnswers(t *testing.T) {
 	runIn(t, dir, exitDone, "export --parquet lake --collector rrc00 "+sampleFolder)
 	for _, command := range []string{
 		"dump", "dump --format jsonl", "dump --prefix 208.65.152.0/22 --match covered", "dump --merge --origin 17557", "dump --at 2008-02-24T19:00 --format csv",
-		"stats", "churn", "count --by peer_asn,type", "best", "route 208.65.153.238 --at 2008-02-24T19:00", "infer", "as 17557", "bgpdump -m", "scan --db DB",
+		"stats", "churn", "count --by peer_asn,type", "best", "route 208.65.153.238 --at 2008-02-24T19:00", "infer", "as 3356", "bgpdump -m", "scan --db DB",
 	} {
 		got, said := runIn(t, dir, exitDone, strings.Replace(command, "DB", "1.db", 1)+" lake")
 		want, saidOfDumps := runIn(t, dir, exitDone, strings.Replace(command, "DB", "2.db", 1)+" --collector rrc00 "+sampleFolder)
