@@ -50,7 +50,11 @@ Either may be repeated, killed or run on many machines: no row counts twice.`,
 		if err := onlyWithClickHouse(cmd, "cluster", "table", "retry-for"); err != nil {
 			return err
 		}
-		if err := in.settleWithoutVerdicts(); err != nil {
+		settle := in.settle
+		if *dir == "" { // ClickHouse's table has no columns for them
+			settle = in.settleWithoutVerdicts
+		}
+		if err := settle(); err != nil {
 			return err
 		}
 		files, err := in.find(args)
@@ -59,7 +63,7 @@ Either may be repeated, killed or run on many machines: no row counts twice.`,
 		}
 		var summary export.Summary
 		if *dir != "" {
-			summary, err = parquet.Export(cmd.Context(), *dir, load.Collector, files, in.filter.Options(in.options()))
+			summary, err = parquet.Export(cmd.Context(), *dir, load.Collector, files, in.filter.Options(in.options()), in.judge())
 		} else {
 			load.Keep = in.filter.WholeTest()
 			summary, err = load.Run(cmd.Context(), files, in.options())

@@ -26,6 +26,8 @@ type Row struct {
 	Seq       uint32    // the row's number in the file, from 1
 	// StartsUpdate marks the first row of an UPDATE, if the caller sets it.
 	StartsUpdate bool
+	// ROV and ASPA are a route's RPKI verdicts, if the caller sets them.
+	ROV, ASPA string
 
 	attrs        *bgp.Attrs
 	peer, prefix addressText

@@ -22,3 +22,9 @@ var columns = slices.Concat(export.Columns, []export.Column{
 	{Name: "starts_update", Flag: func(r *export.Row) bool { return r.StartsUpdate }},
 	{Name: otherAttributes, Optional: true, Text: func(b []byte, r *export.Row) []byte { return lake.AppendOtherAttrs(b, r.Event) }},
 })
+
+// judgedColumns are those of an export that has the RPKI's verdicts.
+var judgedColumns = slices.Concat(columns, []export.Column{
+	{Name: "rov", Optional: true, Text: func(b []byte, r *export.Row) []byte { return append(b, r.ROV...) }},
+	{Name: "aspa", Optional: true, Text: func(b []byte, r *export.Row) []byte { return append(b, r.ASPA...) }},
+})

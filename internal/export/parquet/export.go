@@ -15,6 +15,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/bgpscope/bgpscope/internal/analyze/dump"
 	"github.com/bgpscope/bgpscope/internal/export"
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
 	"github.com/bgpscope/bgpscope/internal/ingest/lake"
@@ -25,9 +26,12 @@ import (
 const maxOpenParts = 4
 
 // Export writes the rows of files under dir, as collector's or else as their own collector's.
-// An input's Parquet files appear once it has been read to its end.
-func Export(ctx context.Context, dir string, collector export.Collector, files []*feed.File, opts feed.Options) (export.Summary, error) {
-	x := exporter{dir: dir, named: collector}
+// An input's Parquet files appear once it has been read to its end. judge, if set, gives each route its RPKI verdicts.
+func Export(ctx context.Context, dir string, collector export.Collector, files []*feed.File, opts feed.Options, judge *dump.Judge) (export.Summary, error) {
+	x := exporter{dir: dir, named: collector, judge: judge, columns: columns}
+	if judge != nil {
+		x.columns = judgedColumns
+	}
 	opts.Sent, opts.Messages = true, true
 	defer x.reset()
 	_, err := feed.Read(ctx, files, opts, feed.Handler{
@@ -41,6 +45,8 @@ func Export(ctx context.Context, dir string, collector export.Collector, files [
 type exporter struct {
 	dir     string
 	named   export.Collector
+	judge   *dump.Judge
+	columns []export.Column
 	summary export.Summary
 	source
 }
@@ -72,6 +78,9 @@ func (x *exporter) explain(err error) error {
 
 func (x *exporter) add(e *mrt.Event) error {
 	x.row.Next(e)
+	if x.row.ROV, x.row.ASPA = "", ""; x.judge != nil && e.HasRoute() {
+		x.row.ROV, x.row.ASPA = x.judge.Verdicts(e)
+	}
 	x.sum(e)
 	p, err := x.partFor(e)
 	if err != nil {
@@ -120,7 +129,7 @@ func (x *exporter) partFor(e *mrt.Event) (*part, error) {
 	if len(x.parts) == 0 {
 		x.filedUnder = x.chooseCollector(e.Time)
 	}
-	p, err := newPart(x.partition(x.filedUnder, e.Time), day)
+	p, err := newPart(x.partition(x.filedUnder, e.Time), day, x.columns)
 	if err == nil {
 		p.writer.footer = x.startFooter(e)
 		x.parts, x.open = append(x.parts, p), append(x.open, p)

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/bgpscope/bgpscope/internal/export"
 	"github.com/bgpscope/bgpscope/internal/ingest/lake"
 )
 
@@ -25,7 +26,7 @@ type part struct {
 
 const draftPrefix = lake.DraftPrefix
 
-func newPart(folder string, day int64) (*part, error) {
+func newPart(folder string, day int64, columns []export.Column) (*part, error) {
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return nil, err
 	}
@@ -34,7 +35,7 @@ func newPart(folder string, day int64) (*part, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &part{folder: folder, day: day, file: file, writer: newWriter(file)}, nil
+	return &part{folder: folder, day: day, file: file, writer: newWriter(file, columns)}, nil
 }
 
 // finish puts the part on disk, still under the name of a draft.

@@ -22,17 +22,19 @@ var codec = &zstd.Codec{Level: zstd.SpeedBetterCompression}
 type writer struct {
 	file    *parquet.GenericWriter[any]
 	footer  lake.Footer
+	layout  []export.Column
 	rows    int64
-	columns [][]parquet.Value // the batch's values: the time, then columns
+	columns [][]parquet.Value // the batch's values: the time, then the layout
 	text    []byte            // what those values view
 
 	numbers []uint32
 	texts   []string
 }
 
-func newWriter(out io.Writer) *writer {
+func newWriter(out io.Writer, columns []export.Column) *writer {
 	return &writer{
-		file:    parquet.NewGenericWriter[any](out, schema, parquet.Compression(codec), parquet.PageBufferSize(pageBytes), parquet.DataPageVersion(1)),
+		file:    parquet.NewGenericWriter[any](out, parquet.NewSchema("event", newTable(columns)), parquet.Compression(codec), parquet.PageBufferSize(pageBytes), parquet.DataPageVersion(1)),
+		layout:  columns,
 		columns: make([][]parquet.Value, 1+len(columns)),
 	}
 }
@@ -40,8 +42,8 @@ func newWriter(out io.Writer) *writer {
 func (w *writer) write(r *export.Row) error {
 	w.footer.AddRow(r.Seq, r.Event)
 	w.columns[0] = append(w.columns[0], parquet.Int64Value(r.Time.UnixMicro()))
-	for i := range columns {
-		w.columns[1+i] = w.appendCell(w.columns[1+i], &columns[i], r)
+	for i := range w.layout {
+		w.columns[1+i] = w.appendCell(w.columns[1+i], &w.layout[i], r)
 	}
 	if w.rows++; w.rows%batchRows != 0 {
 		return nil
@@ -121,8 +123,6 @@ func (w *writer) close() error {
 	return w.file.Close()
 }
 
-var schema = parquet.NewSchema("event", newTable())
-
 // A table is a group that keeps its fields in order; a parquet.Group sorts them by name.
 type table struct {
 	parquet.Group
@@ -131,7 +131,7 @@ type table struct {
 
 func (t table) Fields() []parquet.Field { return t.fields }
 
-func newTable() table {
+func newTable(columns []export.Column) table {
 	t := table{Group: parquet.Group{}}
 	add := func(name string, node parquet.Node) {
 		t.Group[name] = node
