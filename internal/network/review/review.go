@@ -45,9 +45,9 @@ func (r Request) Print(ctx context.Context, m *model.Model, refs refdata.Data, s
 	if v.Findings = v.report.Count(); !r.Format.ForPeople() {
 		return v.Result, v.report.Print(out)
 	}
-	summary := append(v.Notes, v.scope())
+	err := v.report.Print(out, append(v.Notes, v.scope())...)
 	v.Notes = nil
-	return v.Result, v.report.Print(out, summary...)
+	return v.Result, err
 }
 
 type review struct {
