@@ -66,6 +66,7 @@ func (o *Options) workers() int {
 // An error from one ends the reading.
 type Handler struct {
 	Begin func(*File) error
+	Ahead func([]mrt.Event)      // may look at the events that Event is about to get
 	Event func(*mrt.Event) error // the event is valid only during the call
 	End   func(*File, Outcome) error
 }

@@ -20,6 +20,9 @@ func Read(ctx context.Context, files []*File, opts Options, h Handler) (Summary,
 	r := reading{pipeline: newPipeline(&opts, nil), handler: h}
 	r.use = func(p *chunk) error {
 		events := p.batch.Events
+		if h.Ahead != nil {
+			h.Ahead(events)
+		}
 		for i := 0; i < len(events) && h.Event != nil; i++ {
 			if err := h.Event(&events[i]); err != nil {
 				return err

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/detect"
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/mrt"
@@ -40,7 +41,8 @@ func (s *Scanner) Files(ctx context.Context, files []*feed.File, options feed.Op
 	if options.Latest, err = s.Store.Latest(ctx); err != nil {
 		return nil, err
 	}
-	_, err = feed.Read(ctx, fresh, options, feed.Handler{Begin: run.begin, Event: run.observe, End: run.end})
+	table := (*detect.Engine)(s.detector).State().Table
+	_, err = feed.Read(ctx, fresh, options, feed.Handler{Begin: run.begin, Ahead: table.Prefetch, Event: run.observe, End: run.end})
 	if stored := s.writer.wait(); stored != nil && !errors.Is(err, stored) {
 		err = errors.Join(stored, err)
 	}
