@@ -8,6 +8,7 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/network/netview"
+	"github.com/bgpscope/bgpscope/policy"
 )
 
 // ExportChange is what happens to the route that a neighbour is sent for a prefix.
@@ -91,7 +92,7 @@ func (c *comparison) compareExports(prefix netip.Prefix) error {
 	heard := false
 	for i := range c.sessions {
 		s := &c.sessions[i]
-		if s.sameRules && c.visited > 1 && c.holdsTheSame(s.neighbor().Router, prefix) {
+		if c.visited > 1 && c.hearsTheSame(s, prefix) {
 			continue
 		}
 		var routes [2]bgp.Route
@@ -110,6 +111,21 @@ func (c *comparison) compareExports(prefix netip.Prefix) error {
 		c.noteAnnouncement(prefix)
 	}
 	return nil
+}
+
+// hearsTheSame rules a change out without running a policy, where that can be done.
+func (c *comparison) hearsTheSame(s *session, prefix netip.Prefix) bool {
+	return prefix.Bits() > 0 && !c.mayHear(before, s) && !c.mayHear(after, s) || s.sameRules && c.holdsTheSame(s.neighbor().Router, prefix)
+}
+
+// mayHear reports whether a neighbour's router has a route that the neighbour's role allows it. Providers and peers are allowed few.
+func (c *comparison) mayHear(when int, s *session) bool {
+	to := s.ends[when]
+	if to == nil {
+		return false
+	}
+	route, state := c.sides[when].Held(to.Router)
+	return route != nil && (to.Role == policy.Unknown || to.FullTable || policy.Export(&route.Attrs, state.From, to.Role) != policy.NoTransit)
 }
 
 // holdsTheSame reports whether a router has the same to send before and after.

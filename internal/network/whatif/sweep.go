@@ -98,7 +98,7 @@ func (s *sweeper) addScenario(failure network.Change) error {
 	if len(survivors) == 0 { // the one router that is asked about
 		return nil
 	}
-	sc := &scenario{failure: failure, variant: variant, routers: survivors, gauge: s.gauge.meter.gauge(variant.Model)}
+	sc := &scenario{failure: failure, variant: variant, routers: survivors, gauge: s.gauge.gauge(variant.Model)}
 	for i := range s.model.Network.Neighbors {
 		if neighbor := &s.model.Network.Neighbors[i]; failure == (network.Change{Kind: network.DropNeighbor, Value: neighbor.Name}) && !neighbor.Inside {
 			sc.dropped = neighbor

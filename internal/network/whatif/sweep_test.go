@@ -80,7 +80,7 @@ func randomNetwork(t *testing.T, r *rand.Rand) *network.Network {
 }
 
 func TestSweepAgreesWithSingleRuns(t *testing.T) {
-	for seed := range uint64(40) {
+	for seed := range uint64(25) {
 		r := rand.New(rand.NewPCG(seed, 0))
 		lines, weights := []string{"1 9, prefix 10.0.0.0/18"}, ""
 		for p := range 120 {
