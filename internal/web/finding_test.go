@@ -79,6 +79,8 @@ func TestRoutesWithoutADatabase(t *testing.T) {
 	r.expect("/as/36561", http.StatusOK, "Upstreams", stale)
 	r.expect(whatIfQuery, http.StatusOK, stale)
 	r.expect("/incidents/1", http.StatusNotFound)
+	r.Routes.Files[0].Size = 0
+	r.expect("/timeline/208.65.152.0/22", http.StatusNotFound, "no pipe")
 	for _, target := range []string{"/healthz", "/metrics", apiRoot + "/nights", apiRoot + "/incidents"} {
 		r.expect(target, http.StatusOK)
 	}

@@ -25,8 +25,8 @@ type timelineView struct {
 }
 
 func (s *Site) timeline(r *http.Request) (*timelineView, error) {
-	if len(s.Routes.Files) == 0 {
-		return nil, refuse(http.StatusNotFound, "a timeline needs routes; give MRT files to bgpscope serve")
+	if !s.CanReadAgain() {
+		return nil, refuse(http.StatusNotFound, "a timeline reads the routes again; give bgpscope serve MRT files, and no pipe")
 	}
 	prefix, err := bgp.ParsePrefix(r.PathValue("prefix"))
 	if err != nil {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/internal/db/scandb"
+	"github.com/bgpscope/bgpscope/internal/ingest/feed"
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/present/narrative"
@@ -28,6 +29,11 @@ func (s *Sources) RoutesTime() time.Time {
 		return files[len(files)-1].Start
 	}
 	return s.Routes.At
+}
+
+// CanReadAgain reports whether the routes came from files, and not from a pipe, which has no size and is used up.
+func (s *Sources) CanReadAgain() bool {
+	return len(s.Routes.Files) > 0 && !slices.ContainsFunc(s.Routes.Files, func(f *feed.File) bool { return f.Size == 0 && !f.Start.IsZero() })
 }
 
 // RPKIWarnings says what may be wrong with verdicts on the routes of a time.
