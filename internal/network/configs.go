@@ -123,6 +123,7 @@ func FromConfigs(dir string, configs []*config.Router) (*Network, error) {
 	n.assignIDs()
 	n.IGP = underlay.Topology(n.Nodes())
 	n.matchSessions()
+	n.noteUnmodelled()
 	return n, nil
 }
 

@@ -48,6 +48,21 @@ func (e *End) Families() []*config.SessionFamily {
 // Peering is a configured session between two of the routers.
 type Peering [2]End
 
+// Ends returns the routers' ends of all sessions.
+func (n *Network) Ends() (ends []*End) {
+	for i := range n.Neighbors {
+		ends = append(ends, &n.Neighbors[i].End)
+	}
+	for i := range n.Peerings {
+		for side := range n.Peerings[i] {
+			if end := &n.Peerings[i][side]; end.Kind != External { // the others are neighbours too
+				ends = append(ends, end)
+			}
+		}
+	}
+	return ends
+}
+
 // InsideFamilies returns the settings of all sessions between the routers.
 func (n *Network) InsideFamilies() (families []*config.SessionFamily) {
 	for i := range n.Peerings {

@@ -159,12 +159,23 @@ func (m *matcher) pairWith(end *looseEnd, owner int) (reason string, answered bo
 			continue
 		}
 		answered = true
+		m.dropAlias(end, other)
+		m.dropAlias(other, end)
 		if reason = m.misfit(end, other); reason == "" {
 			m.join(end, other)
 			break
 		}
 	}
 	return reason, answered
+}
+
+// dropAlias makes a session an ordinary one where its local AS is optional, and the far end expects the real one.
+func (m *matcher) dropAlias(end, far *looseEnd) {
+	if router := &m.Routers[end.Router]; end.Config.LocalAS.OrOwn && far.ASN == router.ASN {
+		end.Config = new(*end.Config)
+		end.Config.LocalAS = config.LocalAS{}
+		end.Kind = router.kindOf(&end.End)
+	}
 }
 
 func (m *matcher) misfit(a, b *looseEnd) string {

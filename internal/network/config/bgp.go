@@ -55,6 +55,7 @@ type Aggregate struct {
 	SummaryOnly bool // the more specific routes are not sent
 	ASSet       bool // it carries their ASes and communities
 	CommonPath  bool // without ASSet, it keeps the leading ASes that they all share, as on EOS
+	EveryPath   bool // routes that are not the best contribute too, and it has their worst ORIGIN, as on FRR
 	// InTable is set where any active route contributes, and the aggregate exists only
 	// while its distance makes it the active route, as on EOS with one routing agent.
 	InTable      bool
@@ -76,11 +77,12 @@ type Session struct {
 	Group       string // its peer group, for people to read
 	Shutdown    bool
 
-	LocalAddress netip.Addr // Junos's local-address
-	UpdateSource string     // the interface whose address it uses
-	Multihop     bool       // an eBGP neighbour need not be on a connected subnet
-	LocalAS      LocalAS
-	ClusterID    netip.Addr // in place of the speaker's
+	LocalAddress  netip.Addr // Junos's local-address
+	UpdateSource  string     // the interface whose address it uses
+	Multihop      bool       // an eBGP neighbour need not be on a connected subnet
+	ChecksFirstAS bool       // over eBGP, it refuses a path that does not begin with the neighbour's AS
+	LocalAS       LocalAS
+	ClusterID     netip.Addr // in place of the speaker's
 
 	Families [2]*SessionFamily // by Family; nil where it is not activated
 	Place    textfile.Place    // the first line that names the neighbour
@@ -91,6 +93,10 @@ type LocalAS struct {
 	ASN       bgp.ASN // 0 where there is none
 	NoPrepend bool    // it is not added to routes that come in
 	ReplaceAS bool    // routes that go out have it without the real AS
+	OrOwn     bool    // a neighbour that expects the real AS gets that: dual-as, or Junos's alias
+	// Late is set where it joins a route that came in only when that is sent on, and
+	// stands alone on the routes that have not been in the real AS, as on Junos.
+	Late bool
 }
 
 // SessionFamily is a session's settings for one address family. A dialect writes
@@ -120,7 +126,16 @@ type SessionFamily struct {
 
 	DefaultOriginate *DefaultOriginate
 	Unsuppress       *routemap.Chain // sends the routes that it accepts although an aggregate suppresses them
+	Conditional      *Conditional
 	MaxPrefixes      MaxPrefixes
+}
+
+// Conditional makes some routes wait for another to come or go: advertise-map.
+type Conditional struct {
+	Routes    routemap.Chain // those that it accepts are sent only while the condition holds
+	Condition routemap.Chain // it holds while this accepts one of the router's BGP routes
+	Absent    bool           // or while it accepts none: non-exist-map
+	Place     textfile.Place
 }
 
 // NextHop says what becomes of a route's next hop when it is sent.

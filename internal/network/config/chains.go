@@ -37,6 +37,9 @@ func (b *BGP) chains() (chains []routemap.Chain) {
 			if f == nil {
 				continue
 			}
+			if f.Conditional != nil {
+				add(&f.Conditional.Routes, &f.Conditional.Condition)
+			}
 			if add(f.Unsuppress); f.DefaultOriginate != nil {
 				add(f.DefaultOriginate.Condition, &f.DefaultOriginate.Policy)
 			}

@@ -16,12 +16,23 @@ type Defaults struct {
 	// RedistributesDefault is set where redistribution into BGP takes a default route too.
 	RedistributesDefault bool
 
+	// RedistributesIBGP is set where redistribution into an IGP takes the routes from iBGP too.
+	RedistributesIBGP bool
 	// RedistributesOSPFInterfaces is set where redistributing OSPF takes the subnets of its interfaces too, as on IOS.
 	RedistributesOSPFInterfaces bool
 
 	LocalWeight         uint32     // of the router's own routes: 32768, or 0 where there is no weight
 	RedistributedOrigin bgp.Origin // the ORIGIN of redistributed routes
 	MetricAsMED         bool       // an own route's MED is its IGP metric, or 0; else it has none
+
+	// KeepsGateway is set where an own route goes over iBGP with the next hop of its static route.
+	KeepsGateway bool
+	// SendsGatewayBack is set where it keeps that next hop even for the neighbour whose address it is, which then drops the route.
+	SendsGatewayBack bool
+	// OwnRoutesCompete is set where a network statement and a redistribution of one prefix each give a route.
+	OwnRoutesCompete bool
+	// BareNetworks is set where a network statement takes neither metric nor next hop from the routing table, as on FRR.
+	BareNetworks bool
 
 	// ReflectsUnchanged is set where an export policy cannot change a reflected route, as on IOS.
 	ReflectsUnchanged bool

@@ -10,7 +10,6 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/network/routemap"
 	"github.com/bgpscope/bgpscope/internal/text/textfile"
 )
 
@@ -65,23 +64,16 @@ type Interface struct {
 	Place     textfile.Place
 }
 
-// Adjacency is an interface's part in an IGP.
-type Adjacency struct {
-	Cost    uint32 // as written, or else the vendor's default for the interface
-	Area    string // OSPF's area as a dotted quad; "" in IS-IS
-	Passive bool   // its subnets are advertised, but it has no neighbours
-	Place   textfile.Place
-}
-
 // VRF is one routing table and the protocols that fill it.
 type VRF struct {
-	Name     string
-	RouterID netip.Addr // as written; without one, the highest loopback's address serves
-	Statics  []Static
-	OSPF     IGP // OSPFv3 too
-	ISIS     IGP
-	BGP      *BGP // nil where it does not run
-	Place    textfile.Place
+	Name       string
+	RouterID   netip.Addr // as written; without one, the highest loopback's address serves
+	Statics    []Static
+	RouteTests []textfile.Place // the lines of its policies that ask whether it has some route
+	OSPF       IGP              // OSPFv3 too
+	ISIS       IGP
+	BGP        *BGP // nil where it does not run
+	Place      textfile.Place
 }
 
 // Static is a static route. It has a next hop, an interface or both, or it discards.
@@ -94,23 +86,6 @@ type Static struct {
 	Tag       uint32
 	Attrs     bgp.Attrs // what Junos lets a static route carry into BGP, such as communities
 	Place     textfile.Place
-}
-
-// IGP is what OSPF or IS-IS advertises besides its interfaces.
-type IGP struct {
-	Redistribute     []Redistribution
-	DefaultOriginate bool // it advertises a default route
-	Overload         bool // the router carries no transit traffic: max-metric, or the overload bit
-}
-
-// Redistribution brings one protocol's active routes into another.
-type Redistribution struct {
-	From         routemap.Protocol
-	Family       Family
-	InternalOnly bool                 // into BGP, it leaves out the routes that were redistributed into OSPF
-	Metric       bgp.Optional[uint32] // in BGP, the MED
-	Policy       routemap.Chain       // the zero Chain takes every route
-	Place        textfile.Place
 }
 
 // Family is an address family. Only unicast is modelled.

@@ -1,6 +1,7 @@
 package ibgp
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
@@ -165,6 +166,20 @@ func (s *Solver) Tables() [][]Heard {
 		}
 		return table
 	})
+}
+
+// Usable yields each route of a router whose next hop it can reach, the losers too.
+func (s *Solver) Usable(router int) iter.Seq2[*bgp.Route, peering.State] {
+	return func(yield func(*bgp.Route, peering.State) bool) {
+		s.settle()
+		s.load(len(s.entries))
+		s.gather(router)
+		for _, o := range s.heard {
+			if h := s.hold(o); h.hop.Reachable && !yield(h.Route, h.State) {
+				return
+			}
+		}
+	}
 }
 
 // Refused returns, for each router, the routes of the other routers that a

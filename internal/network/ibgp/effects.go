@@ -42,6 +42,9 @@ func effectsOf(n *network.Network, options []decision.Options) (e effects) {
 			}
 		}
 	}
+	if slices.ContainsFunc(n.Ends(), func(end *network.End) bool { return end.Config.LocalAS.Late }) {
+		e.anyMEDsMeet, e.touched = true, e.touched|routemap.PathAttribute
+	}
 	e.ranksHold = e.touched&(routemap.RankAttributes|routemap.PathAttribute) == 0
 	return e
 }
@@ -49,12 +52,9 @@ func effectsOf(n *network.Network, options []decision.Options) (e effects) {
 func (e *effects) addFamilies(families []*config.SessionFamily) {
 	seen := make(map[routemap.PrefixTest]bool)
 	for _, f := range families {
-		e.touched |= f.Import.Touches() | f.Export.Touches()
-		e.usesRPKI = e.usesRPKI || f.Import.UsesRPKI() || f.Export.UsesRPKI()
-		for _, test := range slices.Concat(f.Import.PrefixTests(), f.Export.PrefixTests()) {
-			if !seen[test] {
-				seen[test], e.prefixTests = true, append(e.prefixTests, test)
-			}
+		e.addChain(f.Import, seen)
+		if e.addChain(f.Export, seen); f.Conditional != nil {
+			e.addChain(f.Conditional.Routes, seen)
 		}
 		if !f.Weight.IsZero() || !f.LocalPref.IsZero() || !f.Distance.IsZero() {
 			e.touched |= routemap.RankAttributes
@@ -64,6 +64,15 @@ func (e *effects) addFamilies(families []*config.SessionFamily) {
 		}
 		if f.RemovePrivate.Mode != config.RemoveNone {
 			e.touched |= routemap.PathAttribute
+		}
+	}
+}
+
+func (e *effects) addChain(chain routemap.Chain, seen map[routemap.PrefixTest]bool) {
+	e.touched, e.usesRPKI = e.touched|chain.Touches(), e.usesRPKI || chain.UsesRPKI()
+	for _, test := range chain.PrefixTests() {
+		if !seen[test] {
+			seen[test], e.prefixTests = true, append(e.prefixTests, test)
 		}
 	}
 }

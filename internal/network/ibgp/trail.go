@@ -40,6 +40,7 @@ type trail struct {
 	from     *trail // nil at the entry
 	border   *trail // the last step over eBGP between two of the routers, or nil
 	hops     int
+	unheld   bool // its first router sends the route without having it, and so may be sent it back
 
 	session   *network.Direction // of the last step; nil where sessions are plain
 	learned   sender
@@ -65,18 +66,19 @@ var deadEnd = new(trail)
 type start struct {
 	router   int
 	family   config.Family
+	unheld   bool
 	neighbor *network.Neighbor // only if it is inside the AS
 }
 
 // startOf returns the trail on which an entry begins.
 func (s *Solver) startOf(e *Entry) *trail {
-	key := start{router: e.Router, family: s.family}
+	key := start{router: e.Router, family: s.family, unheld: e.Only != nil}
 	if e.Neighbor != nil && e.Neighbor.Kind != network.External {
 		key.neighbor = e.Neighbor
 	}
 	t := s.classes.starts[key]
 	if t == nil {
-		if t = (&trail{exit: e.Router, at: e.Router}); key.neighbor != nil {
+		if t = (&trail{exit: e.Router, at: e.Router, unheld: key.unheld}); key.neighbor != nil {
 			t.learned, t.senderID = senderAt(&key.neighbor.End, s.family), key.neighbor.Address
 		}
 		s.classes.starts[key] = t
@@ -119,7 +121,10 @@ func (s *Solver) extend(t *trail, to int, family config.Family) (first *trail) {
 }
 
 func (s *Solver) cross(t *trail, d *network.Direction, family config.Family) *trail {
-	if d.Out.Config.Families[family] == nil || d.In.Config.Families[family] == nil || t.from != nil && t.from.at == d.In.Router {
+	if d.Out.Config.Families[family] == nil || d.In.Config.Families[family] == nil {
+		return nil
+	}
+	if d.Out.Kind != network.External && t.from != nil && t.from.at == d.In.Router {
 		return nil
 	}
 	passes, reflected := s.passes(t, &d.Out, family)
@@ -128,13 +133,13 @@ func (s *Solver) cross(t *trail, d *network.Direction, family config.Family) *tr
 	}
 	from, to := &s.net.Routers[t.at], &s.net.Routers[d.In.Router]
 	next := &trail{
-		exit: t.exit, at: d.In.Router, from: t, border: t.border, hops: t.hops + 1, members: t.members,
+		exit: t.exit, at: d.In.Router, from: t, border: t.border, hops: t.hops + 1, unheld: t.unheld, members: t.members,
 		learned: senderAt(&d.In, family), reflected: reflected, addsPaths: s.sessions.AddsPaths(d, family), senderID: from.ID,
 	}
 	looped := false
 	switch {
 	case d.Out.Kind == network.External:
-		next.exit, next.border, next.members, looped = next.at, next, nil, slices.Contains(t.routers(), next.at)
+		next.exit, next.border, next.members, looped = next.at, next, nil, t.isHeldBy(next.at)
 	case d.Out.Kind == network.Member: // RFC 5065 section 4.1
 		next.members = slices.Concat([]bgp.ASN{from.Member}, t.members)
 		looped = slices.Contains(next.members, to.Member)
@@ -172,6 +177,16 @@ func (s *Solver) passes(t *trail, out *network.End, family config.Family) (passe
 // crossesOnly reports whether the trail has been through no member AS but those, and so is barred from no other.
 func (t *trail) crossesOnly(members []bgp.ASN) bool {
 	return !slices.ContainsFunc(t.members, func(member bgp.ASN) bool { return !slices.Contains(members, member) })
+}
+
+// isHeldBy reports whether a router on the trail has the route already.
+func (t *trail) isHeldBy(router int) bool {
+	for ; t != nil; t = t.from {
+		if t.at == router && (t.from != nil || !t.unheld) {
+			return true
+		}
+	}
+	return false
 }
 
 // routers lists the trail from its entry on.

@@ -69,6 +69,7 @@ func lastRoutersTable(t *testing.T, n *network.Network, routes ...string) string
 
 func TestSessionsBetweenASes(t *testing.T) {
 	const prepend3 = "neighbor 10.0.1.2 route-map OUT out | route-map OUT permit 10; set as-path prepend 3"
+	const advertise = "neighbor 10.0.2.3 advertise-map ALL %s IF | route-map ALL permit 10 | route-map IF permit 10; match ip address prefix-list P | ip prefix-list P permit 10.9.%d.0/24"
 	const conditional = "neighbor 10.0.2.3 default-originate route-map IF | route-map IF permit 10; match ip address prefix-list P | ip prefix-list P permit "
 	for _, c := range []struct{ name, a, b, c, want string }{
 		{"plain", "", "", "", "10.9.1.0/24 2 65001"},
@@ -82,8 +83,14 @@ func TestSessionsBetweenASes(t *testing.T) {
 		{"replace-as", "", "neighbor 10.0.2.3 local-as 7 no-prepend replace-as", "neighbor 10.0.2.2 remote-as 7", "10.9.1.0/24 7 65001"},
 		{"the wrong AS", "", "", "neighbor 10.0.2.2 remote-as 7", ""},
 		{"shutdown", "neighbor 10.0.1.2 shutdown", "", "", ""},
-		{"a route server", "", "neighbor 10.0.2.3 route-server-client", "! | ip route 10.0.1.0 255.255.255.0 10.0.2.2", "10.9.1.0/24 65001"},
-		{"a next hop out of reach", "", "neighbor 10.0.2.3 route-server-client", "", ""},
+		{"a route server", "", "neighbor 10.0.2.3 route-server-client", "no bgp enforce-first-as | ip route 10.0.1.0 255.255.255.0 10.0.2.2", "10.9.1.0/24 65001"},
+		{"a next hop out of reach", "", "neighbor 10.0.2.3 route-server-client", "no bgp enforce-first-as", ""},
+		{"enforce-first-as", "", "neighbor 10.0.2.3 route-server-client", "! | ip route 10.0.1.0 255.255.255.0 10.0.2.2", ""},
+		{"dual-as", "", "neighbor 10.0.2.3 local-as 7 no-prepend replace-as dual-as", "", "10.9.1.0/24 2 65001"},
+		{"exist-map, met", "", fmt.Sprintf(advertise, "exist-map", 1), "", "10.9.1.0/24 2 65001"},
+		{"exist-map, not met", "", fmt.Sprintf(advertise, "exist-map", 2), "", ""},
+		{"non-exist-map, met", "", fmt.Sprintf(advertise, "non-exist-map", 1), "", ""},
+		{"non-exist-map, not met", "", fmt.Sprintf(advertise, "non-exist-map", 2), "", "10.9.1.0/24 2 65001"},
 		{"no-export needs send-community", "neighbor 10.0.1.2 route-map OUT out | route-map OUT permit 10; set community no-export", "", "", "10.9.1.0/24 2 65001"},
 		{"no-export", "neighbor 10.0.1.2 send-community; neighbor 10.0.1.2 route-map OUT out | route-map OUT permit 10; set community no-export", "", "", ""},
 		{"an aggregate", "", "aggregate-address 10.9.0.0 255.255.0.0", "", "10.9.1.0/24 2 65001, 10.9.0.0/16 2"},

@@ -5,7 +5,6 @@ package model
 
 import (
 	"net/netip"
-	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/network"
@@ -137,11 +136,12 @@ func (m *Model) take(f *feed, received *bgp.Route) {
 
 // Origination returns how one of the last prefix's entries was originated, or nil if it was learned.
 func (m *Model) Origination(e *ibgp.Entry) *originate.Route {
-	i := slices.IndexFunc(m.originated, func(own originate.Route) bool { return own.Router == e.Router && own.Only == e.Only })
-	if i < 0 || e.Neighbor != nil {
-		return nil
+	for i := range m.originated {
+		if e.Route == &m.imported[i] {
+			return &m.originated[i]
+		}
 	}
-	return &m.originated[i]
+	return nil
 }
 
 // RoleOf returns the role in which an entry was learned.

@@ -2,6 +2,7 @@ package model
 
 import (
 	"fmt"
+	"maps"
 	"net/netip"
 	"slices"
 
@@ -20,15 +21,15 @@ const maxPasses = 8
 // settleTables solves the routers' own prefixes and puts the outcome into their
 // routing tables, until that changes nothing: a session or a next hop may be reached through BGP.
 func (m *Model) settleTables(paths *igp.Paths) {
-	m.Rules.Tables = underlay.New(m.Network.Nodes())
+	m.Rules.Tables, m.Rules.Met = underlay.New(m.Network.Nodes()), map[*config.Conditional]bool{}
 	var last []underlay.Learned
 	for range maxPasses {
 		m.start(paths)
-		learned, received := m.solveOwn()
-		if closed := m.closeOverfull(received); !closed && slices.Equal(learned, last) {
+		learned, met, received := m.solveOwn()
+		if closed := m.closeOverfull(received); !closed && slices.Equal(learned, last) && maps.Equal(met, m.Rules.Met) {
 			return
 		}
-		last, m.Rules.Tables = learned, m.Rules.Tables.With(learned)
+		last, m.Rules.Met, m.Rules.Tables = learned, met, m.Rules.Tables.With(learned)
 	}
 	m.start(paths)
 	m.solveOwn()
@@ -39,13 +40,16 @@ func (m *Model) start(paths *igp.Paths) {
 	m.Solver, m.own = ibgp.NewSolver(m.Rules, paths), originate.New(&m.Rules)
 }
 
-// solveOwn returns the routes that routers take from each other, and how many prefixes each session with a limit brings.
-func (m *Model) solveOwn() (learned []underlay.Learned, received map[*config.SessionFamily]int) {
+// solveOwn returns the routes that routers take from each other, the conditions
+// that they meet, and how many prefixes each session with a limit brings.
+func (m *Model) solveOwn() (learned []underlay.Learned, met map[*config.Conditional]bool, received map[*config.SessionFamily]int) {
 	prefixes := m.own.Prefixes()
 	limited := slices.ContainsFunc(m.Rules.Network.InsideFamilies(), func(f *config.SessionFamily) bool { return f.MaxPrefixes.Closes(len(prefixes)) })
-	received = make(map[*config.SessionFamily]int)
+	met, received = make(map[*config.Conditional]bool), make(map[*config.SessionFamily]int)
+	conditional := conditionalEnds(m.Rules.Network)
 	for _, prefix := range prefixes {
 		m.Solve(prefix, nil)
+		m.testConditions(prefix, conditional, met)
 		for router := range m.Network.Routers {
 			if route, state := m.Held(router); route != nil && state.Source != decision.Local {
 				learned = append(learned, underlay.Learned{
@@ -58,7 +62,7 @@ func (m *Model) solveOwn() (learned []underlay.Learned, received map[*config.Ses
 		}
 	}
 	m.forgetCounts()
-	return learned, received
+	return learned, met, received
 }
 
 func (m *Model) countReceived(prefix netip.Prefix, received map[*config.SessionFamily]int) {

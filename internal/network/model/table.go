@@ -115,3 +115,6 @@ func (m *Model) Covering(rib *lpm.RIB, asked netip.Prefix) []netip.Prefix {
 	slices.SortFunc(prefixes, func(a, b netip.Prefix) int { return b.Bits() - a.Bits() })
 	return slices.Compact(prefixes)
 }
+
+// OwnPrefixes returns those that the routers may announce, in an order in which they can be solved.
+func (m *Model) OwnPrefixes() []netip.Prefix { return m.own.Prefixes() }

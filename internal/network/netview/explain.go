@@ -246,6 +246,8 @@ func (x *explainer) whyRefused(refusal peering.Refusal, in *network.End, role po
 		return fmt.Sprintf("a %s sends only its own and its customers' routes", role)
 	case peering.Loop:
 		return fmt.Sprintf("the path already holds our own %s", x.Model.Network.Routers[in.Router].ASN)
+	case peering.WrongFirstAS:
+		return "its path does not begin with the neighbour's AS"
 	case peering.Invalid:
 		return "it is RPKI-invalid"
 	case peering.NotActivated:
@@ -271,6 +273,8 @@ func whyWithheld(refusal peering.Refusal) string {
 		return "a route from one internal peer goes to another only if either is a client"
 	case peering.Suppressed:
 		return "an aggregate suppresses it"
+	case peering.Conditional:
+		return "the condition of advertise-map does not hold"
 	case peering.Inactive:
 		return "the router prefers another protocol's route"
 	default:

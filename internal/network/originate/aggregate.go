@@ -51,7 +51,7 @@ func (s speaker) contributeTable(a *aggregate, known []netip.Prefix) bool {
 }
 
 func (r *Routes) contribute(a *aggregate, route *bgp.Route, state peering.State) {
-	enough := a.routes > 0 && !a.ASSet && !a.CommonPath
+	enough := a.routes > 0 && !a.ASSet && !a.CommonPath && !a.EveryPath
 	if enough || !peering.Inside(route.Prefix, a.Prefix) || !r.rules.Accepts(a.Contributors, a.router, *route, state) {
 		return
 	}
@@ -99,7 +99,11 @@ func (r *Routes) form(a *aggregate) (route Route, exists bool) {
 		route.Path = bgp.NewPath(a.shared...).Append(bgp.Set, set[:min(len(set), maxSet)]...)
 	case a.CommonPath:
 		route.Path = bgp.NewPath(a.shared...)
-	case a.InTable:
+	}
+	if a.EveryPath {
+		route.Origin = max(route.Origin, a.attrs.Origin)
+	}
+	if a.InTable && a.fromTable.routes > 0 {
 		route.Origin = bgp.OriginIncomplete
 	}
 	if overlay(&route.Attrs, &a.Attrs); router.Defaults.ExportsTable {

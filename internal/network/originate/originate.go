@@ -4,6 +4,7 @@ package originate
 
 import (
 	"cmp"
+	"iter"
 	"net/netip"
 	"slices"
 
@@ -66,16 +67,8 @@ func New(rules *peering.Rules) *Routes {
 
 func endsByRouter(n *network.Network) [][]*network.End {
 	ends := make([][]*network.End, len(n.Routers))
-	for i := range n.Neighbors {
-		end := &n.Neighbors[i].End
+	for _, end := range n.Ends() {
 		ends[end.Router] = append(ends[end.Router], end)
-	}
-	for i := range n.Peerings {
-		for side := range n.Peerings[i] {
-			if end := &n.Peerings[i][side]; end.Kind != network.External {
-				ends[end.Router] = append(ends[end.Router], end)
-			}
-		}
 	}
 	return ends
 }
@@ -165,16 +158,21 @@ func (r *Routes) Depends(prefix netip.Prefix) bool {
 	return aggregated || slices.ContainsFunc(r.defaults, func(d *defaultRoute) bool { return d.Condition != nil && d.route.Prefix == prefix })
 }
 
-// Choices gives the route that each router uses for a prefix, or nil.
+// Choices gives the route that each router uses for a prefix, or nil, and all that it could use.
 type Choices interface {
 	Held(router int) (*bgp.Route, peering.State)
+	Usable(router int) iter.Seq2[*bgp.Route, peering.State]
 }
 
 // Observe notes the routes that the routers have chosen for a prefix.
 func (r *Routes) Observe(prefix netip.Prefix, choices Choices) {
 	for _, aggregates := range r.aggregates.Covering(prefix) {
 		for _, a := range aggregates {
-			if route, state := choices.Held(a.router); route != nil {
+			if a.EveryPath {
+				for route, state := range choices.Usable(a.router) {
+					r.contribute(a, route, state)
+				}
+			} else if route, state := choices.Held(a.router); route != nil {
 				r.contribute(a, route, state)
 			}
 		}

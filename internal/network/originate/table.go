@@ -28,6 +28,9 @@ func (s speaker) fromTable(prefix netip.Prefix) (_ Route, active underlay.Route,
 	if s.router.Defaults.MetricAsMED || active.Metric > 0 {
 		route.MED = bgp.Some(active.Metric)
 	}
+	if s.router.Defaults.KeepsGateway {
+		route.State.Gateway = active.Gateway
+	}
 	if active.Attrs != nil {
 		overlay(&route.Attrs, active.Attrs)
 	}
@@ -55,11 +58,13 @@ func union[T comparable](a, b []T) []T {
 	return a
 }
 
-// add keeps a route if the policy accepts it and the router has no other to its prefix.
+// add keeps a route if the policy accepts it and the router has no other in its place.
 func (s speaker) add(route Route, policy routemap.Chain) {
 	others := s.fixed[route.Prefix]
-	if !slices.ContainsFunc(others, func(other Route) bool { return other.Router == s.index }) &&
-		s.rules.Run(policy, s.index, &route.Route, &route.State, &route.Terms) {
+	inItsPlace := func(other Route) bool {
+		return other.Router == s.index && (other.redistributed == route.redistributed || !s.router.Defaults.OwnRoutesCompete)
+	}
+	if !slices.ContainsFunc(others, inItsPlace) && s.rules.Run(policy, s.index, &route.Route, &route.State, &route.Terms) {
 		s.fixed[route.Prefix] = append(others, route)
 	}
 }
@@ -67,7 +72,9 @@ func (s speaker) add(route Route, policy routemap.Chain) {
 func (s speaker) addNetworks() {
 	for _, statement := range s.router.BGP().Networks {
 		if route, _, found := s.fromTable(statement.Prefix); found || statement.Always {
-			route.Place = statement.Place
+			if route.Place = statement.Place; s.router.Defaults.BareNetworks {
+				route.State.Gateway, route.MED = netip.Addr{}, bgp.Some[uint32](0)
+			}
 			s.add(route, statement.Policy)
 		}
 	}
@@ -104,7 +111,7 @@ func (s speaker) offer(route Route, active underlay.Route) {
 func (s speaker) redistribute(route Route, active underlay.Route) {
 	route.redistributed, route.Origin = true, cmp.Or(s.router.Defaults.RedistributedOrigin, bgp.OriginIncomplete)
 	for _, r := range s.router.BGP().Redistribute {
-		if r.InternalOnly && active.External {
+		if r.InternalOnly && active.External || r.ExternalOnly && !active.External {
 			continue
 		}
 		if r.Family == config.FamilyOf(route.Prefix.Addr()) && (r.From == active.Protocol || s.isInterfaceOf(r, active)) {

@@ -28,8 +28,11 @@ func (r *Rules) Export(end *network.End, route *bgp.Route, state *State, trace *
 	held, router := route.Attrs, &r.Network.Routers[end.Router]
 	state.NextHop, state.MEDSet, state.Outside = routemap.NextHopDefault, !settings.MED.IsZero(), nil
 	route.LocalPref, route.MED = cmp.Or(settings.LocalPref, route.LocalPref), cmp.Or(settings.MED, route.MED)
-	if !r.run(&settings.Export, route, state, routemap.Session{Role: cmp.Or(end.Role, internalRole(end)), Sender: router.ASN, Neighbor: end.Address}, trace) {
+	if !r.run(&settings.Export, route, state, routemap.Session{Router: end.Router, Role: cmp.Or(end.Role, internalRole(end)), Sender: router.ASN, Neighbor: end.Address}, trace) {
 		return ByPolicy
+	}
+	if router.Defaults.SendsGatewayBack && keepsGateway(settings, state) && state.Gateway == end.Address {
+		return Loop
 	}
 	if state.Reflected && router.Defaults.ReflectsUnchanged && state.NextHop == routemap.NextHopDefault {
 		route.Attrs = held
@@ -56,8 +59,14 @@ func (r *Rules) withholds(end *network.End, settings *config.SessionFamily, rout
 		return Inactive
 	case r.isSuppressed(end.Router, route, state) && (settings.Unsuppress == nil || !r.Accepts(*settings.Unsuppress, end.Router, *route, *state)):
 		return Suppressed
+	case r.awaits(settings.Conditional) && r.Accepts(settings.Conditional.Routes, end.Router, *route, *state):
+		return Conditional
 	}
 	return ""
+}
+
+func (r *Rules) awaits(c *config.Conditional) bool {
+	return c != nil && r.Met != nil && r.Met[c] == c.Absent
 }
 
 func holdsPeer(check config.PeerASCheck, path bgp.Path, peer bgp.ASN) bool {
@@ -90,10 +99,15 @@ func (r *Rules) isSuppressed(router int, route *bgp.Route, state *State) bool {
 // happens to the default route of default-originate.
 func (r *Rules) Dispatch(end *network.End, route *bgp.Route, state *State) {
 	settings, router := end.Family(route.Prefix), &r.Network.Routers[end.Router]
-	if setsNextHop(end, settings, state) && end.Local.IsValid() {
+	if keepsGateway(settings, state) && state.Gateway != end.Address && end.Kind != network.External {
+		route.NextHop = state.Gateway
+	} else if setsNextHop(end, settings, state) && end.Local.IsValid() {
 		route.NextHop = end.Local
 	}
 	keepCommunities(&route.Attrs, settings.SendCommunities)
+	if state.Through != 0 && state.Through != end.Config.LocalAS.ASN {
+		route.Path = route.Path.Prepend(bgp.Sequence, state.Through)
+	}
 	switch end.Kind {
 	case network.Member: // RFC 5065 section 4.1
 		route.Path = route.Path.Prepend(bgp.ConfedSequence, router.Member)
@@ -101,6 +115,10 @@ func (r *Rules) Dispatch(end *network.End, route *bgp.Route, state *State) {
 		leaveAS(router.ASN, end, route, state)
 	case network.Internal:
 	}
+}
+
+func keepsGateway(settings *config.SessionFamily, state *State) bool {
+	return state.Gateway.IsValid() && state.NextHop == routemap.NextHopDefault && settings.NextHop == config.NextHopDefault
 }
 
 func setsNextHop(end *network.End, settings *config.SessionFamily, state *State) bool {
@@ -139,10 +157,16 @@ func leaveAS(own bgp.ASN, end *network.End, route *bgp.Route, state *State) {
 	if !state.MEDSet && state.Source != decision.Local {
 		route.MED = bgp.Optional[uint32]{}
 	}
-	shown := []bgp.ASN{end.Config.LocalAS.ASN, own}
-	if end.Config.LocalAS.ReplaceAS && shown[0] != 0 {
-		shown = shown[:1]
+	route.Path = route.Path.Prepend(bgp.Sequence, slices.Concat(state.Outside, shownASes(own, end.Config.LocalAS, state))...)
+}
+
+// shownASes returns what a router puts in front of a path that leaves its AS.
+func shownASes(own bgp.ASN, alias config.LocalAS, state *State) []bgp.ASN {
+	switch {
+	case alias.ASN == 0:
+		return []bgp.ASN{own}
+	case alias.ReplaceAS, alias.Late && (state.Source == decision.Local || state.Through == alias.ASN):
+		return []bgp.ASN{alias.ASN}
 	}
-	shown = slices.DeleteFunc(shown, func(asn bgp.ASN) bool { return asn == 0 })
-	route.Path = route.Path.Prepend(bgp.Sequence, slices.Concat(state.Outside, shown)...)
+	return []bgp.ASN{alias.ASN, own}
 }

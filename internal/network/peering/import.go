@@ -28,15 +28,19 @@ func (r *Rules) Import(end *network.End, route *bgp.Route, state *State, trace *
 	if end.Kind == network.External {
 		state.From = end.Role
 		r.enterAS(end, route)
+		if first, _ := route.Path.Neighbor(); end.Config.ChecksFirstAS && first != end.ASN && end.ASN != 0 {
+			return WrongFirstAS
+		}
 	}
 	if r.loops(end, settings, route.Path) {
 		return Loop
 	}
+	addLocalAS(end, route, state)
 	r.setDefaults(end, route)
 	switch {
 	case end.Kind == network.External && r.Network.RejectInvalid && r.Validity(route) == rpki.Invalid:
 		return Invalid
-	case !r.run(&settings.Import, route, state, routemap.Session{Role: cmp.Or(end.Role, internalRole(end)), Sender: end.ASN, Neighbor: end.Address}, trace):
+	case !r.run(&settings.Import, route, state, routemap.Session{Router: end.Router, Role: cmp.Or(end.Role, internalRole(end)), Sender: end.ASN, Neighbor: end.Address}, trace):
 		return ByPolicy
 	}
 	if state.NextHop == routemap.NextHopPeer {
@@ -77,11 +81,19 @@ func (r *Rules) loops(end *network.End, settings *config.SessionFamily, path bgp
 	return count(path, r.Network.Routers[end.Router].ASN) > settings.AllowASIn
 }
 
-// setDefaults gives a route what it has before any policy runs.
-func (r *Rules) setDefaults(end *network.End, route *bgp.Route) {
-	if alias := end.Config.LocalAS; end.Kind == network.External && alias.ASN != 0 && !alias.NoPrepend { // RFC 7705 section 3.3
+// addLocalAS follows RFC 7705 section 3.3.
+func addLocalAS(end *network.End, route *bgp.Route, state *State) {
+	switch alias := end.Config.LocalAS; {
+	case end.Kind != network.External || alias.ASN == 0 || alias.NoPrepend:
+	case alias.Late:
+		state.Through = alias.ASN
+	default:
 		route.Path = route.Path.Prepend(bgp.Sequence, alias.ASN)
 	}
+}
+
+// setDefaults gives a route what it has before any policy runs.
+func (r *Rules) setDefaults(end *network.End, route *bgp.Route) {
 	switch {
 	case !end.LocalPref.IsZero():
 		route.LocalPref = end.LocalPref

@@ -8,6 +8,7 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/decision"
 	"github.com/bgpscope/bgpscope/internal/network"
+	"github.com/bgpscope/bgpscope/internal/network/config"
 	"github.com/bgpscope/bgpscope/internal/network/routemap"
 	"github.com/bgpscope/bgpscope/internal/network/underlay"
 	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
@@ -19,6 +20,8 @@ type Rules struct {
 	Network *network.Network
 	RPKI    *rpki.Data       // without it every route is not-found
 	Tables  *underlay.Tables // nil for a network file, or where the routers' other routes do not matter
+	// Met holds the conditions of advertise-map that some route meets. While it is nil, none withholds a route.
+	Met map[*config.Conditional]bool
 }
 
 // State is what a router knows of a route besides its attributes.
@@ -27,6 +30,8 @@ type State struct {
 	routemap.Local
 	Source    decision.Source
 	From      policy.Role // of the neighbour through which it entered the AS
+	Gateway   netip.Addr  // the next hop that an own route keeps over iBGP
+	Through   bgp.ASN     // the local AS of the session that it came by, if its path still lacks that
 	Reflected bool        // it is being passed from one internal peer to another
 }
 
@@ -38,6 +43,8 @@ const (
 	NotSent      Refusal = "not-sent"      // the neighbour gives it to the collector, but would not to us
 	NotActivated Refusal = "not-activated" // the session does not carry its family
 	Loop         Refusal = "loop"
+	WrongFirstAS Refusal = "first-as"    // its path does not begin with the neighbour's AS
+	Conditional  Refusal = "conditional" // the condition of advertise-map does not hold
 	Invalid      Refusal = "rpki-invalid"
 	ByPolicy     Refusal = "policy"
 	NoTransit    Refusal = "no-transit"
@@ -87,7 +94,7 @@ func (r *Rules) Validity(route *bgp.Route) rpki.Validity {
 
 // Run runs a chain that belongs to no session, such as that of a redistribution.
 func (r *Rules) Run(chain routemap.Chain, router int, route *bgp.Route, state *State, trace *routemap.Terms) bool {
-	return r.run(&chain, route, state, routemap.Session{Sender: r.Network.Routers[router].ASN}, trace)
+	return r.run(&chain, route, state, routemap.Session{Router: router, Sender: r.Network.Routers[router].ASN}, trace)
 }
 
 // Accepts reports whether a chain would accept a route, which it leaves as it is.
@@ -101,6 +108,9 @@ func (r *Rules) run(chain *routemap.Chain, route *bgp.Route, state *State, sessi
 	}
 	if session.LearnedFrom = state.From; chain.UsesRPKI() {
 		session.RPKI = r.Validity(route)
+	}
+	if r.Tables != nil {
+		session.Tables = r.Tables
 	}
 	return chain.Run(route, &state.Local, &session, trace)
 }

@@ -71,7 +71,7 @@ func (p Probe) Try(rules *peering.Rules, n *network.Neighbor) Result {
 	return r
 }
 
-// Doubts returns the findings about the session, and about the policies that it runs in a direction.
+// Doubts returns the findings about the whole router, about the session, and about the policies that it runs in a direction.
 func Doubts(net *network.Network, n *network.Neighbor, direction Direction) (doubts []config.Finding) {
 	router := net.Routers[n.Router].Config
 	if router == nil || len(router.Findings) == 0 {
@@ -88,7 +88,8 @@ func Doubts(net *network.Network, n *network.Neighbor, direction Direction) (dou
 		}
 	}
 	for _, f := range router.Findings {
-		if policies[f.Policy] || f.Neighbor.IsValid() && f.Neighbor == n.Address {
+		routerWide := f.Kind == config.NotModelled && !f.Unused && f.Policy == "" && !f.Neighbor.IsValid()
+		if routerWide || policies[f.Policy] || f.Neighbor.IsValid() && f.Neighbor == n.Address {
 			doubts = append(doubts, f)
 		}
 	}

@@ -27,6 +27,18 @@ set policy-options policy-statement OUT then as-path-prepend 7
 set policy-options policy-statement OUT then damping slow
 `
 
+func TestALineAboutTheWholeRouterMarksEveryRow(t *testing.T) {
+	n, err := network.LoadConfigs(filepath.Dir(testenv.File(t, "edge.conf", edge+"set routing-options phase-of-moon full\n")))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i := range n.Neighbors {
+		if doubts := Doubts(n, &n.Neighbors[i], Import); len(doubts) != 1 {
+			t.Errorf("%s rests on %v", n.Neighbors[i].Name, doubts)
+		}
+	}
+}
+
 func TestEachExternalSessionAnswers(t *testing.T) {
 	n, err := network.LoadConfigs(filepath.Dir(testenv.File(t, "edge.conf", edge)))
 	if err != nil {

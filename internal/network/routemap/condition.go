@@ -24,6 +24,7 @@ type Condition struct {
 	span        span
 	prefixes    *prefixList
 	wildcard    *Wildcard
+	route       *netip.Prefix
 	path        *pathexpr.Expr
 	communities communityPatterns
 	kind        CommunityKind
@@ -56,6 +57,7 @@ const (
 	validityIn
 	protocolIn
 	internal
+	routeExists
 	acceptedBy
 	passed
 	unknown
@@ -155,6 +157,9 @@ func ProtocolIn(protocols ...Protocol) Condition {
 // Internal holds for the routes that were learned by iBGP.
 func Internal() Condition { return Condition{test: internal} }
 
+// RouteExists holds while the router has a route to exactly that prefix, whatever route is tested.
+func RouteExists(prefix netip.Prefix) Condition { return Condition{test: routeExists, route: &prefix} }
+
 // AcceptedBy runs p as a subroutine, whose changes stay, and holds unless p rejects
 // the route. Where the route reaches the end of p, the chain's default decides.
 func AcceptedBy(p *Policy) Condition {
@@ -218,6 +223,8 @@ func (r *run) holds(c *Condition, prefix *netip.Prefix) bool {
 		return c.has(uint8(r.local.Protocol))
 	case internal:
 		return r.local.Internal
+	case routeExists:
+		return r.session.Tables != nil && r.session.Tables.Has(r.session.Router, *c.route)
 	case acceptedBy:
 		return r.accepts(c.policy)
 	case passed:

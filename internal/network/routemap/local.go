@@ -16,6 +16,13 @@ type Session struct {
 	Sender      bgp.ASN     // the AS that prepending repeats: the neighbour on import, ours on export
 	RPKI        rpki.Validity
 	Neighbor    netip.Addr // the other end
+	Router      int        // in Tables
+	Tables      Tables     // may be nil
+}
+
+// Tables are the routing tables of a network's routers.
+type Tables interface {
+	Has(router int, prefix netip.Prefix) bool
 }
 
 // Local is what a router knows of a route and tells no neighbour.

@@ -41,7 +41,7 @@ const overloadCost = 65535
 func (p protocol) links(nodes []Node, physical []Link) (links []igp.Link) {
 	for _, l := range physical {
 		a, b := p.adjacency(l.Interfaces[0]), p.adjacency(l.Interfaces[1])
-		if a == nil || b == nil || a.Passive || b.Passive || a.Area != b.Area {
+		if a == nil || b == nil || a.Passive || b.Passive || a.Area != b.Area || a.Levels != 0 && l.Levels() == 0 {
 			continue
 		}
 		from, to := nodes[l.Nodes[0]], nodes[l.Nodes[1]]
@@ -82,6 +82,7 @@ type advert struct {
 	metric   uint32
 	tag      uint32
 	external bool // redistributed
+	type1    bool
 }
 
 // externalMetric is what OSPF gives a redistributed route that has none.
@@ -96,32 +97,51 @@ func (t *Tables) advertise(prefix netip.Prefix, a advert) {
 func (t *Tables) advertiseSubnets(d *domain) {
 	for node := range t.nodes {
 		for a := range attachments(t.nodes, node) {
-			adjacency, subnet := d.adjacency(a.on), a.address.Masked()
-			if adjacency == nil || !d.carries(subnet) {
-				continue
+			if adjacency := d.adjacency(a.on); adjacency != nil && d.carries(a.address) {
+				for _, prefix := range d.prefixesOf(a) {
+					t.advertise(prefix, advert{domain: d, node: node, metric: adjacency.Cost})
+				}
 			}
-			if a.on.Loopback && d.name == routemap.OSPF { // RFC 2328 section 12.4.1
-				subnet = netip.PrefixFrom(a.address.Addr(), a.address.Addr().BitLen())
-			}
-			t.advertise(subnet, advert{domain: d, node: node, metric: adjacency.Cost})
 		}
 	}
+}
+
+func (p protocol) prefixesOf(a attachment) []netip.Prefix {
+	host, subnet := netip.PrefixFrom(a.address.Addr(), a.address.Addr().BitLen()), a.address.Masked()
+	switch routes := p.adjacency(a.on).Loopback; {
+	case !a.on.Loopback || p.name != routemap.OSPF || routes == config.SubnetRoute || host == subnet:
+		return []netip.Prefix{subnet}
+	case routes == config.HostRoute:
+		return []netip.Prefix{host}
+	}
+	return []netip.Prefix{host, subnet}
 }
 
 func (t *Tables) redistribute(d *domain) {
 	for node := range t.nodes {
 		settings := d.settings(t.nodes[node])
-		if settings.DefaultOriginate {
+		if settings.DefaultOriginate && (!settings.DefaultNeedsRoute || t.hasDefault(node, d)) {
 			t.advertise(DefaultRoute(d.families[0]), advert{domain: d, node: node, metric: 1, external: true})
 		}
 		for _, r := range settings.Redistribute {
 			for _, prefix := range t.Prefixes() {
-				if tag, taken := t.takes(node, r, prefix); taken && d.carries(prefix) {
-					t.advertise(prefix, advert{d, node, r.Metric.Or(externalMetric), tag, true})
+				if a, taken := t.takes(node, r, prefix); taken && d.carries(prefix) {
+					a.domain = d
+					t.advertise(prefix, a)
 				}
 			}
 		}
 	}
+}
+
+// hasDefault reports whether a node's default route is from another protocol than the domain's.
+func (t *Tables) hasDefault(node int, d *domain) bool {
+	s, known := t.prefixes.Get(DefaultRoute(d.families[0]))
+	if !known {
+		return false
+	}
+	route := t.installed(s, query{node: node})
+	return route.Hop.Reachable && route.Protocol != d.name
 }
 
 // DefaultRoute returns 0.0.0.0/0 or ::/0.
@@ -133,24 +153,27 @@ func DefaultRoute(family config.Family) netip.Prefix {
 }
 
 // takes reports whether a redistribution into an IGP takes a node's route to a prefix.
-// Only Junos takes a default route, or one from iBGP, without being told to.
-func (t *Tables) takes(node int, r config.Redistribution, prefix netip.Prefix) (tag uint32, taken bool) {
+// Only Junos takes a default route.
+func (t *Tables) takes(node int, r config.Redistribution, prefix netip.Prefix) (_ advert, taken bool) {
 	s, _ := t.prefixes.Get(prefix)
 	route := t.installed(s, query{node: node})
 	if !route.Hop.Reachable || route.Protocol != r.From || config.FamilyOf(prefix.Addr()) != r.Family {
-		return 0, false
+		return advert{}, false
 	}
 	internal := route.Protocol == routemap.BGP && !s.learned[node].External
-	if (internal || prefix.Bits() == 0) && !t.nodes[node].Defaults.ExportsTable {
-		return 0, false
+	if defaults := t.nodes[node].Defaults; !defaults.ExportsTable && (prefix.Bits() == 0 || internal && !defaults.RedistributesIBGP) {
+		return advert{}, false
 	}
-	local := routemap.Local{Protocol: route.Protocol, Tag: route.Tag, Internal: internal}
-	taken = r.Policy.Run(&bgp.Route{Prefix: prefix}, &local, &routemap.Session{}, nil)
-	return local.Tag, taken
+	local := routemap.Local{Protocol: route.Protocol, Tag: r.Tag.Or(route.Tag), Internal: internal}
+	seen := bgp.Route{Prefix: prefix, Attrs: bgp.Attrs{MED: bgp.Some(route.Metric)}}
+	if taken = r.Policy.Run(&seen, &local, &routemap.Session{}, nil); local.MEDSet {
+		r.Metric = seen.MED
+	}
+	return advert{node: node, metric: r.Metric.Or(externalMetric), tag: local.Tag, external: true, type1: r.Type1}, taken
 }
 
 // route returns a node's route by the best of the adverts that reach it: an
-// internal one before an external one, which in OSPF is of type 2.
+// internal one before an external one, and in OSPF type 1 before type 2.
 func (d *domain) route(node int, adverts []advert, distances config.Distances) (best Route) {
 	var bestRank [3]uint32
 	for _, a := range adverts {
@@ -172,8 +195,10 @@ func (d *domain) weigh(route *Route, a advert, distances config.Distances) (rank
 	switch route.Metric = cost + a.metric; {
 	case d.name == routemap.ISIS:
 		route.Distance = distances.ISIS
+	case a.type1:
+		route.Distance, rank[0] = distances.OSPFExternal, 1
 	case a.external:
-		route.Distance, route.Metric, rank[0] = distances.OSPFExternal, a.metric, 1
+		route.Distance, route.Metric, rank[0] = distances.OSPFExternal, a.metric, 2
 	default:
 		route.Distance = distances.OSPF
 	}

@@ -41,6 +41,15 @@ type Link struct {
 	Shared     bool // other nodes are on the subnet too
 }
 
+// Levels returns those of IS-IS at which the link has an adjacency.
+func (l Link) Levels() config.Levels {
+	a, b := l.Interfaces[0].ISIS, l.Interfaces[1].ISIS
+	if a == nil || b == nil || a.Passive || b.Passive {
+		return 0
+	}
+	return a.Levels & b.Levels
+}
+
 // Links returns the links between the nodes. Their interfaces are those of nodes, and not copies.
 func Links(nodes []Node) (links []Link) {
 	members, subnets := make(map[netip.Prefix][]attachment), []netip.Prefix{}

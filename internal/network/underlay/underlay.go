@@ -29,6 +29,7 @@ type Route struct {
 	Distance  uint32
 	Metric    uint32
 	Tag       uint32
+	Gateway   netip.Addr        // the next hop of a static route
 	Attrs     *bgp.Attrs        // of a static route
 	Interface *config.Interface // of a connected route
 	Place     textfile.Place
@@ -132,6 +133,12 @@ func (t *Tables) Active(node int, prefix netip.Prefix) (Route, bool) {
 	return t.best(s, query{node: node})
 }
 
+// Has reports whether a node has a route of any protocol to exactly that prefix.
+func (t *Tables) Has(node int, prefix netip.Prefix) bool {
+	s, known := t.prefixes.Get(prefix)
+	return known && t.installed(s, query{node: node}).Hop.Reachable
+}
+
 // best chooses by distance, and then by metric. q holds the address to be reached, if there is one.
 func (t *Tables) best(s *sources, q query) (best Route, found bool) {
 	if i := slices.IndexFunc(s.connected, func(a attachment) bool { return a.node == q.node }); i >= 0 {
@@ -159,7 +166,7 @@ func (t *Tables) staticRoute(static *config.Static, q query) Route {
 	node := &t.nodes[q.node]
 	route := Route{
 		Protocol: routemap.Static, Distance: static.Distance.Or(node.Defaults.Distances.Static),
-		Tag: static.Tag, Attrs: &static.Attrs, Place: static.Place,
+		Tag: static.Tag, Gateway: static.NextHop, Attrs: &static.Attrs, Place: static.Place,
 	}
 	switch {
 	case route.Distance == unusable && !node.Defaults.ExportsTable:

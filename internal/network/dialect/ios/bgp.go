@@ -20,6 +20,7 @@ type speaker struct {
 	addPath   [2]addPath // by family
 	requires  bool       // a policy on each eBGP session
 	denies    [2]bool    // what an undefined route map would let pass, by direction
+	firstAS   bool       // is checked
 	checks    bool       // that a network statement has a route
 }
 
@@ -35,7 +36,7 @@ func (p *parser) speaker(vrf string, asn bgp.ASN, l *line) *speaker {
 	if i := slices.IndexFunc(p.speakers, func(s *speaker) bool { return s.vrf == vrf }); i >= 0 {
 		return p.speakers[i]
 	}
-	s := &speaker{parser: p, BGP: &config.BGP{ASN: asn, Place: l.place}, vrf: vrf, peers: map[string]*peer{}, checks: p.checksNetworks}
+	s := &speaker{parser: p, BGP: &config.BGP{ASN: asn, Place: l.place}, vrf: vrf, peers: map[string]*peer{}, checks: p.checksNetworks, firstAS: p.checksFirstAS}
 	s.global, s.Selection.Profile, s.Selection.DeterministicMED = s, p.profile, p.datacenter
 	s.activates[config.IPv4], s.requires = p.activatesIPv4, p.requiresPolicy
 	s.Multipath.AnyPath = p.relaxesMultipath
@@ -50,7 +51,7 @@ func (s *speaker) inVRF(vrf string, l *line) *speaker {
 	inner := s.speaker(vrf, s.ASN, l)
 	if isNew {
 		inner.global, inner.Selection, inner.DefaultLocalPref, inner.denies = s, s.Selection, s.DefaultLocalPref, s.denies
-		inner.Confederation, inner.ConfederationPeers = s.Confederation, s.ConfederationPeers
+		inner.Confederation, inner.ConfederationPeers, inner.firstAS = s.Confederation, s.ConfederationPeers, s.firstAS
 		if inner.activates = s.activates; s.sharesRouterID {
 			inner.RouterID = s.RouterID
 		}
@@ -75,10 +76,10 @@ func (s *speaker) readBlock(lines []*line, in scope) {
 var harmlessBGPCommands = []string{
 	"timers", "log-neighbor-changes", "graceful-restart", "graceful-restart-helper", "long-lived-graceful-restart", "update-delay", "scan-time",
 	"asnotation", "asn notation", "fast-external-fallover", "fast-external-failover", "transport", "update-group", "update", "convergence", "refresh",
-	"nexthop trigger", "nexthop trigger-delay", "dampening", "enforce-first-as", "event-history", "reconnect-interval", "neighbor-down", "coalesce-time",
+	"nexthop trigger", "nexthop trigger-delay", "dampening", "event-history", "reconnect-interval", "neighbor-down", "coalesce-time",
 	"read-quanta", "write-quanta", "default show-hostname", "default show-nexthop-hostname", "suppress-duplicates", "suppress-fib-pending",
 	"hard-administrative-reset", "listen limit", "soft-reconfig-backup", "sso", "ha-mode", "slow-peer", "regexp", "bmp", "monitoring", "rd",
-	"additional-paths install", "additional-paths install backup", "bestpath ecmp-fast", "bestpath tie-break router-id", "ucmp", "description",
+	"additional-paths install", "additional-paths install backup", "bestpath ecmp-fast", "bestpath tie-break router-id", "ucmp", "conditional-advertisement timer", "description",
 }
 
 func (s *speaker) readCommand(l *line, in scope) {
@@ -181,6 +182,10 @@ func (s *speaker) readSessionDefault(l *line, in scope) bool {
 		s.activates[config.IPv6] = on
 	case l.take("ebgp-requires-policy"):
 		s.requires = on
+	case l.take("enforce-first-as"):
+		s.firstAS = on
+	case l.take("redistribute-internal"):
+		s.defaults.RedistributesIBGP = on
 	case l.take("network import-check"):
 		s.checks = on
 	case l.take("client-to-client reflection"):

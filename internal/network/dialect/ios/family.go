@@ -27,6 +27,8 @@ func (d *draft) readFamilyCommand(l *line, f *familyDraft, family config.Family)
 		f.DefaultOriginate = d.readDefaultOriginate(l)
 	case l.take("maximum-prefix", "maximum-routes", "maximum-accepted-routes"):
 		f.MaxPrefixes = readMaxPrefixes(l)
+	case on && l.take("advertise-map"):
+		f.Conditional = d.readConditional(l)
 	case on && l.take("unsuppress-map"):
 		unsuppress := d.policies.chain(l.reference())
 		f.Unsuppress = &unsuppress
@@ -163,6 +165,15 @@ func (d *draft) readDefaultOriginate(l *line) *config.DefaultOriginate {
 	}
 	l.take("always")
 	return originate
+}
+
+func (d *draft) readConditional(l *line) *config.Conditional {
+	c := &config.Conditional{Routes: d.policies.chain(l.reference()), Absent: l.has("non-exist-map"), Place: l.place}
+	if l.bad = l.bad || !l.take("exist-map", "non-exist-map"); l.bad {
+		return nil
+	}
+	c.Condition = d.policies.chain(l.reference())
+	return c
 }
 
 func readMaxPrefixes(l *line) config.MaxPrefixes {

@@ -1,6 +1,7 @@
 package ios
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 	"strings"
@@ -22,6 +23,8 @@ func (port *port) readOSPF(l *line, ipv6 bool) bool {
 		m.setPassive(!l.negated)
 	case l.negated:
 		return false
+	case l.skip("network point-to-point", "advertise-subnet"):
+		m.wholeSubnet = true
 	case slices.Contains(l.words, "area"):
 		return m.readArea(l)
 	default:
@@ -48,9 +51,9 @@ func (m *membership) readArea(l *line) bool {
 func (m *membership) readISIS(l *line) bool {
 	switch {
 	case l.take("metric"):
-		l.take("level-1", "level-2")
-		m.cost = l.setting()
-		l.take("level-1", "level-2")
+		m.readMetric(l)
+	case !l.negated && l.take("circuit-type"):
+		m.levels = oneOf(l, config.LevelNames)
 	case l.take("passive-interface", "passive"):
 		m.setPassive(!l.negated)
 		l.rest()
@@ -60,6 +63,19 @@ func (m *membership) readISIS(l *line) bool {
 		return !l.negated && l.has("shutdown", "ipv6 metric")
 	}
 	return true
+}
+
+// readMetric reads an IS-IS metric, with its level before or after it.
+func (m *membership) readMetric(l *line) {
+	first, second := !slices.Contains(l.words, "level-2"), !slices.Contains(l.words, "level-1")
+	l.take("level-1", "level-2")
+	cost := l.setting()
+	if l.take("level-1", "level-2"); first {
+		m.level1Cost = cost
+	}
+	if second {
+		m.cost = cost
+	}
 }
 
 // A process is one instance of OSPF or IS-IS in one VRF.
@@ -72,8 +88,8 @@ type process struct {
 	networks       []ospfNetwork
 	passive        map[string]bool // by interface
 	passiveDefault bool
-	reference      uint32 // in Mbit/s
-	defaultCost    bgp.Optional[uint32]
+	reference      uint32     // in Mbit/s
+	everyPort      membership // what IS-IS says of all interfaces
 }
 
 // An ospfNetwork puts the interfaces whose addresses it covers into an area.
@@ -103,13 +119,24 @@ func (r *process) runOSPF(lines []*line) {
 		}
 		if m.enabled && port.VRF == r.vrf && (m.process == "" || m.process == r.tag) {
 			adjacency := r.adjacency(port, m, r.ospfCost(port))
-			if r.family == config.IPv4 {
+			if adjacency.Loopback = r.loopbackRoutes(port, m); r.family == config.IPv4 {
 				port.OSPF = adjacency
 			} else {
 				port.OSPFv3 = adjacency
 			}
 		}
 	}
+}
+
+func (r *process) loopbackRoutes(port *port, m membership) config.LoopbackRoutes {
+	if m.wholeSubnet && r.name != frr.name {
+		return config.SubnetRoute
+	}
+	if r.name == eos.name && port.Loopback && slices.ContainsFunc(port.Addresses, func(a netip.Prefix) bool { return !a.IsSingleIP() }) {
+		r.note(config.NotModelled, port.Place, "whether OSPF on EOS advertises a loopback's subnet or its address is not modelled, so both are taken")
+		return config.HostAndSubnetRoutes
+	}
+	return config.HostRoute
 }
 
 func (r *process) adjacency(port *port, m membership, defaultCost uint32) *config.Adjacency {
@@ -148,7 +175,7 @@ func (r *process) ospfCost(port *port) uint32 {
 var harmlessIGPCommands = []string{
 	"log-adjacency-changes", "log-adjacency", "log", "router-id", "ospf router-id", "ospf6 router-id", "timers", "bfd", "nsf", "nsr", "graceful-restart",
 	"graceful-restart-helper", "max-lsa", "maximum-paths", "ispf", "capability", "mpls", "segment-routing", "fast-reroute", "name-lookup", "snmp",
-	"net", "is-type", "is-hostname", "hostname", "metric-style", "authentication", "authentication-type", "authentication-check", "area-password", "domain-password",
+	"net", "is-hostname", "hostname", "metric-style", "authentication", "authentication-type", "authentication-check", "area-password", "domain-password",
 	"lsp-gen-interval", "lsp-refresh-interval", "max-lsp-lifetime", "lsp-mtu", "spf-interval", "prc-interval", "hello", "multi-topology", "topology",
 }
 
@@ -202,8 +229,7 @@ func (r *process) readCommon(l *line) {
 		r.passive[r.interfaceName(l)] = !l.negated
 	case l.negated:
 	case l.take("default-information originate"):
-		r.igp.DefaultOriginate = true
-		l.take("always")
+		r.readDefaultOriginate(l)
 	case l.take("redistribute"):
 		if redistribution, ok := r.readRedistribution(l, r.family); ok {
 			r.igp.Redistribute = append(r.igp.Redistribute, redistribution)
@@ -211,23 +237,31 @@ func (r *process) readCommon(l *line) {
 	}
 }
 
+// readDefaultOriginate knows that only IS-IS on IOS sends a default route that it lacks without being told to.
+func (r *process) readDefaultOriginate(l *line) {
+	always := l.take("always") || r.name == ios.name && r.igp == &r.router.VRF(r.vrf).ISIS
+	r.igp.DefaultOriginate, r.igp.DefaultNeedsRoute = true, !always
+}
+
 func (p *parser) readISIS(l *line) {
 	r := p.newProcess(l, config.IPv4)
 	r.igp = &p.router.VRF(r.vrf).ISIS
 	p.readAll(l.children, r.readISISCommand)
 	for _, port := range p.ports {
-		cost := r.defaultCost.Or(p.isisCost)
+		cost, m := p.isisCost, port.isis
 		switch {
 		case port.VRF != r.vrf:
 			continue
 		case r.passive[port.Name] && !port.isis.enabled: // IOS advertises such an interface, at no cost
-			cost = 0
+			m.cost, m.level1Cost = bgp.Some[uint32](0), bgp.Some[uint32](0)
 		case !port.isis.enabled:
 			continue
 		case port.Loopback:
-			cost = r.defaultCost.Or(p.loopbackISISCost)
+			cost = p.loopbackISISCost
 		}
-		port.ISIS = r.adjacency(port, port.isis, cost)
+		port.ISIS = r.adjacency(port, m, r.everyPort.cost.Or(cost))
+		levels := cmp.Or(r.everyPort.levels, config.BothLevels)
+		port.ISIS.SetLevels(cmp.Or(levels&m.levels, levels), m.level1Cost.Or(r.everyPort.level1Cost.Or(cost)), port.ISIS.Cost)
 	}
 }
 
@@ -236,8 +270,9 @@ func (r *process) readISISCommand(l *line) {
 	case l.take("set-overload-bit"):
 		r.igp.Overload = !l.negated && !slices.Contains(l.rest(), "on-startup")
 	case l.take("metric"):
-		r.defaultCost = l.setting()
-		l.take("level-1", "level-2")
+		r.everyPort.readMetric(l)
+	case !l.negated && l.take("is-type"):
+		r.everyPort.levels = oneOf(l, config.LevelNames)
 	case l.take("address-family"):
 		if l.take("ipv4"); l.take("ipv6") {
 			r.family = config.IPv6

@@ -14,6 +14,7 @@ import (
 type port struct {
 	*config.Interface
 	bandwidth, speed uint32 // in kbit/s; 0 where not given
+	switched         bool
 	ospf             [2]membership
 	isis             membership
 }
@@ -25,6 +26,10 @@ type membership struct {
 	area    string
 	cost    bgp.Optional[uint32]
 	passive *bool
+
+	wholeSubnet bool          // of a loopback, in OSPF
+	levels      config.Levels // of IS-IS, if written
+	level1Cost  bgp.Optional[uint32]
 }
 
 func (p *parser) readInterface(l *line) bool {
@@ -61,9 +66,19 @@ func (p *parser) port(name string, l *line) *port {
 		kind, _ := splitInterfaceName(key)
 		f := &config.Interface{Name: name, Place: l.place, Tags: map[netip.Prefix]uint32{}, Loopback: kind == "loopback" || kind == "lo"}
 		f.Shutdown = p.portsStartDown && (kind == "ethernet" || kind == "vlan")
-		p.ports[key], p.router.Interfaces = &port{Interface: f}, append(p.router.Interfaces, f)
+		switched := p.portsStartSwitched && (kind == "ethernet" || kind == "port-channel") && !strings.Contains(name, ".")
+		p.ports[key], p.router.Interfaces = &port{Interface: f, switched: switched}, append(p.router.Interfaces, f)
 	}
 	return p.ports[key]
+}
+
+// dropSwitchedAddresses removes the addresses that EOS keeps in the file, but does not use.
+func (p *parser) dropSwitchedAddresses() {
+	for _, port := range p.ports {
+		if port.switched {
+			port.Addresses = nil
+		}
+	}
 }
 
 func splitInterfaceName(name string) (kind, number string) {
@@ -106,6 +121,8 @@ func (p *parser) readInterfaceCommand(l *line, port *port) bool {
 	switch {
 	case l.take("shutdown"):
 		port.Shutdown = !l.negated
+	case len(l.words) == 1 && l.take("switchport"):
+		port.switched = !l.negated
 	case l.take("ip address", "ipv6 address"):
 		port.readAddress(l)
 	case l.take("ip ospf", "ospfv3"):

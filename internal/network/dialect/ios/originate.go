@@ -2,6 +2,7 @@ package ios
 
 import (
 	"net/netip"
+	"slices"
 	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
@@ -25,6 +26,15 @@ func (s *speaker) readNetwork(l *line) {
 	}
 }
 
+// dropReplacedNetworks keeps the last statement about each prefix.
+func (s *speaker) dropReplacedNetworks() {
+	last := make(map[netip.Prefix]int)
+	for _, n := range s.Networks {
+		last[n.Prefix] = n.Place.Line
+	}
+	s.Networks = slices.DeleteFunc(s.Networks, func(n config.Network) bool { return n.Place.Line != last[n.Prefix] })
+}
+
 // classful returns the network of an address that is written without a mask.
 func classful(address netip.Addr) netip.Prefix {
 	length := 24
@@ -40,7 +50,7 @@ func classful(address netip.Addr) netip.Prefix {
 }
 
 func (s *speaker) readAggregate(l *line) {
-	a := config.Aggregate{Prefix: l.prefix().Masked(), InTable: s.aggregatesTable, CommonPath: s.keepsCommonPath, Place: l.place}
+	a := config.Aggregate{Prefix: l.prefix().Masked(), InTable: s.aggregatesTable, CommonPath: s.keepsCommonPath, EveryPath: s.aggregatesLosers, Place: l.place}
 	for known := true; known; {
 		switch {
 		case l.take("summary-only"):
@@ -103,15 +113,26 @@ func (p *parser) readRedistribution(l *line, family config.Family) (r config.Red
 		switch {
 		case l.take("route-map"):
 			r.Policy = p.policies.chain(l.reference())
-		case l.take("match internal external 1 external 2"):
-			r.InternalOnly = false
-		case l.take("match internal"):
-			r.InternalOnly = true
+		case l.take("match"):
+			readRouteTypes(l, &r)
+		case l.take("metric-type"):
+			r.Type1 = l.number() == 1
+		case l.take("tag"):
+			r.Tag = bgp.Some(l.number())
 		case l.take("metric"):
 			r.Metric = bgp.Some(l.number())
 		default:
-			known = l.take("subnets", "ip", "level-1", "level-2", "level-1-2", "metric-type 2", "include-connected")
+			known = l.take("subnets", "ip", "level-1", "level-2", "level-1-2", "include-connected")
 		}
 	}
 	return r, !l.bad
+}
+
+// readRouteTypes reads which of OSPF's routes are taken. It leaves unread a choice of one external type.
+func readRouteTypes(l *line, r *config.Redistribution) {
+	internal, external := l.take("internal"), l.take("external 1 external 2") || !l.has("external 1", "external 2") && l.take("external")
+	nssa := l.take("nssa-external 1 nssa-external 2", "nssa-external") // such areas have a finding of their own
+	if r.InternalOnly, r.ExternalOnly = internal && !external, external && !internal; nssa && !internal && !external {
+		r.InternalOnly, r.ExternalOnly = true, true
+	}
 }

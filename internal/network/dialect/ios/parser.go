@@ -46,6 +46,7 @@ func parse(text, file string, v vendor) (*config.Router, error) {
 	for _, read := range []func(*line) bool{p.readDefaults, p.policies.readDefinition, p.readInterface, p.readRouting} {
 		lines = slices.DeleteFunc(lines, func(l *line) bool { return p.try(l, read) })
 	}
+	p.dropSwitchedAddresses()
 	for _, s := range p.speakers {
 		s.finish()
 	}
@@ -122,10 +123,13 @@ func (p *parser) readDefaults(l *line) bool {
 			p.requiresPolicy, p.checksNetworks = false, true
 		}
 	case l.take("frr version"):
-		if isBefore(l.word(), 7, 4) && !p.datacenter {
+		version := l.word()
+		if p.checksFirstAS = !isBefore(version, 10, 0); isBefore(version, 7, 4) && !p.datacenter {
 			p.requiresPolicy, p.checksNetworks = false, false
 		}
 		l.rest()
+	case l.take("switchport default mode"):
+		p.portsStartSwitched = l.word() != "routed"
 	case l.take("service routing protocols model"):
 		p.aggregatesTable = l.word() != "multi-agent"
 	case l.take("router bgp"):

@@ -139,7 +139,7 @@ static 0.0.0.0/0 10.2.0.2
 neighbor 10.2.0.0/24 as 64501; v4 communities 111 checked public replace true`,
 	"eos": `
 Ethernet1 [192.0.2.1/30] ospf 0.0.0.0 cost 10 isis cost 10
-neighbor 192.0.2.2 as 64501 local {AS64999 true true}; v4 communities 111 limit 12000 false; v6 communities 111 limit 12000 false
+neighbor 192.0.2.2 as 64501 local {AS64999 true true false false}; v4 communities 111 limit 12000 false; v6 communities 111 limit 12000 false
 vrf blue
 neighbor 10.2.0.2 as 64510; v4 communities 000 default`,
 	"frr": `
@@ -183,7 +183,7 @@ func TestFindings(t *testing.T) {
 		session + " neighbor 10.0.0.2 pasword hunter\n":                                         "3 not-modelled 10.0.0.2: neighbor pasword is not modelled",
 		session + " neighbor 10.0.0.2 weight hunter\n":                                          "3 not-modelled 10.0.0.2: neighbor weight has a value that is missing or cannot be read",
 		session + " neighbor 10.0.0.2 peer-group G\n":                                           `3 undefined-reference 10.0.0.2: there is no peer group or template "G"`,
-		session + " neighbor 10.0.0.2 advertise-map A exist-map B\n":                            "3 not-modelled 10.0.0.2: neighbor advertise-map is not modelled",
+		session + " neighbor 10.0.0.2 advertise best-external\n":                                "3 not-modelled 10.0.0.2: neighbor advertise is not modelled",
 		session + " address-family vpnv4\n  neighbor 10.0.0.2 activate\n":                       "3 not-modelled: address-family vpnv4 is not modelled",
 		session + " auto-summary\n":                                                             "3 not-modelled: auto-summary is not modelled",
 		"route-map X permit 1\n set vrf red\n":                                                  "2 not-modelled unused: set vrf is not modelled",

@@ -133,6 +133,7 @@ func (s *speaker) readListenRange(l *line) {
 
 // finish turns each neighbour into a session.
 func (s *speaker) finish() {
+	s.dropReplacedNetworks()
 	for i := range s.Networks {
 		s.Networks[i].Always = !s.checks
 	}

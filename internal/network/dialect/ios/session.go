@@ -1,6 +1,7 @@
 package ios
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -43,7 +44,7 @@ func (l *line) direction() (way direction, ok bool) {
 }
 
 func (s *speaker) newDraft(pe *peer) *draft {
-	d := &draft{speaker: s, session: &config.Session{Address: pe.address, Range: pe.subnet, Interface: pe.port, Place: pe.place}}
+	d := &draft{speaker: s, session: &config.Session{Address: pe.address, Range: pe.subnet, Interface: pe.port, ChecksFirstAS: s.firstAS, Place: pe.place}}
 	for family := range d.families {
 		f := &d.families[family]
 		f.SendCommunities, f.CheckPeerAS, f.addPath = s.sendCommunities, s.peerASCheck, s.addPath[family]
@@ -71,7 +72,7 @@ func (s *speaker) newSession(pe *peer) *config.Session {
 
 func (d *draft) finishFamily(family config.Family) *config.SessionFamily {
 	f, remote := &d.families[family], d.session.RemoteAS
-	external := remote != d.ASN && !slices.Contains(d.ConfederationPeers, remote)
+	external := remote != cmp.Or(d.session.LocalAS.ASN, d.ASN) && !slices.Contains(d.ConfederationPeers, remote)
 	f.Import, f.Export = d.chainOf(family, inbound, external), d.chainOf(family, outbound, external)
 	f.AddPathReceive, f.AddPathSend = f.addPath.receive, f.addPath.send && (f.spreads || !d.selectsAddPaths)
 	if f.ASOverride {
@@ -83,7 +84,7 @@ func (d *draft) finishFamily(family config.Family) *config.SessionFamily {
 var harmlessNeighborCommands = []string{
 	"password", "ao", "timers", "soft-reconfiguration", "rib-in", "fall-over", "bfd", "version", "transport", "passive", "advertisement-interval",
 	"out-delay", "capability", "dont-capability-negotiate", "dynamic-capability", "graceful-restart", "graceful-restart-helper", "graceful-restart-disable",
-	"ha-mode", "log-neighbor-changes", "enforce-first-as", "idle-restart-timer", "low-memory", "maximum-peers", "slow-peer", "solo", "tcp-mss",
+	"ha-mode", "log-neighbor-changes", "idle-restart-timer", "low-memory", "maximum-peers", "slow-peer", "solo", "tcp-mss",
 	"bmp-activate", "bmp-activate-server", "monitoring", "dscp", "path-mtu-discovery", "strict-capability-match", "dmzlink-bw",
 }
 
@@ -116,6 +117,10 @@ func (d *draft) readSessionCommand(l *line) bool {
 		session.Multihop = on
 	case l.take("description"):
 		session.Description = strings.Join(l.rest(), " ")
+	case l.take("enforce-first-as"):
+		session.ChecksFirstAS = on
+	case l.has("peer-filter"): // the finding stays, since it may refuse some ASes
+		d.hasAS = true
 	case l.take("remote-as"):
 		d.readRemoteAS(l)
 	case l.negated:
@@ -127,7 +132,7 @@ func (d *draft) readSessionCommand(l *line) bool {
 			session.UpdateSource = d.interfaceName(l)
 		}
 	case l.take("local-as"):
-		session.LocalAS = config.LocalAS{ASN: l.asn(), NoPrepend: l.take("no-prepend"), ReplaceAS: l.take("replace-as")}
+		session.LocalAS = config.LocalAS{ASN: l.asn(), NoPrepend: l.take("no-prepend"), ReplaceAS: l.take("replace-as"), OrOwn: l.take("dual-as", "fallback")}
 	case l.take("cluster-id"):
 		session.ClusterID = l.dottedQuad()
 	default:

@@ -20,11 +20,13 @@ type vendor struct {
 	firstPolicyWins bool // of several inherited peer policies; elsewhere the last does
 
 	// Aggregates.
-	aggregatesTable bool // any active route contributes, not only those in BGP
-	keepsCommonPath bool // the leading ASes that the contributors share
+	aggregatesTable  bool // any active route contributes, not only those in BGP
+	aggregatesLosers bool // the routes that are not the best contribute too
+	keepsCommonPath  bool // the leading ASes that the contributors share
 
 	// Interfaces.
 	portsStartDown     bool   // an Ethernet or VLAN interface needs "no shutdown"
+	portsStartSwitched bool   // an Ethernet port or a port channel needs "no switchport"
 	referenceBandwidth uint32 // of OSPF, in Mbit/s; with 0 every interface costs flatOSPFCost
 	ethernetBandwidth  uint32 // in Mbit/s, of an interface whose name does not tell
 	loopbackOSPFCost   uint32
@@ -33,6 +35,7 @@ type vendor struct {
 
 	// Sessions.
 	sharesRouterID     bool // with its VRFs
+	checksFirstAS      bool
 	activatesIPv4      bool // for every neighbour
 	sendCommunities    config.Communities
 	bareSendCommunity  config.Communities // what "send-community" means without a kind
@@ -69,11 +72,11 @@ var ios = vendor{
 	name: "ios", profile: decision.Cisco,
 	defaults: config.Defaults{
 		Distances: config.CiscoDistances, LocalWeight: 32768, RedistributedOrigin: bgp.OriginIncomplete,
-		MetricAsMED: true, RedistributesOSPFInterfaces: true, ReflectsUnchanged: true, ResolvesByDefaultRoute: true,
+		MetricAsMED: true, KeepsGateway: true, RedistributesOSPFInterfaces: true, ReflectsUnchanged: true, ResolvesByDefaultRoute: true,
 	},
 	hasBanners: true, closesFamilies: true, selectsAddPaths: true, internalOSPFOnly: true,
 	referenceBandwidth: 100, ethernetBandwidth: 10, loopbackOSPFCost: 1, loopbackISISCost: 10, isisCost: 10,
-	sharesRouterID: true, activatesIPv4: true, bareSendCommunity: config.Standard | config.Large, nextHopSelf: config.NextHopSelf, checksNetworks: true,
+	sharesRouterID: true, checksFirstAS: true, activatesIPv4: true, bareSendCommunity: config.Standard | config.Large, nextHopSelf: config.NextHopSelf, checksNetworks: true,
 	undefinedPrefixesMatch: true, ignoresOtherFamily: true, joinsMatches: true, defersChanges: true,
 }
 
@@ -85,7 +88,7 @@ var nxos = vendor{
 	},
 	hasBanners: true, neighborBlocks: true, sharedSettings: true, firstPolicyWins: true, selectsAddPaths: true, replacesAllPrivate: true,
 	portsStartDown: true, referenceBandwidth: 40_000, ethernetBandwidth: 10_000, loopbackOSPFCost: 1, loopbackISISCost: 1, isisCost: 40,
-	bareSendCommunity: config.Standard | config.Large, peerASCheck: config.PeerASFirst, nextHopSelf: config.NextHopSelf, checksNetworks: true,
+	checksFirstAS: true, bareSendCommunity: config.Standard | config.Large, peerASCheck: config.PeerASFirst, nextHopSelf: config.NextHopSelf, checksNetworks: true,
 	undefinedPrefixesMatch: true, ignoresOtherFamily: true, joinsMatches: true, defersChanges: true,
 }
 
@@ -96,9 +99,9 @@ var eos = vendor{
 		SendsActiveOnly: true, RedistributesDefault: true, RedistributedOrigin: bgp.OriginIncomplete, ResolvesByDefaultRoute: true,
 	},
 	hasBanners: true, sharedSettings: true, aggregatesTable: true, keepsCommonPath: true, relaxesMultipath: true,
-	ethernetBandwidth: 10_000, loopbackOSPFCost: flatOSPFCost, loopbackISISCost: 10, isisCost: 10,
+	portsStartSwitched: true, ethernetBandwidth: 10_000, loopbackOSPFCost: flatOSPFCost, loopbackISISCost: 10, isisCost: 10,
 	activatesIPv4: true, bareSendCommunity: config.AllCommunities, receivesAddPath: true, nextHopSelf: config.NextHopSelfAll,
-	sharesRouterID: true, checksNetworks: true, alwaysOriginates: true, connectedIsIGP: true, internalOSPFOnly: true,
+	sharesRouterID: true, checksFirstAS: true, checksNetworks: true, alwaysOriginates: true, connectedIsIGP: true, internalOSPFOnly: true,
 	undefinedMapAccepts: true, undefinedPrefixesMatch: true, undefinedListsMatch: true,
 	defersChanges: true, continuesDenied: true, matchesEveryList: true, matchesWholeASNs: true,
 }
@@ -108,9 +111,10 @@ var frr = vendor{
 	name: "frr", profile: decision.FRR,
 	defaults: config.Defaults{
 		Distances: config.CiscoDistances, LocalWeight: 32768, RedistributedOrigin: bgp.OriginIncomplete,
-		RedistributesDefault: true, MetricAsMED: true, ReflectsUnchanged: true,
+		RedistributesDefault: true, RedistributesIBGP: true, MetricAsMED: true, ReflectsUnchanged: true,
+		KeepsGateway: true, SendsGatewayBack: true, OwnRoutesCompete: true, BareNetworks: true,
 	},
-	closesFamilies:     true,
+	closesFamilies: true, aggregatesLosers: true,
 	referenceBandwidth: 100_000, ethernetBandwidth: 10_000, loopbackISISCost: 10, isisCost: 10,
 	activatesIPv4: true, sendCommunities: config.AllCommunities, bareSendCommunity: config.Standard, receivesAddPath: true,
 	nextHopSelf: config.NextHopSelf, requiresPolicy: true, checksNetworks: true,

@@ -14,7 +14,7 @@ import (
 var (
 	inBGP       = stanza.Scope{Name: "BGP"}
 	harmlessBGP = strings.Fields(`nsr timers bfd log graceful-restart update update-delay scan-time rd label label-allocation-mode allocate-label
-		rpki bmp mpls socket enforce-first-as fast-external-fallover auto-policy-soft-reset retain dynamic-med attribute-download
+		rpki bmp mpls socket fast-external-fallover auto-policy-soft-reset retain dynamic-med attribute-download
 		segment-routing install import-delay label-delay`)
 	groupKinds = []string{"neighbor-group", "session-group", "af-group"}
 )
@@ -25,6 +25,7 @@ type speaker struct {
 	*config.BGP
 	groups       map[string]map[string]stanza.Block // by kind and name
 	unsafePolicy bool                               // eBGP needs no policy
+	anyFirstAS   bool
 	perFamily    [2]familyDefaults
 }
 
@@ -48,7 +49,7 @@ func (p *parser) readBGP(b stanza.Block) {
 		}
 		global.read(p.Router.VRF(""), process.Without(groupKinds...).Without("vrf"))
 		for name, inner := range process.Under("vrf").Each() {
-			s := speaker{parser: p, groups: global.groups, unsafePolicy: global.unsafePolicy, BGP: &config.BGP{
+			s := speaker{parser: p, groups: global.groups, unsafePolicy: global.unsafePolicy, anyFirstAS: global.anyFirstAS, BGP: &config.BGP{
 				ASN: global.ASN, Confederation: global.Confederation, ConfederationPeers: global.ConfederationPeers,
 				RouterID: global.RouterID, Selection: global.Selection, Place: p.Place(inner.Line()),
 			}}
@@ -89,6 +90,10 @@ func (s *speaker) readSetting(keyword string, c *stanza.Cursor) {
 	case "default-information":
 		c.Need("originate")
 		s.RedistributeDefault = true
+	case "enforce-first-as":
+		s.anyFirstAS = !enabled(c)
+	case "redistribute-internal":
+		s.Router.Defaults.RedistributesIBGP = true
 	case "unsafe-ebgp-policy":
 		s.unsafePolicy = true
 	case "ibgp":

@@ -1,6 +1,7 @@
 package iosxr
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -19,12 +20,13 @@ const (
 var (
 	inOSPF      = stanza.Scope{Name: "OSPF"}
 	inISIS      = stanza.Scope{Name: "IS-IS"}
-	harmlessIGP = strings.Fields(`log router-id network nsr nsf graceful-restart bfd timers authentication authentication-key message-digest-key
+	harmlessIGP = strings.Fields(`log router-id nsr nsf graceful-restart bfd timers authentication authentication-key message-digest-key
 		hello-interval dead-interval retransmit-interval transmit-delay priority mtu-ignore mpls segment-routing prefix-sid adjacency-sid fast-reroute
-		microloop max-lsa maximum maximum-paths address-family snmp trace spf neighbor net is-type circuit-type point-to-point hello-password
+		microloop max-lsa maximum maximum-paths address-family snmp trace spf neighbor net point-to-point hello-password
 		lsp-password hello-padding hello-multiplier lsp-gen-interval lsp-refresh-interval max-lsp-lifetime lsp-mtu lsp-interval spf-interval
 		metric-style single-topology hostname ispf csnp-interval security encryption`)
-	sources = map[string]routemap.Protocol{
+	inheritedOSPF = []string{"cost", "passive", "network", "loopback"}
+	sources       = map[string]routemap.Protocol{
 		"connected": routemap.Connected, "static": routemap.Static, "ospf": routemap.OSPF, "ospfv3": routemap.OSPF, "isis": routemap.ISIS, "bgp": routemap.BGP,
 	}
 )
@@ -34,7 +36,7 @@ func (p *parser) readOSPF(vrf *config.VRF, b stanza.Block, protocol string) {
 	if protocol == "ospfv3" {
 		family = config.IPv6
 	}
-	p.Read(b.Without("area", "cost", "passive"), inOSPF, func(keyword string, c *stanza.Cursor) {
+	p.Read(b.Without("area").Without(inheritedOSPF...), inOSPF, func(keyword string, c *stanza.Cursor) {
 		switch {
 		case keyword == "auto-cost" && c.Take("reference-bandwidth"):
 			reference = uint64(c.Number())
@@ -55,20 +57,21 @@ func (p *parser) readOSPF(vrf *config.VRF, b stanza.Block, protocol string) {
 			if !f.Loopback {
 				a.Cost = uint32(min(max(reference*1000/uint64(p.speeds[name]), 1), math.MaxUint16))
 			}
-			p.Read(own.Inherit(area.Without("interface"), b.Only("cost", "passive")), inOSPF, readAdjacency(a, "cost"))
+			p.Read(own.Inherit(area.Without("interface"), b.Only(inheritedOSPF...)), inOSPF, readAdjacency(a))
 			*[...]**config.Adjacency{config.IPv4: &f.OSPF, config.IPv6: &f.OSPFv3}[family] = a
 		}
 	}
 }
 
-func readAdjacency(a *config.Adjacency, cost string) func(string, *stanza.Cursor) {
+func readAdjacency(a *config.Adjacency) func(string, *stanza.Cursor) {
 	return func(keyword string, c *stanza.Cursor) {
 		switch keyword {
-		case cost:
-			if metric := c.Number(); !c.Take("level", "1") {
-				a.Cost = metric
+		case "cost":
+			a.Cost = c.Number()
+		case "network", "loopback":
+			if slices.Contains([]string{"point-to-point", "stub-network", "stub-network enable"}, c.Text()) {
+				a.Loopback = config.SubnetRoute
 			}
-			c.Take("level", "2")
 		case "passive":
 			a.Passive = !c.Take("disable")
 			c.Take("enable")
@@ -84,8 +87,9 @@ func (p *parser) readIGP(igp *config.IGP, family config.Family, keyword string, 
 		igp.Redistribute = p.redistribute(igp.Redistribute, family, c)
 	case "default-information":
 		c.Need("originate")
-		igp.DefaultOriginate = true
-		if text := c.Text(); strings.Contains(text, "route-policy") {
+		always := c.Take("always") || igp == &p.Router.VRF("").ISIS
+		igp.DefaultOriginate, igp.DefaultNeedsRoute = true, !always
+		if c.More() {
 			c.Fail()
 		}
 	default:
@@ -105,8 +109,15 @@ func (p *parser) redistribute(list []config.Redistribution, family config.Family
 			r.Metric = bgp.Some(c.Number())
 		case "route-policy":
 			r.Policy = p.attached(c, stanza.Scope{})
-		case "metric-type", "tag":
-			c.Word()
+		case "metric-type":
+			r.Type1 = c.Word() == "1"
+		case "tag":
+			r.Tag = bgp.Some(c.Number())
+		case "match":
+			r.InternalOnly, r.ExternalOnly = c.Take("internal"), c.Take("external")
+			if r.InternalOnly && r.ExternalOnly {
+				r.InternalOnly, r.ExternalOnly = false, false
+			}
 		case "level-1", "level-2", "level-1-2":
 		default:
 			c.Fail()
@@ -119,11 +130,14 @@ func (p *parser) redistribute(list []config.Redistribution, family config.Family
 }
 
 func (p *parser) readISIS(b stanza.Block) {
-	igp, inherited := &p.Router.VRF("").ISIS, stanza.Block(nil)
+	igp, inherited, levels := &p.Router.VRF("").ISIS, stanza.Block(nil), config.BothLevels
 	p.Read(b.Without("interface"), inISIS, func(keyword string, c *stanza.Cursor) {
-		if keyword == "set-overload-bit" {
+		switch keyword {
+		case "set-overload-bit":
 			igp.Overload = !strings.HasPrefix(c.Text(), "on-startup")
-		} else {
+		case "is-type":
+			levels = stanza.OneOf(c, config.LevelNames)
+		default:
 			c.SkipIf(keyword, harmlessIGP)
 		}
 	})
@@ -143,7 +157,30 @@ func (p *parser) readISIS(b stanza.Block) {
 		} else {
 			settings = settings.Inherit(inherited)
 		}
-		p.Read(settings, inISIS, readAdjacency(a, "metric"))
+		p.readCircuit(a, settings, levels)
 		f.ISIS = a
 	}
+}
+
+// readCircuit reads an interface's settings in IS-IS.
+func (p *parser) readCircuit(a *config.Adjacency, settings stanza.Block, levels config.Levels) {
+	first, second := a.Cost, a.Cost
+	p.Read(settings, inISIS, func(keyword string, c *stanza.Cursor) {
+		switch keyword {
+		case "circuit-type":
+			levels = cmp.Or(levels&stanza.OneOf(c, config.LevelNames), levels)
+		case "metric":
+			switch metric := c.Number(); {
+			case c.Take("level", "1"):
+				first = metric
+			case c.Take("level", "2"):
+				second = metric
+			default:
+				first, second = metric, metric
+			}
+		default:
+			readAdjacency(a)(keyword, c)
+		}
+	})
+	a.SetLevels(levels, first, second)
 }

@@ -18,6 +18,7 @@ var defaults = config.Defaults{
 	Distances:                   config.CiscoDistances,
 	LocalWeight:                 32768,
 	RedistributedOrigin:         bgp.OriginIncomplete,
+	KeepsGateway:                true,
 	MetricAsMED:                 true,
 	ReflectsUnchanged:           true,
 	RedistributesOSPFInterfaces: true,

@@ -16,7 +16,7 @@ const (
 )
 
 var harmlessSettings = strings.Fields(`timers password keychain ao bfd graceful-restart advertisement-interval session-open-mode ttl-security
-	log tcp dscp precedence receive-buffer-size send-buffer-size enforce-first-as bmp-activate dmz-link-bandwidth soft-reconfiguration
+	log tcp dscp precedence receive-buffer-size send-buffer-size bmp-activate dmz-link-bandwidth soft-reconfiguration
 	long-lived-graceful-restart multipath idle-watch-time update send-community-gshut-ebgp`)
 
 // A neighbor is a session while it is read.
@@ -27,7 +27,7 @@ type neighbor struct {
 }
 
 func (s *speaker) readNeighbor(address *stanza.Cursor, own stanza.Block) {
-	n := &neighbor{speaker: s, session: config.Session{Place: address.Place}}
+	n := &neighbor{speaker: s, session: config.Session{ChecksFirstAS: !s.anyFirstAS, Place: address.Place}}
 	if strings.Contains(address.Peek(), "/") {
 		n.session.Range = address.Prefix()
 	} else {
@@ -99,6 +99,8 @@ func (n *neighbor) readSetting(keyword string, c *stanza.Cursor) {
 		s.Description = c.Text()
 	case "shutdown":
 		s.Shutdown = enabled(c)
+	case "enforce-first-as":
+		s.ChecksFirstAS = enabled(c)
 	case "update-source":
 		s.UpdateSource = c.Word()
 	case "local":
@@ -111,7 +113,7 @@ func (n *neighbor) readSetting(keyword string, c *stanza.Cursor) {
 		s.ClusterID = c.ID()
 	case "local-as":
 		if s.LocalAS = (config.LocalAS{}); enabled(c) {
-			s.LocalAS = config.LocalAS{ASN: c.ASN(), NoPrepend: c.Take("no-prepend"), ReplaceAS: c.Take("replace-as")}
+			s.LocalAS = config.LocalAS{ASN: c.ASN(), NoPrepend: c.Take("no-prepend"), ReplaceAS: c.Take("replace-as"), OrOwn: c.Take("dual-as")}
 		}
 	case "capability":
 		c.SkipIf(c.Word(), []string{"suppress"})

@@ -11,6 +11,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/network/config"
 	"github.com/bgpscope/bgpscope/internal/network/dialect/stanza"
 	"github.com/bgpscope/bgpscope/internal/network/routemap"
+	"github.com/bgpscope/bgpscope/internal/text/textfile"
 )
 
 // multipaths is how many equal routes Junos uses by default, once multipath is on.
@@ -34,19 +35,46 @@ func (in *instance) readBGP(b stanza.Block) {
 	in.vrf.BGP = speaker
 	in.Read(b.Under("path-selection"), inBGP, func(keyword string, c *stanza.Cursor) { readSelection(&speaker.Selection, keyword, c) })
 	global, martians := b.Without("group", "path-selection"), in.martianFilter(b.Line())
+	var neighbors []*neighbor
 	for name, group := range b.Under("group").Each() {
 		shared := group.Without("neighbor", "allow", "dynamic-neighbor")
-		for _, keyword := range []string{"allow", "dynamic-neighbor"} {
-			if dynamic := group.Under(keyword); dynamic != nil {
-				in.NotModelled(inBGP, in.Place(dynamic.Line()), keyword)
-			}
+		if dynamic := group.Under("dynamic-neighbor"); dynamic != nil {
+			in.NotModelled(inBGP, in.Place(dynamic.Line()), "dynamic-neighbor")
+		}
+		add := func(own stanza.Block, address *stanza.Cursor) {
+			n := &neighbor{instance: in, levels: [3]stanza.Block{own, shared, global}, martians: martians}
+			n.Session = config.Session{Group: name, Place: address.Place}
+			n.read(address)
+			neighbors = append(neighbors, n)
 		}
 		for address, own := range group.Under("neighbor").Each() {
-			n := &neighbor{instance: in, levels: [3]stanza.Block{own, shared, global}, martians: martians}
-			n.Session = config.Session{Group: name, Place: in.Place(own.Line())}
-			n.read(in.At(address, own.Line()))
+			add(own, in.At(address, own.Line()))
+		}
+		for _, allowed := range group.Under("allow").Values() {
+			add(nil, in.At(allowed.Text, allowed.Line))
 		}
 	}
+	for _, n := range neighbors {
+		n.noteLimits(neighbors)
+	}
+}
+
+// noteLimits adds a finding where a setting is modelled too broadly, and the instance's other sessions make that matter.
+func (n *neighbor) noteLimits(all []*neighbor) {
+	sameCluster := func(other *neighbor) bool {
+		return other.ClusterID == n.ClusterID && other.nearest("no-client-reflect") != nil
+	}
+	if setting := n.nearest("no-client-reflect"); setting != nil &&
+		slices.ContainsFunc(all, func(other *neighbor) bool { return other.family.ReflectorClient && !sameCluster(other) }) {
+		n.Note(config.NotModelled, inBGP, n.instance.Place(setting.Line()), "no-client-reflect is taken to hold for every client, and not only for this group's")
+	}
+	if n.pathCount > 1 && (int(n.pathCount) < len(all) || slices.ContainsFunc(all, (*neighbor).bringsSeveralPaths)) {
+		n.Note(config.NotModelled, n.scope, n.pathCountAt, "the limit of path-count is not modelled, so every path is sent")
+	}
+}
+
+func (n *neighbor) bringsSeveralPaths() bool {
+	return n.Range.IsValid() || slices.ContainsFunc(n.Families[:], func(f *config.SessionFamily) bool { return f != nil && f.AddPathReceive })
 }
 
 func readSelection(options *decision.Options, keyword string, c *stanza.Cursor) {
@@ -72,7 +100,8 @@ type neighbor struct {
 
 	family                    config.SessionFamily // what both families share
 	internal, advertisePeerAS bool
-	localLoops                uint32
+	localLoops, pathCount     uint32
+	pathCountAt               textfile.Place
 	beforeImport              []routemap.Term
 	beforeExport              []routemap.Term
 	rejectsIn, rejectsOut     bool // without a policy, as RFC 8212 asks
@@ -89,7 +118,12 @@ func (n *neighbor) nearest(keyword string) stanza.Block {
 }
 
 func (n *neighbor) read(address *stanza.Cursor) {
-	if n.Address = address.Addr(); !address.OK() {
+	if n.levels[0] == nil {
+		n.Range = address.Prefix()
+	} else {
+		n.Address = address.Addr()
+	}
+	if !address.OK() {
 		n.NotModelled(inBGP, address.Place, "neighbor")
 		return
 	}
@@ -156,6 +190,8 @@ func (n *neighbor) readSetting(keyword string, c *stanza.Cursor) {
 		n.ClusterID, n.family.ReflectorClient = c.ID(), true
 	case "no-client-reflect":
 		n.vrf.BGP.NoClientReflection = true
+	case "enforce-first-as":
+		n.ChecksFirstAS = true
 	case "advertise-inactive":
 		n.vrf.BGP.AdvertiseInactive, n.family.ActiveOnly = true, false
 	case "multipath":
@@ -200,7 +236,7 @@ func (n *neighbor) readRouteSetting(keyword string, c *stanza.Cursor) {
 func (n *neighbor) readLocalAS(c *stanza.Cursor) {
 	if c.AtNumber() {
 		if asn := c.ASN(); asn != n.LocalAS.ASN {
-			n.LocalAS = config.LocalAS{ASN: asn}
+			n.LocalAS = config.LocalAS{ASN: asn, Late: true}
 		}
 	}
 	for c.More() {
@@ -210,7 +246,7 @@ func (n *neighbor) readLocalAS(c *stanza.Cursor) {
 		case c.Take("no-prepend-global-as"):
 			n.LocalAS.ReplaceAS = true
 		case c.Take("alias"):
-			n.LocalAS.NoPrepend, n.LocalAS.ReplaceAS = true, true
+			n.LocalAS.NoPrepend, n.LocalAS.ReplaceAS, n.LocalAS.OrOwn = true, true, true
 		case c.Take("loops"):
 			n.localLoops = c.Number()
 		default:
@@ -262,7 +298,7 @@ func (n *neighbor) named(direction string, u use, rejectsWithout bool) []*routem
 // readFamilies activates the unicast families. Without any, the session carries that of its address.
 func (n *neighbor) readFamilies(b stanza.Block) {
 	if b == nil {
-		n.Families[config.FamilyOf(n.Address)] = new(n.family)
+		n.Families[config.FamilyOf(cmp.Or(n.Address, n.Range.Addr()))] = new(n.family)
 	}
 	for family, name := range [...]string{config.IPv4: "inet", config.IPv6: "inet6"} {
 		if settings := slices.Concat(b.Under(name, "unicast"), b.Under(name, "any")); settings != nil {
@@ -294,7 +330,8 @@ func (n *neighbor) readFamily(f *config.SessionFamily, keyword string, c *stanza
 		if c.Take("receive") {
 			f.AddPathReceive = true
 		} else if c.Need("send"); c.Take("path-count") {
-			f.AddPathSend = c.Number() > 1
+			n.pathCount, n.pathCountAt = c.Number(), c.Place
+			f.AddPathSend = n.pathCount > 1
 		}
 	case "rib-group":
 		n.readRIBGroup(c)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bgpscope/bgpscope/internal/network/config"
 	"github.com/bgpscope/bgpscope/internal/network/dialect/stanza"
 	"github.com/bgpscope/bgpscope/internal/network/routemap"
 	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
@@ -93,6 +94,8 @@ func (t *term) from(keyword string, c *stanza.Cursor) routemap.Condition {
 		})
 	case "validation-database":
 		return routemap.ValidityIn(stanza.OneOf(c, map[string]rpki.Validity{"valid": rpki.Valid, "invalid": rpki.Invalid, "unknown": rpki.NotFound}))
+	case "condition":
+		return t.routeExists(c)
 	case "rib", "instance":
 		return t.to(keyword, c)
 	default:
@@ -118,6 +121,27 @@ func (t *term) to(keyword string, c *stanza.Cursor) routemap.Condition {
 		c.Fail()
 		return routemap.Never()
 	}
+}
+
+// routeExists reads the name of a condition that asks for a route of the instance's own table, other than an aggregate.
+func (t *term) routeExists(c *stanza.Cursor) routemap.Condition {
+	test, vrf := t.defined["condition"][c.Word()].Under("if-route-exists"), t.instance.vrf
+	var prefix netip.Prefix
+	ours := false
+	failed := t.Read(test, t.scope, func(word string, c *stanza.Cursor) {
+		if word == "table" {
+			own := strings.TrimPrefix(vrf.Name+".", ".")
+			ours = slices.Contains([]string{own + "inet.0", own + "inet6.0"}, c.Word())
+		} else if prefix = t.At(word, c.Place.Line).Prefix(); !prefix.IsValid() {
+			c.Fail()
+		}
+	})
+	if failed != nil || !ours || !prefix.IsValid() || slices.ContainsFunc(t.instance.aggregates, func(a config.Aggregate) bool { return a.Prefix == prefix }) {
+		c.Fail()
+	} else if !slices.Contains(vrf.RouteTests, c.Place) {
+		vrf.RouteTests = append(vrf.RouteTests, c.Place)
+	}
+	return routemap.RouteExists(prefix)
 }
 
 func constant(holds bool) routemap.Condition {

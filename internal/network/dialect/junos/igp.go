@@ -70,7 +70,7 @@ func (in *instance) readOSPF(b stanza.Block, protocol string) {
 	for id, area := range b.Under("area").Each() {
 		in.Read(area.Without("interface"), inOSPF, func(_ string, c *stanza.Cursor) { c.Fail() })
 		in.eachInterface(area, func(f *config.Interface, settings stanza.Block, byAll bool) {
-			a := &config.Adjacency{Area: in.At(id, area.Line()).ID().String(), Cost: in.costOf(f, reference, math.MaxUint16)}
+			a := &config.Adjacency{Area: in.At(id, area.Line()).ID().String(), Cost: in.costOf(f, reference, math.MaxUint16), Loopback: config.HostAndSubnetRoutes}
 			slot := [...]**config.Adjacency{config.IPv4: &f.OSPF, config.IPv6: &f.OSPFv3}[family]
 			join(slot, in.adjacency(a, settings, inOSPF), byAll, named)
 		})
@@ -105,7 +105,6 @@ func (in *instance) adjacency(a *config.Adjacency, b stanza.Block, scope stanza.
 	return a
 }
 
-// readISIS models one level: the second, or the first where the second is disabled.
 func (in *instance) readISIS(b stanza.Block) {
 	in.Read(b.Without("interface", "level"), inISIS, in.readIGPOption(&in.vrf.ISIS))
 	for _, level := range b.Under("level").Each() {
@@ -113,21 +112,37 @@ func (in *instance) readISIS(b stanza.Block) {
 	}
 	reference, named := bandwidth(b.Under("reference-bandwidth")), map[**config.Adjacency]bool{}
 	in.eachInterface(b, func(f *config.Interface, settings stanza.Block, byAll bool) {
-		level := "2"
-		if b.Has("level", "2", "disable") || settings.Has("level", "2", "disable") {
-			level = "1"
-		}
-		a := &config.Adjacency{Cost: isisMetric}
-		if reference > 0 || f.Loopback {
-			a.Cost = in.costOf(f, reference, 1<<24-1)
-		}
-		a = in.adjacency(a, slices.Concat(settings.Without("level"), settings.Under("level", level)), inISIS)
-		if a != nil && !b.Has("level", level, "wide-metrics-only") {
-			a.Cost = min(a.Cost, narrowMetric)
-		}
-		join(&f.ISIS, a, byAll, named)
+		join(&f.ISIS, in.circuit(f, settings, b, reference), byAll, named)
 	})
 	in.redistribute(&in.vrf.ISIS, b.Under("export").Values(), use{instance: in, protocol: routemap.ISIS}, config.IPv4, config.IPv6)
+}
+
+// circuit returns an interface's adjacency in IS-IS, or nil if both levels are disabled on it.
+func (in *instance) circuit(f *config.Interface, settings, protocol stanza.Block, reference uint64) (a *config.Adjacency) {
+	var levels config.Levels
+	var costs [2]uint32
+	for i, level := range []string{"1", "2"} {
+		at := &config.Adjacency{Cost: isisMetric}
+		if reference > 0 || f.Loopback {
+			at.Cost = in.costOf(f, reference, 1<<24-1)
+		}
+		if protocol.Has("level", level, "disable") || in.adjacency(at, slices.Concat(settings.Without("level"), settings.Under("level", level)), inISIS) == nil {
+			continue
+		}
+		if costs[i] = at.Cost; !protocol.Has("level", level, "wide-metrics-only") {
+			costs[i] = min(at.Cost, narrowMetric)
+		}
+		if a == nil || a.Passive && !at.Passive {
+			a, levels = at, 0
+		}
+		if a.Passive == at.Passive {
+			levels |= config.Level1 << i
+		}
+	}
+	if a != nil {
+		a.SetLevels(levels, costs[0], costs[1])
+	}
+	return a
 }
 
 // redistribute turns an IGP's export policies into a redistribution from each protocol that they may accept.

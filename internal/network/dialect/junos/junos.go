@@ -17,6 +17,7 @@ var Dialects = []config.Dialect{{Name: "junos", Recognize: recognize, Parse: par
 var defaults = config.Defaults{
 	Distances:              config.JunosDistances,
 	ExportsTable:           true,
+	KeepsGateway:           true,
 	SendsActiveOnly:        true,
 	RedistributesDefault:   true,
 	RedistributedOrigin:    bgp.OriginIGP,
