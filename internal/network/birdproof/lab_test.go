@@ -16,6 +16,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/network/igp"
+	"github.com/bgpscope/bgpscope/internal/network/routerlab"
 )
 
 // A lab is a scenario running on real routers.
@@ -28,13 +29,15 @@ type lab struct {
 	stale    int  // the times that reselect has changed a choice
 }
 
+var idle = regexp.MustCompile(`(?m) BGP .* Idle`)
+
 // startLab returns when every session is up. A router calls only those that were started before it.
 func startLab(t *testing.T, s *scenario, paths *igp.Paths) *lab {
 	l := &lab{scenario: s, t: t, speakers: map[bgp.Peer]speaker{}}
 	for i := range s.routers {
 		l.birds = append(l.birds, startBird(t, s.birdConfig(i, paths)))
 	}
-	l.awaitNone("the routers to start", regexp.MustCompile(`(?m) BGP .* Idle`))
+	l.awaitNone("the routers to start", idle)
 	for _, n := range s.neighbors {
 		l.speakers[n.Peer] = connect(t, n)
 	}
@@ -44,7 +47,7 @@ func startLab(t *testing.T, s *scenario, paths *igp.Paths) *lab {
 
 func (l *lab) awaitNone(what string, unready *regexp.Regexp) {
 	for _, b := range l.birds {
-		await(l.t, what, func() bool { return !unready.MatchString(b.ask("show protocols")) })
+		routerlab.Await(l.t, what, func() bool { return !unready.MatchString(b.ask("show protocols")) })
 	}
 }
 
@@ -54,7 +57,7 @@ func (l *lab) send(do func(speaker, bgp.Route), prefixes ...netip.Prefix) {
 	for _, prefix := range prefixes {
 		routes = append(routes, l.routes[prefix]...)
 	}
-	for _, i := range l.random.Perm(len(routes)) {
+	for _, i := range l.Perm(len(routes)) {
 		do(l.speakers[routes[i].Peer], routes[i])
 	}
 }
@@ -75,7 +78,7 @@ func (l *lab) activity() (total int) {
 // inFlight reports whether any of the lab's connections holds bytes that are not yet sent or not yet read.
 func (l *lab) inFlight() bool {
 	sockets, err := os.ReadFile("/proc/net/tcp")
-	check(l.t, err)
+	routerlab.Check(l.t, err)
 	const established, empty = "01", "00000000:00000000"
 	for line := range strings.Lines(string(sockets)) {
 		fields := strings.Fields(line)
@@ -83,7 +86,7 @@ func (l *lab) inFlight() bool {
 			continue
 		}
 		local, err := strconv.ParseUint(fields[1][:8], 16, 32)
-		if check(l.t, err); binary.NativeEndian.AppendUint32(nil, uint32(local))[1] == l.subnet {
+		if routerlab.Check(l.t, err); binary.NativeEndian.AppendUint32(nil, uint32(local))[1] == l.subnet {
 			return true
 		}
 	}
@@ -98,7 +101,7 @@ func (l *lab) inFlight() bool {
 func (l *lab) rests(limit int) bool {
 	const stillRounds = 3
 	last, still := -1, 0
-	await(l.t, "the routers to settle", func() bool {
+	routerlab.Await(l.t, "the routers to settle", func() bool {
 		busy, now := l.inFlight(), l.activity()
 		if still++; busy || now != last {
 			still = 0
@@ -160,7 +163,7 @@ func (l *lab) choices() (tables []table) {
 			if prefix, err := netip.ParsePrefix(word); err == nil {
 				route = bgp.Route{Prefix: prefix}
 			}
-			check(l.t, readAttribute(&route, word, value))
+			routerlab.Check(l.t, readAttribute(&route, word, value))
 			if route.Prefix.IsValid() {
 				best[route.Prefix] = choiceOf(&route)
 			}

@@ -5,15 +5,14 @@ package birdproof
 import (
 	"flag"
 	"fmt"
-	"maps"
 	"net/netip"
 	"slices"
-	"sync"
 	"testing"
 
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/network/ibgp"
 	"github.com/bgpscope/bgpscope/internal/network/model"
+	"github.com/bgpscope/bgpscope/internal/network/routerlab"
 	"github.com/bgpscope/bgpscope/internal/refdata"
 	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
 )
@@ -27,18 +26,6 @@ var (
 // The prefixes that settle must do with a tenth of it on average.
 const restlessUpdates = 5000
 
-// A tally counts by name. Tests in parallel share it.
-type tally struct {
-	sync.Mutex
-	counts map[string]int
-}
-
-func (t *tally) add(name string) {
-	t.Lock()
-	defer t.Unlock()
-	t.counts[name]++
-}
-
 const (
 	equalChoices = "choices: equal to BIRD's"
 	otherChoices = "choices: BIRD is in another stable state"
@@ -50,8 +37,8 @@ const (
 
 func TestBIRDChoosesAsWeDo(t *testing.T) {
 	inNamespace(t, func(t *testing.T) {
-		total := &tally{counts: map[string]int{}}
-		t.Cleanup(func() { total.report(t) })
+		total := new(routerlab.Tally)
+		t.Cleanup(func() { report(t, total) })
 		for seed := *firstSeed; seed < *firstSeed+*networks; seed++ {
 			s := newScenario(seed)
 			t.Run(fmt.Sprint(seed, "-", s.name), func(t *testing.T) {
@@ -63,44 +50,38 @@ func TestBIRDChoosesAsWeDo(t *testing.T) {
 }
 
 // report also demands that the default networks exercise what they are meant to.
-func (t *tally) report(test *testing.T) {
-	for _, name := range slices.Sorted(maps.Keys(t.counts)) {
-		test.Logf("%7d %s", t.counts[name], name)
-	}
-	if f := flag.Lookup("networks"); *firstSeed != 0 || f.Value.String() != f.DefValue || t.counts["networks"] < int(*networks) {
+func report(t *testing.T, total *routerlab.Tally) {
+	total.Log(t)
+	if f := flag.Lookup("networks"); *firstSeed != 0 || f.Value.String() != f.DefValue || total.Count("networks") < int(*networks) {
 		return
 	}
 	least := map[string]int{equalChoices: 5000, manyStates: 1, noState: 1}
 	for _, step := range []string{"local-pref", "as-path", "origin", "med", "ebgp", "igp-cost", "router-id", "cluster-list", "peer-address"} {
 		least["decided by "+step] = 10
 	}
-	for name, n := range least {
-		if t.counts[name] < n {
-			test.Errorf("%s: %d, want at least %d", name, t.counts[name], n)
-		}
-	}
+	total.Demand(t, least)
 }
 
 // A trial is one network, in BIRD and in our model.
 type trial struct {
 	*lab
 	ours  *model.Model
-	total *tally
+	total *routerlab.Tally
 }
 
-func newTrial(t *testing.T, s *scenario, total *tally) trial {
+func newTrial(t *testing.T, s *scenario, total *routerlab.Tally) trial {
 	t.Cleanup(func() {
 		if t.Failed() {
 			t.Log("the network:\n" + s.networkFile())
 		}
 	})
 	n, err := network.Parse([]byte(s.networkFile()), "network.yaml")
-	check(t, err)
+	routerlab.Check(t, err)
 	vrps, err := rpki.New(s.vrps, nil)
-	check(t, err)
+	routerlab.Check(t, err)
 	ours, err := model.New(n, refdata.Data{RPKI: vrps})
-	check(t, err)
-	total.add("networks")
+	routerlab.Check(t, err)
+	total.Add("networks")
 	return trial{startLab(t, s, n.IGP.ShortestPaths()), ours, total}
 }
 
@@ -120,14 +101,14 @@ func (tr trial) run() {
 		tr.t.Fatal("BIRD oscillates on a prefix that we say settles")
 	}
 	if tr.stale > 0 {
-		tr.total.add("networks in which BIRD had kept a stale choice")
+		tr.total.Add("networks in which BIRD had kept a stale choice")
 	}
 	for _, prefix := range calm {
 		if tr.ours.Solve(prefix, tr.routes[prefix]); len(tr.ours.Hazards().OtherStates) > 0 {
-			tr.total.add(manyStates)
+			tr.total.Add(manyStates)
 			tr.compareOrHold(prefix, tables)
 		} else {
-			tr.total.add(oneState)
+			tr.total.Add(oneState)
 			tr.compare(prefix, tables)
 		}
 	}
@@ -137,13 +118,13 @@ func (tr trial) tryRestless(prefix netip.Prefix) {
 	tr.send(speaker.announce, prefix)
 	switch tables := tr.settle(restlessUpdates); {
 	case tr.ours.Stable():
-		if tr.total.add(mayCycle); tables != nil {
+		if tr.total.Add(mayCycle); tables != nil {
 			tr.compareOrHold(prefix, tables)
 		}
 	case tables != nil:
 		tr.t.Errorf("%s: BIRD settles, but we find no stable state\n%s", prefix, tr.explain(prefix, tables))
 	default:
-		tr.total.add(noState)
+		tr.total.Add(noState)
 	}
 	if tr.send(speaker.withdraw, prefix); !tr.rests(tr.activity() + 100*restlessUpdates) {
 		tr.t.Fatalf("%s: BIRD does not settle after it is withdrawn", prefix)
@@ -173,11 +154,11 @@ func (tr trial) compare(prefix netip.Prefix, tables []table) {
 	}
 	for router := range tables {
 		if tr.ours.Choice(router) == nil {
-			tr.total.add("choices: no route, as in BIRD")
+			tr.total.Add("choices: no route, as in BIRD")
 			continue
 		}
-		tr.total.add(equalChoices)
-		tr.total.add("decided by " + tr.ours.Verdict(router).DecidedBy.String())
+		tr.total.Add(equalChoices)
+		tr.total.Add("decided by " + tr.ours.Verdict(router).DecidedBy.String())
 	}
 }
 
@@ -188,7 +169,7 @@ func (tr trial) compareOrHold(prefix netip.Prefix, tables []table) {
 		return
 	}
 	for range tables {
-		tr.total.add(otherChoices)
+		tr.total.Add(otherChoices)
 	}
 }
 
@@ -204,14 +185,14 @@ func (tr trial) holds(prefix netip.Prefix, tables []table) bool {
 }
 
 func (tr trial) explain(prefix netip.Prefix, tables []table) string {
-	var t text
+	var t routerlab.Text
 	for _, route := range tr.routes[prefix] {
-		t.line("  sent: %v, origin %s", choiceOf(&route), route.Origin)
+		t.Line("  sent: %v, origin %s", choiceOf(&route), route.Origin)
 	}
 	for i, best := range tables {
-		t.line("  %s: BIRD %v", tr.routers[i], best[prefix])
+		t.Line("  %s: BIRD %v", tr.routers[i], best[prefix])
 		if best[prefix] != tr.ourChoice(i) {
-			t.line("      ours %v", tr.ourChoice(i))
+			t.Line("      ours %v", tr.ourChoice(i))
 			t.WriteString(tr.birds[i].ask(fmt.Sprint("show route table master4 where net = ", prefix)))
 		}
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/network/igp"
+	"github.com/bgpscope/bgpscope/internal/network/routerlab"
 	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
 )
 
@@ -39,7 +40,7 @@ var designs = []design{
 // written out twice, as our file and as BIRD's, by code that shares nothing with the product's.
 type scenario struct {
 	design
-	random *rand.Rand
+	routerlab.Dice
 	subnet byte // its addresses are in 10.subnet/16
 
 	alwaysCompareMED, missingMEDAsWorst, ignorePathLength bool
@@ -81,8 +82,8 @@ type neighbor struct {
 }
 
 func newScenario(seed uint64) *scenario {
-	s := &scenario{design: designs[seed%uint64(len(designs))], random: rand.New(rand.NewPCG(seed, 179)), subnet: byte(seed)}
-	s.alwaysCompareMED, s.missingMEDAsWorst, s.ignorePathLength = s.oneIn(6), s.oneIn(6), s.oneIn(8)
+	s := &scenario{design: designs[seed%uint64(len(designs))], Dice: routerlab.Dice{Rand: rand.New(rand.NewPCG(seed, 179))}, subnet: byte(seed)}
+	s.alwaysCompareMED, s.missingMEDAsWorst, s.ignorePathLength = s.OneIn(6), s.OneIn(6), s.OneIn(8)
 	s.addRouters()
 	s.addLinks()
 	s.addReflectors()
@@ -92,16 +93,12 @@ func newScenario(seed uint64) *scenario {
 	return s
 }
 
-func (s *scenario) oneIn(n int) bool { return s.random.IntN(n) == 0 }
-
-func pick[T any](s *scenario, choices ...T) T { return choices[s.random.IntN(len(choices))] }
-
 func (s *scenario) address(block, host int) netip.Addr {
 	return netip.AddrFrom4([4]byte{10, s.subnet, byte(block), byte(host + 1)})
 }
 
 func (s *scenario) addRouters() {
-	for i, host := range s.random.Perm(7 + s.random.IntN(4)) {
+	for i, host := range s.Perm(7 + s.IntN(4)) {
 		r := &router{name: fmt.Sprint("r", i), id: s.address(0, host), cluster: s.address(0, host), as: ownASN}
 		if s.members > 1 {
 			r.as = bgp.ASN(65001 + i%s.members)
@@ -112,14 +109,14 @@ func (s *scenario) addRouters() {
 
 // addLinks makes a random tree and a few cycles, without regard to the sessions.
 func (s *scenario) addLinks() {
-	order := s.random.Perm(len(s.routers))
+	order := s.Perm(len(s.routers))
 	for i := 1; i < len(order)+3; i++ {
 		a := i
 		if a >= len(order) {
-			a = 1 + s.random.IntN(len(order)-1)
+			a = 1 + s.IntN(len(order)-1)
 		}
-		link := igp.Link{A: s.routers[order[a]].name, B: s.routers[order[s.random.IntN(a)]].name, Cost: igp.Cost(1+s.random.IntN(6)) * igp.One}
-		link.Reverse = pick(s, link.Cost, link.Cost, link.Cost+2*igp.One)
+		link := igp.Link{A: s.routers[order[a]].name, B: s.routers[order[s.IntN(a)]].name, Cost: igp.Cost(1+s.IntN(6)) * igp.One}
+		link.Reverse = routerlab.Pick(s, link.Cost, link.Cost, link.Cost+2*igp.One)
 		if s.addPath && s.members > 1 { // no two exits may tie: see addNeighbors
 			link.Cost, link.Reverse = igp.One<<i, igp.One<<i
 		}
@@ -131,18 +128,18 @@ func (s *scenario) addReflectors() {
 	if !s.reflectors {
 		return
 	}
-	top := max(2*s.members, pick(s, 2, 3))
+	top := max(2*s.members, routerlab.Pick(s, 2, 3))
 	for i := top; i < len(s.routers); i++ {
 		client, above := s.routers[i], s.routers[:top]
 		if s.nested {
 			above = s.routers[:i]
 		}
 		above = slices.DeleteFunc(slices.Clone(above), func(r *router) bool { return r.as != client.as })
-		for _, j := range s.random.Perm(len(above))[:pick(s, 1, 1, 2)] {
+		for _, j := range s.Perm(len(above))[:routerlab.Pick(s, 1, 1, 2)] {
 			above[j].clients, client.isClient = append(above[j].clients, client), true
 		}
 	}
-	if a, b := s.routers[0], s.routers[s.members]; len(a.clients) > 0 && len(b.clients) > 0 && s.oneIn(3) {
+	if a, b := s.routers[0], s.routers[s.members]; len(a.clients) > 0 && len(b.clients) > 0 && s.OneIn(3) {
 		b.cluster = a.cluster
 	}
 }
@@ -150,9 +147,9 @@ func (s *scenario) addReflectors() {
 // joinMembers makes a chain of the member ASes, and up to two more sessions.
 func (s *scenario) joinMembers() {
 	for i := 1; i < s.members+2; i++ {
-		a, b := pick(s, s.routers...), pick(s, s.routers...)
+		a, b := routerlab.Pick(s, s.routers...), routerlab.Pick(s, s.routers...)
 		if i < s.members {
-			a, b = s.routers[i-1+s.members*s.random.IntN(2)], s.routers[i+s.members*s.random.IntN(2)]
+			a, b = s.routers[i-1+s.members*s.IntN(2)], s.routers[i+s.members*s.IntN(2)]
 		}
 		if a.as != b.as && !a.hasSession(b) {
 			a.peers, b.peers = append(a.peers, b), append(b.peers, a)
@@ -164,13 +161,13 @@ func (s *scenario) joinMembers() {
 // sends by ADD-PATH can tie at every step, and then no RFC says which wins; so
 // there such a router gets one neighbour at most.
 func (s *scenario) addNeighbors() {
-	for i, host := range s.random.Perm(8) {
+	for i, host := range s.Perm(8) {
 		n := &neighbor{
-			Peer: bgp.Peer{Addr: s.address(1, host), ASN: pick[bgp.ASN](s, 10, 20, 30)},
-			name: fmt.Sprint("n", i), id: s.address(2, s.random.IntN(4)), router: pick(s, s.routers...),
-			role: pick(s, "customer", "peer", "peer", "provider", "provider", "provider"), ignoreMED: s.oneIn(8),
+			Peer: bgp.Peer{Addr: s.address(1, host), ASN: routerlab.Pick[bgp.ASN](s, 10, 20, 30)},
+			name: fmt.Sprint("n", i), id: s.address(2, s.IntN(4)), router: routerlab.Pick(s, s.routers...),
+			role: routerlab.Pick(s, "customer", "peer", "peer", "provider", "provider", "provider"), ignoreMED: s.OneIn(8),
 		}
-		for range s.random.IntN(4) {
+		for range s.IntN(4) {
 			n.terms = append(n.terms, s.term(n))
 		}
 		if !s.addPath || !n.router.relays() || !slices.ContainsFunc(s.neighbors, func(other *neighbor) bool { return other.router == n.router }) {
@@ -182,20 +179,20 @@ func (s *scenario) addNeighbors() {
 func (s *scenario) addRoutes() {
 	s.routes = map[netip.Prefix][]bgp.Route{}
 	for i := range prefixesInNetwork {
-		prefix := netip.PrefixFrom(netip.AddrFrom4([4]byte{100, byte(i)}), 16+s.random.IntN(10))
+		prefix := netip.PrefixFrom(netip.AddrFrom4([4]byte{100, byte(i)}), 16+s.IntN(10))
 		s.prefixes = append(s.prefixes, prefix)
-		if !s.oneIn(3) {
-			s.vrps = append(s.vrps, rpki.VRP{Prefix: netip.PrefixFrom(prefix.Addr(), 16), MaxLength: 24, ASN: pick[bgp.ASN](s, 7, 8)})
+		if !s.OneIn(3) {
+			s.vrps = append(s.vrps, rpki.VRP{Prefix: netip.PrefixFrom(prefix.Addr(), 16), MaxLength: 24, ASN: routerlab.Pick[bgp.ASN](s, 7, 8)})
 		}
-		if s.oneIn(20) {
-			for _, r := range s.random.Perm(len(s.routers))[:pick(s, 1, 2)] {
+		if s.OneIn(20) {
+			for _, r := range s.Perm(len(s.routers))[:routerlab.Pick(s, 1, 2)] {
 				s.routers[r].own = append(s.routers[r].own, prefix)
 			}
 		}
 		// Mostly the routes are close rivals, so that the later steps decide.
-		role, varied := pick(s, s.neighbors...).role, s.oneIn(4)
+		role, varied := routerlab.Pick(s, s.neighbors...).role, s.OneIn(4)
 		for _, n := range s.neighbors {
-			if (varied || n.role == role) && !s.oneIn(6) {
+			if (varied || n.role == role) && !s.OneIn(6) {
 				s.routes[prefix] = append(s.routes[prefix], s.route(n, prefix, varied))
 			}
 		}
@@ -204,18 +201,18 @@ func (s *scenario) addRoutes() {
 
 func (s *scenario) route(n *neighbor, prefix netip.Prefix, varied bool) bgp.Route {
 	route := bgp.Route{Prefix: prefix, Peer: n.Peer, RouterID: n.id, Attrs: bgp.Attrs{
-		Path:    bgp.NewPath(n.ASN, pick[bgp.ASN](s, 1, 2, 3), pick[bgp.ASN](s, 7, 8)),
+		Path:    bgp.NewPath(n.ASN, routerlab.Pick[bgp.ASN](s, 1, 2, 3), routerlab.Pick[bgp.ASN](s, 7, 8)),
 		Origin:  bgp.OriginIGP,
 		NextHop: n.Addr,
 	}}
-	if !s.oneIn(4) {
-		route.MED = bgp.Some(s.random.Uint32N(4))
+	if !s.OneIn(4) {
+		route.MED = bgp.Some(s.Uint32N(4))
 	}
-	if s.oneIn(3) {
-		route.Communities = []bgp.Community{pick[bgp.Community](s, 1<<16|1, 1<<16|2, 2<<16|1)}
+	if s.OneIn(3) {
+		route.Communities = []bgp.Community{routerlab.Pick[bgp.Community](s, 1<<16|1, 1<<16|2, 2<<16|1)}
 	}
-	if s.oneIn(5) {
-		route.LargeCommunities = []bgp.LargeCommunity{{Global: 1, Local1: 1, Local2: s.random.Uint32N(2)}}
+	if s.OneIn(5) {
+		route.LargeCommunities = []bgp.LargeCommunity{{Global: 1, Local1: 1, Local2: s.Uint32N(2)}}
 	}
 	if varied {
 		s.vary(&route)
@@ -224,10 +221,10 @@ func (s *scenario) route(n *neighbor, prefix netip.Prefix, varied bool) bgp.Rout
 }
 
 func (s *scenario) vary(route *bgp.Route) {
-	route.Origin = pick(s, bgp.OriginIGP, bgp.OriginEGP, bgp.OriginIncomplete)
-	route.Path = pick(s, route.Path, route.Path, bgp.NewPath(route.Peer.ASN, 7), route.Path.Append(bgp.Sequence, 4, 8),
+	route.Origin = routerlab.Pick(s, bgp.OriginIGP, bgp.OriginEGP, bgp.OriginIncomplete)
+	route.Path = routerlab.Pick(s, route.Path, route.Path, bgp.NewPath(route.Peer.ASN, 7), route.Path.Append(bgp.Sequence, 4, 8),
 		bgp.NewPath(route.Peer.ASN, 1).Append(bgp.Set, 5, 6), bgp.NewPath(route.Peer.ASN, ownASN, 7))
-	if s.oneIn(6) {
-		route.Communities = append(route.Communities, pick(s, bgp.NoExport, bgp.NoAdvertise, bgp.NoExportSubconfed))
+	if s.OneIn(6) {
+		route.Communities = append(route.Communities, routerlab.Pick(s, bgp.NoExport, bgp.NoAdvertise, bgp.NoExportSubconfed))
 	}
 }

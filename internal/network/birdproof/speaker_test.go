@@ -11,6 +11,7 @@ import (
 	gobgp "github.com/osrg/gobgp/v3/pkg/packet/bgp"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/network/routerlab"
 )
 
 // A speaker plays a neighbour: it announces and withdraws, and heeds nothing.
@@ -22,7 +23,7 @@ type speaker struct {
 func connect(t *testing.T, n *neighbor) speaker {
 	dialer := net.Dialer{LocalAddr: net.TCPAddrFromAddrPort(netip.AddrPortFrom(n.Addr, 0))}
 	conn, err := dialer.DialContext(t.Context(), "tcp", netip.AddrPortFrom(n.router.id, gobgp.BGP_PORT).String())
-	check(t, err)
+	routerlab.Check(t, err)
 	t.Cleanup(func() { conn.Close() })
 	go func() { _, _ = io.Copy(io.Discard, conn) }() // until it is closed
 
@@ -38,9 +39,9 @@ func connect(t *testing.T, n *neighbor) speaker {
 
 func (s speaker) send(message *gobgp.BGPMessage) {
 	wire, err := message.Serialize()
-	check(s.t, err)
+	routerlab.Check(s.t, err)
 	_, err = s.conn.Write(wire)
-	check(s.t, err)
+	routerlab.Check(s.t, err)
 }
 
 func (s speaker) announce(route bgp.Route) {
