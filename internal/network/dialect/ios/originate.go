@@ -51,6 +51,9 @@ func classful(address netip.Addr) netip.Prefix {
 
 func (s *speaker) readAggregate(l *line) {
 	a := config.Aggregate{Prefix: l.prefix().Masked(), InTable: s.aggregatesTable, CommonPath: s.keepsCommonPath, EveryPath: s.aggregatesLosers, Place: l.place}
+	if s.name == frr.name {
+		a.Attrs.MED = bgp.Some[uint32](0)
+	}
 	for known := true; known; {
 		switch {
 		case l.take("summary-only"):
