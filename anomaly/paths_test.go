@@ -221,3 +221,21 @@ func TestANewPeerDoesNotTeachAForgedLink(t *testing.T) {
 	w.announce(block, hijacker+" 5100", 9, 1, 2, 3, 4)
 	w.expect("low forged-origin AS6200 open")
 }
+
+func TestWhatALeakBroughtToLightDoesNotKeepItOpen(t *testing.T) {
+	w := settled(t, references(t))
+	w.announce(part, "1000 8400")
+	for n := range hundred {
+		w.announce(fmt.Sprintf("50.%d.0.0/16", n), leaked)
+	}
+	leak := w.incidents()[0]
+	w.announce(part, "2000 8400")
+	for n := range hundred {
+		w.withdraw(fmt.Sprintf("50.%d.0.0/16", n))
+	}
+	for _, i := range w.incidents() {
+		if i.ID == leak.ID && (i.State != Ended || i.PrefixCount != hundred+1) {
+			t.Errorf("the leak is %s, with %d prefixes", i.State, i.PrefixCount)
+		}
+	}
+}

@@ -71,29 +71,44 @@ func (t *Tracker) absorb(leak *Group) {
 			continue
 		}
 		began, _ := g.span()
-		if first.Since(began) <= convergenceSpan && g.Joined.Since(leak.Joined) <= convergenceSpan && g.isSeenOnlyThrough(links) {
+		if first.Since(began) > convergenceSpan || g.Joined.Since(leak.Joined) > convergenceSpan {
+			continue
+		}
+		if link, only := g.seenOnlyThrough(links); only {
 			for _, p := range g.Parts {
 				t.dropDetail(p) // the leak's own facts tell the story
+				t.endWith(p, link)
 			}
 			t.merge(g, leak)
 		}
 	}
 }
 
-// isSeenOnlyThrough reports whether each of g's sample paths crosses one of the links.
-func (g *Group) isSeenOnlyThrough(links map[finding.Match]bool) bool {
+// endWith makes p about the routes that cross a leak's link. Otherwise routes that
+// come later by other ways would keep the leak open, and not be judged themselves.
+func (t *Tracker) endWith(p *Part, link finding.Match) {
+	if link.By == finding.ByHops && p.By != finding.ByAbsence {
+		p.Match = link
+		t.Recount(p.Row)
+	}
+}
+
+// seenOnlyThrough reports whether each of g's sample paths crosses one of the links, and returns one that is crossed.
+func (g *Group) seenOnlyThrough(links map[finding.Match]bool) (crossed finding.Match, only bool) {
 	for _, p := range g.detailed {
 		for _, sample := range p.Detail.During {
 			hops, crosses := slices.DeleteFunc(sample.Path.AppendHops(nil), routes.Anonymous), false
 			for i := 1; i < len(hops); i++ {
-				crosses = crosses || links[finding.Through(hops[i-1], hops[i])]
+				if link := finding.Through(hops[i-1], hops[i]); links[link] {
+					crossed, crosses = link, true
+				}
 			}
 			if !crosses {
-				return false
+				return crossed, false
 			}
 		}
 	}
-	return true
+	return crossed, true
 }
 
 func (t *Tracker) merge(g, into *Group) {
