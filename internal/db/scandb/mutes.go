@@ -95,7 +95,8 @@ func readMuted(ctx context.Context, tx *sql.Tx, ids []int64) (map[int64]bool, er
 		var c candidate
 		var m Mute
 		err := rows.Scan(append([]any{&c.id, &c.suspect, database.JSON(&c.rules)}, m.columns()...)...)
-		c.mutes = append(candidates[c.id].mutes, m)
+		c.mutes = candidates[c.id].mutes
+		c.mutes = append(c.mutes, m)
 		candidates[c.id] = c
 		return err
 	})
