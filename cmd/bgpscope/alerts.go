@@ -33,7 +33,7 @@ func newAlertsCommand() *cobra.Command {
 	listFlag(cmd, &q.Kinds, "kind", "KIND", "only incidents of these kinds, such as route-leak", oneOf(anomaly.Kinds()...))
 	enumFlag(cmd, &q.State, "state", "only incidents in this state", anomaly.Open, anomaly.Ended)
 	valueFlag(cmd, &q.ASN, "asn", "ASN", "only incidents with this suspect or victim", alerts.ParseInvolvedASN)
-	prefixFlag(cmd, &q.Overlaps, "prefix", "only incidents with a prefix that lies in this one, or holds it")
+	prefixFlag(cmd, &q.Overlaps, "only incidents with a prefix that lies in this one, or holds it")
 	cmd.Flags().BoolVar(&q.Unacked, "unacked", false, "only incidents that nobody has acknowledged")
 	cmd.Flags().BoolVar(&q.Watched, "watched", false, "only incidents that fall under a watchlist rule")
 	cmd.Flags().StringSliceVar(&q.Groups, "group", nil, "only incidents under a watchlist rule of these groups, each a `NAME`")

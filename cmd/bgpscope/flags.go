@@ -32,8 +32,8 @@ func asnListFlag(cmd *cobra.Command, asns *[]bgp.ASN, name, usage string) {
 	listFlag(cmd, asns, name, "ASN", usage, bgp.ParseASN)
 }
 
-func prefixFlag(cmd *cobra.Command, prefix *netip.Prefix, name, usage string) {
-	valueFlag(cmd, prefix, name, "PREFIX", usage, bgp.ParsePrefix)
+func prefixFlag(cmd *cobra.Command, prefix *netip.Prefix, usage string) {
+	valueFlag(cmd, prefix, "prefix", "PREFIX", usage, bgp.ParsePrefix)
 }
 
 // withinFlag adds --within, which sets keep to the test for a prefix that lies in one of those given.

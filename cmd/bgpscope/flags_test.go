@@ -27,7 +27,7 @@ func sampleFlags() (*cobra.Command, func() string) {
 	cmd.Use, cmd.Args = "sample FILE", cobra.ExactArgs(1)
 	asnFlag(cmd, &asn, "origin", "")
 	asnListFlag(cmd, &asns, "peer", "")
-	prefixFlag(cmd, &prefix, "prefix", "")
+	prefixFlag(cmd, &prefix, "")
 	timeFlag(cmd, &since, "since", "")
 	spanFlag(cmd, &span, "keep", "")
 	formatFlag(cmd, &format)

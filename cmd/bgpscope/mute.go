@@ -43,7 +43,7 @@ func newMuteAddCommand() *cobra.Command {
 	var m scandb.Mute
 	var span time.Duration
 	path, operator := dbFlag(cmd), operatorFlag(cmd)
-	prefixFlag(cmd, &m.Prefix, "prefix", "incidents about this prefix and those inside it")
+	prefixFlag(cmd, &m.Prefix, "incidents about this prefix and those inside it")
 	valueFlag(cmd, &m.ASN, "asn", "ASN", "incidents with this suspect or victim", alerts.ParseInvolvedASN)
 	enumFlag(cmd, &m.Kind, "kind", "incidents of this kind", anomaly.Kinds()...)
 	timeFlag(cmd, &m.Since, "since", "the start of the window (default: now)")

@@ -28,7 +28,7 @@ external session, and names the term that decides. It needs no routing data.`,
 	p := probe.Probe{Direction: probe.Import, LearnedFrom: policy.Customer}
 	source, refs := networkFlags(cmd, "the `FILE` that describes your routers and neighbours"), referenceFlags(cmd, rpkiFlag)
 	enumFlag(cmd, &p.Direction, "direction", "which policies to run", probe.Import, probe.Export)
-	prefixFlag(cmd, &p.Prefix, "prefix", "the route's prefix")
+	prefixFlag(cmd, &p.Prefix, "the route's prefix")
 	valueFlag(cmd, &p.Path, "path", "PATH", "its AS path, such as '64501 64502'; on import, each neighbour's AS is put in front", bgp.ParsePath)
 	listFlag(cmd, &communities, "community", "COMMUNITY", "its communities, such as 64500:1, 64500:1:2 or rt:64500:1",
 		func(text string) (string, error) { return text, p.Communities.Add(text) })

@@ -113,7 +113,7 @@ func (s *survey) addAnnouncement(a announcement, path bgp.Path) {
 		s.origins.Insert(a.prefix, append(origins, a.origin))
 	}
 	v := s.Watch.Judge(a.prefix, path)
-	isOwn := v.Rule != nil && !v.Rule.NeverAnnounce && (v.Outcome.Allowed() || slices.Contains(v.Rule.ASNs, a.origin))
+	isOwn := v.Rule != nil && !v.Rule.NeverAnnounce && (v.Allowed() || slices.Contains(v.Rule.ASNs, a.origin))
 	if !isOwn || v.Rule.Ignore {
 		return
 	}

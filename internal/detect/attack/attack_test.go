@@ -43,9 +43,9 @@ func TestInvent(t *testing.T) {
 			t.Errorf("%v attacks twice", a.Attacker)
 		}
 		attackers[a.Attacker], kinds[fmt.Sprint(a.Kind, a.Routes[0].Prefix.Addr().Is6())] = true, true
-		real := w.pathsTo(w.networks[0][a.Attacker-30000])
+		usual := w.pathsTo(w.networks[0][a.Attacker-30000])
 		for _, r := range a.Routes {
-			way, _ := pathOf(r.Peer, real)
+			way, _ := pathOf(r.Peer, usual)
 			if hops := r.Path.AppendHops(nil); !slices.Equal(hops[:slices.Index(hops, a.Attacker)+1], way.hops) {
 				t.Fatalf("%s: %v is not how %v reaches %v", a.Kind, r.Path, r.Peer, a.Attacker)
 			} else if len(slices.Compact(slices.Sorted(slices.Values(hops)))) != len(hops) {

@@ -30,7 +30,7 @@ func told(t *testing.T, name string, opts feed.Options) (lines []string) {
 			if typ == mrt.Update && !e.EndOfRIB() {
 				body = nil
 			}
-			line := fmt.Sprintln(e.Kind, e.Time.UnixMicro(), e.Collector, e.Peer, e.Local, e.Peers(), typ, body)
+			line := fmt.Sprintln(e.Kind, e.Time.UnixMicro(), e.Collector, e.Peer, e.Local, e.Peers(), typ, string(body))
 			if e.Kind <= mrt.StateChange {
 				originated, _ := e.Originated()
 				line += fmt.Sprintf("%s %v %v %v %d %x", formatter.Append(nil, e), e.Multicast, e.Best, e.RouterID, originated.Unix(), e.AppendAttrs(nil))

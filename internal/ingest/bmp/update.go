@@ -39,7 +39,8 @@ func (r *Reader) joinRun(body []byte) bool {
 	b = append(b, body[26+4-asLen:][:asLen]...) // the peer's AS
 	b = order.AppendUint16(append(b, make([]byte, asLen+2)...), uint16(nlri.FamilyOf(p.Addr)))
 	b = append(append(b, address...), make([]byte, len(address))...)
-	r.records = append(b, message...)
+	b = append(b, message...)
+	r.records = b
 	return true
 }
 

@@ -12,11 +12,13 @@ import (
 
 const epoch = 1700000000
 
-func ribLine(at, peer int, prefix, path string) string {
+func ribLine(at int, prefix, path string) string {
+	const peer = 1
 	return fmt.Sprintf("TABLE_DUMP2|%d|B|192.0.2.%d|%d|%s|%[3]d %[5]s|IGP|192.0.2.%[2]d|0|0||NAG||\n", epoch+at, peer, 500+peer, prefix, path)
 }
 
-func announceLine(at, peer int, prefix, path string) string {
+func announceLine(at int, prefix, path string) string {
+	const peer = 1
 	return fmt.Sprintf("BGP4MP|%d|A|192.0.2.%d|%d|%s|%[3]d %[5]s|IGP|192.0.2.%[2]d|0|0||NAG||\n", epoch+at, peer, 500+peer, prefix, path)
 }
 
@@ -47,10 +49,10 @@ func (db *testDB) wantOnly(when string, state anomaly.State) {
 func TestARouterHasASessionWithEachCollector(t *testing.T) {
 	for _, first := range []string{"rrc00", "unnamed"} {
 		db := newTestDB(t)
-		db.scanText(first, ribLine(0, 1, "101.10.0.0/20", "10 100"))
-		db.scanText("rrc00/2023.11", announceLine(900, 1, "101.10.4.0/24", "20 666"))
-		db.scanText("route-views.linx", ribLine(1, 1, "101.10.0.0/20", "10 100"))
-		db.scanText("route-views.linx", announceLine(600, 1, "101.10.4.0/24", "20 666"))
+		db.scanText(first, ribLine(0, "101.10.0.0/20", "10 100"))
+		db.scanText("rrc00/2023.11", announceLine(900, "101.10.4.0/24", "20 666"))
+		db.scanText("route-views.linx", ribLine(1, "101.10.0.0/20", "10 100"))
+		db.scanText("route-views.linx", announceLine(600, "101.10.4.0/24", "20 666"))
 		db.scanText("rrc00", downLine(1000, 1))
 		db.wantOnly("with one session down", anomaly.Open)
 		db.scanText("route-views.linx", downLine(1001, 1))
@@ -60,26 +62,26 @@ func TestARouterHasASessionWithEachCollector(t *testing.T) {
 
 func TestAFileWithoutACollectorGoesOnWithTheRoutersSession(t *testing.T) {
 	db := newTestDB(t)
-	db.scanText("rrc00", ribLine(0, 1, "101.10.0.0/20", "10 100"))
-	db.scanText("rrc00", announceLine(600, 1, "101.10.4.0/24", "20 666"))
+	db.scanText("rrc00", ribLine(0, "101.10.0.0/20", "10 100"))
+	db.scanText("rrc00", announceLine(600, "101.10.4.0/24", "20 666"))
 	db.scanText("downloads", downLine(900, 1))
 	db.wantOnly("at the end", anomaly.Ended)
 }
 
 func TestOneWrongDateBlocksNothing(t *testing.T) {
 	const day = 86400
-	usual := announceLine(60, 1, "101.10.0.0/20", "10 100 100") + announceLine(120, 1, "101.10.0.0/20", "10 100")
+	usual := announceLine(60, "101.10.0.0/20", "10 100 100") + announceLine(120, "101.10.0.0/20", "10 100")
 	for _, offset := range []int{3 * day, 700 * day, -700 * day} {
-		wrong := announceLine(offset, 1, "101.10.0.0/20", "10 100")
+		wrong := announceLine(offset, "101.10.0.0/20", "10 100")
 		for _, text := range []string{wrong + usual, usual + wrong, wrong + usual + wrong} {
 			db := newTestDB(t)
-			db.scanText("rrc00", ribLine(0, 1, "101.10.0.0/20", "10 100"))
+			db.scanText("rrc00", ribLine(0, "101.10.0.0/20", "10 100"))
 			var warnings []feed.Warning
 			db.feed.Warn = func(w feed.Warning) { warnings = append(warnings, w) }
 			if file := db.scanText("rrc00", text); len(warnings) != 1 || file.Damaged || file.Last.Unix() != epoch+120 {
 				t.Errorf("a date %d days off gives %+v and the warnings %v", offset/day, file.File, warnings)
 			}
-			db.scanText("rrc00", announceLine(900, 1, "101.10.4.0/24", "20 666"))
+			db.scanText("rrc00", announceLine(900, "101.10.4.0/24", "20 666"))
 			db.wantOnly("in the next file", anomaly.Open)
 		}
 	}

@@ -52,8 +52,8 @@ func TestRecallOnLabelledIncidents(t *testing.T) {
 			}
 		}
 		t.Logf("relationships %v: %d of %d hijacks, %d of %d prepend typos", withGraph, found[false], total[false], found[true], total[true])
-		if 100*found[false] < 85*total[false] || 100*found[true] < 85*total[true] {
-			t.Error("recall is below 85%")
+		if least := map[bool]int{true: 90, false: 80}[withGraph]; 100*found[false] < least*total[false] || 100*found[true] < 85*total[true] {
+			t.Errorf("recall is below what the manual states: %d%% of hijacks, and 85%% of typos", least)
 		}
 	}
 }

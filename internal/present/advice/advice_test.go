@@ -77,8 +77,9 @@ func TestSteps(t *testing.T) {
 			for _, step := range Steps(test.alert, refs) {
 				all += step.Text + "\n"
 			}
-			rest, found := all, false
+			rest := all
 			for _, want := range test.want {
+				var found bool
 				if unwanted, negated := strings.CutPrefix(want, "!"); negated {
 					found = !strings.Contains(all, unwanted)
 				} else {

@@ -74,7 +74,8 @@ func (l *List) add(rules ...*Rule) error {
 	if earlier != nil {
 		l.warnf(rules[0].place(), "%v also has a rule at %s; a route passes if either accepts it", prefix, earlier[0].Place())
 	}
-	all := append(earlier, rules...)
+	all := earlier
+	all = append(all, rules...)
 	l.prefixes.Insert(prefix, all)
 	l.size += len(rules)
 	return checkSize(rules[0].place(), all)

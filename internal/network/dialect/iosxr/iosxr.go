@@ -79,7 +79,7 @@ func parse(text, file string) (*config.Router, error) {
 			p.NotModelled(atTop, p.Place(b.Line()), protocol)
 		}
 	}
-	p.Router.Policies = p.policies.list(root)
+	p.Router.Policies = p.list(root)
 	return p.Router, nil
 }
 
