@@ -50,7 +50,10 @@ func head(t *testing.T, name string) string {
 func equalsBGPDump(t *testing.T, names ...string) {
 	program := testenv.Tool(t, "bgpdump")
 	for _, name := range names {
-		file := head(t, name)
+		file := name
+		if !strings.Contains(name, "20080224.0007") { // its cut UPDATEs come late
+			file = head(t, name)
+		}
 		for flags, opts := range map[string]Options{
 			"-H": {}, "-M -p": {Mode: Short, RecordIndex: true}, "-m -l -u": {Mode: Lines, LargeCommunities: true, UnknownAttrs: true},
 		} {
@@ -76,7 +79,7 @@ func TestSampleEqualsBGPDump(t *testing.T) {
 
 // Left out are the files that bgpdump misreads.
 func TestRealFilesEqualBGPDump(t *testing.T) {
-	for _, pattern := range []string{"rib/r*", "rib/dn42*", "updates/*", "formats/*mrtdump*", "formats/bview*", "formats/quagga*", "formats/openbgpd_bgp", "formats/*20001104*"} {
+	for _, pattern := range []string{"rib/r*", "rib/dn42*", "updates/*", "formats/*mrtdump*", "formats/bview*", "formats/quagga*", "formats/openbgpd_bgp", "formats/*20001104*", "routeviews-2008/*20080224.0007*"} {
 		equalsBGPDump(t, testenv.SharedGlob(t, "data/"+pattern)...)
 	}
 }

@@ -25,7 +25,7 @@ type longWriter struct {
 }
 
 // longestFields is the bytes from a record's header to the end of the last field that no event tells.
-const longestFields = 4 + 2*4 + 4 + 2*16
+const longestFields = 4 + 2*4 + 4 + 2*16 + messageHeaderLen
 
 func (w *longWriter) append(b []byte, e *mrt.Event) []byte {
 	switch {

@@ -10,6 +10,12 @@ import (
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
+// A BGP message starts with a marker, its length and its type (RFC 4271 section 4.1).
+const (
+	markerLen        = 16
+	messageHeaderLen = markerLen + 3
+)
+
 var messageNames = map[mrt.MessageType]string{mrt.Open: "Open", mrt.Update: "Update", mrt.Notification: "Notify", mrt.Keepalive: "Keepalive"}
 
 // subtypes are those of BGP4MP that hold a message (RFC 6396 section 4.4, RFC 8050 section 3).
@@ -30,7 +36,8 @@ func (w *longWriter) appendMessage(b []byte, e *mrt.Event) []byte {
 	if b = w.endParagraph(b); messageNames[typ] == "" {
 		return b
 	}
-	from, to := e.Peer, w.collector(subtype.asLen)
+	to, length := w.readSession(subtype.asLen)
+	from := e.Peer
 	if e.Local {
 		from, to = to, from
 	}
@@ -43,7 +50,10 @@ func (w *longWriter) appendMessage(b []byte, e *mrt.Event) []byte {
 	}
 	switch {
 	case typ == mrt.Update:
-		return appendAttrs(b, w.updateAttrs(body, subtype.asLen == 2))
+		attrs, announced := w.updateAttrs(body, subtype.asLen == 2)
+		if b = appendAttrs(b, attrs); length > messageHeaderLen+len(body) {
+			b = appendCut(b, length-messageHeaderLen-len(body), announced)
+		}
 	case typ == mrt.Open && len(body) >= 10:
 		return fmt.Appendf(b, "VERSION: %d\nAS: %d\nHOLD_TIME: %d\nID: %s\nOPT_PARM_LEN: %d\n",
 			body[0], uint16At(body[1:]), uint16At(body[3:]), netip.AddrFrom4([4]byte(body[5:])), body[9])
@@ -53,8 +63,8 @@ func (w *longWriter) appendMessage(b []byte, e *mrt.Event) []byte {
 	return b
 }
 
-// collector returns the collector's end of the session.
-func (w *longWriter) collector(asLen int) bgp.Peer {
+// readSession returns the collector's end of the session, and the length that the message after it claims, if it has a header.
+func (w *longWriter) readSession(asLen int) (collector bgp.Peer, length int) {
 	body, addrLen := w.body, 4
 	var asn, addr []byte
 	if w.typ == bgp4mpET {
@@ -68,28 +78,41 @@ func (w *longWriter) collector(asLen int) bgp.Peer {
 	} else {
 		addrLen = max(nlri.Family(uint16At(body[2*asLen+2:])).AddrLen(), addrLen)
 		asn, addr = body[asLen:], body[2*asLen+4+addrLen:]
+		length = int(uint16At(addr[addrLen+markerLen:]))
 	}
 	address, _ := netip.AddrFromSlice(addr[:addrLen])
-	return bgp.Peer{Addr: address, ASN: bgp.ASN(uint32At(asn) >> (32 - 8*asLen))}
+	return bgp.Peer{Addr: address, ASN: bgp.ASN(uint32At(asn) >> (32 - 8*asLen))}, length
+}
+
+// appendCut tells of an UPDATE that lacks its end, and shows what there is of its last prefix.
+func appendCut(b []byte, missing int, announced []byte) []byte {
+	for _, size := nlri.Cut(announced, nlri.IPv4); size > 0; _, size = nlri.Cut(announced, nlri.IPv4) {
+		announced = announced[size:]
+	}
+	b = fmt.Appendf(b, "   INCOMPLETE PACKET: %d bytes cutted\n   INCOMPLETE PART: ", missing)
+	for _, c := range announced {
+		b = fmt.Appendf(b, "%02x ", c)
+	}
+	return append(b, '\n')
 }
 
 // updateAttrs parses an UPDATE's attributes anew, since its events have only the next hop of their own prefix, if there are any.
-func (w *longWriter) updateAttrs(body []byte, twoByte bool) (attrs attributes) {
+func (w *longWriter) updateAttrs(body []byte, twoByte bool) (attrs attributes, announced []byte) {
 	var wire []byte
 	for range 2 { // the withdrawn routes, then the attributes
 		if len(body) < 2 || len(body) < 2+int(uint16At(body)) {
-			return attrs
+			return attrs, nil
 		}
 		wire, body = body[2:2+int(uint16At(body))], body[2+int(uint16At(body)):]
 	}
 	p := &w.parser
 	if p.Arena = p.Arena[:0]; p.Parse(wire, twoByte) != nil {
-		return attrs
+		return attrs, nil
 	}
 	attrs.wire = p.Block(p.NextHop).Wire
 	attrs.reach, w.hasReach = attr.ParseReach(p.Reach)
 	attrs.unreach, _ = attr.ParseUnreach(p.Unreach)
-	return attrs
+	return attrs, body
 }
 
 // notifications names the error codes of RFC 4271 section 4.5 and then their subcodes, in bgpdump's words.
