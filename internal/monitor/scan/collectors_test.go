@@ -12,7 +12,8 @@ import (
 
 const epoch = 1700000000
 
-func ribLine(at int, prefix, path string) string {
+func ribLine(at int) string {
+	const prefix, path = "101.10.0.0/20", "10 100"
 	const peer = 1
 	return fmt.Sprintf("TABLE_DUMP2|%d|B|192.0.2.%d|%d|%s|%[3]d %[5]s|IGP|192.0.2.%[2]d|0|0||NAG||\n", epoch+at, peer, 500+peer, prefix, path)
 }
@@ -49,9 +50,9 @@ func (db *testDB) wantOnly(when string, state anomaly.State) {
 func TestARouterHasASessionWithEachCollector(t *testing.T) {
 	for _, first := range []string{"rrc00", "unnamed"} {
 		db := newTestDB(t)
-		db.scanText(first, ribLine(0, "101.10.0.0/20", "10 100"))
+		db.scanText(first, ribLine(0))
 		db.scanText("rrc00/2023.11", announceLine(900, "101.10.4.0/24", "20 666"))
-		db.scanText("route-views.linx", ribLine(1, "101.10.0.0/20", "10 100"))
+		db.scanText("route-views.linx", ribLine(1))
 		db.scanText("route-views.linx", announceLine(600, "101.10.4.0/24", "20 666"))
 		db.scanText("rrc00", downLine(1000, 1))
 		db.wantOnly("with one session down", anomaly.Open)
@@ -62,7 +63,7 @@ func TestARouterHasASessionWithEachCollector(t *testing.T) {
 
 func TestAFileWithoutACollectorGoesOnWithTheRoutersSession(t *testing.T) {
 	db := newTestDB(t)
-	db.scanText("rrc00", ribLine(0, "101.10.0.0/20", "10 100"))
+	db.scanText("rrc00", ribLine(0))
 	db.scanText("rrc00", announceLine(600, "101.10.4.0/24", "20 666"))
 	db.scanText("downloads", downLine(900, 1))
 	db.wantOnly("at the end", anomaly.Ended)
@@ -75,7 +76,7 @@ func TestOneWrongDateBlocksNothing(t *testing.T) {
 		wrong := announceLine(offset, "101.10.0.0/20", "10 100")
 		for _, text := range []string{wrong + usual, usual + wrong, wrong + usual + wrong} {
 			db := newTestDB(t)
-			db.scanText("rrc00", ribLine(0, "101.10.0.0/20", "10 100"))
+			db.scanText("rrc00", ribLine(0))
 			var warnings []feed.Warning
 			db.feed.Warn = func(w feed.Warning) { warnings = append(warnings, w) }
 			if file := db.scanText("rrc00", text); len(warnings) != 1 || file.Damaged || file.Last.Unix() != epoch+120 {

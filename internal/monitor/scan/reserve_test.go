@@ -10,7 +10,7 @@ import (
 
 func TestTheFirstOfTwoScansKeepsTheDatabase(t *testing.T) {
 	db := newTestDB(t)
-	db.scanText("rrc00", ribLine(0, "101.10.0.0/20", "10 100"))
+	db.scanText("rrc00", ribLine(0))
 	link := db.path + ".link"
 	release, err := Reserve(db.path)
 	if err := errors.Join(err, os.Symlink(db.path, link)); err != nil {
