@@ -47,6 +47,11 @@ through a link named bgpdump. For filters and other formats, use 'bgpscope dump'
 		if err != nil {
 			return err
 		}
+		if opts.NeedsRecords() {
+			if err := needRecords(files, "bgpdump's -H, -p or -u", "use -m or -M alone"); err != nil {
+				return err
+			}
+		}
 		out, reading := cmd.OutOrStdout(), in.options()
 		if reading.Progress = nil; *quiet {
 			reading.Warn = func(w feed.Warning) { in.lost = in.lost || w.Lost }

@@ -48,6 +48,11 @@ An event must pass every filter, and any one value of a filter that has several.
 		if job.Merge && job.Format == dump.FormatMRT && slices.ContainsFunc(files, func(f *feed.File) bool { return f.IsRIB }) {
 			return usageErrorf("--merge would cut a RIB dump into pieces that each pass for a whole one; merge only updates into MRT, or use --at")
 		}
+		if job.Format == dump.FormatMRT && job.At.IsZero() {
+			if err := needRecords(files, "--format mrt", "choose another format"); err != nil {
+				return err
+			}
+		}
 		job.Names = in.Names
 		return in.status(job.Run(cmd.Context(), files, in.options(), cmd.OutOrStdout()))
 	}

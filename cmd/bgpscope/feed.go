@@ -169,3 +169,11 @@ func warnWithoutRIB(cmd *cobra.Command, files []*feed.File, consequence string) 
 		warnf(cmd, "no RIB dump among the files, so %s", consequence)
 	}
 }
+
+// needRecords refuses an export's files for an output that would not be the same as from their dumps.
+func needRecords(files []*feed.File, asked, cure string) error {
+	if i := slices.IndexFunc(files, (*feed.File).IsParquet); i >= 0 {
+		return usageErrorf("%s is Parquet, which does not keep the MRT records that %s needs; give the dumps themselves, or %s", files[i].Name, asked, cure)
+	}
+	return nil
+}

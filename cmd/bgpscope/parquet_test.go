@@ -15,7 +15,8 @@ func TestParquetGivesTheSameAnswers(t *testing.T) {
 	runIn(t, dir, exitDone, "export --parquet lake --collector rrc00 "+sampleFolder)
 	for _, command := range []string{
 		"dump", "dump --format jsonl", "dump --prefix 208.65.152.0/22 --match covered", "dump --merge --origin 17557", "dump --at 2008-02-24T19:00 --format csv",
-		"stats", "churn", "count --by peer_asn,type", "best", "route 208.65.153.238 --at 2008-02-24T19:00", "infer", "as 3356", "bgpdump -m", "scan --db DB",
+		"stats", "churn", "count --by peer_asn,type", "best", "route 208.65.153.238 --at 2008-02-24T19:00", "infer", "as 3356", "bgpdump -m", "bgpdump -M -t change", "dump --at 2008-02-24T19:00 --format mrt", "timeline 208.65.152.0/22",
+		"scan --db DB",
 	} {
 		got, said := runIn(t, dir, exitDone, strings.Replace(command, "DB", "1.db", 1)+" lake")
 		want, saidOfDumps := runIn(t, dir, exitDone, strings.Replace(command, "DB", "2.db", 1)+" --collector rrc00 "+sampleFolder)
@@ -43,5 +44,14 @@ func TestCutParquetFileIsTold(t *testing.T) {
 	}
 	if _, said := runIn(t, ".", exitIncomplete, "dump "+paths[0]+" "+testenv.File(t, "cut", string(whole[:500]))); !strings.Contains(said, "export its dump again") {
 		t.Errorf("a cut file is told as: %s", said)
+	}
+}
+
+func TestParquetRefusesWhatNeedsRecords(t *testing.T) {
+	t.Parallel()
+	for _, command := range []string{"bgpdump", "bgpdump -m -p", "bgpdump -m -u", "dump --format mrt"} {
+		if got, said := runIn(t, "testdata", exitUsage, command+" released-lake"); got != "" || !strings.Contains(said, "give the dumps themselves") {
+			t.Errorf("%s prints %.200s%s", command, got, said)
+		}
 	}
 }

@@ -33,6 +33,11 @@ type Options struct {
 	UnknownAttrs     bool // -u
 }
 
+// NeedsRecords reports whether the output shows how records were laid out, and not only the events that they tell.
+func (o Options) NeedsRecords() bool {
+	return o.Mode == Long || o.RecordIndex || o.UnknownAttrs && o.Mode == Lines
+}
+
 // Print writes the files' content to out.
 func Print(ctx context.Context, files []*feed.File, reading feed.Options, opts Options, out io.Writer) error {
 	if reading.Local = true; opts == (Options{Mode: Lines}) {

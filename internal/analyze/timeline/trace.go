@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/ingest/lake"
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/rib"
 )
@@ -46,6 +47,7 @@ type Step struct {
 func Trace(ctx context.Context, source snapshot.Source, opts Options) (*Timeline, error) {
 	keep := source.Options.Keep
 	source.Options.Keep = func(p netip.Prefix) bool { return p.Bits() > 0 && p.Overlaps(opts.Prefix) && (keep == nil || keep(p)) }
+	source.Options.Wanted.Span = lake.SpanOf(opts.Prefix)
 	r, err := snapshot.Replay(ctx, source, func() *recorder { return newRecorder(source) })
 	if err != nil {
 		return nil, err

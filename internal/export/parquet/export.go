@@ -63,10 +63,10 @@ type source struct {
 	file       *feed.File
 	collector  string // of its first event
 	filedUnder export.Collector
-	start      mrt.Event   // the kind and time of that event
-	update     mrt.Event   // the UPDATE at hand, until a row of it comes
-	early      lake.Footer // what comes before the first row
-	kept       uint32      // events that are no rows
+	start      mrt.Event    // the kind and time of that event
+	update     mrt.Event    // the UPDATE at hand, until a row of it comes
+	early      lake.Catalog // what comes before the first row
+	kept       uint32       // events that are no rows
 }
 
 func (x *exporter) explain(err error) error {
@@ -131,7 +131,7 @@ func (x *exporter) partFor(e *mrt.Event) (*part, error) {
 	}
 	p, err := newPart(x.partition(x.filedUnder, e.Time), day, x.columns)
 	if err == nil {
-		p.writer.footer = x.startFooter(e)
+		p.writer.catalog = x.startCatalog(e)
 		x.parts, x.open = append(x.parts, p), append(x.open, p)
 	}
 	return p, err
@@ -153,7 +153,7 @@ func (x *exporter) end(outcome feed.Outcome) error {
 	defer x.reset()
 	x.endUpdate()
 	for _, p := range x.open {
-		p.writer.footer.Lost, p.writer.footer.Damage = outcome.Lost, outcome.Damage
+		p.writer.catalog.Lost, p.writer.catalog.Damage = outcome.Lost, outcome.Damage
 	}
 	var bytes int64
 	for _, p := range x.parts {

@@ -254,7 +254,7 @@ func TestOnlyOldDraftsAreSwept(t *testing.T) {
 func TestRowGroupsBoundMemory(t *testing.T) {
 	testenv.Slow(t)
 	dir := t.TempDir()
-	exportTo(t, dir, testenv.File(t, "many", strings.Repeat(withdrawals(0), groupRows+1)))
+	exportTo(t, dir, testenv.File(t, "many", strings.Repeat(withdrawals(0), int(groupRows)+1)))
 	reader := openOther(t, parquetFiles(t, dir)[0])
 	if reader.RowGroupCount() != 2 || reader.NumRows() != groupRows+1 {
 		t.Errorf("%d rows in %d groups", reader.NumRows(), reader.RowGroupCount())

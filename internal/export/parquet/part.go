@@ -31,7 +31,7 @@ func newPart(folder string, day int64, columns []export.Column) (*part, error) {
 		return nil, err
 	}
 	// os.CreateTemp would hide the file from the user that the engine runs as.
-	file, err := os.OpenFile(filepath.Join(folder, draftPrefix+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	file, err := os.OpenFile(filepath.Join(folder, draftPrefix+rand.Text()), os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return nil, err
 	}

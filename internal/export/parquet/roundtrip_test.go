@@ -1,7 +1,7 @@
 package parquet
 
 import (
-	"encoding/binary"
+	"bytes"
 	"fmt"
 	"net/netip"
 	"os"
@@ -14,6 +14,7 @@ import (
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/base/testenv"
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
+	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
@@ -128,8 +129,42 @@ func TestWantedSkipsRows(t *testing.T) {
 	}
 }
 
-// Parquet has no checksum for its footer, so a change there need only cause no panic.
-func TestCorruptPageIsNeverMisread(t *testing.T) {
+func TestRowGroupsReadBack(t *testing.T) {
+	defer func(rows int64) { groupRows = rows }(groupRows)
+	groupRows = 2 * batchRows
+	assertReadsBack(t, testenv.Shared(t, "data/updates/jinx.updates.20140501.0000.bz2"))
+	var lines strings.Builder
+	for i := range 3000 { // the second group has only changes of state
+		if i%7 == 0 || i/512 == 1 {
+			fmt.Fprintf(&lines, "BGP4MP|%d|STATE|192.0.2.1|1|6|1\n", 1000000000+i)
+		} else {
+			fmt.Fprintf(&lines, "BGP4MP|%d|W|192.0.2.1|1|10.%d.0.0/16\n", 1000000000+i, i*i%131)
+		}
+	}
+	assertReadsBack(t, testenv.File(t, "groups", lines.String()))
+}
+
+// A second RIB ends the routes that it lacks, but only those of the peers that it holds.
+func TestLaterRIBReplacesRoutesUnread(t *testing.T) {
+	entry := func(at, peer int, prefix string) string {
+		return fmt.Sprintf("TABLE_DUMP2|%d|B|192.0.2.%d|%[2]d|%s|%[2]d 7|IGP|192.0.2.%[2]d|0|0||NAG||\n", 1000000000+at, peer, prefix)
+	}
+	dir, asked := t.TempDir(), netip.MustParsePrefix("10.0.0.0/8")
+	exportTo(t, dir, testenv.File(t, "first", entry(0, 1, "10.0.0.0/8")+entry(0, 2, "10.0.0.0/8")))
+	exportTo(t, dir, testenv.File(t, "second", entry(7200, 1, "11.0.0.0/8")+entry(7200, 1, "12.0.0.0/8")))
+	files, err := feed.Find([]string{dir}, feed.Options{})
+	must(t, err)
+	feed.SortByTime(files)
+	routes, err := snapshot.Source{Files: files}.LongestMatch(t.Context(), asked)
+	if err != nil || len(routes) != 1 || routes[0].Peer.ASN != 2 {
+		t.Errorf("got %v, %v; want only the route of AS2", routes, err)
+	}
+	if lines := told(t, dir, feed.Options{Wanted: feed.Wanted{Prefix: asked.Overlaps}}); strings.Contains(fmt.Sprint(lines), "12.0.0.0") {
+		t.Errorf("an unwanted entry was read: %v", lines)
+	}
+}
+
+func TestCorruptFileIsNeverMisread(t *testing.T) {
 	dir := t.TempDir()
 	exportTo(t, dir, filepath.Join(filepath.Dir(fixtureRIB), "updates.20080224.1845.gz"))
 	path := parquetFiles(t, dir)[0]
@@ -146,13 +181,15 @@ func TestCorruptPageIsNeverMisread(t *testing.T) {
 		return text, summary.Lost
 	}
 	want, _ := read()
-	footer := len(whole) - 8 - int(binary.LittleEndian.Uint32(whole[len(whole)-8:]))
-	for at := 0; at < len(whole); at += 17 {
+	for at := range whole {
+		if at%5 != 0 && at > 4 && at < len(whole)-16 {
+			continue
+		}
 		corrupt := slices.Clone(whole)
-		corrupt[at] ^= 0x15
+		corrupt[at] ^= 1 << (at % 8)
 		must(t, os.WriteFile(path, corrupt, 0o600))
-		if got, lost := read(); at < footer && !lost && !slices.Equal(got, want) {
-			t.Errorf("a change at byte %d of %d is silently misread", at, len(whole))
+		if got, lost := read(); !lost || !bytes.HasPrefix(want, got) {
+			t.Errorf("a change at byte %d of %d: told as a loss %v, and %d of %d bytes printed", at, len(whole), lost, len(got), len(want))
 		}
 	}
 }

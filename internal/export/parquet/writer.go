@@ -1,7 +1,7 @@
 package parquet
 
 import (
-	"io"
+	"os"
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/compress/zstd"
@@ -12,16 +12,19 @@ import (
 
 const (
 	batchRows = 256      // handed to the library at once
-	groupRows = 1 << 20  // a row group is held in memory, compressed, until it is whole
 	pageBytes = 64 << 10 // a reader decodes a whole page for one row, but zstd looks back no further
 )
+
+// A row group is held in memory, compressed, until it is whole. Tests make it smaller.
+var groupRows int64 = 1 << 20
 
 var codec = &zstd.Codec{Level: zstd.SpeedBetterCompression}
 
 // A writer writes rows as one Parquet file.
 type writer struct {
+	out     *os.File
 	file    *parquet.GenericWriter[any]
-	footer  lake.Footer
+	catalog lake.Catalog
 	layout  []export.Column
 	rows    int64
 	columns [][]parquet.Value // the batch's values: the time, then the layout
@@ -31,8 +34,9 @@ type writer struct {
 	texts   []string
 }
 
-func newWriter(out io.Writer, columns []export.Column) *writer {
+func newWriter(out *os.File, columns []export.Column) *writer {
 	return &writer{
+		out:     out,
 		file:    parquet.NewGenericWriter[any](out, parquet.NewSchema("event", newTable(columns)), parquet.Compression(codec), parquet.PageBufferSize(pageBytes), parquet.DataPageVersion(1)),
 		layout:  columns,
 		columns: make([][]parquet.Value, 1+len(columns)),
@@ -40,7 +44,7 @@ func newWriter(out io.Writer, columns []export.Column) *writer {
 }
 
 func (w *writer) write(r *export.Row) error {
-	w.footer.AddRow(r.Seq, r.Event)
+	w.catalog.AddRow(r.Seq, r.Event)
 	w.columns[0] = append(w.columns[0], parquet.Int64Value(r.Time.UnixMicro()))
 	for i := range w.layout {
 		w.columns[1+i] = w.appendCell(w.columns[1+i], &w.layout[i], r)
@@ -51,7 +55,7 @@ func (w *writer) write(r *export.Row) error {
 	if err := w.endBatch(); err != nil || w.rows%groupRows != 0 {
 		return err
 	}
-	w.footer.EndGroup()
+	w.catalog.EndGroup()
 	return w.file.Flush()
 }
 
@@ -115,12 +119,13 @@ func (w *writer) close() error {
 		return err
 	}
 	if w.rows%groupRows != 0 {
-		w.footer.EndGroup()
+		w.catalog.EndGroup()
 	}
-	if err := w.footer.Write(w.file.SetKeyValueMetadata); err != nil {
+	w.file.SetKeyValueMetadata(lake.SealedKey, "1")
+	if err := w.file.Close(); err != nil {
 		return err
 	}
-	return w.file.Close()
+	return w.catalog.Seal(w.out)
 }
 
 // A table is a group that keeps its fields in order; a parquet.Group sorts them by name.

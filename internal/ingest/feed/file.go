@@ -29,6 +29,7 @@ type File struct {
 	spool    *spool.Spool
 
 	downloaded *os.File
+	isExported bool     // by its name
 	laterParts []string // the other files that an export made of the same dump
 	laterSize  int64
 }

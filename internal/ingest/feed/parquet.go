@@ -17,15 +17,36 @@ var errStreamedParquet = &mrt.FormatError{Found: "Parquet in a pipe or a compres
 
 // openParquet returns no reader, and no error, if the file is of another format.
 func (f *File) openParquet(stored io.Reader, opts *Options) (*lake.Reader, error) {
-	first, canSeek := stored.(io.ReaderAt)
-	if !canSeek || f.isPipe {
+	first, is := f.asParquet(stored)
+	if !is {
 		return nil, nil
 	}
-	head := make([]byte, 4)
-	if _, err := first.ReadAt(head, 0); err != nil || !lake.Recognize(head) {
-		return nil, nil //nolint:nilerr // the other readers will meet it too, and tell it
-	}
 	return lake.NewReader(first, f.Size-f.laterSize, f.Name, f.laterParts, lake.Filter{Keep: opts.Keep, Messages: opts.Messages, Wanted: opts.Wanted})
+}
+
+// asParquet takes a file with an export's name for one whatever it starts with, so that its damage counts as such.
+func (f *File) asParquet(stored io.Reader) (file io.ReaderAt, is bool) {
+	file, canSeek := stored.(io.ReaderAt)
+	if !canSeek || f.isPipe || f.isExported {
+		return file, canSeek && !f.isPipe
+	}
+	head := make([]byte, 4)
+	_, err := file.ReadAt(head, 0) // of which the other readers will tell
+	return file, err == nil && lake.Recognize(head)
+}
+
+// IsParquet reports whether the file is to be read as an export, which keeps events but not the bytes of their records.
+func (f *File) IsParquet() bool {
+	if f.isPipe {
+		return false
+	}
+	stored, err := f.open()
+	if err != nil {
+		return false
+	}
+	defer stored.Close()
+	_, is := f.asParquet(stored)
+	return is
 }
 
 // copyLaterParts writes the stored bytes that follow those of the file's own name.
@@ -54,7 +75,7 @@ func joinParts(files []*File) (joined []*File) {
 	parts := map[string][]exported{}
 	for _, f := range files {
 		name, ok := lake.ParseName(f.Name)
-		if ok && f.downloaded == nil && f.laterParts == nil &&
+		if f.isExported = ok; ok && f.downloaded == nil && f.laterParts == nil &&
 			!slices.ContainsFunc(parts[name.Dump], func(p exported) bool { return p.name.Part == name.Part }) {
 			if parts[name.Dump] = append(parts[name.Dump], exported{f, name}); len(parts[name.Dump]) > 1 {
 				continue

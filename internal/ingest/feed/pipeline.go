@@ -18,6 +18,7 @@ const (
 	maxRenderers  = 8   // one file's decoding cannot keep more busy
 	maxSkipped    = 512 // empty batches in a row, between which progress and cancellation wait
 	minQueue      = 4
+	longLineLen   = 256
 	usualTextLen  = 128 << 10
 )
 
@@ -74,6 +75,14 @@ func newPipeline(opts *Options, newRenderer func() Renderer) *pipeline {
 
 func (p *pipeline) filesAhead() int { return min(p.opts.workers()-1, maxFilesAhead) }
 
+// filesAheadOf goes further in a search of an export, where most files take no time and would leave a core idle.
+func (p *pipeline) filesAheadOf(f *File) int {
+	if f.isExported && p.opts.Wanted.Span.IsSet() && p.opts.workers() > 1 {
+		return 2 * maxFilesAhead
+	}
+	return p.filesAhead()
+}
+
 func (p *pipeline) renderers() int { return min(p.opts.workers(), maxRenderers) }
 
 func (p *pipeline) queueLen() int { return max(minQueue, p.renderers()) }
@@ -123,7 +132,8 @@ func (p *pipeline) read(ctx context.Context, s *stream) error {
 // renders what it has decoded itself, while that is still in its core's cache.
 func (p *pipeline) renderAll(ctx context.Context, s *stream, reader batchReader) {
 	var batch mrt.Batch
-	for render := p.newRenderer(); ; {
+	var render Renderer // made late, since a search finds nothing in most files
+	for {
 		s.takeTurn()
 		next := p.takeSpare()
 		next.rendered.Add(1)
@@ -132,7 +142,10 @@ func (p *pipeline) renderAll(ctx context.Context, s *stream, reader batchReader)
 		if !queued {
 			return
 		}
-		text := slices.Grow(next.text[:0], usualTextLen)
+		if render == nil && len(batch.Events) > 0 {
+			render = p.newRenderer()
+		}
+		text := slices.Grow(next.text[:0], min(len(batch.Events)*longLineLen, usualTextLen))
 		for i := range batch.Events {
 			text = render(text, &batch.Events[i])
 		}

@@ -71,7 +71,7 @@ func (r *reading) run(ctx context.Context, files []*File) (Summary, error) {
 	r.summary.Damage, r.total = map[mrt.DamageKind]int64{}, totalSize(files)
 	var started []*stream
 	for i, file := range files {
-		for len(started) <= r.filesAhead() && i+len(started) < len(files) {
+		for len(started) <= r.filesAheadOf(file) && i+len(started) < len(files) {
 			started = append(started, r.start(ctx, files[i+len(started)]))
 		}
 		if r.opts.FixDates && r.newRenderer == nil {

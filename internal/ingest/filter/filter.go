@@ -7,6 +7,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
+	"github.com/bgpscope/bgpscope/internal/ingest/lake"
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/text/pathexpr"
 	"github.com/bgpscope/bgpscope/mrt"
@@ -38,7 +39,7 @@ type Test = func(*mrt.Event) bool
 
 // Narrow returns opts with which the readers pass over the prefixes that f rules out. The rest is up to [Filter.Test].
 func (f *Filter) Narrow(opts feed.Options) feed.Options {
-	opts.Keep = f.PrefixTest()
+	opts.Keep, opts.Wanted.Span = f.PrefixTest(), lake.SpanOf(f.Blocks()...)
 	return opts
 }
 

@@ -137,7 +137,7 @@ type texts[T any] struct {
 	*column
 	parse  func(string) (T, error)
 	values []T
-	parsed []bool
+	places []int32 // of each entry among the values, from 1
 }
 
 func textsOf[T any](c *column, parse func(string) (T, error)) texts[T] {
@@ -163,12 +163,13 @@ func (t *texts[T]) valueOf(item int) T {
 	if t.keys == nil {
 		return must(t.parse(string(t.bytesOf(item))))
 	}
-	if t.values == nil {
-		t.values, t.parsed = make([]T, len(t.offsets)), make([]bool, len(t.offsets))
+	if t.places == nil {
+		t.places = make([]int32, len(t.offsets))
 	}
-	key := t.keys[item]
-	if !t.parsed[key] {
-		t.values[key], t.parsed[key] = must(t.parse(string(t.bytesOf(item)))), true
+	place := &t.places[t.keys[item]]
+	if *place == 0 {
+		t.values = append(t.values, must(t.parse(string(t.bytesOf(item)))))
+		*place = int32(len(t.values))
 	}
-	return t.values[key]
+	return t.values[*place-1]
 }

@@ -36,7 +36,7 @@ func appendEvent(b []byte, at Position, e *mrt.Event) []byte {
 		body = peerTableRecord(e)
 	}
 	for _, block := range [][]byte{e.Peer.Addr.AsSlice(), e.RouterID.AsSlice(), e.Prefix.Addr().AsSlice(), body} {
-		b = append(binary.AppendUvarint(b, uint64(len(block))), block...)
+		b = appendBlock(b, block)
 	}
 	return append(b, byte(e.Prefix.Bits()))
 }
@@ -57,21 +57,21 @@ func peerTableRecord(e *mrt.Event) []byte {
 	return record.Bytes()
 }
 
-// A list is the sequence of the events under one key of a footer.
+// A list is the sequence of some events of a catalog.
 type list struct {
 	in     fields
-	filter *Filter
+	admits func(*mrt.Event) bool
 	event  mrt.Event
 }
 
-func newList(text string, filter *Filter) *list {
-	return &list{in: fields{must(codec.Decode(nil, unseal(text)))}, filter: filter}
+func newList(packed []byte, admits func(*mrt.Event) bool) *list {
+	return &list{in: fields{must(codec.Decode(nil, packed))}, admits: admits}
 }
 
 func (l *list) advance() (Position, bool) {
 	for len(l.in.rest) > 0 {
 		at := Position{uint32(l.in.number()), uint32(l.in.number())}
-		if l.decode(); l.filter.admits(&l.event) {
+		if l.decode(); l.admits(&l.event) {
 			return at, true
 		}
 	}
@@ -103,33 +103,4 @@ func (l *list) decode() {
 	case e.Kind == mrt.PeerTable && len(body) > 0:
 		*e = *must(mrt.NewReader(bytes.NewReader(body)).Next())
 	}
-}
-
-var errMetadata = errors.New("its metadata is corrupt")
-
-// fields reads what a footer has encoded.
-type fields struct{ rest []byte }
-
-func (f *fields) number() uint64 {
-	n, size := binary.Uvarint(f.rest)
-	if size <= 0 {
-		check(errMetadata)
-	}
-	f.rest = f.rest[size:]
-	return n
-}
-
-func (f *fields) bytes(n uint64) (b []byte) {
-	if n > uint64(len(f.rest)) {
-		check(errMetadata)
-	}
-	b, f.rest = f.rest[:n], f.rest[n:]
-	return b
-}
-
-func (f *fields) block() []byte { return f.bytes(f.number()) }
-
-func (f *fields) addr() netip.Addr {
-	address, _ := netip.AddrFromSlice(f.block()) // no bytes are no address
-	return address
 }

@@ -19,16 +19,15 @@ type Filter struct {
 // that may still come. Each field may be zero; the functions are called from several goroutines.
 type Wanted struct {
 	Since, Until time.Time // Until is left out
-	Kind         func(mrt.Kind) bool
-	Peer         func(bgp.Peer) bool
-	Origin       func(asn bgp.ASN, has bool) bool
+	// Prefix serves where Keep is nil. Unlike Keep it spares a RIB's first entry of each peer
+	// and family, from which a table learns whose earlier routes the RIB replaces.
+	Prefix func(netip.Prefix) bool
+	Span   Span // of the prefixes that Keep or Prefix can want; it does nothing without them
+	Kind   func(mrt.Kind) bool
+	Peer   func(bgp.Peer) bool
+	Origin func(asn bgp.ASN, has bool) bool
 }
 
 func (w *Wanted) overlaps(first, last time.Time) bool {
 	return !last.Before(w.Since) && (w.Until.IsZero() || first.Before(w.Until))
-}
-
-// admits judges an event of the footer. Those are at hand already, so only Keep is worth its while.
-func (f *Filter) admits(e *mrt.Event) bool {
-	return f.Keep == nil || !e.Prefix.IsValid() || f.Keep(e.Prefix)
 }

@@ -34,7 +34,7 @@ type batch struct {
 
 const batchEvents = 768
 
-// Reader merges the rows and the footers of one dump's files.
+// Reader merges the rows and the catalogs of one dump's files.
 type Reader struct {
 	filter    Filter
 	input     Input
@@ -51,11 +51,10 @@ type Reader struct {
 // NewReader reads first, which is named name, and the later parts of the same dump. It is to be closed.
 func NewReader(first io.ReaderAt, size int64, name string, later []string, filter Filter) (*Reader, error) {
 	r := &Reader{filter: filter, later: later}
-	if parsed, _ := ParseName(name); parsed.Damaged {
-		r.input.Lost = true
-	}
+	parsed, isExported := ParseName(name)
+	r.input.Lost = parsed.Damaged
 	switch err := try(func() { r.wait(openPart(first, size, &r.filter)) }); {
-	case errors.Is(err, errForeign):
+	case errors.Is(err, errForeign) && !isExported:
 		return nil, err
 	case err != nil:
 		return nil, unreadable(err)
@@ -64,7 +63,12 @@ func NewReader(first io.ReaderAt, size int64, name string, later []string, filte
 }
 
 // Input returns how the dump starts, if its first file says so.
-func (r *Reader) Input() (Input, bool) { return r.parts[0].Input, r.parts[0].hasFooter }
+func (r *Reader) Input() (Input, bool) {
+	if catalog := r.parts[0].catalog; catalog != nil {
+		return catalog.Input, true
+	}
+	return Input{}, false
+}
 
 // Close closes the files that the Reader opened.
 func (r *Reader) Close() error {
@@ -81,8 +85,10 @@ func (r *Reader) wait(p *part) {
 	if r.input.Damage == nil {
 		r.input.Damage = map[mrt.DamageKind]int64{}
 	}
-	maps.Copy(r.input.Damage, p.Damage)
-	r.waiting, r.parts, r.input.Lost = p, append(r.parts, p), r.input.Lost || p.Lost
+	if r.waiting, r.parts = p, append(r.parts, p); p.catalog != nil {
+		maps.Copy(r.input.Damage, p.catalog.Damage)
+		r.input.Lost = r.input.Lost || p.catalog.Lost
+	}
 	r.waitingAt = p.earliest()
 }
 
@@ -156,6 +162,9 @@ type Loss struct{ text string }
 func (l *Loss) Error() string { return l.text }
 
 func unreadable(cause error) *Loss {
+	if loss, is := errors.AsType[*Loss](cause); is {
+		return loss
+	}
 	return &Loss{fmt.Sprintf("the Parquet file cannot be read to its end (%v); export its dump again", cause)}
 }
 

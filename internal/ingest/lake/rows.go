@@ -16,30 +16,26 @@ import (
 type group struct {
 	*part
 	rows   parquet.RowGroup
-	row    int64
 	opened []*column
+	sieve  sieve
+	row    int64
+	prefix netip.Prefix // of that row
 
 	seq, time, peerASN, originASN, pathID, originated, recordType *column
 	multicast, best, startsUpdate                                 *column
 
 	kind               texts[mrt.Kind]
-	prefix             texts[netip.Prefix]
-	kept               texts[bool] // whether the filter wants the prefix
 	peerIP, routerID   texts[netip.Addr]
 	oldState, newState texts[mrt.State]
 	attrs              attrColumns
 }
 
 func newGroup(p *part, rows parquet.RowGroup) *group {
-	g := &group{part: p, rows: rows, row: -1}
+	g := &group{part: p, rows: rows}
 	g.seq, g.time, g.peerASN, g.originASN = g.column("seq"), g.column("time"), g.column("peer_asn"), g.column("origin_asn")
 	g.pathID, g.originated, g.recordType = g.column("path_id"), g.column("originated"), g.column("mrt_type")
 	g.multicast, g.best, g.startsUpdate = g.column("multicast"), g.column("best"), g.column("starts_update")
-	g.kind, g.prefix = textsOf(g.column("type"), parseKind), textsOf(g.column("prefix"), netip.ParsePrefix)
-	g.kept = textsOf(g.prefix.column, func(s string) (bool, error) {
-		prefix, err := netip.ParsePrefix(s)
-		return err == nil && p.filter.Keep(prefix), err
-	})
+	g.kind = textsOf(g.column("type"), parseKind)
 	g.peerIP, g.routerID = textsOf(g.column("peer_ip"), parsePeerIP), textsOf(g.column("router_id"), netip.ParseAddr)
 	g.oldState, g.newState = textsOf(g.column("old_state"), parseState), textsOf(g.column("new_state"), parseState)
 	g.attrs = newAttrColumns(g)
@@ -69,25 +65,19 @@ func (g *group) close() {
 	for _, c := range g.opened {
 		c.close()
 	}
-	g.opened = nil
+	g.sieve.close()
 }
 
 func (g *group) advance() (Position, bool) {
-	for rows := g.rows.NumRows(); g.row+1 < rows; {
-		if g.row++; g.keepsPrefix() && g.isWanted() {
+	for {
+		var more bool
+		if g.row, g.prefix, more = g.sieve.next(); !more {
+			return Position{}, false
+		}
+		if g.isWanted() {
 			return Position{Seq: uint32(g.seq.number(g.row))}, true
 		}
 	}
-	return Position{}, false
-}
-
-// keepsPrefix passes a change of state only where the footer has no copy of it.
-func (g *group) keepsPrefix() bool {
-	item, end := g.prefix.cell(g.row)
-	if item == end {
-		return !g.hasFooter
-	}
-	return g.filter.Keep == nil || g.kept.valueOf(item)
 }
 
 // isWanted touches only the columns that the filter asks about.
@@ -116,7 +106,7 @@ func (g *group) emit(out *batch) {
 		update.SetMessage(mrt.Update, nil)
 		out.Events = append(out.Events, update)
 	}
-	e.Kind, e.Prefix, e.PathID = g.kind.at(row), g.prefix.at(row), optional[uint32](g.pathID, row)
+	e.Kind, e.Prefix, e.PathID = g.kind.at(row), g.prefix, optional[uint32](g.pathID, row)
 	e.Multicast, e.Best, e.RouterID = g.multicast.flag(row), g.best.flag(row), g.routerID.at(row)
 	switch {
 	case e.Kind == mrt.StateChange:

@@ -11,6 +11,7 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
+	"github.com/bgpscope/bgpscope/internal/ingest/lake"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/lpm"
 	"github.com/bgpscope/bgpscope/mrt"
@@ -82,6 +83,7 @@ func eachPrefix(ctx context.Context, rib *lpm.RIB, keep func(netip.Prefix) bool,
 // LongestMatch returns the routes of the most specific prefix that covers p and has any.
 func (s Source) LongestMatch(ctx context.Context, p netip.Prefix) ([]bgp.Route, error) {
 	s.Options.Keep = func(q netip.Prefix) bool { return q.Bits() <= p.Bits() && q.Contains(p.Addr()) }
+	s.Options.Wanted.Span = lake.SpanOf(p)
 	rib, err := s.Table(ctx)
 	if err != nil {
 		return nil, err

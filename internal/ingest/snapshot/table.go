@@ -43,7 +43,7 @@ func replay[T Applier](ctx context.Context, s Source, newTable func() T) (T, err
 		}
 	}
 	unfiltered := s.Options
-	unfiltered.Keep = nil
+	unfiltered.Keep, unfiltered.Wanted.Prefix = nil, s.Options.Keep
 	table := newTable()
 	return table, s.build(ctx, table, unfiltered)
 }
@@ -85,7 +85,7 @@ func (b *builder) apply(e *mrt.Event) error {
 			return errIrregular
 		}
 	}
-	unwanted := e.HasRoute() && !b.keeps(e.Prefix)
+	unwanted := e.Prefix.IsValid() && !b.keeps(e.Prefix)
 	refused := !unwanted && b.refuses(e)
 	if !unwanted && !refused {
 		b.rib.Apply(e)

@@ -5,7 +5,7 @@ import (
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
-// route sends an event to a row or to the footer. An UPDATE that has rows is only a mark on the first of them.
+// route sends an event to a row or to the catalog. An UPDATE that has rows is only a mark on the first of them.
 func (x *exporter) route(e *mrt.Event) error {
 	if x.start.Kind == 0 {
 		x.start, x.collector = mrt.Event{Kind: e.Kind, Time: e.Time}, e.Collector
@@ -39,22 +39,22 @@ func (s *source) endUpdate() {
 
 // keep puts an event that is no row into the file of the row before it, or else of the first row.
 func (s *source) keep(e *mrt.Event) {
-	footer := &s.early
+	catalog := &s.early
 	if len(s.open) > 0 {
-		footer = &s.open[len(s.open)-1].writer.footer
+		catalog = &s.open[len(s.open)-1].writer.catalog
 	}
 	s.kept++
-	footer.AddEvent(lake.Position{Seq: s.row.Seq, Later: s.kept}, e)
+	catalog.AddEvent(lake.Position{Seq: s.row.Seq, Later: s.kept}, e)
 }
 
-// startFooter returns the footer of the part that e is the first row of.
-func (s *source) startFooter(e *mrt.Event) (footer lake.Footer) {
+// startCatalog returns the catalog of the part that e is the first row of.
+func (s *source) startCatalog(e *mrt.Event) (catalog lake.Catalog) {
 	if len(s.parts) == 0 {
-		footer, e = s.early, &s.start
+		catalog, e = s.early, &s.start
 	}
-	footer.Start, footer.IsRIB = e.Time, e.Kind == mrt.RIB || e.Kind == mrt.PeerTable
+	catalog.Start, catalog.IsRIB = e.Time, e.Kind == mrt.RIB || e.Kind == mrt.PeerTable
 	if len(s.parts) == 0 && !s.file.Start.IsZero() {
-		footer.Start = s.file.Start // which a first record of a wrong date has not misled
+		catalog.Start = s.file.Start // which a first record of a wrong date has not misled
 	}
-	return footer
+	return catalog
 }
