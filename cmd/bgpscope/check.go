@@ -30,7 +30,7 @@ router's own table and is named after that router.`,
 	setup, request := reviewFlags(cmd, rpkiFlag), review.Request{}
 	cmd.Flags().BoolVar(&request.Hygiene, "hygiene", false, "also hold the filters and policies against RFC 7454 and RFC 8212")
 	cmd.Flags().StringVar(&request.ExpectFile, "expect", "", "a `FILE` of expectations, besides those of the network file or of expect.yaml among the configurations")
-	listFlag(cmd, &request.Ignore, "ignore", "KIND", "kinds of finding to leave out: "+phrase.List(audit.Kinds(), len(audit.Kinds())), oneOf(audit.Kinds()...))
+	listFlag(cmd, &request.Ignore, "ignore", "KIND", "kinds of finding to leave out: "+phrase.All(audit.Kinds()), oneOf(audit.Kinds()...))
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		m, err := setup.loadModel()
 		if err != nil {

@@ -66,7 +66,7 @@ are made to that network. With --configs the files are optional.
 	flags.BoolVar(&o.eachFailure, "each-failure", false, "fail every link, router and neighbour in turn, and rank them")
 	flags.BoolVar(&o.candidates, "candidates", false, "rank the ASes that you might peer with; needs --relationships")
 	cmd.MarkFlagsMutuallyExclusive("exports", "each-failure", "candidates")
-	listFlag(cmd, &o.failOn, "fail-on", "OUTCOME", "exit 4 if anything is: "+phrase.List(whatif.Outcomes(), len(whatif.Outcomes())), oneOf(whatif.Outcomes()...))
+	listFlag(cmd, &o.failOn, "fail-on", "OUTCOME", "exit 4 if anything is: "+phrase.All(whatif.Outcomes()), oneOf(whatif.Outcomes()...))
 	cmd.MarkFlagsMutuallyExclusive("fail-on", "candidates")
 	cmd.RunE = func(_ *cobra.Command, args []string) error { return o.run(args) }
 	return cmd
@@ -146,7 +146,7 @@ func (o *whatIfOptions) checkFlags(after *network.Network) error {
 	case o.candidates && o.files.Relationships == "":
 		return usageErrorf("--candidates needs --relationships FILE; %s", asgraph.HowToMake)
 	case o.eachFailure && unswept >= 0:
-		return usageErrorf("--each-failure does not find what is %s; it can fail on %s", o.failOn[unswept], phrase.List(whatif.FailureOutcomes(), len(whatif.FailureOutcomes())))
+		return usageErrorf("--each-failure does not find what is %s; it can fail on %s", o.failOn[unswept], phrase.All(whatif.FailureOutcomes()))
 	case overloads && o.traffic == "":
 		return usageErrorf("--fail-on overloaded needs --traffic FILE")
 	case overloads && !whatif.HasCapacities(after):

@@ -175,7 +175,7 @@ func (c *cause) lines() (lines []string) {
 	for i, state := range c.first.States {
 		add(fmt.Sprint("State ", i+1), state)
 	}
-	if add("Fixed by any of", phrase.List(c.first.Fixes, len(c.first.Fixes))); len(c.first.Fixes) == 0 && c.first.Kind == Oscillation {
+	if add("Fixed by any of", phrase.All(c.first.Fixes)); len(c.first.Fixes) == 0 && c.first.Kind == Oscillation {
 		lines = append(lines, "None of always-compare-med, add-path and full-mesh fixes it")
 	}
 	return lines

@@ -47,7 +47,7 @@ func (s *Summary) exportSentences() []string {
 }
 
 func (s Sampled) examples() string {
-	list := phrase.List(s.Examples, len(s.Examples))
+	list := phrase.All(s.Examples)
 	if s.Prefixes > len(s.Examples) {
 		list += ", ..."
 	}

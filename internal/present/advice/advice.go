@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
-	"strings"
 
 	"github.com/bgpscope/bgpscope/anomaly"
 	"github.com/bgpscope/bgpscope/bgp"
@@ -71,19 +70,20 @@ func Lead(a scandb.Alert) string {
 
 // subjects returns the first few of the watched prefixes or, if there are none, of all.
 func subjects(a scandb.Alert) []anomaly.Affected {
-	distinct := slices.CompactFunc(slices.Clone(a.Prefixes), func(a, b anomaly.Affected) bool { return a.Prefix == b.Prefix })
+	distinct := distinctPrefixes(slices.Clone(a.Prefixes))
 	return distinct[:min(len(distinct), cmp.Or(a.Watched, maxPrefixes), maxPrefixes)]
 }
 
+func distinctPrefixes(rows []anomaly.Affected) []anomaly.Affected {
+	return slices.CompactFunc(rows, func(a, b anomaly.Affected) bool { return a.Prefix == b.Prefix })
+}
+
 func listPrefixes(some []anomaly.Affected, total int) string {
-	texts := make([]string, len(some))
+	prefixes := make([]netip.Prefix, len(some))
 	for i, a := range some {
-		texts[i] = a.Prefix.String()
+		prefixes[i] = a.Prefix
 	}
-	if total > len(some) {
-		return fmt.Sprintf("%s and %s more", strings.Join(texts, ", "), phrase.Count(total-len(some)))
-	}
-	return strings.Join(texts, ", ")
+	return phrase.FirstOf(prefixes, total)
 }
 
 // An adviser is one incident, and what is known besides.
@@ -161,13 +161,22 @@ func (a adviser) prefixList() string {
 	return listPrefixes(a.subjects, cmp.Or(a.Watched, a.PrefixCount))
 }
 
+// prefixesOf lists what owner may call its own. Without a watchlist, an incident's other prefixes are other networks'.
+func (a adviser) prefixesOf(owner bgp.ASN) string {
+	if a.Watched > 0 {
+		return a.prefixList()
+	}
+	own := distinctPrefixes(slices.DeleteFunc(slices.Clone(a.Prefixes), func(p anomaly.Affected) bool { return a.ownerOf(p) != owner }))
+	return listPrefixes(own[:min(len(own), maxPrefixes)], len(own))
+}
+
 func (a adviser) withdraw() []Step {
 	text := fmt.Sprintf("%v itself announces %s. Withdraw that and fix the export filter or, if it is intended, add it to the watchlist.", a.Suspect, a.prefixList())
 	if a.Kind == anomaly.RouteLeak {
 		text = fmt.Sprintf("%v itself passes on %s. Fix its export filter.", a.Suspect, a.prefixList())
 	}
 	if via := neighbors(a.Story.During, a.Suspect, toCollector); len(via) > 0 {
-		text += " It goes out through " + phrase.List(via, maxUpstreams) + "."
+		text += " It goes out through " + phrase.All(via) + "."
 	}
 	return []Step{{Action: Fix, Text: text, ASN: a.Suspect}}
 }

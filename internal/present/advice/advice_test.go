@@ -2,6 +2,7 @@ package advice
 
 import (
 	"net/netip"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -101,5 +102,14 @@ func TestLeadNamesOnlyWhatIsWatched(t *testing.T) {
 	}
 	if a.Watched = 0; Lead(a) != "" {
 		t.Error(Lead(a))
+	}
+}
+
+func TestTheMessageClaimsOnlyTheOwnersPrefixes(t *testing.T) {
+	a := alert(anomaly.RouteLeak, "10.0.0.0/20", "", "1 666 10 64500")
+	a.Watched, a.PrefixCount = 0, 3
+	a.Prefixes = append(a.Prefixes, anomaly.Affected{Prefix: netip.MustParsePrefix("11.0.0.0/24"), Origin: 7}, anomaly.Affected{Prefix: netip.MustParsePrefix("12.0.0.0/24"), Origin: owner})
+	if !slices.ContainsFunc(Steps(a, refdata.Data{}), func(s Step) bool { return strings.Contains(s.Text, "our 10.0.0.0/20, 12.0.0.0/24 without") }) {
+		t.Error(Steps(a, refdata.Data{}))
 	}
 }

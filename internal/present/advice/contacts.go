@@ -69,7 +69,7 @@ func (a adviser) contact(asn bgp.ASN, what string) Step {
 	step := Step{Action: Contact, ASN: asn, Contacts: contacts[:min(len(contacts), maxContacts)]}
 	step.Text = fmt.Sprintf("Ask %s %s.", narrative.Narrator{Data: a.refs}.Label(asn), what)
 	if len(contacts) > 0 {
-		step.Text += " Contact: " + phrase.List(step.Contacts, maxContacts)
+		step.Text += " Contact: " + phrase.All(step.Contacts)
 	}
 	return step
 }
@@ -88,7 +88,7 @@ func (a adviser) message() []Step {
 	case first.Origin == owner:
 		deed = "announced a false path to"
 	}
-	text := fmt.Sprintf("We are %v. From %s UTC, %v %s our %s without our consent.", owner, phrase.Time(first.FirstSeen), a.Suspect, deed, a.prefixList())
+	text := fmt.Sprintf("We are %v. From %s UTC, %v %s our %s without our consent.", owner, phrase.Time(first.FirstSeen), a.Suspect, deed, a.prefixesOf(owner))
 	ours := slices.DeleteFunc(slices.Clone(a.Story.During), func(s anomaly.Sample) bool { return s.Prefix != first.Prefix })
 	if len(ours) > 0 {
 		shortest := slices.MinFunc(ours, func(a, b anomaly.Sample) int { return a.Path.Len() - b.Path.Len() })

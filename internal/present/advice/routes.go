@@ -60,7 +60,7 @@ func (a adviser) allowance(prefixes []netip.Prefix, owner bgp.ASN) string {
 	}
 	switch invalid := byValidity[rpki.Invalid]; {
 	case len(invalid) > 0:
-		return fmt.Sprintf("Your ROAs do not allow that: first add one for %s with origin %v, or validating networks will drop the announcement.", phrase.List(invalid, 2), owner)
+		return fmt.Sprintf("Your ROAs do not allow that: first add one for %s with origin %v, or validating networks will drop the announcement.", phrase.All(invalid), owner)
 	case len(byValidity[rpki.NotFound]) > 0:
 		return "No ROA stands in the way."
 	}
@@ -85,7 +85,7 @@ func (a adviser) stoppingROA(p anomaly.Affected, owner bgp.ASN) Step {
 		step = Step{Action: ROA, Text: fmt.Sprintf("The ROAs already make %v from %v invalid, so only networks that do not validate take it.", p.Prefix, p.Origin)}
 	default:
 		vrps := slices.DeleteFunc(slices.Clone(a.refs.RPKI.Covering(p.Prefix)), func(v rpki.VRP) bool { return v.ASN != p.Origin || v.MaxLength < p.Prefix.Bits() })
-		step.Text = fmt.Sprintf("The ROA %s makes the route valid. Unless you need that, keep only %s (RFC 9319). %s", phrase.List(vrps, 2), roa, others)
+		step.Text = fmt.Sprintf("The ROA %s makes the route valid. Unless you need that, keep only %s (RFC 9319). %s", phrase.All(vrps), roa, others)
 	}
 	return step
 }
@@ -129,7 +129,7 @@ func (a adviser) stoppingASPA() []Step {
 	default:
 		step.Text = fmt.Sprintf("Publish an ASPA for %v that lists all its providers and not %v, so that verifying networks drop the route.", source, a.Suspect)
 		if providers := a.providersOf(source); len(providers) > 0 {
-			step.Text += " The data suggests " + phrase.List(providers, 10) + "; add backups, and leave out peers."
+			step.Text += " The data suggests " + phrase.All(providers) + "; add backups, and leave out peers."
 		}
 	}
 	return []Step{step}

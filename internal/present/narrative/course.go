@@ -118,7 +118,7 @@ func (s *band) runsLike(other *band) bool {
 // list names all its prefixes, which are few.
 func (s *band) list() string {
 	last := len(s.prefixes) - 1
-	return strings.TrimPrefix(fmt.Sprint(phrase.List(s.prefixes[:last], last), " and ", s.prefixes[last]), " and ")
+	return strings.TrimPrefix(fmt.Sprint(phrase.All(s.prefixes[:last]), " and ", s.prefixes[last]), " and ")
 }
 
 func (s *band) start() time.Time { return s.Steps[0].Time }

@@ -84,4 +84,4 @@ func (v Verdict) Sentence() string {
 	return fmt.Sprintf("no rule of the watchlist applies to this route to %v", v.prefix)
 }
 
-func listASNs(asns []bgp.ASN) string { return phrase.List(asns, len(asns)) }
+func listASNs(asns []bgp.ASN) string { return phrase.All(asns) }

@@ -110,11 +110,19 @@ func Size[N Integer](bytes N) string {
 
 // List returns up to limit items and counts the rest: "AS1, AS2 and 3 more".
 func List[T any](items []T, limit int) string {
-	shown := make([]string, min(limit, len(items)))
-	for i := range shown {
-		shown[i] = fmt.Sprint(items[i])
+	return FirstOf(items[:min(limit, len(items))], len(items))
+}
+
+// All is a [List] of every item.
+func All[T any](items []T) string { return FirstOf(items, len(items)) }
+
+// FirstOf is a [List] of total items, of which only the first are at hand.
+func FirstOf[T any](first []T, total int) string {
+	shown := make([]string, len(first))
+	for i, item := range first {
+		shown[i] = fmt.Sprint(item)
 	}
-	if more := len(items) - len(shown); more > 0 {
+	if more := total - len(shown); more > 0 {
 		return strings.Join(shown, ", ") + " and " + Count(more) + " more"
 	}
 	return strings.Join(shown, ", ")
