@@ -126,7 +126,7 @@ func TestShow(t *testing.T) {
 		Reach:   &impact.Reach{Peers: 1, OfPeers: 4, Missing: "no graph"},
 		Routers: &impact.Routers{ChoseBad: 1, Choices: []impact.Choice{{Router: "east", Bad: true, Step: "longest-match"}, {Router: "west", Step: "local-pref", Exit: "transit"}}},
 	}
-	expect(t, show(output.FormatTable, did), "1 of 4 collector peers", "1 of 2 routers", "east wins longest-match - -", "west loses local-pref transit")
+	expect(t, show(output.FormatTable, did), "1 collector peer had the bad route", "and 3 kept to another", "1 of 2 routers", "east wins longest-match - -", "west loses local-pref transit")
 	expect(t, show(output.FormatJSONL, did), `"id":9`, "10.0.11.0/24", `"of_peers":4`, `"our_routers":{"chose_bad_route":1`)
 }
 

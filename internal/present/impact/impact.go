@@ -86,10 +86,13 @@ func reachOf(incident anomaly.Incident, g *asgraph.Graph) *Reach {
 	return r
 }
 
-// Sentences says it in words.
+// Sentences says it in words. It names no total of peers: the evidence does, and counts those without any route too.
 func (r *Reach) Sentences() []string {
-	seen := fmt.Sprintf("%s of %s (%s) had the bad route to %s.",
-		phrase.Count(r.Peers), phrase.Plural(r.OfPeers, "collector peer"), phrase.Percent(r.Peers, r.OfPeers), r.Prefix)
+	others := "none"
+	if r.OfPeers > r.Peers {
+		others = phrase.Count(r.OfPeers - r.Peers)
+	}
+	seen := fmt.Sprintf("%s had the bad route to %s, and %s kept to another route.", phrase.Plural(r.Peers, "collector peer"), r.Prefix, others)
 	e := r.Estimate
 	if e == nil {
 		return []string{seen, "No estimate for other ASes: " + r.Missing + "."}
@@ -98,6 +101,6 @@ func (r *Reach) Sentences() []string {
 	return []string{
 		seen,
 		fmt.Sprintf("It captured an estimated %s of %s (%s, in a range of %s).", phrase.Count(e.Captured), phrase.Plural(e.ASes, "AS"), share.Percent(), share.Range()),
-		fmt.Sprintf("That is a simulation (%s, through %s), held to the peers that did and did not take the route.", e.Scenario, phrase.List(e.Via, 4)),
+		fmt.Sprintf("That is a simulation (%s, through %s), held to the peers that did and did not take the route.", e.Scenario, phrase.All(e.Via)),
 	}
 }
