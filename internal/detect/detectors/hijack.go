@@ -73,7 +73,7 @@ func stateSpace(c *Change, f *finding.Finding) {
 	}
 	switch others := otherOrigins(c.View, f.Space); {
 	case len(others) >= 2:
-		f.Facts.Add(fact.DelegatedBlock, "Parts of %v are already originated by others, such as %s.", f.Space.Prefix, phrase.List(others, 2))
+		f.Facts.Add(fact.DelegatedBlock, "Parts of %v are already originated by others, such as %s.", f.Space.Prefix, phrase.All(others[:2]))
 	case len(others) == 0:
 		f.Facts.Add(fact.UndividedBlock, "No other AS is known to originate a part of %v.", f.Space.Prefix)
 	}
