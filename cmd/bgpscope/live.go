@@ -44,7 +44,7 @@ func runLive(cmd *cobra.Command, j *job.Job, format output.Format) (err error) {
 	if options.References, err = j.References(cmd.Context(), options.Warn); err != nil {
 		return err
 	}
-	options.Report = job.Reporter(options.References)
+	options.Report = j.Reporter(options.References)
 	options.Advice, options.WebURL = j.AdviceReferences(cmd.Context(), options.References, options.Warn), string(j.WebURL)
 	if err = live.Run(cmd.Context(), options); errors.Is(err, live.ErrNothingWatched) {
 		return j.Place.Wrap(err)

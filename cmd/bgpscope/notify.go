@@ -76,7 +76,7 @@ func tryDestinations(cmd *cobra.Command, j *job.Job, trial notify.Trial) error {
 		warnAll(cmd, j.Notify.Warnings(watched))
 	}
 	deliveries, err := notify.Try(cmd.Context(), trial, j.Notify, notify.Options{
-		Warn: warner(cmd), Report: job.Reporter(refdata.Files{}),
+		Warn: warner(cmd), Report: j.Reporter(refdata.Files{}),
 		References: j.AdviceReferences(cmd.Context(), refdata.Files{}, warner(cmd)),
 	})
 	if err != nil {

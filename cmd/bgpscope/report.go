@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/monitor/job"
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/present/narrative"
 	"github.com/bgpscope/bgpscope/internal/present/report"
@@ -26,15 +27,21 @@ nothing: the nights with data, the ranked incidents, and the pages of the most s
 	}
 	var day time.Time
 	var floor anomaly.Severity
+	var webURL job.WebURL
 	loadSources := siteFlags(cmd)
 	valueFlag(cmd, &day, "date", "DAY", "the day to report on, in UTC (default: the last whole one)", parseTime)
 	severityFlag(cmd, &floor, "min-severity", "only incidents of this severity or more")
+	valueFlag(cmd, &webURL, "web-url", "URL", "where people reach 'bgpscope serve', for links to what the file leaves out", func(s string) (url job.WebURL, err error) {
+		err = url.UnmarshalText([]byte(s))
+		return url, err
+	})
 	path := cmd.Flags().StringP("output", "o", "", "the `FILE` to write (default: standard output)")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		sources, err := loadSources()
 		if err != nil {
 			return err
 		}
+		sources.WebURL = string(webURL)
 		site, err := report.Open(cmd.Context(), sources)
 		if err != nil {
 			return err

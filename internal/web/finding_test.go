@@ -52,6 +52,7 @@ func TestTheLastWholeNightComesFirst(t *testing.T) {
 		}
 	}
 	r.expect("/?since=", http.StatusOK, "4 incidents")
+	r.expect("/?prefix=10.16.0.1&since=2008-02-02", http.StatusOK, "No incidents", `href="/?prefix=10.16.0.1&amp;since="`)
 	r.expect("/?kind=squatting,route-leak", http.StatusOK, "<option selected>squatting,route-leak")
 }
 
@@ -73,9 +74,9 @@ func TestRoutesWithoutADatabase(t *testing.T) {
 	sources := sampleRig(t).Sources
 	export := testenv.File(t, "rpki.json", `{"metadata":{"buildtime":"2025-07-20T00:00:00Z"},"roas":[{"prefix":"208.65.152.0/22","maxLength":22,"asn":36561}]}`)
 	sources.DB, sources.RPKI = "", must(refdata.Load(refdata.Files{RPKI: []string{export}})).RPKI
-	r, stale := openRig(t, sources), filepath.Base(export)+": the RPKI export is of 2025-07-20"
+	r, stale := openRig(t, sources), ">"+filepath.Base(export)+": the RPKI export is of 2025-07-20"
 	r.expect("/?limit=2", http.StatusOK, "There is no database", `href="/prefixes/`, "1 to 2 of")
-	r.expect("/prefixes/208.65.152.0/22", http.StatusOK, "<strong>best</strong>", "208.65.153.128/25", stale)
+	r.expect("/prefixes/208.65.152.0/22", http.StatusOK, "<strong>best</strong>", "208.65.153.128/25", "<dd>208.65.152.0/22 AS36561", stale)
 	r.expect("/as/36561", http.StatusOK, "Upstreams", stale)
 	r.expect(whatIfQuery, http.StatusOK, stale)
 	r.expect("/incidents/1", http.StatusNotFound)

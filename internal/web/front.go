@@ -1,6 +1,7 @@
 package web
 
 import (
+	"maps"
 	"net/http"
 	"net/netip"
 	"slices"
@@ -15,6 +16,14 @@ type frontPage struct {
 	form[report.List]
 	Strip *report.Strip
 	Night time.Time // that it shows because no filter was given
+}
+
+// LinkToAllDates returns the address of the same filters for any time.
+func (f frontPage) LinkToAllDates() string {
+	query := maps.Clone(f.Typed)
+	query.Set("since", "")
+	query.Del("until")
+	return "/?" + query.Encode()
 }
 
 func (s *Site) front(r *http.Request) (f frontPage, err error) {

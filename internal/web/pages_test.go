@@ -191,3 +191,17 @@ func TestReportStandsAlone(t *testing.T) {
 		t.Errorf("the digest should tell of incident 2 alone\n%s", withoutStyle(digest))
 	}
 }
+
+func TestReportLinksToTheServerForWhatItLeavesOut(t *testing.T) {
+	r, _ := madeRig(t, crowd(600))
+	const site = "https://bgp.example.net"
+	r.WebURL = site
+	page := string(must(r.Report(t.Context(), time.Unix(1200000000, 0), anomaly.Info)))
+	r.WebURL = ""
+	expectTexts(t, "the report", page, `<a href="`+site+`/incidents/1#prefixes">and 80 more`, `class="headline" href="`+site+`/incidents/`)
+	for _, match := range linkPattern.FindAllStringSubmatch(page, -1) {
+		if path, served := strings.CutPrefix(html.UnescapeString(match[1]), site); served {
+			r.expect(path, http.StatusOK)
+		}
+	}
+}

@@ -13,6 +13,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/db/scandb"
 	"github.com/bgpscope/bgpscope/internal/network/selection"
 	"github.com/bgpscope/bgpscope/internal/present/report"
+	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
 	"github.com/bgpscope/bgpscope/internal/text/chart"
 	"github.com/bgpscope/bgpscope/policy"
 	"github.com/bgpscope/bgpscope/store"
@@ -27,6 +28,8 @@ type prefixView struct {
 	Inside bool `json:"history_has_longer_prefixes"`
 
 	Routed     netip.Prefix             `json:"longest_match,omitzero"`
+	Origins    []bgp.ASN                `json:"origin_asns,omitempty"` // of the longest match
+	ROAs       []rpki.VRP               `json:"-"`                     // that cover the prefix
 	Candidates []selection.CandidateRow `json:"candidates,omitempty"`
 	Notes      []string                 `json:"notes,omitempty"`
 	Warnings   []string                 `json:"warnings,omitempty"`
@@ -37,7 +40,7 @@ type prefixView struct {
 }
 
 func (s *Site) prefix(r *http.Request) (*prefixView, error) {
-	page, err := pagingOf(r, "inside")
+	page, err := pagingOf(r, "inside", "notes")
 	if err != nil {
 		return nil, err
 	}
@@ -51,7 +54,9 @@ func (s *Site) prefix(r *http.Request) (*prefixView, error) {
 		return nil, err
 	}
 	v.History, v.Page = report.PageOf(history, page)
-	v.addCandidates(s)
+	if v.addCandidates(s); s.RPKI != nil {
+		v.ROAs = s.RPKI.Covering(prefix)
+	}
 	if v.Related, err = s.related(r, scandb.Query{Overlaps: prefix}, url.Values{"prefix": {prefix.String()}}); err != nil {
 		return nil, err
 	}
@@ -88,9 +93,9 @@ func (v *prefixView) addCandidates(s *Site) {
 		}
 	}
 	if routed, found := s.RIB.LongestMatch(v.Prefix); found {
-		router := selection.NewRouter(selection.Config{Relationships: (*policy.Relationships)(s.Graph), RPKI: s.RPKI})
+		router := selection.NewRouter(selection.Config{Relationships: (*policy.Relationships)(s.Graph), RPKI: s.RPKI, NameAll: v.Page.WantsAll("notes")})
 		explanation := router.Explain(s.RIB.AppendRoutes(nil, routed))
-		v.Routed, v.Candidates, v.Notes = routed, explanation.Candidates, explanation.Notes
+		v.Routed, v.Origins, v.Candidates, v.Notes = routed, s.routed(routed).Origins, explanation.Candidates, explanation.Notes
 	}
 }
 

@@ -23,8 +23,18 @@ type refusal struct {
 
 func (r *refusal) Error() string { return r.Reason }
 
-// Title returns the name of the status.
-func (r *refusal) Title() string { return http.StatusText(r.Status) }
+// Title returns the status in plain words.
+func (r *refusal) Title() string {
+	switch r.Status {
+	case http.StatusBadRequest:
+		return "That was not understood"
+	case http.StatusNotFound:
+		return "Nothing was found"
+	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
+		return "The server is busy"
+	}
+	return "Something went wrong"
+}
 
 func refuse(status int, format string, args ...any) error {
 	return &refusal{status, fmt.Sprintf(format, args...)}

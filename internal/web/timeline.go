@@ -4,10 +4,13 @@ import (
 	"html/template"
 	"net/http"
 	"net/netip"
+	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/analyze/timeline"
+	"github.com/bgpscope/bgpscope/internal/present/narrative"
 	"github.com/bgpscope/bgpscope/internal/present/report"
+	"github.com/bgpscope/bgpscope/internal/text/phrase"
 )
 
 // minTimelineBits keeps one request from tracing a whole table.
@@ -19,9 +22,9 @@ type timelineView struct {
 	Steps  []timeline.Step `json:"steps"`
 	Page   report.Paging   `json:"page"`
 
-	Picture template.HTML `json:"-"`
-	Notes   []string      `json:"-"` // one for each mark in the picture
-	Footer  string        `json:"-"`
+	Picture template.HTML      `json:"-"`
+	Moments []narrative.Moment `json:"-"` // one for each mark in the picture
+	Footer  string             `json:"-"`
 }
 
 func (s *Site) timeline(r *http.Request) (*timelineView, error) {
@@ -54,7 +57,10 @@ func (s *Site) timeline(r *http.Request) (*timelineView, error) {
 		v := &timelineView{Prefix: prefix}
 		if v.Steps, v.Page = report.PageOf(t.Steps, page); len(t.Steps) > 0 {
 			figure := t.Chart(s.Names)
-			v.Picture, v.Notes, v.Footer = figure.HTML(), figure.Notes, figure.Footer
+			v.Picture, v.Footer = figure.HTML(), figure.Footer
+			for i, at := range figure.Marks {
+				v.Moments = append(v.Moments, narrative.Moment{Time: at, Text: strings.TrimPrefix(figure.Notes[i], phrase.Time(at))})
+			}
 		}
 		return v, nil
 	})

@@ -32,7 +32,7 @@ func TestWatchedAndGroupFilters(t *testing.T) {
 func TestALeaksPageLeadsWithWhatIsWatched(t *testing.T) {
 	r, _ := madeRig(t, watchedLeak)
 	for _, page := range []string{"/incidents/1", "/incidents/1?offset=200"} {
-		r.expect(page, http.StatusOK, `Your prefixes 99.0.0.0/16, 99.1.0.0/16, 99.2.0.0/16 <a href="#prefixes">and 22 more`, "Announce 99.0.0.0/17 and 99.0.128.0/17", "&lt;ticket 4711&gt;")
+		r.expect(page, http.StatusOK, `Your prefixes 99.0.0.0/16, 99.1.0.0/16, 99.2.0.0/16 <a href="/incidents/1#prefixes">and 22 more`, "Announce 99.0.0.0/17 and 99.0.128.0/17", "&lt;ticket 4711&gt;")
 	}
 	page := decode[report.Incident](r, apiRoot+"/incidents/1?limit=26").Prefixes
 	if page[24].Origin != 8 || page[25].Origin != 7 {

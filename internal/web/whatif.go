@@ -3,18 +3,13 @@ package web
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"html/template"
 	"net/http"
-	"net/url"
 	"strings"
 
 	"github.com/bgpscope/bgpscope/internal/ingest/snapshot"
 	"github.com/bgpscope/bgpscope/internal/network"
 	"github.com/bgpscope/bgpscope/internal/network/whatif"
 	"github.com/bgpscope/bgpscope/internal/present/report"
-	"github.com/bgpscope/bgpscope/internal/text/chart"
-	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/lpm"
 )
 
@@ -34,6 +29,7 @@ type whatIfRequest struct {
 	whatif.Question
 	exports, eachFailure bool
 	only                 whatif.Change // of the routers' choices; zero for all
+	sentTo               string        // the one neighbour whose exports are wanted, or ""
 	page                 report.Paging
 }
 
@@ -61,11 +57,13 @@ func (s *Site) readWhatIf(p *params) (q whatIfRequest, err error) {
 	changes := p.changes()
 	param(p, "router", &q.Router, parseText)
 	param(p, "exports", &q.exports, parseSwitch)
+	param(p, "sent-to", &q.sentTo, parseText)
 	param(p, "each-failure", &q.eachFailure, parseSwitch)
 	param(p, "change", &q.only, oneOf(whatif.Lost, whatif.Moved, whatif.NewPath, whatif.Gained))
-	if q.page = p.paging("shifts", "sent"); p.done() != nil {
+	if q.page = p.paging("lost", "sent", "loads", "shifts", "warnings"); p.done() != nil {
 		return q, p.err
 	}
+	q.NameAll = q.page.WantsAll("warnings")
 	if len(changes) == 0 && !q.eachFailure {
 		return q, refuse(http.StatusBadRequest, "give at least one change")
 	}
@@ -110,21 +108,28 @@ func (q whatIfRequest) sweep(ctx context.Context, table snapshot.Table) (*whatIf
 func (q whatIfRequest) compare(ctx context.Context, table snapshot.Table) (*whatIfView, error) {
 	choices, exports := whatif.RowList{}, whatif.ExportList{}
 	rows := &window[whatif.Row]{page: q.page, next: &choices, keep: func(row whatif.Row) bool { return q.only == "" || row.Change == q.only }}
+	sent := &window[whatif.ExportRow]{page: q.page, next: &exports, keep: func(row whatif.ExportRow) bool { return q.sentTo == "" || row.Neighbor == q.sentTo }}
 	if q.exports {
-		q.Exports = &window[whatif.ExportRow]{page: q.page, next: &exports, keep: func(whatif.ExportRow) bool { return true }}
+		q.Exports = sent
 	}
-	if q.only == "" { // the summary then knows how many rows there are
+	unfiltered := q.only == "" && q.sentTo == ""
+	if unfiltered { // the summary then knows how many rows there are
 		q.Limit = q.page.Offset + q.page.Limit
 	}
 	summary, err := whatif.Run(ctx, q.Question, table, rows)
 	if err != nil {
 		return nil, err
 	}
-	v, total := &whatIfView{Summary: summary, Warnings: summary.Warnings}, summary.Changes
+	v := &whatIfView{Summary: summary, Warnings: summary.Warnings}
+	total, seen := summary.Changes, rows.seen
 	if q.exports {
-		v.Exports, total = append([]whatif.ExportRow{}, exports...), summary.ExportRows(whatif.Withdrawn)+summary.ExportRows(whatif.Announced)+summary.ExportRows(whatif.Changed)
-	} else if v.Changes = append([]whatif.Row{}, choices...); q.only != "" {
-		total = rows.seen
+		v.Exports = append([]whatif.ExportRow{}, exports...)
+		total, seen = summary.ExportRows(whatif.Withdrawn)+summary.ExportRows(whatif.Announced)+summary.ExportRows(whatif.Changed), sent.seen
+	} else {
+		v.Changes = append([]whatif.Row{}, choices...)
+	}
+	if !unfiltered {
+		total = seen
 	}
 	v.Page = q.page.Of(total)
 	return v, nil
@@ -151,48 +156,4 @@ func (w *window[R]) Write(row R) error {
 		return nil
 	}
 	return w.next.Write(row)
-}
-
-// question returns the parameters that say what is changed, without those that choose the answer.
-func (v *whatIfView) question() url.Values {
-	query := v.Page.URL.Query()
-	for _, name := range []string{"offset", "all", "exports", "each-failure", "change"} {
-		query.Del(name)
-	}
-	return query
-}
-
-// LinkToLosses returns the address of the prefixes that a router loses.
-func (v *whatIfView) LinkToLosses(router string) string {
-	query := v.question()
-	query.Set("router", router)
-	query.Set("change", string(whatif.Lost))
-	return "/whatif?" + query.Encode() + "#rows"
-}
-
-// LinkToExports returns the address of what the neighbours hear.
-func (v *whatIfView) LinkToExports() string {
-	query := v.question()
-	query.Set("exports", "true")
-	return "/whatif?" + query.Encode() + "#rows"
-}
-
-// LinkToFailure returns the address of the whole answer for one failure of a sweep.
-func (v *whatIfView) LinkToFailure(failure network.Change) string {
-	query := v.question()
-	query.Add(string(failure.Kind), failure.Value)
-	return "/whatif?" + query.Encode() + "#answer"
-}
-
-// Picture draws how many prefixes go by each neighbour, before and after.
-func (v *whatIfView) Picture() template.HTML {
-	var rows []chart.BarRow
-	all := float64(max(v.Summary.Prefixes, 1))
-	for _, n := range v.Summary.Neighbors {
-		rows = append(rows, chart.BarRow{
-			Title: n.Name, Detail: fmt.Sprintf("%v · %s → %s", n.ASN, phrase.Count(n.Prefixes.Before), phrase.Plural(n.Prefixes.After, "prefix")),
-			Bars: []chart.Bar{{To: float64(n.Prefixes.Before) / all, Role: chart.Bystander}, {To: float64(n.Prefixes.After) / all, Role: chart.Victim}},
-		})
-	}
-	return chart.Bars("Prefixes by neighbour, before and after", rows)
 }

@@ -3,6 +3,7 @@ package web
 import (
 	"net/http"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -40,7 +41,11 @@ func TestWhatIfListsExportsAndFailures(t *testing.T) {
 	if got := decode[whatIfAnswer](r, apiRoot+whatIfQuery+"&exports=true&limit=3"); len(got.Exports) != 3 || got.Page.Total <= 3 || got.Changes != nil {
 		t.Errorf("exports: %+v", got)
 	}
-	r.expect(whatIfQuery+"&exports=true", http.StatusOK, "<th>Sent to", "hosting")
+	r.expect(whatIfQuery+"&exports=true", http.StatusOK, "<th>Sent to", "sent-to=hosting")
+	one := decode[whatIfAnswer](r, apiRoot+whatIfQuery+"&exports=true&sent-to=transit-a&limit=1000")
+	if len(one.Exports) == 0 || one.Page.Total != len(one.Exports) || slices.ContainsFunc(one.Exports, func(e struct{ Neighbor string }) bool { return e.Neighbor != "transit-a" }) {
+		t.Errorf("sent to one neighbour: %+v", one)
+	}
 	r.expect("/whatif?each-failure=true", http.StatusOK, "fail-link=london%2Cdublin")
 	sweep := decode[whatIfAnswer](r, apiRoot+"/whatif?each-failure=true")
 	for _, failure := range sweep.Failures {

@@ -105,12 +105,12 @@ func (r Reference) check(path string) error {
 
 // Reporter returns the maker of an e-mail's HTML report, which takes the names of ASes and the
 // reach of a hijack from references. It reads those at its first call, which most jobs never make.
-func Reporter(references refdata.Files) notify.Reporter {
+func (j *Job) Reporter(references refdata.Files) notify.Reporter {
 	load := sync.OnceValues(func() (refdata.Data, error) {
 		return refdata.Load(refdata.Files{Orgs: references.Orgs, Relationships: references.Relationships})
 	})
 	return func(ctx context.Context, path string, ids []int64) (_ []byte, err error) {
-		sources := report.Sources{DB: path}
+		sources := report.Sources{DB: path, WebURL: string(j.WebURL)}
 		if sources.Data, err = load(); err != nil {
 			return nil, err
 		}

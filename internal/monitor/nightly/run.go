@@ -68,7 +68,7 @@ func Run(ctx context.Context, j *job.Job, options Options) (_ *Report, err error
 		return nil, err
 	}
 	defer r.store.Close()
-	r.reporter = job.Reporter(refdata.Files{})
+	r.reporter = j.Reporter(refdata.Files{})
 	report := func(ctx context.Context, path string, ids []int64) ([]byte, error) { return r.reporter(ctx, path, ids) }
 	r.advice = func() (refdata.Data, error) { return refdata.Data{}, nil }
 	telling := notify.Options{Warn: r.Warn, Report: report, References: func() (refdata.Data, error) { return r.advice() }, WebURL: string(j.WebURL)}
@@ -112,7 +112,7 @@ func (r *run) work(ctx context.Context) error {
 	if r.scanner, err = r.locks.openScanner(ctx, scan.Options{References: references, Warn: r.Warn}); err != nil {
 		return err
 	}
-	r.reporter, r.advice = job.Reporter(references), r.job.AdviceReferences(online, references, r.Warn)
+	r.reporter, r.advice = r.job.Reporter(references), r.job.AdviceReferences(online, references, r.Warn)
 	warnOfGroups(r.job, references.Watch, r.Warn)
 	if err := r.watchROAs(ctx, references.RPKI, references.Watch); err != nil {
 		return err

@@ -27,6 +27,7 @@ type Model struct {
 	RPKI          *rpki.Data
 	Network       *network.Network
 	Rules         peering.Rules // what each session does to a route
+	NameAll       bool          // in a warning, rather than the first few
 
 	own      *originate.Routes
 	down     map[*config.Session]bool // of the neighbours

@@ -39,11 +39,11 @@ func (m *Model) silenceWarnings(silent []*network.Neighbor, peers []bgp.Peer) (w
 	var names []string
 	for _, neighbor := range silent {
 		names = append(names, neighbor.Name)
-		warnings = append(warnings, fmt.Sprintf("neighbor %q has no routes in the files; %s", neighbor.Name, suggestPeers(neighbor, peers)))
+		warnings = append(warnings, fmt.Sprintf("neighbor %q has no routes in the files; %s", neighbor.Name, m.suggestPeers(neighbor, peers)))
 	}
 	if len(names) > 0 && m.Network.Configured() { // which have too many to give each a line
 		return []string{fmt.Sprintf("the files have no routes for %s (%s); they have the peers %s",
-			phrase.Plural(len(names), "neighbor"), phrase.List(names, namedAtMost), phrase.List(peers, namedAtMost))}
+			phrase.Plural(len(names), "neighbor"), phrase.List(names, m.namedAtMost()), phrase.List(peers, m.namedAtMost()))}
 	}
 	return warnings
 }

@@ -84,7 +84,7 @@ func (m *Model) gapWarnings() []string {
 		return nil
 	}
 	return []string{fmt.Sprintf("the answer rests on %s that bgpscope does not model (%s); bgpscope check lists them",
-		phrase.Plural(len(lines), "line"), phrase.List(lines, namedAtMost))}
+		phrase.Plural(len(lines), "line"), phrase.List(lines, m.namedAtMost()))}
 }
 
 // idleParts are the sessions of a router that no route has crossed, and the policies that only they run.

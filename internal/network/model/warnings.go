@@ -3,6 +3,7 @@ package model
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -41,7 +42,12 @@ func (i *ImportCount) count(refusal peering.Refusal, guessed bool) {
 func (m *Model) ImportCounts() []ImportCount { return m.counts }
 
 // namedAtMost bounds the lists within a warning.
-const namedAtMost = 5
+func (m *Model) namedAtMost() int {
+	if m.NameAll {
+		return math.MaxInt
+	}
+	return 5
+}
 
 // Warnings returns what the user should know about the prefixes solved so far.
 func (m *Model) Warnings() (warnings []string) {
@@ -52,7 +58,7 @@ func (m *Model) Warnings() (warnings []string) {
 	if len(m.unstable) > 0 {
 		warnings = append(warnings, fmt.Sprintf(
 			"the routers never settle on %s (%s), so their choices are those of one moment; bgpscope check shows the cycle and its fix",
-			phrase.Plural(len(m.unstable), "prefix"), phrase.List(m.unstable, namedAtMost)))
+			phrase.Plural(len(m.unstable), "prefix"), phrase.List(m.unstable, m.namedAtMost())))
 	}
 	return append(warnings, m.InputWarnings()...)
 }
@@ -176,12 +182,12 @@ func (m *Model) uncutWarnings() []string {
 	if len(names) == 0 {
 		return nil
 	}
-	return []string{fmt.Sprintf("peers and customers (%s) are taken to send you all that they send the collector; %s", phrase.List(names, namedAtMost), cutFeeds)}
+	return []string{fmt.Sprintf("peers and customers (%s) are taken to send you all that they send the collector; %s", phrase.List(names, m.namedAtMost()), cutFeeds)}
 }
 
-func suggestPeers(neighbor *network.Neighbor, peers []bgp.Peer) string {
+func (m *Model) suggestPeers(neighbor *network.Neighbor, peers []bgp.Peer) string {
 	if sameAS := slices.DeleteFunc(slices.Clone(peers), func(p bgp.Peer) bool { return p.ASN != neighbor.ASN }); len(sameAS) > 0 {
-		return "its AS has the peers " + phrase.List(sameAS, namedAtMost)
+		return "its AS has the peers " + phrase.List(sameAS, m.namedAtMost())
 	}
-	return "they have the peers " + phrase.List(peers, namedAtMost)
+	return "they have the peers " + phrase.List(peers, m.namedAtMost())
 }

@@ -2,6 +2,7 @@ package selection
 
 import (
 	"fmt"
+	"math"
 	"net/netip"
 	"slices"
 	"strings"
@@ -63,7 +64,12 @@ func (r *Router) stepReports() (reports []StepReport) {
 }
 
 // namedAtMost bounds the lists within a sentence.
-const namedAtMost = 3
+func (c Config) namedAtMost() int {
+	if c.NameAll {
+		return math.MaxInt
+	}
+	return 3
+}
 
 func (r *Router) notes() []string {
 	return slices.Concat(r.exportNotes(), r.valleyNotes(), r.arrivalNotes(), r.vendorNotes())
@@ -140,10 +146,10 @@ func (r *Router) arrivalCaveats(profile decision.Profile) (caveats []string) {
 		}
 	}
 	if len(older) > 0 {
-		caveats = append(caveats, "the oldest eBGP route stays, unless router IDs are compared.\nCould also win: "+phrase.List(older, namedAtMost)+".")
+		caveats = append(caveats, "the oldest eBGP route stays, unless router IDs are compared.\nCould also win: "+phrase.List(older, r.namedAtMost())+".")
 	}
 	if len(pairwise) > 0 {
-		caveats = append(caveats, "MEDs are compared in pairs, unless deterministic MED is on.\nCould also win: "+phrase.List(pairwise, namedAtMost)+".")
+		caveats = append(caveats, "MEDs are compared in pairs, unless deterministic MED is on.\nCould also win: "+phrase.List(pairwise, r.namedAtMost())+".")
 	}
 	return caveats
 }

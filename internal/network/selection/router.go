@@ -24,6 +24,7 @@ type Config struct {
 	RPKI             *rpki.Data            // to show each route's validity, which selection ignores
 	ASPADirection    *rpki.Direction       // nil to go by each neighbour's role
 	Names            *registry.Names       // for tables; may be nil
+	NameAll          bool                  // in a note or a warning, rather than the first few
 }
 
 // Router decides one prefix at a time. It is not safe for concurrent use.
@@ -156,5 +157,5 @@ func (r *Router) Warnings() (warnings []string) {
 	}
 	slices.Sort(unlinked)
 	return append(warnings, fmt.Sprintf("the relationships do not link %s with %s; such a neighbour is treated as a provider",
-		r.LocalAS, phrase.List(unlinked, namedAtMost)))
+		r.LocalAS, phrase.List(unlinked, r.namedAtMost())))
 }

@@ -19,7 +19,7 @@ type intact struct {
 
 func newIntact(q Question) (_ *intact, err error) {
 	n := &intact{Question: q}
-	if n.model, err = model.New(q.After, q.References); err != nil {
+	if n.model, err = q.modelOf(q.After); err != nil {
 		return nil, err
 	}
 	if n.routers, err = pairRouters(q.After, q.After, q.Router); err != nil {

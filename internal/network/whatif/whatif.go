@@ -29,6 +29,15 @@ type Question struct {
 	ASPADirection *rpki.Direction // for the rows; nil to go by each neighbour's role
 	Limit         int             // on the rows of either kind; 0 for none
 	Exports       Sink[ExportRow] // may be nil
+	NameAll       bool            // in a warning, rather than the first few
+}
+
+func (q Question) modelOf(n *network.Network) (*model.Model, error) {
+	m, err := model.New(n, q.References)
+	if err == nil {
+		m.NameAll = q.NameAll
+	}
+	return m, err
 }
 
 // Change is what happens to one router's choice.
@@ -87,7 +96,7 @@ func Run(ctx context.Context, q Question, table snapshot.Table, rows Rows) (*Sum
 	q.Before, q.After = q.Before.Beside(q.After), q.After.Beside(q.Before)
 	c, meter := &comparison{Question: q, rows: rows}, newMeter()
 	for i, n := range []*network.Network{q.Before, q.After} {
-		m, err := model.New(n, q.References)
+		m, err := q.modelOf(n)
 		if err != nil {
 			return nil, err
 		}

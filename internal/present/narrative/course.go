@@ -17,9 +17,9 @@ import (
 
 // Course is how an incident went. The picture marks the moments by number.
 type Course struct {
-	Before  string // may be empty
-	Moments []Moment
-	Picture template.HTML
+	Before, Now string // may be empty
+	Moments     []Moment
+	Picture     template.HTML
 }
 
 // Moment is a turn of events.
@@ -53,6 +53,9 @@ func (n Narrator) Course(i anomaly.Incident, latest time.Time) *Course {
 	}
 	if i.State == anomaly.Open && latest.After(timeline.Last) {
 		timeline.Last = timeline.Last.Add(min(latest.Sub(timeline.Last), max(timeline.Last.Sub(timeline.First), settling)))
+	}
+	if bad := bands[0]; bad.Role == chart.Suspect && partOf(i, bad).State == anomaly.Open && latest.After(timeline.Last) {
+		c.Now = fmt.Sprintf("The route is still there in the newest data, %s after the picture ends.", phrase.Duration(latest.Sub(timeline.Last).Round(time.Second)))
 	}
 	for _, s := range bands {
 		timeline.Lanes = append(timeline.Lanes, s.Lane)

@@ -59,6 +59,16 @@ type Incident struct {
 	Search string            `json:"-"`
 	Course *narrative.Course `json:"-"`
 	Paths  *narrative.Paths  `json:"-"`
+
+	VictimsCut, SameEventCut, PrefixesCut Cut `json:"-"`
+}
+
+// Explanation returns the path of the page that has the owners and the ROAs, of which the evidence names only a few.
+func (v *Incident) Explanation() string {
+	if v.Story == nil || !v.Story.Prefix.IsValid() {
+		return fmt.Sprint("/incidents/", v.ID, "?all=victims#victims")
+	}
+	return fmt.Sprint("/prefixes/", v.Story.Prefix)
 }
 
 // Introduction returns the paragraphs under the headline.
@@ -85,6 +95,9 @@ func (r *Reader) Incident(ctx context.Context, id int64, search string, page Pag
 	v.Prefixes, v.Page = PageOf(r.search(i.Prefixes, search), page)
 	if v.SameEvent, err = r.sameEvent(ctx, i); err != nil {
 		return nil, err
+	}
+	if v.SameEventCut = page.Cut("related", len(v.SameEvent)); v.Event != nil {
+		v.VictimsCut = page.Cut("victims", len(v.Event.Victims))
 	}
 	v.Impact, err = impact.Assess(i, r.Data, r.Network)
 	return v, err

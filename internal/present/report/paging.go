@@ -54,14 +54,23 @@ const cutLength = 10
 type Cut struct {
 	Shown, More int
 	URL         string // of the page with the whole list
+	Folded      string // in a report, the rest of the list, as far as the file has room
 }
 
-// Cut shortens the list of that name, unless the parameter "all" names it.
+// Cut shortens the list of that name, unless all of it is asked for.
 func (p Paging) Cut(name string, length int) Cut {
-	query := p.URL.Query()
-	if length <= cutLength+1 || query.Get("all") == name {
+	if length <= cutLength+1 || p.WantsAll(name) {
 		return Cut{Shown: length}
 	}
+	return Cut{Shown: cutLength, More: length - cutLength, URL: p.LinkToAll(name)}
+}
+
+// WantsAll reports whether the parameter "all" names a list.
+func (p Paging) WantsAll(name string) bool { return p.URL.Query().Get("all") == name }
+
+// LinkToAll returns the address of the same page with all of a list.
+func (p Paging) LinkToAll(name string) string {
+	query := p.URL.Query()
 	query.Set("all", name)
-	return Cut{cutLength, length - cutLength, p.URL.EscapedPath() + "?" + query.Encode() + "#" + name}
+	return p.URL.EscapedPath() + "?" + query.Encode() + "#" + name
 }

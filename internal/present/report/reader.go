@@ -2,7 +2,9 @@ package report
 
 import (
 	"context"
+	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/bgpscope/bgpscope/internal/db/scandb"
@@ -16,7 +18,8 @@ import (
 
 // Sources is what a report or a site shows. Any may be left out, but a report needs DB.
 type Sources struct {
-	DB string // the database's path
+	DB     string // the database's path
+	WebURL string // where the database is served, for a report to link to
 	narrative.Narrator
 	Network *network.Network
 	Routes  snapshot.Source // that RIB was read from
@@ -38,7 +41,13 @@ func (s *Sources) CanReadAgain() bool {
 
 // RPKIWarnings says what may be wrong with verdicts on the routes of a time.
 func (s *Sources) RPKIWarnings(routes time.Time) []string {
-	return slices.Concat(s.RPKI.AgeWarnings(routes), s.RPKI.Warnings(nil))
+	warnings := slices.Concat(s.RPKI.AgeWarnings(routes), s.RPKI.Warnings(nil))
+	for i := range warnings {
+		for _, source := range s.RPKI.Sources() { // a reader has no use for the server's folders
+			warnings[i] = strings.Replace(warnings[i], source.Name, filepath.Base(source.Name), 1)
+		}
+	}
+	return warnings
 }
 
 // CanAskWhatIf reports whether there are a network and routes, which routers' configurations bring with them.

@@ -5,9 +5,7 @@ import (
 	"crypto/sha256"
 	"embed"
 	"encoding/base64"
-	"fmt"
 	"html/template"
-	"regexp"
 	"strings"
 	"time"
 	"unicode"
@@ -34,29 +32,19 @@ var ContentPolicy = func() string {
 }()
 
 // Layout returns the frame and the parts that all pages share. A page defines "title" and "main" for it.
-// For a file that stands alone, inFile has the incidents that it includes, and links lead to no others. It is nil for the web server.
+// For a file that stands alone, inFile has the incidents that it includes. It is nil for the web server.
 func Layout(sources *Sources, inFile map[int64]bool) *template.Template {
-	incidentURL := func(id int64) string {
-		switch {
-		case inFile == nil:
-			return fmt.Sprint("/incidents/", id)
-		case inFile[id]:
-			return fmt.Sprint("#incident-", id)
-		}
-		return ""
-	}
+	l := links{inFile, sources.WebURL}
 	return template.Must(template.New("layout.html").Funcs(wordFuncs).Funcs(template.FuncMap{
 		"site":        func() *Sources { return sources },
-		"served":      func() bool { return inFile == nil },
-		"incidentURL": incidentURL,
-		"linkMore": func(url, text string) template.HTML {
-			if inFile != nil {
-				url = ""
-			}
-			return linkMore(url, text)
-		},
-		"style":  func() template.CSS { return template.CSS(styleSheet) },
-		"policy": func() string { return ContentPolicy },
+		"served":      l.served,
+		"pageURL":     l.page,
+		"incidentURL": l.incident,
+		"partURL":     l.part,
+		"anchor":      l.anchor,
+		"linkMore":    linkMore,
+		"style":       func() template.CSS { return template.CSS(styleSheet) },
+		"policy":      func() string { return ContentPolicy },
 	}).ParseFS(templates, "templates/*.html"))
 }
 
@@ -71,19 +59,6 @@ func Render(page *template.Template, data any) ([]byte, error) {
 	var b bytes.Buffer
 	err := page.Execute(&b, data)
 	return phrase.SafePage(b.Bytes()), err
-}
-
-var morePattern = regexp.MustCompile(`\band [\d,]+ more\b`)
-
-// linkMore makes a link of each "and N more" in a sentence, unless url is empty.
-func linkMore(url, text string) template.HTML {
-	text = template.HTMLEscapeString(text)
-	if url != "" {
-		text = morePattern.ReplaceAllStringFunc(text, func(more string) string {
-			return fmt.Sprintf(`<a href="%s">%s</a>`, template.HTMLEscapeString(url), more)
-		})
-	}
-	return template.HTML(text)
 }
 
 // Sentence turns the words of an error or a warning into a sentence. One that starts with a file's name keeps its case.
@@ -112,7 +87,7 @@ var wordFuncs = template.FuncMap{
 	"number":   func(asn bgp.ASN) uint32 { return uint32(asn) },
 	"few": func(asns []bgp.ASN, url string) few {
 		shown := min(len(asns), 3)
-		return few{asns[:shown], Cut{shown, len(asns) - shown, url}}
+		return few{asns[:shown], Cut{Shown: shown, More: len(asns) - shown, URL: url}}
 	},
 	"severities": func() []anomaly.Severity {
 		return []anomaly.Severity{anomaly.High, anomaly.Medium, anomaly.Low, anomaly.Info}

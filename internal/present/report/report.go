@@ -6,6 +6,7 @@ import (
 	"context"
 	_ "embed"
 	"html/template"
+	"net/url"
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
@@ -21,6 +22,7 @@ const (
 	reportRows     = 200
 	reportStories  = 20
 	reportPrefixes = 20
+	reportFolded   = 500
 )
 
 // A document is a list of incidents, followed by the pages of the most severe.
@@ -31,6 +33,7 @@ type document struct {
 	Strip   *Strip
 	List    *List
 	Stories []*Incident
+	Filter  string // that chooses the same incidents on the server
 }
 
 // Report returns one HTML file about the incidents of a day in UTC or, for the
@@ -47,6 +50,7 @@ func (r *Reader) Report(ctx context.Context, day time.Time, floor anomaly.Severi
 		doc.Title = "No night has been scanned"
 	}
 	q := scandb.Query{ActiveSince: day, Until: day.Add(coverage.Day), MinSeverity: floor}
+	doc.Filter = url.Values{"since": {day.Format(time.DateOnly)}, "until": {q.Until.Format(time.DateOnly)}, "min-severity": {floor.String()}}.Encode()
 	if doc.Strip, err = r.Nights(ctx, q.Until); err != nil {
 		return nil, err
 	}
@@ -75,13 +79,14 @@ func (r *Reader) writeReport(ctx context.Context, doc document, q scandb.Query) 
 	if doc.List, err = r.List(ctx, q, Paging{Limit: reportRows}); err != nil {
 		return nil, err
 	}
-	included := map[int64]bool{}
+	l := links{map[int64]bool{}, r.WebURL}
 	for _, i := range doc.List.Incidents[:min(len(doc.List.Incidents), reportStories)] {
-		story, err := r.Incident(ctx, i.ID, "", Paging{Limit: reportPrefixes})
+		story, err := r.Incident(ctx, i.ID, "", Paging{Limit: reportPrefixes + reportFolded})
 		if err != nil {
 			return nil, err
 		}
-		doc.Stories, included[i.ID] = append(doc.Stories, story), true
+		story.fold(l)
+		doc.Stories, l.inFile[i.ID] = append(doc.Stories, story), true
 	}
-	return Render(template.Must(Layout(&r.Sources, included).Parse(reportTemplate)), doc)
+	return Render(template.Must(Layout(&r.Sources, l.inFile).Parse(reportTemplate)), doc)
 }

@@ -32,17 +32,18 @@ const (
 	boxHeight   = 36
 	countBand   = 44
 	roleBand    = 22
+	minColumns  = 3 // leaves room for a role beside its line
 )
 
-// Graphs draws several graphs with their origins at the same height, for comparison.
+// Graphs draws several graphs at one size and with their origins at the same height, for comparison.
 func Graphs(graphs ...Graph) (pictures []template.HTML) {
-	roots, height := make([]*branch, len(graphs)), 0
+	roots, height, columns := make([]*branch, len(graphs)), 0, minColumns
 	for i, g := range graphs {
 		roots[i] = g.grow()
-		height = max(height, roots[i].height())
+		height, columns = max(height, roots[i].height()), max(columns, roots[i].columns())
 	}
 	for i, g := range graphs {
-		d := drawing{Graph: g, floor: float64(countBand + height*rowHeight)}
+		d := drawing{Graph: g, columns: columns, floor: float64(countBand + height*rowHeight)}
 		pictures = append(pictures, d.draw(roots[i]))
 	}
 	return pictures
@@ -51,12 +52,13 @@ func Graphs(graphs ...Graph) (pictures []template.HTML) {
 type drawing struct {
 	Graph
 	canvas
-	floor float64 // the top of the origins' boxes
+	columns int
+	floor   float64 // the top of the origins' boxes
 }
 
 func (d *drawing) draw(root *branch) template.HTML {
-	d.add(`<svg class="chart graph" role="img" aria-label="%v" viewBox="0 0 %v %v">`, d.Description, maxColumns*columnWidth, d.floor+boxHeight+roleBand)
-	left := float64(maxColumns-root.columns()) / 2
+	d.add(`<svg class="chart graph" role="img" aria-label="%v" width="%v" viewBox="0 0 %[2]v %v">`, d.Description, d.columns*columnWidth, d.floor+boxHeight+roleBand)
+	left := float64(d.columns-root.columns()) / 2
 	for _, origin := range root.shownChildren() {
 		d.drawBranch(origin, left)
 		left += float64(origin.columns())
