@@ -1,6 +1,9 @@
 package main
 
 import (
+	"errors"
+	"fmt"
+	"io/fs"
 	"os"
 	"slices"
 	"strings"
@@ -105,6 +108,8 @@ func openAddresses(name string) (*textfile.Text, error) {
 	_, notAddresses := convertEach(items, bgp.ParsePrefix)
 	if _, missing := os.Stat(name); missing != nil && notAddresses == nil && len(items) > 0 {
 		return textfile.NewText(strings.NewReader(strings.Join(items, "\n")), "ADDRESSES", origins.AddressFormat)
+	} else if errors.Is(missing, fs.ErrNotExist) && notAddresses != nil && name != "-" {
+		return nil, fmt.Errorf("%s: there is no such file, and %w, or check the path of the list of addresses", name, notAddresses)
 	}
 	return textfile.OpenText(name, origins.AddressFormat)
 }

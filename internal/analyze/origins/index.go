@@ -95,11 +95,39 @@ func (l *prefixList) start(bucket int) int {
 	return int(l.before[bucket])
 }
 
-// longestMatch starts from the last prefix that begins at or before p, since any that covers p is that one or lies around it.
-func (x *Index) longestMatch(p netip.Prefix) (match netip.Prefix, origins, set []bgp.ASN) {
-	l, k := &x.families[rib.FamilyOf(p)], keyOf(p.Addr())
-	low, high := l.start(k.bucket()), l.start(k.bucket()+1)
-	last := low + sort.Search(high-low, func(i int) bool { return l.nodes[low+i].first.after(k) }) - 1
+// A search is for the longest match of a prefix, among the nodes of its bucket.
+type search struct {
+	asked     netip.Prefix // not valid if there is nothing to search for
+	list      *prefixList
+	key       key
+	low, high int
+	fetched   uint8 // only keeps the compiler from dropping the loads of warm
+}
+
+func (x *Index) newSearch(p netip.Prefix) search {
+	return search{asked: p, list: &x.families[rib.FamilyOf(p)], key: keyOf(p.Addr())}
+}
+
+// warm finds the buckets of many searches, and brings their nodes into the cache. Each would wait for memory twice,
+// but in loops this short the processor waits for many at once.
+func warm(searches []search) {
+	for i := range searches {
+		s := &searches[i]
+		s.low, s.high = s.list.start(s.key.bucket()), s.list.start(s.key.bucket()+1)
+	}
+	for i := range searches {
+		if s := &searches[i]; s.high > 0 {
+			nodes := s.list.nodes
+			s.fetched = nodes[max(s.low-1, 0)].bits + nodes[(s.low+s.high-1)/2].bits + nodes[s.high-1].bits
+		}
+	}
+}
+
+// longestMatch ends a search that is warm. It starts from the last prefix that begins at or before the one
+// asked for, since any that covers that is this one or lies around it.
+func (x *Index) longestMatch(s *search) (match netip.Prefix, origins, set []bgp.ASN) {
+	l, k, p := s.list, s.key, s.asked
+	last := s.low + sort.Search(s.high-s.low, func(i int) bool { return l.nodes[s.low+i].first.after(k) }) - 1
 	i := l.outward(int32(last), k, p.Bits())
 	if i < 0 {
 		return match, nil, nil

@@ -27,18 +27,38 @@ type Answer struct {
 	Set     []bgp.ASN    `json:"as_set,omitempty"`
 }
 
-// find looks up an address, or the whole of a prefix. It reports whether the text is either.
-func (x *Index) find(text string) (a Answer, valid bool) {
-	var asked netip.Prefix
+// parseAsked reads an address or a prefix. For any other text it returns the zero Prefix.
+func parseAsked(text string) netip.Prefix {
 	if address, err := netip.ParseAddr(text); err == nil {
 		address = address.Unmap()
-		asked = netip.PrefixFrom(address, address.BitLen())
-	} else if asked, err = bgp.ParsePrefix(text); err != nil {
-		return Answer{Address: text}, false
+		return netip.PrefixFrom(address, address.BitLen())
 	}
-	a.Address = text
-	a.Prefix, a.Origins, a.Set = x.longestMatch(asked)
-	return a, true
+	if prefix, err := bgp.ParsePrefix(text); err == nil {
+		return prefix
+	}
+	return netip.Prefix{}
+}
+
+// batchLines is how many lines are looked up together. See [warm].
+const batchLines = 128
+
+// A batch is lines that wait for their answers.
+type batch struct {
+	words    []string
+	searches []search
+}
+
+func (x *Index) answer(b *batch, rows *output.Writer[Answer]) (err error) {
+	warm(b.searches)
+	for i := 0; i < len(b.words) && err == nil; i++ {
+		a := Answer{Address: b.words[i]}
+		if s := &b.searches[i]; s.asked.IsValid() {
+			a.Prefix, a.Origins, a.Set = x.longestMatch(s)
+		}
+		err = rows.Write(a)
+	}
+	b.words, b.searches = b.words[:0], b.searches[:0]
+	return err
 }
 
 // Unread is the lines that did not begin with an address.
@@ -52,16 +72,21 @@ type Unread struct {
 func (x *Index) Lookup(ctx context.Context, addresses *textfile.Text, out io.Writer, layout output.Layout, names *registry.Names) (unread Unread, err error) {
 	rows, lines := output.NewWriterFor(out, layout, answerColumns(names)...), bufio.NewScanner(addresses)
 	lines.Buffer(make([]byte, 64<<10), math.MaxInt) // the format limits a line, with a better message
+	var waiting batch
 	for place := (textfile.Place{File: addresses.Name(), Line: 1}); err == nil && lines.Scan(); place.Line++ {
-		answer, valid := x.find(string(firstWord(lines.Bytes())))
-		if !valid && answer.Address != "" && !strings.HasPrefix(answer.Address, "#") {
+		word := string(firstWord(lines.Bytes()))
+		asked := parseAsked(word)
+		if !asked.IsValid() && word != "" && !strings.HasPrefix(word, "#") {
 			if unread.Lines++; unread.First == nil {
-				unread.First = place.Errorf("%s is not an address", textfile.Quote(answer.Address))
+				unread.First = place.Errorf("%s is not an address", textfile.Quote(word))
 			}
 		}
-		err = cmp.Or(rows.Write(answer), ctx.Err())
+		waiting.words, waiting.searches = append(waiting.words, word), append(waiting.searches, x.newSearch(asked))
+		if len(waiting.words) == batchLines {
+			err = cmp.Or(x.answer(&waiting, rows), ctx.Err())
+		}
 	}
-	return unread, cmp.Or(err, rows.Close(), lines.Err())
+	return unread, cmp.Or(err, x.answer(&waiting, rows), rows.Close(), lines.Err())
 }
 
 func firstWord(line []byte) []byte {

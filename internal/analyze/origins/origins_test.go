@@ -64,7 +64,9 @@ func TestIndexEqualsATrie(t *testing.T) {
 		index := table.Index()
 		for _, p := range rapid.SliceOfN(prefixes, 30, 30).Draw(t, "asked") {
 			want, origin, found := trie.LongestMatch(p)
-			if got, origins, _ := index.longestMatch(p); got != want || found && origins[0] != origin {
+			searches := []search{index.newSearch(p)}
+			warm(searches)
+			if got, origins, _ := index.longestMatch(&searches[0]); got != want || found && origins[0] != origin {
 				t.Fatalf("%v: got %v of %v, want %v of %v", p, got, origins, want, origin)
 			}
 		}

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 	"unicode"
 	"unicode/utf8"
 
@@ -25,6 +24,8 @@ type Table struct {
 	right  []int
 	widths []int
 	rows   [][]string
+	cells  []string // that rows view
+	text   []byte   // of the last drain
 
 	markdown  bool
 	continued bool // its first rows have been printed
@@ -41,10 +42,10 @@ func (t *Table) AlignRight(columns ...int) *Table {
 
 // Add appends a row.
 func (t *Table) Add(cells ...string) {
-	row := make([]string, len(cells))
-	for i, cell := range cells {
-		row[i] = phrase.Safe(cell)
+	for _, cell := range cells {
+		t.cells = append(t.cells, phrase.Safe(cell))
 	}
+	row := t.cells[len(t.cells)-len(cells):]
 	t.measure(row)
 	t.rows = append(t.rows, row)
 }
@@ -66,8 +67,9 @@ func (t *Table) drain(out io.Writer) error {
 	if len(t.rows) == 0 {
 		return nil
 	}
-	err := t.Print(out)
-	t.continued, t.rows = true, t.rows[:0]
+	t.text = t.appendTo(t.text[:0])
+	t.continued, t.rows, t.cells = true, t.rows[:0], t.cells[:0]
+	_, err := out.Write(t.text)
 	return err
 }
 
@@ -76,7 +78,9 @@ func (t *Table) measure(row []string) {
 		if i == len(t.widths) {
 			t.widths = append(t.widths, 0)
 		}
-		t.widths[i] = max(t.widths[i], displayWidth(cell))
+		if len(cell) > t.widths[i] { // no text is wider than its bytes
+			t.widths[i] = max(t.widths[i], displayWidth(cell))
+		}
 	}
 }
 
@@ -104,8 +108,10 @@ func (t *Table) appendRow(b []byte, row []string) []byte {
 			before, after = after, before
 		}
 		if owed += before; cell != "" {
-			b = append(append(b, strings.Repeat(" ", owed)...), cell...)
-			owed = 0
+			for ; owed > 0; owed-- {
+				b = append(b, ' ')
+			}
+			b = append(b, cell...)
 		}
 		owed += after + columnGap
 	}
