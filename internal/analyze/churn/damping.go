@@ -45,6 +45,8 @@ type Suppression struct {
 	First   time.Time    `json:"first_suppressed"`
 	Times   int          `json:"times"`
 	Seconds int          `json:"suppressed_seconds"` // in all, the last time running on past the end of the files
+
+	Collector string `json:"collector,omitempty"`
 }
 
 // Damping sums up one scheme.
@@ -63,8 +65,8 @@ type dampingState struct {
 }
 
 type suppressedRoute struct {
-	prefix    netip.Prefix
-	peer      bgp.Peer
+	prefix netip.Prefix
+	*session
 	intervals [len(schemes)]intervals
 }
 
@@ -87,7 +89,7 @@ func (s *scheme) penalty(v verdict) float64 {
 	return changePenalty
 }
 
-func (d *damper) add(state *dampingState, prefix netip.Prefix, peer bgp.Peer, v verdict, now second) {
+func (d *damper) add(state *dampingState, prefix netip.Prefix, peer *session, v verdict, now second) {
 	now = max(now, state.at)
 	decay := math.Exp2(-float64(now-state.at) / halfLife)
 	state.at = now
@@ -96,7 +98,7 @@ func (d *damper) add(state *dampingState, prefix netip.Prefix, peer bgp.Peer, v 
 		*penalty = min(float64(*penalty*decay)+s.penalty(v), s.ceiling) // the conversion rules out a fused multiply-add
 		exceeds := *penalty > s.suppress && s.penalty(v) > 0
 		if exceeds && state.record == 0 {
-			state.record = 1 + d.records.Append(suppressedRoute{prefix: prefix, peer: peer})
+			state.record = 1 + d.records.Append(suppressedRoute{prefix: prefix, session: peer})
 		}
 		if state.record != 0 {
 			d.records.At(state.record - 1).intervals[i].add(now, *penalty, exceeds, s.penalty(v) > 0)
@@ -123,7 +125,7 @@ func (s *intervals) add(now second, penalty float64, exceeds, penalized bool) {
 // report sums up each scheme, and ranks the routes by how long they are suppressed.
 func (d *damper) report(opts Options) (totals []Damping, longest []Suppression) {
 	routes := newRanking(opts, Suppressed, func(a, b Suppression) int {
-		return cmp.Or(b.Seconds-a.Seconds, a.Prefix.Compare(b.Prefix), a.PeerIP.Compare(b.PeerIP), cmp.Compare(a.Scheme, b.Scheme))
+		return cmp.Or(b.Seconds-a.Seconds, a.Prefix.Compare(b.Prefix), a.PeerIP.Compare(b.PeerIP), cmp.Compare(a.Collector, b.Collector), cmp.Compare(a.Scheme, b.Scheme))
 	})
 	for i, s := range schemes {
 		total, prefixes := Damping{Scheme: s.name}, map[netip.Prefix]bool{}
@@ -131,7 +133,7 @@ func (d *damper) report(opts Options) (totals []Damping, longest []Suppression) 
 			r := d.records.At(j)
 			if intervals := r.intervals[i]; intervals.times > 0 {
 				seconds := int(math.Round(intervals.total))
-				routes.add(Suppression{s.name, r.prefix, r.peer.Addr, r.peer.ASN, timeOf(intervals.first), int(intervals.times), seconds})
+				routes.add(Suppression{s.name, r.prefix, r.peer.Addr, r.peer.ASN, timeOf(intervals.first), int(intervals.times), seconds, r.collector})
 				prefixes[r.prefix] = true
 				total.Routes, total.Seconds, total.Hidden = total.Routes+1, total.Seconds+seconds, total.Hidden+int(intervals.hidden)
 			}

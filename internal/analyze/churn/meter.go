@@ -267,7 +267,7 @@ func (m *meter) addChange(s *session, p *prefixState, r *route, v verdict, now s
 	h := m.unstable.At(r.history)
 	m.events.add(p, h, v, now)
 	if v != announced || returns { // a route's first appearance is no flap
-		m.damper.add(&h.damping, p.prefix, s.peer, v, now)
+		m.damper.add(&h.damping, p.prefix, s, v, now)
 	}
 }
 

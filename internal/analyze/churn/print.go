@@ -196,7 +196,7 @@ func dampingTable(rows []Damping) table {
 func (l labeler) suppressed(rows []Suppression) table {
 	return newTable("Suppressed longest", rows,
 		output.TextColumn("PREFIX", func(s Suppression) string { return s.Prefix.String() }),
-		output.TextColumn("PEER", func(s Suppression) string { return l.peer("", s.PeerIP, s.PeerASN) }),
+		output.TextColumn("PEER", func(s Suppression) string { return l.peer(s.Collector, s.PeerIP, s.PeerASN) }),
 		output.TextColumn("SCHEME", func(s Suppression) string { return s.Scheme }),
 		output.TextColumn("FIRST", func(s Suppression) string { return phrase.Time(s.First) }),
 		output.CountColumn("TIMES", func(s Suppression) int { return s.Times }),
