@@ -28,6 +28,7 @@ The largest group comes first, unless the first key is a time or the file.`,
 	listFlag(cmd, &count.Distinct, "distinct", "KEY", "count the distinct values of these keys, not the rows", oneOf(dump.CountKeys()...))
 	limitFlag(cmd, &count.Limit, "")
 	formatFlag(cmd, &count.Format)
+	fieldsFlag(cmd, &count.Fields, append(dump.CountKeys(), "count"))
 	in := rowFlags(cmd, &count.Selection)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		keys := slices.Concat(count.By, count.Distinct)
@@ -36,6 +37,11 @@ The largest group comes first, unless the first key is a time or the file.`,
 				return usageErrorf("the key %s is given twice", key)
 			} else if key == "file" && !count.At.IsZero() {
 				return usageErrorf("the table of --at comes from all the files together, so it has no key file")
+			}
+		}
+		for _, key := range count.Fields {
+			if key != "count" && !slices.Contains(count.By, key) {
+				return usageErrorf("the rows have no key %s; add it to --by", key)
 			}
 		}
 		if err := in.needRPKIFor(keys); err != nil {

@@ -45,9 +45,6 @@ An event must pass every filter, and any one value of a filter that has several.
 		if err != nil {
 			return err
 		}
-		if job.Merge && job.Format == dump.FormatMRT && slices.ContainsFunc(files, func(f *feed.File) bool { return f.IsRIB }) {
-			return usageErrorf("--merge would cut a RIB dump into pieces that each pass for a whole one; merge only updates into MRT, or use --at")
-		}
 		if job.Format == dump.FormatMRT && job.At.IsZero() {
 			if err := needRecords(files, "--format mrt", "choose another format"); err != nil {
 				return err
@@ -102,7 +99,7 @@ func settleDumpFormat(in *filteredFeed, job *dump.Job) error {
 		return usageErrorf("bgpdump's format has no line for a message; use --format table, jsonl, csv or mrt")
 	case job.Format == dump.FormatMRT && isTerminal(in.cmd.OutOrStdout()):
 		return usageErrorf("MRT is binary; send it to a file, as in: > cut.mrt")
-	case fixed && given("rpki") && !in.filtersByRPKI():
+	case fixed && given("rpki") && !in.verdicts.Filters():
 		warnf(in.cmd, "--format %s has no room for the verdicts of --rpki; filter with --rov or --aspa, or use table, jsonl or csv", job.Format)
 	}
 	return cmp.Or(checkLayout(job.Layout), in.needRPKIFor(job.Fields))

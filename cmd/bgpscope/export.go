@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -39,6 +41,7 @@ Either may be repeated, killed or run on many machines: no row counts twice.`,
 	spanFlag(cmd, &load.RetryFor, "retry-for", "how long to wait for a ClickHouse server that has gone away")
 	var format output.Format
 	formatFlag(cmd, &format)
+	listFlag(cmd, &load.Fields, "fields", "KEY", "export only these columns", oneOf(slices.Compact(slices.Sorted(slices.Values(slices.Concat(parquet.Keys(), clickhouse.Keys()))))...))
 	in := eventFilterFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		switch {
@@ -50,20 +53,20 @@ Either may be repeated, killed or run on many machines: no row counts twice.`,
 		if err := onlyWithClickHouse(cmd, "cluster", "table", "retry-for"); err != nil {
 			return err
 		}
-		settle := in.settle
-		if *dir == "" { // ClickHouse's table has no columns for them
-			settle = in.settleWithoutVerdicts
-		}
-		if err := settle(); err != nil {
+		if err := cmp.Or(checkColumns(load.Fields, *dir != ""), in.needRPKIFor(load.Fields)); err != nil {
 			return err
 		}
+		if err := in.settle(); err != nil {
+			return err
+		}
+		load.Judge = in.judge()
 		files, err := in.find(args)
 		if err != nil {
 			return err
 		}
 		var summary export.Summary
 		if *dir != "" {
-			summary, err = parquet.Export(cmd.Context(), *dir, load.Collector, files, in.filter.Options(in.options()), in.judge())
+			summary, err = parquet.Export(cmd.Context(), *dir, load.Collector, files, in.filter.Options(in.options()), load.Content)
 		} else {
 			load.Keep = in.filter.WholeTest()
 			summary, err = load.Run(cmd.Context(), files, in.options())
@@ -74,6 +77,21 @@ Either may be repeated, killed or run on many machines: no row counts twice.`,
 		return in.status(summary.Print(cmd.OutOrStdout(), format))
 	}
 	return cmd
+}
+
+// checkColumns refuses the columns that only the other engine has.
+func checkColumns(fields []string, isParquet bool) error {
+	engine, keys := "ClickHouse", clickhouse.Keys()
+	if isParquet {
+		engine, keys = "Parquet", parquet.Keys()
+	}
+	if i := slices.IndexFunc(fields, func(key string) bool { return !slices.Contains(keys, key) }); i >= 0 {
+		return usageErrorf("an export to %s has no column %s", engine, fields[i])
+	}
+	if isParquet && slices.Equal(slices.Compact(slices.Clone(fields)), []string{"collector"}) {
+		return usageErrorf("the collector is in the folder's name; give --fields another column too")
+	}
+	return nil
 }
 
 // tableFlag adds --table.

@@ -84,7 +84,7 @@ func (in *filteredFeed) settle() (err error) {
 	switch {
 	case given("match") && !given("prefix") && !given("prefix-file"):
 		return usageErrorf("--match needs --prefix or --prefix-file")
-	case in.filtersByRPKI() && !given("rpki"):
+	case in.verdicts.Filters() && !given("rpki"):
 		return usageErrorf("--rov and --aspa need --rpki")
 	case !f.Until.IsZero() && !f.Since.Before(f.Until):
 		return usageErrorf("--since must be before --until, which is left out")
@@ -92,7 +92,7 @@ func (in *filteredFeed) settle() (err error) {
 	for _, read := range in.listFiles {
 		err = cmp.Or(err, read())
 	}
-	if err = cmp.Or(err, in.load()); in.filtersByRPKI() {
+	if err = cmp.Or(err, in.load()); in.verdicts.Filters() {
 		f.Verdict = in.verdicts.Keeps
 	}
 	in.verdicts.RPKI, in.verdicts.Direction = in.RPKI, in.direction
@@ -101,14 +101,10 @@ func (in *filteredFeed) settle() (err error) {
 
 // settleWithoutVerdicts is settle for a command whose rows have no room for what the RPKI says.
 func (in *filteredFeed) settleWithoutVerdicts() error {
-	if in.cmd.Flags().Changed("rpki") && !in.filtersByRPKI() {
+	if in.cmd.Flags().Changed("rpki") && !in.verdicts.Filters() {
 		return usageErrorf("--rpki only serves --rov and --aspa here; give one of them")
 	}
 	return in.settle()
-}
-
-func (in *filteredFeed) filtersByRPKI() bool {
-	return in.verdicts.ROV.IsSet() || in.verdicts.ASPA.IsSet()
 }
 
 // judge is nil without --rpki.

@@ -111,3 +111,9 @@ func appendState(b []byte, r *Row, state mrt.State) []byte {
 	}
 	return append(b, state.String()...)
 }
+
+// VerdictColumns hold what the RPKI says of a route, if it was asked.
+var VerdictColumns = []Column{
+	{Name: "rov", Optional: true, Text: func(b []byte, r *Row) []byte { return append(b, r.rov...) }},
+	{Name: "aspa", Optional: true, Text: func(b []byte, r *Row) []byte { return append(b, r.aspa...) }},
+}

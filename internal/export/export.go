@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/analyze/dump"
 	"github.com/bgpscope/bgpscope/internal/ingest/lake"
 	"github.com/bgpscope/bgpscope/internal/text/output"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
@@ -26,9 +27,8 @@ type Row struct {
 	Seq       uint32    // the row's number in the file, from 1
 	// StartsUpdate marks the first row of an UPDATE, if the caller sets it.
 	StartsUpdate bool
-	// ROV and ASPA are a route's RPKI verdicts, if the caller sets them.
-	ROV, ASPA string
 
+	rov, aspa    string
 	attrs        *bgp.Attrs
 	peer, prefix addressText
 }
@@ -48,6 +48,19 @@ func (r *Row) Next(e *mrt.Event) bool {
 		r.attrs = e.Attrs()
 	}
 	return true
+}
+
+// Content is what an export has of each row. The zero Content is every column but the verdicts.
+type Content struct {
+	Fields []string    // if set, only these columns, in this order
+	Judge  *dump.Judge // if set, routes have their RPKI verdicts
+}
+
+// Judge gives the row the verdicts of judge, which may be nil.
+func (r *Row) Judge(judge *dump.Judge) {
+	if r.rov, r.aspa = "", ""; judge != nil && r.HasRoute() {
+		r.rov, r.aspa = judge.Verdicts(r.Event)
+	}
 }
 
 // Family returns 4 or 6, or 0 for no prefix.

@@ -21,10 +21,10 @@ import (
 // Count counts the rows of a dump in groups.
 type Count struct {
 	Selection
-	By       []string // of [CountKeys], each once
-	Distinct []string // if set, what is counted is the distinct values of these keys
-	Limit    int      // of the groups printed; 0 for all
-	Format   output.Format
+	By            []string // of [CountKeys], each once
+	Distinct      []string // if set, what is counted is the distinct values of these keys
+	Limit         int      // of the groups printed; 0 for all
+	output.Layout          // its fields are among By and "count"
 }
 
 // countedRow is a row with the keys that only serve for counting.
@@ -64,7 +64,7 @@ func (c *Count) Run(ctx context.Context, files []*feed.File, opts feed.Options, 
 	if c.Limit > 0 {
 		groups = groups[:min(c.Limit, len(groups))]
 	}
-	return output.WriteValues(out, c.Format, append(slices.Clone(c.By), "count"), len(groups), func(i int) output.Values {
+	return output.WriteValues(out, c.Layout, append(slices.Clone(c.By), "count"), len(groups), func(i int) output.Values {
 		return groups[i].key + output.Values(strconv.Itoa(groups[i].count))
 	})
 }

@@ -24,7 +24,7 @@ func TestCounts(t *testing.T) {
 	} {
 		keys := func(s string) []string { return strings.FieldsFunc(s, func(r rune) bool { return r == ',' }) }
 		var out strings.Builder
-		count := Count{By: keys(c.by), Distinct: keys(c.distinct), Format: output.FormatCSV}
+		count := Count{By: keys(c.by), Distinct: keys(c.distinct), Layout: output.Layout{Format: output.FormatCSV}}
 		if err := count.Run(t.Context(), filesOf(t, sample), feed.Options{}, &out); err != nil {
 			t.Fatal(err)
 		}

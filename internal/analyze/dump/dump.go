@@ -84,13 +84,13 @@ func (s *source) keeps(e *mrt.Event) bool {
 	return e.Kind != mrt.PeerTable && (typ != mrt.Update || e.EndOfRIB()) && (s.test == nil || s.test(e))
 }
 
-// read hands h the events, kept or not. Only files that are read one by one have a Begin and an End.
+// read hands h the events, kept or not. Only files that are read one by one have a Begin, and a table has no End.
 func (s *source) read(ctx context.Context, h feed.Handler) error {
 	switch {
 	case !s.At.IsZero():
 		return s.Filter.Source(snapshot.Source{Files: s.files, At: s.At, Options: s.opts}).Entries(ctx, h.Event)
 	case s.Merge:
-		return feed.Merge(ctx, s.files, s.opts, h.Event)
+		return feed.Merge(ctx, s.files, s.opts, h)
 	}
 	_, err := feed.Read(ctx, s.files, s.opts, h)
 	return err
@@ -160,6 +160,7 @@ func (j *Job) printTable(ctx context.Context, events *source, out io.Writer) err
 
 func (j *Job) writeMRT(ctx context.Context, events *source, out io.Writer) error {
 	w := mrt.NewWriter(out)
+	events.opts.WholeRIBs = true // each piece of one would pass for a whole dump
 	err := events.read(ctx, feed.Handler{
 		Event: func(e *mrt.Event) error {
 			if events.keeps(e) || e.Kind == mrt.PeerTable && j.keepsPeerTable(e) {

@@ -34,6 +34,9 @@ func (j *Judge) Verdicts(e *mrt.Event) (rov, aspa string) {
 	return origin.String(), path.String()
 }
 
+// Filters reports whether some verdict is asked for.
+func (j *Judge) Filters() bool { return j.ROV.IsSet() || j.ASPA.IsSet() }
+
 // Keeps reports whether a route has the verdicts asked for.
 func (j *Judge) Keeps(e *mrt.Event) bool {
 	rov, aspa := j.verdicts(e)

@@ -34,6 +34,7 @@ type Load struct {
 	Warn      func(string)  // told when such repeating starts, on any goroutine
 	// Keep, if set, chooses the rows. Each has the number that it has in the whole file, so loads that overlap count it once.
 	Keep func(*mrt.Event) bool
+	export.Content
 
 	batchBytes int
 }
@@ -51,6 +52,9 @@ func (l Load) Run(ctx context.Context, files []*feed.File, opts feed.Options) (n
 	if err := job.schema.setUp(ctx, nodes, l.Cluster); err != nil {
 		return none, err
 	}
+	if err := job.chooseCells(ctx); err != nil {
+		return none, err
+	}
 	fresh, err := job.unloaded(ctx, files)
 	if err == nil && len(fresh) > 0 {
 		err = job.load(ctx, fresh, opts)
@@ -62,6 +66,7 @@ type loader struct {
 	Load
 	client  *client
 	schema  schema
+	cells   []export.Column
 	digests map[*feed.File]string
 	summary export.Summary
 	batch   *batch
@@ -76,6 +81,26 @@ type loader struct {
 // A batch may span files. Its tables are sent in this order, so a file is recorded only after all its rows.
 type batch struct{ events, resets, files encoder }
 
+// chooseCells settles which columns are sent. A table of the first release lacks those of the verdicts.
+func (l *loader) chooseCells(ctx context.Context) error {
+	if l.Judge != nil {
+		t := l.schema.events
+		found, err := l.client.words(ctx, fmt.Sprintf("SELECT name FROM system.columns WHERE database = '%s' AND table = '%s' AND name IN ('rov', 'aspa')", t.database, t.name))
+		switch {
+		case err != nil:
+			return err
+		case len(found) < len(export.VerdictColumns) && !l.Judge.Filters():
+			return fmt.Errorf("%v is from an earlier release, and has no columns rov and aspa; leave out --rpki, or choose another --table", l.Table)
+		case len(found) < len(export.VerdictColumns):
+			l.Warn(fmt.Sprintf("%v is from an earlier release, and has no columns rov and aspa, so --rpki only chooses the rows", l.Table))
+			l.Judge = nil
+		}
+	}
+	l.cells = cellsOf(l.Content)
+	l.schema.events.columns = eventColumns(l.cells)
+	return nil
+}
+
 // unloaded returns the files that are neither on record as whole nor given twice. It only saves time.
 func (l *loader) unloaded(ctx context.Context, files []*feed.File) (fresh []*feed.File, err error) {
 	l.digests = map[*feed.File]string{}
@@ -89,6 +114,9 @@ func (l *loader) unloaded(ctx context.Context, files []*feed.File) (fresh []*fee
 	loaded, err := l.loadedAmong(ctx, slices.Collect(maps.Values(l.digests)))
 	if err != nil {
 		return nil, err
+	}
+	if l.Judge != nil && len(l.Fields) == 0 {
+		clear(loaded) // their rows may lack the verdicts
 	}
 	for _, f := range files {
 		if key := l.digests[f] + l.Collector.String(); !loaded[key] {
@@ -165,7 +193,8 @@ func (l *loader) add(e *mrt.Event) {
 		l.passedOver++
 		return
 	}
-	l.batch.events.event(l.Collector, &l.row)
+	l.row.Judge(l.Judge)
+	l.batch.events.event(l.Collector, l.cells, &l.row)
 	if e.SessionDown() {
 		l.batch.resets.reset(4, &l.row)
 		l.batch.resets.reset(6, &l.row)
@@ -177,7 +206,7 @@ func (l *loader) add(e *mrt.Event) {
 
 // endFile puts no part of a file on record, so that the rest can still be loaded.
 func (l *loader) endFile(f *feed.File, outcome feed.Outcome) error {
-	if l.passedOver == 0 {
+	if l.passedOver == 0 && len(l.Fields) == 0 {
 		l.record(f, outcome)
 	}
 	l.summary.Files++

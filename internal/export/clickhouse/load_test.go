@@ -18,9 +18,11 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	dumps "github.com/bgpscope/bgpscope/internal/analyze/dump"
 	"github.com/bgpscope/bgpscope/internal/base/testenv"
 	"github.com/bgpscope/bgpscope/internal/export"
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
+	"github.com/bgpscope/bgpscope/internal/refdata/rpki"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
@@ -35,6 +37,8 @@ func TestServers(t *testing.T) {
 		{"every column", testColumns},
 		{"loading twice", testLoadingTwice},
 		{"a part and then the whole", testFilteredLoad},
+		{"some columns and then all", testFieldsAndVerdicts},
+		{"table of the first release", testReleasedTable},
 		{"shard killed in mid-load", testShardKilled},
 		{"shard that stays away", testShardStaysAway},
 		{"answer lost", testAnswerLost},
@@ -104,6 +108,55 @@ func testFilteredLoad(t *testing.T, r rig) {
 	}
 	r.load(t, fixtures(t)...)
 	r.holdsOnce(t, fixtures(t))
+}
+
+func judged(t *testing.T) (export.Content, []*feed.File) {
+	vrps, err := rpki.Load(testenv.File(t, "vrps.csv", "ASN,IP Prefix,Max Length\nAS7,10.0.0.0/8,8\n"))
+	must(t, err)
+	return export.Content{Judge: &dumps.Judge{RPKI: vrps}}, find(t, testenv.File(t, "updates", `BGP4MP|1000000000|A|192.0.2.1|1|10.0.0.0/8|1 7|IGP|192.0.2.1|0|5||NAG||
+BGP4MP|1000000001|A|192.0.2.1|1|10.0.0.0/8|1 8|IGP|192.0.2.1|0|6||NAG||
+`))
+}
+
+func testFieldsAndVerdicts(t *testing.T, r rig) {
+	verdicts, files := judged(t)
+	for _, step := range []struct {
+		content export.Content
+		want    string
+	}{
+		{export.Content{Fields: []string{"med"}}, `5 \N - 6 \N -`},
+		{export.Content{}, `5 7 - 6 8 -`},
+		{verdicts, `5 7 -valid 6 8 -invalid`},
+		{export.Content{Fields: []string{"med"}, Judge: verdicts.Judge}, `5 7 -valid 6 8 -invalid`},
+	} {
+		r.Content = step.content
+		r.load(t, files...)
+		got := r.shards[0].ask(t, "SELECT med, origin_asn, concat('-', rov) FROM %v ORDER BY seq", r.Table)
+		if got = strings.Join(strings.Fields(got), " "); got != step.want {
+			t.Errorf("after a load of %v: got %s, want %s", step.content.Fields, got, step.want)
+		}
+	}
+}
+
+func testReleasedTable(t *testing.T, r rig) {
+	r = r.onOneServer()
+	released := schemaOf(r.Table)
+	released.events.columns = eventColumns(export.Columns)
+	for _, statement := range released.statements(Cluster{}, "") {
+		r.shards[0].ask(t, "%s", statement)
+	}
+	verdicts, files := judged(t)
+	r.load(t, files...)
+	r.holdsOnce(t, files)
+	r.Content = verdicts
+	if _, err := r.Run(t.Context(), files, feed.Options{}); err == nil || !strings.Contains(err.Error(), "no columns rov and aspa") {
+		t.Errorf("a load of verdicts gives %v", err)
+	}
+	r.Judge.ROV.Wanted = []rpki.Validity{rpki.Invalid}
+	r.Keep, files = r.Judge.Keeps, find(t, testenv.File(t, "later", "BGP4MP|1000000009|A|192.0.2.1|1|10.0.0.0/8|1 9|IGP|192.0.2.1|0|0||NAG||\n"))
+	if rows := r.load(t, files...).Rows; rows != 1 {
+		t.Errorf("a load of the invalid routes has %d rows", rows)
+	}
 }
 
 // testShardKilled brings the shard back once the loader has missed it.

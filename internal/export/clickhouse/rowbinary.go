@@ -39,15 +39,15 @@ func (e *encoder) string(s string) {
 	e.bytes = append(e.bytes, s...)
 }
 
-func (e *encoder) event(collector export.Collector, r *export.Row) {
+func (e *encoder) event(collector export.Collector, cells []export.Column, r *export.Row) {
 	e.string(collector.String())
 	e.time(r.Time)
 	e.uint32(uint32(r.Time.Nanosecond() / 1000))
 	e.time(r.FileStart)
 	address := r.Prefix.Addr().As16()
 	e.bytes = append(e.bytes, address[:]...)
-	for i := range export.Columns {
-		e.cell(&export.Columns[i], r)
+	for i := range cells {
+		e.cell(&cells[i], r)
 	}
 }
 

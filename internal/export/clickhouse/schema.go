@@ -29,7 +29,7 @@ func schemaOf(t Table) schema {
 		view: t,
 		events: table{
 			Table:   t.with("_raw"),
-			columns: eventColumns(),
+			columns: eventColumns(slices.Concat(export.Columns, export.VerdictColumns)),
 			layout:  "PARTITION BY toYYYYMM(time) ORDER BY (prefix, collector, peer_ip, peer_asn, time, type, file_start, seq, path)",
 			shardBy: "cityHash64(prefix)",
 		},
@@ -51,12 +51,29 @@ func schemaOf(t Table) schema {
 }
 
 // eventColumns is in the order that encoder.event writes.
-func eventColumns() []string {
+func eventColumns(cells []export.Column) []string {
 	columns := []string{"collector String", "time " + timeType, "microsecond UInt32", "file_start " + timeType, "address FixedString(16)"}
-	for _, c := range export.Columns {
+	for _, c := range cells {
 		columns = append(columns, c.Name+" "+typeOf(c))
 	}
 	return columns
+}
+
+// keyCells are the columns of the events' key that a [export.Row] fills. Without them, a row could count twice.
+var keyCells = []string{"prefix", "peer_ip", "peer_asn", "type", "seq", "path"}
+
+// Keys returns the names that [export.Content.Fields] may have.
+func Keys() []string { return strings.Split(schemaOf(DefaultTable).events.columnNames(), ", ") }
+
+// cellsOf returns the columns to fill. The others get the server's default.
+func cellsOf(content export.Content) []export.Column {
+	cells := slices.Clone(export.Columns)
+	if content.Judge != nil {
+		cells = append(cells, export.VerdictColumns...)
+	}
+	return slices.DeleteFunc(cells, func(c export.Column) bool {
+		return len(content.Fields) > 0 && !slices.Contains(content.Fields, c.Name) && !slices.Contains(keyCells, c.Name)
+	})
 }
 
 func typeOf(c export.Column) string {

@@ -5,13 +5,14 @@ import (
 
 	"github.com/bgpscope/bgpscope/internal/export"
 	"github.com/bgpscope/bgpscope/internal/ingest/lake"
+	"github.com/bgpscope/bgpscope/internal/text/output"
 )
 
 // otherAttributes is the one column of bytes that are no text.
 const otherAttributes = "other_attributes"
 
 // columns are those of every export, and what it takes besides to read the events back.
-var columns = slices.Concat(export.Columns, []export.Column{
+var columns = slices.Concat([]export.Column{timeColumn}, export.Columns, []export.Column{
 	{Name: "router_id", Optional: true, Text: func(b []byte, r *export.Row) []byte { return r.RouterID.AppendTo(b) }},
 	{Name: "originated", Optional: true, Number: func(r *export.Row) (uint32, bool) {
 		at, known := r.Originated()
@@ -23,8 +24,25 @@ var columns = slices.Concat(export.Columns, []export.Column{
 	{Name: otherAttributes, Optional: true, Text: func(b []byte, r *export.Row) []byte { return lake.AppendOtherAttrs(b, r.Event) }},
 })
 
-// judgedColumns are those of an export that has the RPKI's verdicts.
-var judgedColumns = slices.Concat(columns, []export.Column{
-	{Name: "rov", Optional: true, Text: func(b []byte, r *export.Row) []byte { return append(b, r.ROV...) }},
-	{Name: "aspa", Optional: true, Text: func(b []byte, r *export.Row) []byte { return append(b, r.ASPA...) }},
-})
+// timeColumn has no function, since only the writer knows its type.
+var timeColumn = export.Column{Name: "time"}
+
+// Keys returns the names that [export.Content.Fields] may have. The collector is in the folder's name in any case.
+func Keys() []string {
+	keys := []string{"collector"}
+	for _, c := range slices.Concat(columns, export.VerdictColumns) {
+		keys = append(keys, c.Name)
+	}
+	return keys
+}
+
+func columnsOf(content export.Content) []export.Column {
+	all := columns
+	if content.Judge != nil {
+		all = slices.Concat(all, export.VerdictColumns)
+	}
+	if len(content.Fields) == 0 {
+		return all
+	}
+	return output.Pick(all, func(c export.Column) string { return c.Name }, content.Fields)
+}

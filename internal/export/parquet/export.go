@@ -26,12 +26,9 @@ import (
 const maxOpenParts = 4
 
 // Export writes the rows of files under dir, as collector's or else as their own collector's.
-// An input's Parquet files appear once it has been read to its end. judge, if set, gives each route its RPKI verdicts.
-func Export(ctx context.Context, dir string, collector export.Collector, files []*feed.File, opts feed.Options, judge *dump.Judge) (export.Summary, error) {
-	x := exporter{dir: dir, named: collector, judge: judge, columns: columns}
-	if judge != nil {
-		x.columns = judgedColumns
-	}
+// An input's Parquet files appear once it has been read to its end.
+func Export(ctx context.Context, dir string, collector export.Collector, files []*feed.File, opts feed.Options, content export.Content) (export.Summary, error) {
+	x := exporter{dir: dir, named: collector, judge: content.Judge, columns: columnsOf(content), narrow: len(content.Fields) > 0}
 	opts.Sent, opts.Messages = true, true
 	defer x.reset()
 	_, err := feed.Read(ctx, files, opts, feed.Handler{
@@ -47,6 +44,7 @@ type exporter struct {
 	named   export.Collector
 	judge   *dump.Judge
 	columns []export.Column
+	narrow  bool // they are only some, so the files cannot be read back
 	summary export.Summary
 	source
 }
@@ -78,9 +76,7 @@ func (x *exporter) explain(err error) error {
 
 func (x *exporter) add(e *mrt.Event) error {
 	x.row.Next(e)
-	if x.row.ROV, x.row.ASPA = "", ""; x.judge != nil && e.HasRoute() {
-		x.row.ROV, x.row.ASPA = x.judge.Verdicts(e)
-	}
+	x.row.Judge(x.judge)
 	x.sum(e)
 	p, err := x.partFor(e)
 	if err != nil {
@@ -132,6 +128,7 @@ func (x *exporter) partFor(e *mrt.Event) (*part, error) {
 	p, err := newPart(x.partition(x.filedUnder, e.Time), day, x.columns)
 	if err == nil {
 		p.writer.catalog = x.startCatalog(e)
+		p.writer.catalog.Narrow = x.narrow
 		x.parts, x.open = append(x.parts, p), append(x.open, p)
 	}
 	return p, err
@@ -163,6 +160,10 @@ func (x *exporter) end(outcome feed.Outcome) error {
 		bytes += p.bytes
 	}
 	id := identity{head: x.head, rows: x.row.Seq, checksum: x.checksum, damaged: outcome.Lost}
+	if x.narrow && isThereWhole(x.parts, id) {
+		x.summary.Skipped++
+		return nil
+	}
 	published, err := publish(x.parts, id)
 	if !published {
 		x.summary.Skipped++

@@ -38,7 +38,7 @@ func exportTo(t *testing.T, dir string, names ...string) export.Summary {
 	t.Helper()
 	files, err := feed.List(names, feed.Options{})
 	must(t, err)
-	summary, err := Export(t.Context(), dir, export.Collector{}, files, feed.Options{}, nil)
+	summary, err := Export(t.Context(), dir, export.Collector{}, files, feed.Options{}, export.Content{})
 	must(t, err)
 	return summary
 }
@@ -228,7 +228,7 @@ func TestFileAppearsOnlyWhenWhole(t *testing.T) {
 	opts := feed.Options{Stdin: stdin}
 	files, err := feed.List([]string{"-"}, opts)
 	must(t, err)
-	if _, err := Export(ctx, dir, export.Collector{}, files, opts, nil); !errors.Is(err, context.Canceled) {
+	if _, err := Export(ctx, dir, export.Collector{}, files, opts, export.Content{}); !errors.Is(err, context.Canceled) {
 		t.Fatalf("ended with %v", err)
 	}
 	if name := filepath.Base(during[0]); name[0] != '.' || strings.HasSuffix(name, ".parquet") {

@@ -134,6 +134,11 @@ func publish(parts []*part, id identity) (published bool, err error) {
 	return true, nil
 }
 
+// isThereWhole reports whether the input has been exported with all its columns, which fewer must not replace.
+func isThereWhole(parts []*part, id identity) bool {
+	return len(parts) > 0 && lake.IsWhole(filepath.Join(parts[0].folder, id.fileName(0)))
+}
+
 func foldersOf(parts []*part) (folders []string) {
 	for _, p := range parts {
 		folders = append(folders, p.folder)

@@ -27,7 +27,7 @@ type writer struct {
 	catalog lake.Catalog
 	layout  []export.Column
 	rows    int64
-	columns [][]parquet.Value // the batch's values: the time, then the layout
+	columns [][]parquet.Value // the batch's values
 	text    []byte            // what those values view
 
 	numbers []uint32
@@ -39,15 +39,14 @@ func newWriter(out *os.File, columns []export.Column) *writer {
 		out:     out,
 		file:    parquet.NewGenericWriter[any](out, parquet.NewSchema("event", newTable(columns)), parquet.Compression(codec), parquet.PageBufferSize(pageBytes), parquet.DataPageVersion(1)),
 		layout:  columns,
-		columns: make([][]parquet.Value, 1+len(columns)),
+		columns: make([][]parquet.Value, len(columns)),
 	}
 }
 
 func (w *writer) write(r *export.Row) error {
 	w.catalog.AddRow(r.Seq, r.Event)
-	w.columns[0] = append(w.columns[0], parquet.Int64Value(r.Time.UnixMicro()))
 	for i := range w.layout {
-		w.columns[1+i] = w.appendCell(w.columns[1+i], &w.layout[i], r)
+		w.columns[i] = w.appendCell(w.columns[i], &w.layout[i], r)
 	}
 	if w.rows++; w.rows%batchRows != 0 {
 		return nil
@@ -74,8 +73,10 @@ func (w *writer) appendCell(values []parquet.Value, c *export.Column, r *export.
 	case c.Texts != nil:
 		w.texts = c.Texts(w.texts[:0], r)
 		return appendList(values, w.texts, textValue)
+	case c.Flag != nil:
+		return append(values, parquet.BooleanValue(c.Flag(r)))
 	}
-	return append(values, parquet.BooleanValue(c.Flag(r)))
+	return append(values, parquet.Int64Value(r.Time.UnixMicro()))
 }
 
 func numberValue(n uint32) parquet.Value { return parquet.Int64Value(int64(n)) }
@@ -138,13 +139,9 @@ func (t table) Fields() []parquet.Field { return t.fields }
 
 func newTable(columns []export.Column) table {
 	t := table{Group: parquet.Group{}}
-	add := func(name string, node parquet.Node) {
-		t.Group[name] = node
-		t.fields = append(t.fields, parquet.Group{name: node}.Fields()...)
-	}
-	add("time", parquet.Timestamp(parquet.Microsecond))
 	for _, c := range columns {
-		add(c.Name, nodeOf(c))
+		t.Group[c.Name] = nodeOf(c)
+		t.fields = append(t.fields, parquet.Group{c.Name: t.Group[c.Name]}.Fields()...)
 	}
 	return t
 }
@@ -155,6 +152,8 @@ func newTable(columns []export.Column) table {
 func nodeOf(c export.Column) parquet.Node {
 	var node parquet.Node
 	switch {
+	case c.Name == timeColumn.Name:
+		return parquet.Timestamp(parquet.Microsecond)
 	case c.Flag != nil:
 		return parquet.Leaf(parquet.BooleanType)
 	case c.Numbers != nil:

@@ -43,6 +43,9 @@ type Options struct {
 	// Messages asks for an event for each BGP message, and Records for one for each MRT record.
 	Messages, Records bool
 
+	// WholeRIBs has [Merge] give a RIB in one piece at its first moment, though its entries are stamped as they were written.
+	WholeRIBs bool
+
 	// FixDates gives a lone record whose date its neighbours contradict the time of one of them, with a warning.
 	// Only [Read] heeds it. Latest, if known, is where the data before these files ends.
 	FixDates bool

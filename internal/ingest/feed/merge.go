@@ -10,10 +10,11 @@ import (
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
-// Merge hands visit the events of files, which come from [Find], as one stream in time order. Each file keeps
+// Merge hands h the events of files, which come from [Find], as one stream in time order. Each file keeps
 // its own order, and is open only while the stream is within its time. Of equal times, the earlier file's comes first.
-func Merge(ctx context.Context, files []*File, opts Options, visit func(*mrt.Event) error) error {
-	m := merger{waiting: slices.Clone(files), opts: opts}
+// Of h it calls only Event and End.
+func Merge(ctx context.Context, files []*File, opts Options, h Handler) error {
+	m := merger{waiting: slices.Clone(files), opts: opts, end: h.End}
 	SortByTime(m.waiting)
 	m.opts.Progress, m.opts.Workers = nil, min(opts.workers(), 2) // many files may be open, each with a decompressor
 	defer m.close()
@@ -26,10 +27,10 @@ func Merge(ctx context.Context, files []*File, opts Options, visit func(*mrt.Eve
 		case c == nil:
 			return nil
 		case c.event != nil:
-			if err := visit(c.event); err != nil {
+			if err := h.Event(c.event); err != nil {
 				return err
 			}
-			c.event, _ = c.next()
+			c.advance(opts.WholeRIBs)
 		case c.err != nil && !errors.Is(c.err, ErrNoData): // of which Warn has been told
 			return c.err
 		default:
@@ -43,6 +44,7 @@ func Merge(ctx context.Context, files []*File, opts Options, visit func(*mrt.Eve
 
 type merger struct {
 	opts    Options
+	end     func(*File, Outcome) error
 	waiting []*File
 	open    []*cursor
 }
@@ -51,26 +53,31 @@ type merger struct {
 type cursor struct {
 	file  *File
 	event *mrt.Event // nil at the end
+	at    time.Time  // when it is due; a cursor that has ended comes before all others
+	inRIB bool
 	err   error
 	next  func() (*mrt.Event, bool)
 	stop  func()
 }
 
-// time puts a cursor that has ended before all others.
-func (c *cursor) time() time.Time {
-	if c.event == nil {
-		return time.Time{}
+func (c *cursor) advance(wholeRIBs bool) {
+	if c.event, _ = c.next(); c.event == nil {
+		c.at = time.Time{}
+		return
 	}
-	return c.event.Time
+	if !wholeRIBs || !c.inRIB || c.event.Kind != mrt.RIB {
+		c.at = c.event.Time
+	}
+	c.inRIB = c.event.Kind == mrt.RIB || c.event.Kind == mrt.PeerTable
 }
 
 // earliest opens the files that are due, and returns the cursor whose turn it is, if any is left.
 func (m *merger) earliest(ctx context.Context) (first *cursor) {
 	for {
 		if len(m.open) > 0 {
-			first = slices.MinFunc(m.open, func(a, b *cursor) int { return a.time().Compare(b.time()) })
+			first = slices.MinFunc(m.open, func(a, b *cursor) int { return a.at.Compare(b.at) })
 		}
-		if len(m.waiting) == 0 || first != nil && !m.waiting[0].Start.Before(first.time()) {
+		if len(m.waiting) == 0 || first != nil && !m.waiting[0].Start.Before(first.at) {
 			return first
 		}
 		m.open, m.waiting = append(m.open, m.start(ctx, m.waiting[0])), m.waiting[1:]
@@ -80,14 +87,14 @@ func (m *merger) earliest(ctx context.Context) (first *cursor) {
 func (m *merger) start(ctx context.Context, file *File) *cursor {
 	c := &cursor{file: file}
 	c.next, c.stop = iter.Pull(func(yield func(*mrt.Event) bool) {
-		_, c.err = Read(ctx, []*File{file}, m.opts, Handler{Event: func(e *mrt.Event) error {
+		_, c.err = Read(ctx, []*File{file}, m.opts, Handler{End: m.end, Event: func(e *mrt.Event) error {
 			if !yield(e) {
 				return ErrStop
 			}
 			return nil
 		}})
 	})
-	c.event, _ = c.next()
+	c.advance(m.opts.WholeRIBs)
 	return c
 }
 

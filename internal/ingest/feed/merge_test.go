@@ -24,12 +24,12 @@ func TestMergeEqualsASort(outer *testing.T) {
 			names, want = append(names, testenv.File(outer, "updates", text)), append(want, times...)
 		}
 		files, _ := Find(names, Options{})
-		err := Merge(t.Context(), files, Options{}, func(e *mrt.Event) error { got = append(got, e.Time.Unix()); return nil })
+		err := Merge(t.Context(), files, Options{}, Handler{Event: func(e *mrt.Event) error { got = append(got, e.Time.Unix()); return nil }})
 		if slices.Sort(want); err != nil || !slices.Equal(got, want) {
 			t.Fatalf("got %v, %v; want %v", got, err, want)
 		}
 		full := errors.New("full")
-		if err := Merge(t.Context(), files, Options{}, func(*mrt.Event) error { return full }); !errors.Is(err, full) {
+		if err := Merge(t.Context(), files, Options{}, Handler{Event: func(*mrt.Event) error { return full }}); !errors.Is(err, full) {
 			t.Fatalf("got %v, want the visitor's error", err)
 		}
 	})

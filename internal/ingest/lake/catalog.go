@@ -93,6 +93,9 @@ func (c *Catalog) EndGroup() {
 var codec = &zstd.Codec{Level: zstd.SpeedBetterCompression}
 
 func (c *Catalog) encode() ([]byte, error) {
+	if c.Narrow {
+		c = &Catalog{Input: c.Input} // nothing would read the rest
+	}
 	input, err := json.Marshal(c.Input)
 	b := binary.AppendUvarint(appendBlock(nil, input), uint64(c.firstSeq))
 	b = binary.AppendUvarint(b, uint64(len(c.groups)))

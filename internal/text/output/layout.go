@@ -23,14 +23,18 @@ func Keys[T any]() (keys []string) {
 	return keys
 }
 
-// pick returns the fields of those names, each once.
-func pick(fields []field, names []string) (picked []field) {
+// Pick returns the items of those names, in their order and each once.
+func Pick[T any](items []T, nameOf func(T) string, names []string) (picked []T) {
 	for i, name := range names {
-		if at := slices.IndexFunc(fields, func(f field) bool { return f.name == name }); at >= 0 && !slices.Contains(names[:i], name) {
-			picked = append(picked, fields[at])
+		if at := slices.IndexFunc(items, func(item T) bool { return nameOf(item) == name }); at >= 0 && !slices.Contains(names[:i], name) {
+			picked = append(picked, items[at])
 		}
 	}
 	return picked
+}
+
+func pick(fields []field, names []string) []field {
+	return Pick(fields, func(f field) string { return f.name }, names)
 }
 
 // Values is some of a row's values in a form that can be compared and kept: each as JSON, or empty if absent, and then a newline.
@@ -69,16 +73,26 @@ func (p *Picker[T]) Append(b []byte, row T) (_ []byte, err error) {
 	return b, err
 }
 
-// WriteValues prints n rows whose keys are known only when the program runs. A table aligns the last column right.
-func WriteValues(to io.Writer, format Format, keys []string, n int, row func(i int) Values) error {
-	out, table := bufio.NewWriter(to), NewTable(strings.Fields(strings.ToUpper(strings.Join(keys, " ")))...).AlignRight(len(keys)-1)
-	if format == FormatCSV {
-		_, _ = out.WriteString(strings.Join(keys, ",") + "\n") // a bufio.Writer keeps its error for Flush
+// WriteValues prints n rows whose keys are known only when the program runs. A table aligns the last of keys right.
+func WriteValues(to io.Writer, layout Layout, keys []string, n int, row func(i int) Values) error {
+	shown := keys
+	if len(layout.Fields) > 0 {
+		shown = Pick(keys, strings.Clone, layout.Fields)
+	}
+	out, table := bufio.NewWriter(to), NewTable(strings.Fields(strings.ToUpper(strings.Join(shown, " ")))...)
+	table.AlignRight(slices.Index(shown, keys[len(keys)-1]))
+	values := make([]string, len(shown))
+	if layout.Format == FormatCSV {
+		_, _ = out.WriteString(strings.Join(shown, ",") + "\n") // a bufio.Writer keeps its error for Flush
 	}
 	for i := range n {
-		switch values := strings.Split(string(row(i)), "\n")[:len(keys)]; format {
+		all := strings.Split(string(row(i)), "\n")
+		for j, key := range shown {
+			values[j] = all[slices.Index(keys, key)]
+		}
+		switch layout.Format {
 		case FormatJSONL:
-			_, _ = out.Write(appendJSONValues(out.AvailableBuffer(), keys, values))
+			_, _ = out.Write(appendJSONValues(out.AvailableBuffer(), shown, values))
 		case FormatCSV:
 			_, _ = out.Write(appendCSVValues(out.AvailableBuffer(), values))
 		default:
