@@ -23,7 +23,7 @@ func ending(i anomaly.Incident, bad *band) (moments []Moment) {
 		return nil
 	case own.State == anomaly.Open:
 		bad.Steps = append(bad.Steps, chart.Step{Time: at, Count: 1})
-		return []Moment{{at, "A suspect route is still there in the newest data, at one peer or more."}}
+		return []Moment{{at, "A suspect route has come back, and is still there at one peer or more."}}
 	case last.Count > 0:
 		bad.Steps = append(bad.Steps, chart.Step{Time: at})
 		moments = []Moment{{at, fmt.Sprintf("The route is gone or no longer suspect, %s after it appeared.", lasted(at))}}

@@ -50,7 +50,8 @@ func (n Narrator) Event(i anomaly.Incident, latest time.Time) *Event {
 	if i.PrefixCount < manyPrefixes || len(i.Prefixes) == 0 {
 		return nil
 	}
-	rows := slices.SortedFunc(slices.Values(i.Prefixes), func(a, b anomaly.Affected) int { return a.Prefix.Compare(b.Prefix) })
+	rows := slices.Clone(i.Prefixes)
+	slices.SortFunc(rows, func(a, b anomaly.Affected) int { return a.Prefix.Compare(b.Prefix) })
 	e, prefixes := &Event{Victims: victimsBySize(rows, i.Suspect), CommonPath: commonRoute(i)}, prefixesOverTime(rows)
 	peak := slices.MaxFunc(prefixes, func(a, b chart.Step) int { return a.Count - b.Count })
 	e.Peak, e.PeakTime, e.Open = peak.Count, peak.Time, prefixes[len(prefixes)-1].Count

@@ -70,5 +70,8 @@ func TestCourseAgreesWithTheState(t *testing.T) {
 		if moments := (Narrator{}).Course(i, time.Time{}).Moments; !strings.Contains(moments[len(moments)-1].Text, c.want) {
 			t.Errorf("%+v: %v", c, moments)
 		}
+		if now := (Narrator{}).Course(i, time.Unix(10*3600, 0)).Now; strings.Contains(now, "still there in the newest data, 9h") != (c.prefix == open) {
+			t.Errorf("%+v, hours later: %q", c, now)
+		}
 	}
 }
