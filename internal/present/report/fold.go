@@ -14,7 +14,7 @@ func (v *Incident) fold(l links) {
 	whole := func(query string) string { return l.page(fmt.Sprint("/incidents/", v.ID, query)) }
 	if v.Event != nil {
 		v.VictimsCut = folded(v.VictimsCut.Shown, v.Event.Victims, len(v.Event.Victims), whole("?all=victims#victims"), func(v narrative.Victim) string {
-			return fmt.Sprintf("%v (%s)", v.ASN, phrase.Count(v.Prefixes))
+			return fmt.Sprintf("%v\u00a0(%s)", v.ASN, phrase.Count(v.Prefixes))
 		})
 	}
 	v.SameEventCut = folded(v.SameEventCut.Shown, v.SameEvent, len(v.SameEvent), whole("?all=related#related"), func(a scandb.Alert) string {
