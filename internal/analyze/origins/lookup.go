@@ -2,13 +2,11 @@ package origins
 
 import (
 	"bufio"
-	"bytes"
 	"cmp"
 	"context"
 	"io"
 	"math"
 	"net/netip"
-	"strings"
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/refdata/registry"
@@ -68,17 +66,18 @@ type Unread struct {
 }
 
 // Lookup prints one row for each line of addresses, so that the two can be put side by side.
-// A line's first word counts. Blank lines and comments match nothing, and are not Unread.
+// A line's first word counts, or its cell under a header. Blank lines, comments and the header match nothing, and are not Unread.
 func (x *Index) Lookup(ctx context.Context, addresses *textfile.Text, out io.Writer, layout output.Layout, names *registry.Names) (unread Unread, err error) {
 	rows, lines := output.NewWriterFor(out, layout, answerColumns(names)...), bufio.NewScanner(addresses)
 	lines.Buffer(make([]byte, 64<<10), math.MaxInt) // the format limits a line, with a better message
 	var waiting batch
+	var list listShape
 	for place := (textfile.Place{File: addresses.Name(), Line: 1}); err == nil && lines.Scan(); place.Line++ {
-		word := string(firstWord(lines.Bytes()))
+		word := string(list.wordOf(lines.Bytes()))
 		asked := parseAsked(word)
-		if !asked.IsValid() && word != "" && !strings.HasPrefix(word, "#") {
+		if list.begun = list.begun || asked.IsValid(); !asked.IsValid() && !list.passesOver(lines.Bytes()) {
 			if unread.Lines++; unread.First == nil {
-				unread.First = place.Errorf("%s is not an address", textfile.Quote(word))
+				unread.First = place.Errorf("%s is not an address", textfile.Quote(cmp.Or(word, lines.Text())))
 			}
 		}
 		waiting.words, waiting.searches = append(waiting.words, word), append(waiting.searches, x.newSearch(asked))
@@ -87,16 +86,6 @@ func (x *Index) Lookup(ctx context.Context, addresses *textfile.Text, out io.Wri
 		}
 	}
 	return unread, cmp.Or(err, x.answer(&waiting, rows), rows.Close(), lines.Err())
-}
-
-func firstWord(line []byte) []byte {
-	line = bytes.TrimPrefix(bytes.TrimSpace(line), []byte(`"`))
-	for i, c := range line {
-		if c <= ' ' || c == ',' || c == ';' || c == '|' || c == '"' {
-			return line[:i]
-		}
-	}
-	return line
 }
 
 func answerColumns(names *registry.Names) []output.Column[Answer] {
