@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/bgpscope/bgpscope/internal/base/gcpace"
 	"github.com/bgpscope/bgpscope/internal/rib"
 	"github.com/bgpscope/bgpscope/lpm"
 	"github.com/bgpscope/bgpscope/mrt"
@@ -14,6 +15,7 @@ import (
 // Entries hands visit the snapshot as a collector would have dumped it: RIB entries in order of prefix,
 // each with its collector and, where the files tell, the time since which it has been unchanged.
 func (s Source) Entries(ctx context.Context, visit func(*mrt.Event) error) error {
+	gcpace.Start()
 	t, err := Replay(ctx, s, newAgedTable)
 	if err != nil {
 		return err
