@@ -122,7 +122,6 @@ func (w *writer) close() error {
 	if w.rows%groupRows != 0 {
 		w.catalog.EndGroup()
 	}
-	w.file.SetKeyValueMetadata(lake.SealedKey, "1")
 	if err := w.file.Close(); err != nil {
 		return err
 	}

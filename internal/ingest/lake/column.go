@@ -12,9 +12,10 @@ import (
 // A column reads the cells of one column of a row group, in rising order of row. It decodes only
 // the pages that hold a row that is asked for. The nil column is one that the file lacks, or that is all null.
 type column struct {
-	chunk parquet.ColumnChunk
-	pages parquet.Pages
-	index parquet.OffsetIndex
+	chunk    parquet.ColumnChunk
+	pages    parquet.Pages
+	index    parquet.OffsetIndex
+	unsealed bool // only Parquet's own checksums guard it
 
 	page                  parquet.Page
 	endRow                int64
@@ -66,6 +67,9 @@ func (c *column) listCell(row int64) (start, end int) {
 func (c *column) load(row int64) {
 	if c.pages == nil {
 		c.index, c.pages = must(c.chunk.OffsetIndex()), c.chunk.Pages()
+		if c.unsealed && c.index.NumPages() > 1 && row >= c.index.FirstRowIndex(1) {
+			c.load(0) // after a seek, the library would take the dictionary without its checksum
+		}
 	}
 	number := sort.Search(c.index.NumPages(), func(i int) bool { return c.index.FirstRowIndex(i) > row }) - 1
 	if c.row = c.index.FirstRowIndex(number); c.row != c.endRow {

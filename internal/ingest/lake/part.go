@@ -28,7 +28,7 @@ type part struct {
 	stored            io.Closer // unless that is the caller's
 }
 
-// laterColumns are those that the first release did not write.
+// laterColumns are those that the first release did not write. A file that has one was sealed.
 var laterColumns = []string{"router_id", "originated", "best", "mrt_type", "starts_update", "other_attributes"}
 
 var (
@@ -48,12 +48,14 @@ func openPart(stored io.ReaderAt, size int64, filter *Filter) *part {
 		return p
 	}
 	p.decodeFooter(stored, size)
-	if _, wasSealed := p.file.Lookup(SealedKey); wasSealed {
-		check(errUnsealed)
-	}
 	for _, name := range []string{"time", "seq", "type", "peer_ip", "peer_asn", "prefix"} {
 		if _, has := p.leaves[name]; !has {
 			check(errForeign)
+		}
+	}
+	for _, name := range laterColumns {
+		if _, has := p.leaves[name]; has {
+			check(errUnsealed)
 		}
 	}
 	p.groups = len(p.file.RowGroups())

@@ -57,7 +57,7 @@ func (g *group) column(name string) *column {
 	if chunk == nil || chunk.NullCount() == chunk.NumValues() {
 		return nil
 	}
-	g.opened = append(g.opened, &column{chunk: chunk})
+	g.opened = append(g.opened, &column{chunk: chunk, unsealed: g.catalog == nil})
 	return g.opened[len(g.opened)-1]
 }
 

@@ -26,9 +26,6 @@ const (
 	endingLen  = 8 // of a footer
 )
 
-// SealedKey is in the footer's metadata of each file that is to be sealed, so that the loss of the seal shows.
-const SealedKey = "bgpscope.catalog"
-
 var (
 	castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
