@@ -77,11 +77,19 @@ func newKeySieve(index []byte, span *Span, keep func(netip.Prefix) bool) (s *key
 
 func (s *keySieve) close() { spareSieves.Put(s) }
 
-func (s *keySieve) isWanted(key int32) bool { return int(key) < len(s.places) && s.places[key] != 0 }
+// firstWanted is [slices.IndexFunc] written out, since it runs for every row.
+func firstWanted(keys, places []int32) int {
+	for i, key := range keys {
+		if uint(key) < uint(len(places)) && places[key] != 0 {
+			return i
+		}
+	}
+	return -1
+}
 
 func (s *keySieve) next() (int64, netip.Prefix, bool) {
 	for {
-		if ahead := slices.IndexFunc(s.keys[s.item:], s.isWanted); ahead >= 0 {
+		if ahead := firstWanted(s.keys[s.item:], s.places); ahead >= 0 {
 			s.item += ahead + 1
 			s.passRows(ahead + 1)
 			return s.firstRow + int64(s.level-1), s.prefixes[s.places[s.keys[s.item-1]]-1], true
