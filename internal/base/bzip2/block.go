@@ -3,8 +3,6 @@ package bzip2
 import (
 	"io"
 	"sync"
-
-	"github.com/bgpscope/bgpscope/internal/base/hugepage"
 )
 
 const (
@@ -38,16 +36,10 @@ type decoder struct {
 	sum    checksummer
 }
 
-var (
-	decoders = sync.Pool{New: func() any { return hugepage.New[decoder]() }}
-	chunks   = sync.Pool{New: func() any { return new([chunkSize]byte) }}
-)
+var chunks = sync.Pool{New: func() any { return new([chunkSize]byte) }}
 
 // decodeBlock decodes the block whose marker is at the given bit of data.
-func decodeBlock(data []byte, bit uint) *block {
-	d := decoders.Get().(*decoder)
-	defer decoders.Put(d)
-
+func (d *decoder) decodeBlock(data []byte, bit uint) *block {
 	in := bitReader{data, bit + markerBits}
 	err := d.readColumn(&in)
 	if in.overrun() {

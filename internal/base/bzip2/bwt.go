@@ -61,11 +61,34 @@ func (w *walker) walk(c *column, origin uint32) bool {
 	for lane := 1; lane < lanes; lane++ {
 		w.begin(lane, uint32(lane+1)*laneSize)
 	}
+	advance := advancePortable
+	if useAssembly {
+		advance = advanceAhead
+	}
 	for left := uint32(laneSize); left > 0 && w.busy > 0; left-- {
-		w.fetch(c)
-		w.advance(c, left-1)
+		for lane := advance(w, c, 0, left-1); lane < lanes; lane = advance(w, c, lane+1, left-1) {
+			at, s := left-1+uint32(lane)*laneSize, &w.stretches[w.current[lane]]
+			s.from, s.preceding = at, w.rows[lane]/stride
+			w.begin(lane, at)
+		}
 	}
 	return w.busy == 0
+}
+
+// advancePortable writes the byte of each lane from the given one on, at that place in its
+// part of the output, and moves it on. It stops after a lane that reaches a start, and returns that or else lanes.
+func advancePortable(w *walker, c *column, lane int, at uint32) int {
+	if lane == 0 {
+		w.fetch(c)
+	}
+	for ; uint(lane) < lanes; lane++ {
+		x := w.cells[lane]
+		w.output[(at+uint32(lane)*laneSize)%outputSize] = byte(x)
+		if w.rows[lane] = c.preceding(x); w.rows[lane]%stride == 0 {
+			break
+		}
+	}
+	return lane
 }
 
 // fetch loads each lane's cell. The loop is kept apart and short so that the
@@ -76,23 +99,6 @@ func (w *walker) fetch(c *column) {
 		w.cells[lane+1] = c.at(w.rows[lane+1])
 		w.cells[lane+2] = c.at(w.rows[lane+2])
 		w.cells[lane+3] = c.at(w.rows[lane+3])
-	}
-}
-
-// advance writes each lane's byte, the first lane's to output[at], and moves it on.
-func (w *walker) advance(c *column, at uint32) {
-	_, _ = w.busy, c.rows // nil checks, once for the whole loop
-	for lane := range lanes {
-		x := w.cells[lane]
-		w.output[at%outputSize] = byte(x)
-		row := c.preceding(x)
-		w.rows[lane] = row
-		if row%stride == 0 {
-			s := &w.stretches[w.current[lane]]
-			s.from, s.preceding = at, row/stride
-			w.begin(lane, at)
-		}
-		at += laneSize
 	}
 }
 

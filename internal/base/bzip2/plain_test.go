@@ -88,6 +88,14 @@ func TestColumnRanksEachRow(t *testing.T) {
 }
 
 func TestWalkEqualsPlain(t *testing.T) {
+	if testWalk(t); useAssembly {
+		useAssembly = false
+		defer func() { useAssembly = true }()
+		testWalk(t)
+	}
+}
+
+func testWalk(t *testing.T) {
 	rng, d := seeded(), new(decoder)
 	for _, size := range []int{1, stride, lanes * stride, 100_000} {
 		in := bitReader{streamOf(testBlock{text: sampleText(rng, size, 20)}), 32 + markerBits}
