@@ -153,7 +153,7 @@ func (r *Reader) finish(leftOver int) {
 func (r *Reader) emit() *Event {
 	n := len(r.out.Events)
 	if n == cap(r.out.Events) {
-		r.out.Events = slices.Grow(r.out.Events, max(n, 2*batchEvents))
+		r.out.Events = slices.Grow(r.out.Events, max(n, batchEvents+batchEvents/4))
 	}
 	r.out.Events = r.out.Events[:n+1]
 	e := &r.out.Events[n]

@@ -8,7 +8,7 @@ const pageBits = 12
 
 // List is a growing list whose items never move. The zero List is empty.
 type List[T any] struct {
-	pages  []*[1 << pageBits]T
+	pages  [][]T // not pointers to arrays, whose check for nil would read each page's start
 	length uint32
 }
 
@@ -21,7 +21,7 @@ func (l *List[T]) At(i uint32) *T { return &l.pages[i>>pageBits][i&(1<<pageBits-
 // Append adds an item and returns its index.
 func (l *List[T]) Append(item T) uint32 {
 	if int(l.length>>pageBits) == len(l.pages) {
-		l.pages = append(l.pages, hugepage.New[[1 << pageBits]T]())
+		l.pages = append(l.pages, hugepage.Make[T](1<<pageBits))
 	}
 	*l.At(l.length) = item
 	l.length++

@@ -60,12 +60,13 @@ func (c *connector) Connect(context.Context) (driver.Conn, error) {
 
 func options(path string, mode Mode) url.Values {
 	options := url.Values{
-		"_pragma": {"busy_timeout(30000)", "foreign_keys(1)", "synchronous(FULL)", "cache_size(-16384)", "journal_size_limit(16777216)"},
+		"_pragma": {"busy_timeout(30000)", "foreign_keys(1)", "synchronous(FULL)", "cache_size(-6144)", "journal_size_limit(16777216)"},
 		"mode":    {[...]string{ReadOnly: "ro", ReadWrite: "rw", Create: "rwc"}[mode]},
 	}
 	switch {
 	case mode != ReadOnly:
 		options.Set("_txlock", "immediate")
+		options.Add("_pragma", "temp_store(MEMORY)") // or each statement of many rows copies the pages that it changes to a file
 	case actsAsOwner(path) && canWrite(path) && canWrite(filepath.Dir(path)):
 	case hasNoLog(path):
 		options.Set("immutable", "1") // nobody has it open, and a log of ours would lock its owner out
