@@ -43,9 +43,7 @@ func (d *Detector) Commit(whole bool) *Changes {
 	return &Changes{
 		Incidents: convert(nil, c.Incidents, func(r incident.Report) Incident { return incidentOf(r, table) }),
 		Origins: func(yield func(Origin) bool) {
-			for i := 0; i < len(origins) && yield(originOf(origins[i])); {
-				i++
-			}
+			origins(func(h baseline.History) bool { return yield(originOf(h)) })
 		},
 		Accepted: c.Accepted, Latest: c.Clock.Latest.Time(), Events: c.Clock.Events, Late: c.Clock.LateEvents,
 		HasRIB: c.Clock.HasRIB(), State: c.State, WholeState: c.WholeState,
@@ -53,12 +51,12 @@ func (d *Detector) Commit(whole bool) *Changes {
 }
 
 func originOf(h baseline.History) Origin {
-	return Origin{Prefix: h.Prefix(), ASN: h.Origin, FirstSeen: h.First.Time(), LastSeen: h.Last.Time(), Routed: h.Routed}
+	return Origin{Prefix: h.Prefix, ASN: h.Origin, FirstSeen: h.First.Time(), LastSeen: h.Last.Time(), Routed: h.Routed}
 }
 
 func incidentOf(r incident.Report, table *routes.Table) Incident {
 	i := Incident{
-		ID: r.ID, Kind: Kind(r.Kind), Severity: severityOf(r.Score), Score: r.Score, State: stateOf(r.OpenPrefixes), Summary: r.Summary(),
+		ID: r.ID, Kind: Kind(r.Kind), Severity: Severity(score.Rank(r.Score)), Score: r.Score, State: stateOf(r.OpenPrefixes), Summary: r.Summary(),
 		Suspect: r.Suspect, Victims: r.Victims, FirstSeen: r.First.Time(), LastSeen: r.Last.Time(), Peers: r.Peers, PrefixCount: r.Prefixes,
 		Evidence: convert(nil, r.Facts, func(f fact.Fact) Evidence { return Evidence{string(f.Kind), score.Weight(f.Kind), f.Text} }),
 		Rules:    convert(nil, r.Rules, func(rule incident.Rule) Rule { return Rule(rule) }),
@@ -72,7 +70,7 @@ func incidentOf(r incident.Report, table *routes.Table) Incident {
 	}
 	if r.Story != nil {
 		i.Story = storyOf(table.Prefix(r.Story.Row), r.Story.Detail)
-		if r.IsLarge() && len(r.Arrivals) >= r.Peers { // some are missing if it began under the first release
+		if r.Large && len(r.Arrivals) >= r.Peers { // some are missing if it began under the first release
 			i.Story.Arrivals = convert(nil, r.Arrivals, func(a incident.Arrival) Arrival { return Arrival{a.At.Time(), Sample(a.Sample)} })
 		}
 	}

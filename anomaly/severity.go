@@ -3,8 +3,6 @@ package anomaly
 import (
 	"fmt"
 	"strings"
-
-	"github.com/bgpscope/bgpscope/internal/detect/score"
 )
 
 // Severity is how much an incident should worry an operator. A greater one is worse.
@@ -18,25 +16,14 @@ const (
 	High
 )
 
-var severities = [...]struct {
-	name     string
-	minScore int
-}{Info: {name: "info"}, Low: {"low", score.Low}, Medium: {"medium", score.Medium}, High: {"high", score.High}}
-
-func severityOf(sum int) Severity {
-	s := High
-	for s > Info && sum < severities[s].minScore {
-		s--
-	}
-	return s
-}
+var severityNames = [...]string{Info: "info", Low: "low", Medium: "medium", High: "high"}
 
 // String returns "info", "low", "medium" or "high".
 func (s Severity) String() string {
 	if s < Info || s > High {
 		return fmt.Sprintf("Severity(%d)", int(s))
 	}
-	return severities[s].name
+	return severityNames[s]
 }
 
 // MarshalText implements [encoding.TextMarshaler].

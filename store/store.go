@@ -103,7 +103,11 @@ func (s *Store) Resume(ctx context.Context, d *anomaly.Detector) error {
 // be nil, in one transaction. Every commit of the detector must be stored, in
 // order; after a failure, resume a new one.
 func (s *Store) Commit(ctx context.Context, file *File, changes *anomaly.Changes) error {
-	return s.tables().Commit(ctx, (*scandb.File)(file), changes)
+	batch := scandb.Batch{Changes: changes}
+	if file != nil {
+		batch.Files = []scandb.File{scandb.File(*file)}
+	}
+	return s.tables().Commit(ctx, batch)
 }
 
 // File returns the record of the file with that digest, or nil if it has not been scanned.

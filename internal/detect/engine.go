@@ -9,8 +9,10 @@ package detect
 
 import (
 	"errors"
+	"iter"
 	"net/netip"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/bgpscope/bgpscope/bgp"
@@ -30,17 +32,27 @@ type Engine struct {
 	judge      judge
 	accepted   []int64
 	started    bool // this run has had its first event
+	ended      bool // nothing has happened since the last file ended
+	reviewed   bool // there has been a daily review since the last commit
+	ending     Ending
 	value      []byte
+	pathChecks sync.Pool
 }
 
 // Changes is all that has changed since the previous commit.
 type Changes struct {
-	Clock      rib.Clock
+	Clock      rib.Clock // as of the last file's end
 	Incidents  []incident.Report
-	Origins    []baseline.History
+	Origins    iter.Seq[baseline.History]
 	Accepted   []int64
 	State      [][]byte
 	WholeState bool
+}
+
+// Ending is how a file ended.
+type Ending struct {
+	Clock     rib.Clock
+	Escalated []int64 // the incidents that it has made more severe
 }
 
 // New returns an engine that has seen nothing.
@@ -64,13 +76,13 @@ func (e *Engine) Restore(piece []byte) error {
 // Restored reports whether the pieces so far make a whole state.
 func (e *Engine) Restored() bool { return e.checkpoint.Complete() }
 
-// begin readies the engine for its first event or commit of this run, and returns its table.
+// begin readies the engine for a change, also for the first of this run, and returns its table.
 func (e *Engine) begin() *routes.Table {
 	j := &e.judge
-	if !e.started {
+	if e.ended = false; !e.started {
 		e.started = true
 		e.checkpoint.Finish()
-		j.Table.OnChange, j.Table.OnDumpEnd = j.routeChanged, j.dumpEnded
+		j.Table.OnChange, j.Table.OnDumpEnd, j.Table.OnRowsAhead = j.routeChanged, j.dumpEnded, j.prefetch
 		j.Table.KeepJournal()
 		j.Visibility.Start()
 		j.rejudgeByWatchlist()
@@ -80,41 +92,65 @@ func (e *Engine) begin() *routes.Table {
 }
 
 // Observe takes the next event, which is not kept.
-func (e *Engine) Observe(event *mrt.Event) {
+func (e *Engine) Observe(event *mrt.Event) { e.observe(e.begin(), &rib.Step{Event: event}) }
+
+// ObserveAll is [Engine.Observe], but faster, for the steps of [Engine.Prepare].
+func (e *Engine) ObserveAll(steps []rib.Step) {
 	t := e.begin()
-	switch peer, applied := t.Apply(event); {
+	for group := range t.Ahead(steps) {
+		for i := range group {
+			e.observe(t, &group[i])
+		}
+	}
+}
+
+func (e *Engine) observe(t *routes.Table, step *rib.Step) {
+	event := step.Event
+	switch peer, applied := t.Take(step); {
 	case !applied || event.Kind == mrt.StateChange:
 	case t.Late && event.HasRoute():
 		e.value = routes.AppendValue(e.value[:0], event)
-		e.judge.searchLate(t.Row(event.Prefix), peer, e.value)
+		e.judge.searchLate(t.RowOf(step), peer, e.value)
 	case t.Late:
-		e.judge.Incidents.WithdrawLate(t.Row(event.Prefix), peer)
+		e.judge.Incidents.WithdrawLate(t.RowOf(step), peer)
 	case event.Kind == mrt.Withdraw:
-		if row := t.Row(event.Prefix); !t.HasRIBFor(row) && !e.judge.Origins.Knows(row) && !t.Is(row, routes.Preexisted) {
+		if row := t.RowOf(step); !t.HasRIBFor(row) && !e.judge.Origins.Knows(row) && !t.Is(row, routes.Preexisted) {
 			t.Mark(row, routes.Preexisted, true)
 			t.Touch(row)
 		}
 	}
 }
 
-// Commit ends a file, or any stretch of a live feed. whole is false if routes were lost from it.
-func (e *Engine) Commit(whole bool) Changes {
+// EndFile ends a file, or any stretch of a live feed. whole is false if routes were lost from it.
+// Incidents are merged and scored here, so they are the same however many files one commit holds.
+func (e *Engine) EndFile(whole bool) Ending {
 	t, s := e.begin(), e.State()
 	t.EndFile(whole)
 	t.Now, t.Late, t.FromRIB = t.Latest, false, false
 	e.judge.reviewer.dropTransferEchoes()
 	s.Incidents.MergeCauses()
-	reviewed := e.judge.reviewer.reviewDaily()
+	e.reviewed = e.judge.reviewer.reviewDaily() || e.reviewed
 	e.judge.reviewer.settleOld()
 
-	c := Changes{Clock: t.Clock, Incidents: s.Incidents.Report(s.PreviousCommit), Origins: s.Origins.Changed(), Accepted: e.accepted}
-	t.Learned, s.PreviousCommit, e.accepted = t.Learned || t.Learning && t.Events > 0, t.Now, nil
+	e.ending, e.ended = Ending{Clock: t.Clock, Escalated: s.Incidents.Review(s.PreviousCommit)}, true
+	t.Learned, s.PreviousCommit = t.Learned || t.Learning && t.Events > 0, t.Now
 	t.Advance()
 	t.ForgetLeakCounts()
+	return e.ending
+}
+
+// Commit returns what has changed. It calls [Engine.EndFile] first, unless that has just been done.
+func (e *Engine) Commit(whole bool) Changes {
+	if !e.ended {
+		e.EndFile(whole)
+	}
+	s := e.State()
+	c := Changes{Clock: e.ending.Clock, Incidents: s.Incidents.Report(), Origins: s.Origins.Changed(), Accepted: e.accepted}
 	if anchors := s.Refs.RPKI.TrustAnchors(); len(anchors) > 0 {
 		s.Anchors = anchors
 	}
-	c.State, c.WholeState = e.checkpoint.Save(reviewed)
+	c.State, c.WholeState = e.checkpoint.Save(e.reviewed)
+	e.accepted, e.ended, e.reviewed = nil, false, false
 	return c
 }
 

@@ -1,6 +1,7 @@
 package detect
 
 import (
+	"github.com/bgpscope/bgpscope/internal/base/prefetch"
 	"github.com/bgpscope/bgpscope/internal/detect/baseline"
 	"github.com/bgpscope/bgpscope/internal/detect/checkpoint"
 	"github.com/bgpscope/bgpscope/internal/detect/detectors"
@@ -17,6 +18,7 @@ type judge struct {
 	*checkpoint.State
 	reviewer reviewer
 	route    routes.Route
+	came     routes.Decoded // the new route of the change at hand
 	change   detectors.Change
 }
 
@@ -24,8 +26,8 @@ type judge struct {
 func (j *judge) routeChanged(c rib.Change) {
 	// Findings that this change raises count their routes from the table, so only earlier ones are told.
 	followed := j.Table.Is(c.Row, routes.InIncident)
-	if followed {
-		j.Incidents.Follow(c)
+	if j.came.Set(c.New); followed {
+		j.Incidents.Follow(c, &j.came)
 	}
 	if c.New != 0 {
 		j.routeCame(c)
@@ -33,23 +35,30 @@ func (j *judge) routeChanged(c rib.Change) {
 	if c.Old != 0 {
 		j.routeWent(c)
 	}
-	if j.Table.Is(c.Row, routes.Counted|routes.InIncident) {
+	if j.Table.Is(c.Row, routes.Counted) {
 		j.followVisibility(c)
 	}
 	if followed { // a timeline that this change begins starts from the table
-		j.Incidents.TraceFollowed(c.Row)
+		j.Incidents.TraceFollowed(c)
 	}
+}
+
+// prefetch asks for what routeChanged will read of some rows.
+func (j *judge) prefetch(q *prefetch.Queue, rows []rib.Row, depth int) {
+	j.Origins.Prefetch(q, rows, depth)
+	j.Incidents.Prefetch(q, rows, depth)
 }
 
 func (j *judge) routeCame(c rib.Change) {
 	t, raised := j.Table, j.Incidents.Raised
-	p, fresh := j.Origins.Enter(c.Row, t.OriginatorOf(c.New))
+	p, fresh := j.Origins.Enter(c.Row, j.came.Originator(t))
 	if fresh {
 		j.unflagIfForgotten(c.Row, p)
 	}
-	if fresh || p.Status == baseline.Unjudged || t.Is(c.Row, routes.Watched) || !t.IsOrdinary(c.New) {
-		if j.judgeRoute(j.look(c, t.Values.Bytes(c.New), p)) {
-			t.SetOrdinary(c.New, &j.route)
+	needsLook := fresh || p.Status == baseline.Unjudged || t.Is(c.Row, routes.Watched)
+	if needsLook || !t.IsOrdinary(c.New) {
+		if !needsLook && t.IsPublished(c.New) && j.teachesNothing(c) || j.judgeRoute(j.look(c, j.came.Route(t), p)) {
+			t.SetOrdinary(c.New)
 		}
 	}
 	if c.Old == 0 && !t.FromRIB && raised == j.Incidents.Raised && !t.Is(c.Row, routes.Counted|routes.InIncident) {
@@ -60,7 +69,7 @@ func (j *judge) routeCame(c rib.Change) {
 func (j *judge) routeWent(c rib.Change) {
 	p, last := j.Origins.Leave(c.Row, j.Table.OriginatorOf(c.Old))
 	if last && !c.SessionLost && !j.Table.Learning && p.Status == baseline.Provisional && j.Incidents.Find(c.Row, finding.From(p.Originator)) == nil {
-		gone := j.look(rib.Change{Row: c.Row, Peer: c.Peer}, j.Table.Values.Bytes(c.Old), p)
+		gone := j.look(rib.Change{Row: c.Row, Peer: c.Peer}, j.decode(j.Table.Values.Bytes(c.Old)), p)
 		if f, found := detectors.ShortLived(gone); found {
 			j.raise(gone, f)
 		}
@@ -69,10 +78,10 @@ func (j *judge) routeWent(c rib.Change) {
 
 // searchLate judges an announcement that later ones have overtaken.
 func (j *judge) searchLate(row rib.Row, peer rib.PeerID, value []byte) {
-	j.route.Decode(value)
-	p := j.Origins.See(row, j.route.Originator)
+	route := j.decode(value)
+	p := j.Origins.See(row, route.Originator)
 	j.unflagIfForgotten(row, p)
-	c := j.look(rib.Change{Row: row, Peer: peer}, value, p)
+	c := j.look(rib.Change{Row: row, Peer: peer}, route, p)
 	if c.InBaseline && p.Status == baseline.FirstSight {
 		p.Status = baseline.Learned
 	}
@@ -87,11 +96,16 @@ func (j *judge) unflagIfForgotten(row rib.Row, p *baseline.Pair) {
 	}
 }
 
-// look returns a route as the detectors see it. It is valid until the next.
-func (j *judge) look(rc rib.Change, value []byte, p *baseline.Pair) *detectors.Change {
+// decode returns a route that is valid until the next.
+func (j *judge) decode(value []byte) *routes.Route {
 	j.route.Decode(value)
+	return &j.route
+}
+
+// look returns a route as the detectors see it. It is valid until the next.
+func (j *judge) look(rc rib.Change, route *routes.Route, p *baseline.Pair) *detectors.Change {
 	c := &j.change
-	*c = detectors.Change{View: j.View, Pair: p, Update: routes.Update{Route: &j.route, Row: rc.Row, Prefix: j.Table.Prefix(rc.Row), Peer: rc.Peer, Replaces: rc.Old}}
+	*c = detectors.Change{View: j.View, Pair: p, Update: routes.Update{Route: route, Row: rc.Row, Prefix: j.Table.Prefix(rc.Row), Peer: rc.Peer, Replaces: rc.Old}}
 	// The history that a rebuild starts from does not say who stood before a private ASN or a set.
 	c.InBaseline = j.Table.Learning || inFirstRIB(c) || isRelearning(c) && !c.Plain()
 	if !j.Table.Learning && (j.Table.Is(c.Row, routes.Watched) || crossesWatchedAS(c)) {
@@ -133,7 +147,7 @@ func (j *judge) raiseOnce(c *detectors.Change, m finding.Match, detect func(*det
 // raise hands a finding to the incidents, unless c only shows what its peer has long had, or an operator has accepted it.
 func (j *judge) raise(c *detectors.Change, f finding.Finding) bool {
 	onPath := f.By == finding.ByHops || f.By == finding.ByRule
-	if !f.Watched && f.Since == 0 && isCatchingUp(c) && !c.InLargeLeak || onPath && j.Links.Trusts(baseline.Acceptance(f.Suspect, c.Origin)) {
+	if !f.Watched && f.Since == 0 && showsNoNews(c) || onPath && j.Links.Trusts(baseline.Acceptance(f.Suspect, c.Origin)) {
 		return false
 	}
 	if now := j.Table.Now; f.Since == 0 && f.By == finding.ByOriginator && now.Since(c.Pair.Last) < rib.TransferSpan && c.Pair.Routes > 0 {
@@ -157,6 +171,9 @@ func inFirstRIB(c *detectors.Change) bool {
 func isCatchingUp(c *detectors.Change) bool {
 	return c.Replaces == 0 && !c.PeerHasRIB() && (c.Table.FromRIB && !wasInPartialRIB(c) || c.Table.Sessions[c.Peer].Transfer.Active(c.Table.Now))
 }
+
+// showsNoNews reports whether c only shows what its peer has long had.
+func showsNoNews(c *detectors.Change) bool { return isCatchingUp(c) && !c.InLargeLeak }
 
 // isRelearning reports whether c shows again what was lost with a damaged state: up to its peer's next RIB, or for a day.
 func isRelearning(c *detectors.Change) bool {

@@ -104,7 +104,7 @@ func (j *judge) rejudgeByRPKI() {
 func (j *judge) eachRoute(row rib.Row, p *baseline.Pair, visit func(*detectors.Change)) {
 	for _, e := range j.Table.Entries(row) {
 		if j.Table.OriginatorOf(e.Value) == p.Originator {
-			visit(j.look(rib.Change{Row: row, Peer: j.Table.PeerOf(e.Source())}, j.Table.Values.Bytes(e.Value), p))
+			visit(j.look(rib.Change{Row: row, Peer: j.Table.PeerOf(e.Source())}, j.decode(j.Table.Values.Bytes(e.Value)), p))
 		}
 	}
 }

@@ -74,7 +74,7 @@ func (j *judge) raisePath(c *detectors.Change, newLink int, leak detectors.Leak,
 		newLink = -1
 	}
 	forged := newLink >= 0 && detectors.MayBeForged(c, newLink)
-	if !forged && !leaked || j.Incidents.Includes(&c.Update) {
+	if !forged && !leaked || showsNoNews(c) || j.Incidents.Includes(&c.Update) {
 		return
 	}
 	if ongoing, found := detectors.FindOngoingLeak(c, j.Incidents.OngoingLeak); found && (!leaked || ongoing.By != leak.By) {
@@ -102,7 +102,7 @@ func (j *judge) isUsualLeak(c *detectors.Change, l detectors.Leak) bool {
 		j.Links.TrustLeak(l.Key(), c.Holder)
 	}
 	key := l.Key().From(c.Holder)
-	if seen := j.Links.Seen[key]; c.InLargeLeak && j.Table.Now.Since(seen.First) < rib.TransferSpan {
+	if c.InLargeLeak && j.Table.Now.Since(j.Links.Seen[key].First) < rib.TransferSpan {
 		return false // it was learned from this flood, before that was recognised
 	}
 	return j.Links.TrustsLeak(key)
@@ -117,6 +117,12 @@ func (j *judge) learnsPathsFrom(c *detectors.Change) bool {
 	isNew := isCatchingUp(c) || c.Replaces == 0 && j.Table.IsNew(c.Peer) && !c.IsFreshMoreSpecific()
 	first := isRelearning(c) || isNew && (j.Table.FromRIB || !c.InLargeLeak && !hasImplausibleUpstream(c))
 	return first && c.Owns() && !j.Incidents.Includes(&c.Update)
+}
+
+// teachesNothing reports whether learnsPathsFrom is sure to be false of a change, whatever its route.
+func (j *judge) teachesNothing(c rib.Change) bool {
+	t := j.Table
+	return !t.Learning && t.RebuiltAt == 0 && (c.Old != 0 || !t.FromRIB && !t.IsNew(c.Peer) && !t.Sessions[c.Peer].Transfer.Active(t.Now))
 }
 
 // hasImplausibleUpstream reports whether a known origin is reached through a new link to an AS
@@ -149,7 +155,7 @@ func (j *judge) firstNewLink(c *detectors.Change) int {
 	first := -1
 	for i := range len(c.Hops) - 1 {
 		if !j.Links.Knows(c.Hops[i], c.Hops[i+1]) {
-			j.Links.Notice(baseline.Link(c.Hops[i], c.Hops[i+1]))
+			j.Links.Notice(c.Hops[i], c.Hops[i+1])
 			if first < 0 || !detectors.MayBeForged(c, first) {
 				first = i
 			}

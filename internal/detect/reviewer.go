@@ -59,12 +59,14 @@ func (r reviewer) reviewLinks() {
 	for v := range r.Table.Values.All() {
 		route := r.Table.Peek(v)
 		for i := 1; i < len(route.Hops); i++ {
-			r.Links.Renew(baseline.Link(route.Hops[i-1], route.Hops[i]))
+			r.Links.RenewLink(route.Hops[i-1], route.Hops[i])
 		}
-		if l, leaked := detectors.FindPublishedLeak(r.View, route); leaked {
-			r.Links.RenewLeak(l.Key(), route.Holder)
+		published, leaked := detectors.FindPublishedLeak(r.View, route)
+		if !leaked {
+			continue
 		}
-		if l, leaked := detectors.FindLeak(r.View, route); leaked {
+		r.Links.RenewLeak(published.Key(), route.Holder)
+		if l, leaked := detectors.FindLeak(r.View, route); leaked && l.Key() != published.Key() {
 			r.Links.RenewLeak(l.Key(), route.Holder)
 		}
 	}
@@ -93,17 +95,24 @@ func (r reviewer) isMinor(g *incident.Group) bool {
 
 // settleOld ends the parts of minor incidents that have stayed long enough to be the new normal.
 func (r reviewer) settleOld() {
-	now := r.Table.Now
 	for _, g := range r.Incidents.Groups {
-		if g.ID == 0 || len(g.Rules) > 0 || now.Since(g.Parts[0].First) < baseline.TrustAfter || !r.isMinor(g) {
+		if g.ID == 0 || len(g.Rules) > 0 || r.Table.Now.Since(g.Parts[0].First) < baseline.TrustAfter || !slices.ContainsFunc(g.Parts, r.hasStayed) || !r.isMinor(g) {
 			continue
 		}
 		for _, p := range g.Parts {
-			if pair := r.Origins.Find(p.Row, p.Originator); p.Routes > 0 && now.Since(p.First) >= baseline.TrustAfter && (pair == nil || pair.TimeInTable(now) >= baseline.TrustAfter) {
+			if r.hasStayed(p) {
 				r.settle(p, baseline.Established)
 			}
 		}
 	}
+}
+
+func (r reviewer) hasStayed(p *incident.Part) bool {
+	if p.Routes == 0 || r.Table.Now.Since(p.First) < baseline.TrustAfter {
+		return false
+	}
+	pair := r.Origins.Find(p.Row, p.Originator)
+	return pair == nil || pair.TimeInTable(r.Table.Now) >= baseline.TrustAfter
 }
 
 // dropTransferEchoes takes back the new incidents that only table transfers showed.

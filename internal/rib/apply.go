@@ -1,6 +1,9 @@
 package rib
 
-import "github.com/bgpscope/bgpscope/mrt"
+import (
+	"github.com/bgpscope/bgpscope/internal/base/prefetch"
+	"github.com/bgpscope/bgpscope/mrt"
+)
 
 // Applier applies events to its table, and follows the peers' sessions and the RIB dumps.
 type Applier struct {
@@ -12,10 +15,15 @@ type Applier struct {
 	Learning bool
 	// OnDumpEnd, if set, is called after each dump that had routes, with the families that it held whole.
 	OnDumpEnd func(dumped [Families]bool)
+	// OnRowsAhead, if set, may prefetch what OnChange will read of rows that are about to change. It
+	// is called with a depth of 0, 1 and 2, each once what it asked for before has come.
+	OnRowsAhead func(q *prefetch.Queue, rows []Row, depth int)
 
-	encode   func([]byte, *mrt.Event) []byte
-	value    []byte
-	dumpLags bool // the dump is a little older than updates that its peers have sent
+	rowsAhead []Row
+	queue     prefetch.Queue
+	encode    func([]byte, *mrt.Event) []byte
+	value     []byte
+	dumpLags  bool // the dump is a little older than updates that its peers have sent
 }
 
 // Clock is an [Applier]'s place in time. It is set before the table changes.
@@ -43,7 +51,11 @@ func NewApplier(index Index, encode func([]byte, *mrt.Event) []byte) *Applier {
 
 // Apply makes the change that e stands for, unless it is [Clock.Late]; e is not kept. It returns e's peer
 // and true if e is a unicast route, a withdrawal or a change of state that the collector received.
-func (a *Applier) Apply(e *mrt.Event) (PeerID, bool) {
+func (a *Applier) Apply(e *mrt.Event) (PeerID, bool) { return a.Take(&Step{Event: e}) }
+
+// Take is [Applier.Apply] for a step.
+func (a *Applier) Take(s *Step) (PeerID, bool) {
+	e := s.Event
 	if e.Multicast || e.Local {
 		return 0, false
 	}
@@ -51,9 +63,12 @@ func (a *Applier) Apply(e *mrt.Event) (PeerID, bool) {
 	case mrt.PeerTable:
 		a.beginDump(e)
 	case mrt.RIB, mrt.Announce, mrt.Withdraw, mrt.StateChange:
-		id := a.PeerAt(e.Collector, e.Peer)
+		id := s.peer
+		if !s.hasPeer {
+			id = a.PeerAt(e.Collector, e.Peer)
+		}
 		if a.setClock(e, a.session(id)); !a.Late {
-			a.change(e, id)
+			a.change(s, id)
 		}
 		return id, true
 	}
@@ -99,12 +114,12 @@ func (a *Applier) setClock(e *mrt.Event, s *Session) {
 	s.Heard = max(s.Heard, a.DumpStart)
 }
 
-func (a *Applier) change(e *mrt.Event, id PeerID) {
-	switch {
+func (a *Applier) change(s *Step, id PeerID) {
+	switch e := s.Event; {
 	case e.HasRoute():
-		a.announce(e, id)
+		a.announce(s, id)
 	case e.Kind == mrt.Withdraw:
-		if row, known := a.findRow(e.Prefix); known {
+		if row, known := a.findRowOf(s); known {
 			a.Remove(row, a.Source(id, e.PathID))
 		}
 	case e.SessionDown():
@@ -114,15 +129,19 @@ func (a *Applier) change(e *mrt.Event, id PeerID) {
 	}
 }
 
-func (a *Applier) announce(e *mrt.Event, id PeerID) {
-	row, source := a.Row(e.Prefix), a.Source(id, e.PathID)
+func (a *Applier) announce(s *Step, id PeerID) {
+	row, source := a.RowOf(s), a.Source(id, s.Event.PathID)
 	if a.FromRIB {
 		a.DumpHolds(id, a.Family(row))
 		if a.dumpLags && a.Has(row, source) {
 			return // the updates know better
 		}
 	}
-	a.value = a.encode(a.value[:0], e)
+	if s.hash != 0 {
+		a.set(row, source, s.value, s.hint)
+		return
+	}
+	a.value = a.encode(a.value[:0], s.Event)
 	a.Set(row, source, a.value)
 }
 

@@ -4,11 +4,14 @@ import "github.com/bgpscope/bgpscope/internal/base/hugepage"
 
 // span is where one prefix's entries lie in the arena.
 type span struct {
-	chunk, start uint32
+	at           uint32 // a chunk's number, above the place in it
 	length, room uint32
 }
 
 const entriesPerChunk = 1 << 15
+
+func (s span) chunk() uint32 { return s.at / entriesPerChunk }
+func (s span) start() uint32 { return s.at % entriesPerChunk }
 
 // arena holds the entries of all prefixes in a few large slices.
 type arena struct {
@@ -20,7 +23,7 @@ func (a *arena) entries(s span) []Entry {
 	if s.room == 0 {
 		return nil
 	}
-	return a.chunks[s.chunk][s.start : s.start+s.length]
+	return a.chunks[s.chunk()][s.start():][:s.length]
 }
 
 // extend makes s one entry longer.
@@ -37,8 +40,8 @@ func (a *arena) growInPlace(s *span) bool {
 	if s.room == 0 {
 		return false
 	}
-	chunk := &a.chunks[s.chunk]
-	if int(s.start+s.room) != len(*chunk) || len(*chunk) == cap(*chunk) {
+	chunk := &a.chunks[s.chunk()]
+	if int(s.start()+s.room) != len(*chunk) || len(*chunk) == cap(*chunk) {
 		return false
 	}
 	*chunk = append(*chunk, Entry{})
@@ -76,5 +79,5 @@ func (a *arena) allocate(room uint32) span {
 	}
 	start := uint32(len(a.chunks[last]))
 	a.chunks[last] = a.chunks[last][:start+room]
-	return span{chunk: uint32(last), start: start, room: room}
+	return span{at: uint32(last)*entriesPerChunk + start, room: room}
 }

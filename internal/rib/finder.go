@@ -7,7 +7,6 @@ import (
 	"net/netip"
 
 	"github.com/bgpscope/bgpscope/internal/base/hugepage"
-	"github.com/bgpscope/bgpscope/mrt"
 )
 
 // finder finds a prefix's row in one or two reads of memory, where a trie takes one for each level.
@@ -25,14 +24,43 @@ func newFinder() finder {
 	return finder{[2]uint64{rand.Uint64(), rand.Uint64()}, make([]rowSlot, 64)}
 }
 
-func rowOf(p netip.Prefix) row {
-	return row{address: p.Addr().As16(), bits: uint8(p.Bits()), family: FamilyOf(p)}
+// address is an IP address without the pointer that a netip.Addr holds. One of IPv4 is in the low word.
+type address struct{ high, low uint64 }
+
+func addressOf(a netip.Addr) address {
+	if a.Is4() {
+		b := a.As4()
+		return address{0, uint64(binary.BigEndian.Uint32(b[:]))}
+	}
+	b := a.As16()
+	return address{binary.BigEndian.Uint64(b[:]), binary.BigEndian.Uint64(b[8:])}
 }
 
-func (f *finder) hash(r *row) uint32 {
-	order := binary.LittleEndian
-	high, low := bits.Mul64(order.Uint64(r.address[:])^f.seeds[0]^uint64(r.bits)<<56, order.Uint64(r.address[8:])^f.seeds[1])
-	return uint32((high ^ low) * 0x9E3779B97F4A7C15 >> 32)
+type prefixKey struct {
+	address
+	bits   uint8
+	family Family
+}
+
+func keyOf(p netip.Prefix) prefixKey {
+	return prefixKey{addressOf(p.Addr()), uint8(p.Bits()), FamilyOf(p)}
+}
+
+func (k prefixKey) prefix() netip.Prefix {
+	if k.family == IPv4 {
+		var b [4]byte
+		binary.BigEndian.PutUint32(b[:], uint32(k.low))
+		return netip.PrefixFrom(netip.AddrFrom4(b), int(k.bits))
+	}
+	var b [16]byte
+	binary.BigEndian.PutUint64(b[:], k.high)
+	binary.BigEndian.PutUint64(b[8:], k.low)
+	return netip.PrefixFrom(netip.AddrFrom16(b), int(k.bits))
+}
+
+func (f *finder) hash(k prefixKey) uint32 {
+	high, low := bits.Mul64(k.high^f.seeds[0], k.low^f.seeds[1])
+	return uint32((high ^ low + uint64(k.bits)) * 0x9E3779B97F4A7C15 >> 32)
 }
 
 func (f *finder) home(hash uint32) uint32 { return hash & uint32(len(f.slots)-1) }
@@ -58,55 +86,28 @@ func (f *finder) add(hash uint32, r Row) {
 	f.insert(rowSlot{hash, r + 1})
 }
 
+// guess returns the row after the first that has the hash, or 0.
+func (f *finder) guess(hash uint32) Row {
+	i := f.home(hash)
+	for f.slots[i].next != 0 && f.slots[i].hash != hash {
+		i = f.home(i + 1)
+	}
+	return f.slots[i].next
+}
+
 func (t *Table) findRow(p netip.Prefix) (Row, bool) {
 	if p == t.lastPrefix && p.IsValid() {
 		return t.lastRow, true
 	}
-	f, wanted := &t.finder, rowOf(p)
-	hash := f.hash(&wanted)
+	f, wanted := &t.finder, keyOf(p)
+	hash := f.hash(wanted)
 	for i := f.home(hash); f.slots[i].next != 0; i = f.home(i + 1) {
-		if s := f.slots[i]; s.hash == hash {
-			if r := t.row(s.next - 1); r.address == wanted.address && r.bits == wanted.bits && r.family == wanted.family {
-				return s.next - 1, true
-			}
+		if s := f.slots[i]; s.hash == hash && t.row(s.next-1).key() == wanted {
+			return s.next - 1, true
 		}
 	}
 	if masked := p.Masked(); masked != p { // only an event made by hand has host bits
 		return t.findRow(masked)
 	}
 	return 0, false
-}
-
-// Prefetch brings into the processor's cache what applying the updates will read. Applying waits for each
-// read in turn, whereas each loop here has many under way at once. It changes nothing.
-func (t *Table) Prefetch(events []mrt.Event) {
-	if len(events) == 0 || events[0].Kind == mrt.RIB { // a dump is read in order
-		return
-	}
-	f, places := &t.finder, t.places[:0]
-	for i := range events {
-		if p := events[i].Prefix; p.IsValid() && (i == 0 || p != events[i-1].Prefix) {
-			wanted := rowOf(p)
-			places = append(places, f.home(f.hash(&wanted)))
-		}
-	}
-	for i, home := range places {
-		places[i] = uint32(f.slots[home].next)
-	}
-	var sum uint32
-	for _, next := range places {
-		if next != 0 {
-			sum += t.row(Row(next - 1)).length
-		}
-	}
-	for _, next := range places {
-		if next != 0 {
-			const perLine = 8
-			entries := t.Entries(Row(next - 1))
-			for i := 0; i < min(len(entries), 8*perLine); i += perLine {
-				sum += entries[i].key
-			}
-		}
-	}
-	t.places, t.fetched = places, sum
 }

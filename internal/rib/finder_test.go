@@ -7,7 +7,6 @@ import (
 
 	"github.com/bgpscope/bgpscope/internal/rib"
 	"github.com/bgpscope/bgpscope/lpm"
-	"github.com/bgpscope/bgpscope/mrt"
 )
 
 func TestRowsEqualAMap(t *testing.T) {
@@ -21,7 +20,6 @@ func TestRowsEqualAMap(t *testing.T) {
 		if _, known := rows[prefix.Masked()]; !known {
 			rows[prefix.Masked()] = rib.Row(len(rows))
 		}
-		table.Prefetch([]mrt.Event{{Kind: mrt.Announce, Prefix: prefix}, {Kind: mrt.StateChange}})
 		if row := table.Row(prefix); row != rows[prefix.Masked()] || table.Prefix(row) != prefix.Masked() {
 			t.Fatalf("%v is in row %d, which has %v", prefix, row, table.Prefix(row))
 		}

@@ -39,6 +39,7 @@ type peer struct {
 	peerKey
 	router    PeerID // the first peer of the same address and AS
 	plain     Source // of its routes that have no path ID
+	pathIDs   bool   // it has other sources too
 	routes    [Families]int
 	lastValue Value // neighbouring prefixes mostly share attributes, which saves hashing them
 	rows      []Row // where it has had routes, until they are more than fewRows
@@ -56,11 +57,13 @@ type sourceKey struct {
 	pathID bgp.Optional[uint32]
 }
 
+const recentBits = 12
+
 // Directory numbers peers and their path IDs.
 type Directory struct {
 	peers        []peer
-	peerIDs      map[peerKey]PeerID // without a collector, the router's first peer
-	lastPeer     PeerID
+	peerIDs      map[peerKey]PeerID      // without a collector, the router's first peer
+	recent       [1 << recentBits]PeerID // by hash, which saves most look-ups in that map
 	sources      []sourceKey
 	sourceIDs    map[sourceKey]Source
 	savedSources int // how many of them a [Saver] need not write again
@@ -78,12 +81,8 @@ func (d *Directory) PeerID(p bgp.Peer) PeerID { return d.PeerAt("", p) }
 // that is not known, "", may be any: it stands for the router's first session, and the first
 // collector to be named takes over such a session with its routes.
 func (d *Directory) PeerAt(collector string, p bgp.Peer) PeerID {
-	// Updates come in runs from one peer, and a RIB dump goes round its peers in order.
-	for id := d.lastPeer; id <= d.lastPeer+1 && int(id) < len(d.peers); id++ {
-		if d.peers[id].Peer == p && d.peers[id].collector == collector {
-			d.lastPeer = id
-			return id
-		}
+	if id, found := d.recentPeer(collector, p); found {
+		return id
 	}
 	key := peerKey{p, collector}
 	id, known := d.peerIDs[key]
@@ -91,8 +90,17 @@ func (d *Directory) PeerAt(collector string, p bgp.Peer) PeerID {
 		id = d.addPeer(key)
 		d.peerIDs[key] = id
 	}
-	d.lastPeer = id
+	*d.recentPlace(p) = id
 	return id
+}
+
+func (d *Directory) recentPlace(p bgp.Peer) *PeerID {
+	return &d.recent[(addressOf(p.Addr).low+uint64(p.ASN)<<32)*0x9E3779B97F4A7C15>>(64-recentBits)]
+}
+
+func (d *Directory) recentPeer(collector string, p bgp.Peer) (id PeerID, found bool) {
+	id = *d.recentPlace(p)
+	return id, int(id) < len(d.peers) && d.peers[id].Peer == p && d.peers[id].collector == collector
 }
 
 func (d *Directory) addPeer(key peerKey) PeerID {
@@ -132,6 +140,7 @@ func (d *Directory) Source(id PeerID, pathID bgp.Optional[uint32]) Source {
 	if source, known := d.sourceIDs[key]; known {
 		return source
 	}
+	d.peers[id].pathIDs = true
 	return d.addSource(key)
 }
 
@@ -143,6 +152,9 @@ func (d *Directory) addSource(key sourceKey) Source {
 
 // PeerOf returns the peer of a source.
 func (d *Directory) PeerOf(s Source) PeerID { return d.sources[s].peer }
+
+// HasPathIDs reports whether a peer may have several routes to one prefix.
+func (d *Directory) HasPathIDs(id PeerID) bool { return d.peers[id].pathIDs }
 
 // PathIDOf returns the path ID of a source.
 func (d *Directory) PathIDOf(s Source) bgp.Optional[uint32] { return d.sources[s].pathID }

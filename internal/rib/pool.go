@@ -7,24 +7,25 @@ import (
 	"iter"
 
 	"github.com/bgpscope/bgpscope/internal/base/hugepage"
+	"github.com/bgpscope/bgpscope/internal/base/prefetch"
 )
 
 // Value names one distinct byte string in a [Pool]. The zero Value is none.
 type Value uint32
 
-// A value is stored as four words and then its bytes, so that one cache miss fetches both.
+// A value is stored as three words, its length and then its bytes, so that one cache miss fetches all.
 const (
-	refsAt     = 0  // how many routes use it
-	lengthAt   = 4  // of the bytes
-	noteAt     = 8  // the caller's word
-	stampAt    = 12 // its number in the journal being written
-	headerSize = 16
+	refsAt   = 0  // how many routes use it
+	noteAt   = 4  // the caller's word
+	stampAt  = 8  // its number in the journal being written
+	lengthAt = 12 // a byte or, if that is isLong, the word after it
+	isLong   = 255
 )
 
 // A Value is a chunk's number and an offset into it, counted in units.
 const (
-	unit       = 8
-	offsetBits = 15
+	unit       = 4
+	offsetBits = 16
 	chunkSize  = unit << offsetBits
 )
 
@@ -37,8 +38,8 @@ type Pool struct {
 	slots  []slot // open addressing with linear probing
 	count  int
 	chunks [][]byte
-	used   int             // bytes of the last chunk
-	free   map[int][]Value // released places, by size
+	used   int       // bytes of the last chunk
+	free   [][]Value // released places, by size in units
 }
 
 type slot struct {
@@ -48,7 +49,7 @@ type slot struct {
 
 func newPool() Pool {
 	return Pool{
-		seed: maphash.MakeSeed(), slots: make([]slot, 64), free: map[int][]Value{},
+		seed: maphash.MakeSeed(), slots: make([]slot, 64),
 		chunks: [][]byte{nil}, used: chunkSize, // chunk 0 stays empty, so no value is 0
 	}
 }
@@ -63,8 +64,11 @@ func (p *Pool) record(v Value) []byte {
 // Bytes returns a view of v, valid while v is in use.
 func (p *Pool) Bytes(v Value) []byte {
 	r := p.record(v)
-	end := headerSize + native.Uint32(r[lengthAt:])
-	return r[headerSize:end:end]
+	length := int(r[lengthAt])
+	if r = r[lengthAt+1:]; length == isLong {
+		length, r = int(native.Uint32(r)), r[4:]
+	}
+	return r[:length:length]
 }
 
 // Note returns the word that SetNote left with v, or 0.
@@ -76,7 +80,13 @@ func (p *Pool) SetNote(v Value, note uint32) { native.PutUint32(p.record(v)[note
 // All yields the values in use, in no fixed order.
 func (p *Pool) All() iter.Seq[Value] {
 	return func(yield func(Value) bool) {
-		for _, s := range p.slots {
+		const ahead = 16
+		var q prefetch.Queue
+		for i, s := range p.slots {
+			if next := p.home(uint32(i + ahead)).value; next != 0 {
+				p.prefetch(&q, next)
+				q.Flush()
+			}
 			if s.value != 0 && !yield(s.value) {
 				return
 			}
@@ -86,9 +96,29 @@ func (p *Pool) All() iter.Seq[Value] {
 
 func (p *Pool) hash(b []byte) uint32 { return uint32(maphash.Bytes(p.seed, b)) }
 
+func (p *Pool) home(hash uint32) *slot { return &p.slots[hash&uint32(len(p.slots)-1)] }
+
+// guess returns the first value that has the hash, or 0.
+func (p *Pool) guess(hash uint32) Value {
+	for i := hash; ; i++ {
+		if s := p.home(i); s.value == 0 || s.hash == hash {
+			return s.value
+		}
+	}
+}
+
+// prefetch asks for v as far as most values reach.
+func (p *Pool) prefetch(q *prefetch.Queue, v Value) {
+	prefetch.AddStart(q, p.record(v), 40)
+}
+
 // intern returns the value of b with one more reference.
-func (p *Pool) intern(b []byte) Value {
-	hash, mask := p.hash(b), uint32(len(p.slots)-1)
+func (p *Pool) intern(b []byte, h hint) Value {
+	hash := h.hash
+	if hash == 0 {
+		hash = p.hash(b)
+	}
+	mask := uint32(len(p.slots) - 1)
 	i := hash & mask
 	for ; p.slots[i].value != 0; i = (i + 1) & mask {
 		if s := p.slots[i]; s.hash == hash && bytes.Equal(p.Bytes(s.value), b) {
@@ -97,6 +127,7 @@ func (p *Pool) intern(b []byte) Value {
 		}
 	}
 	v := p.store(b)
+	p.SetNote(v, h.note)
 	p.slots[i] = slot{hash, v}
 	if p.count++; p.count > len(p.slots)/4*3 {
 		p.grow()
@@ -123,8 +154,8 @@ func (p *Pool) release(v Value) {
 	}
 	b := p.Bytes(v)
 	p.unlink(p.hash(b), v)
-	size := placeSize(len(b))
-	p.free[size] = append(p.free[size], v)
+	free := p.freePlaces(placeSize(len(b)))
+	*free = append(*free, v)
 	p.count--
 }
 
@@ -162,26 +193,39 @@ func (p *Pool) grow() {
 // placeSize rounds long values coarsely, so that their places can be reused.
 func placeSize(length int) int {
 	step := unit
-	for step*32 < length {
+	for step*64 < length {
 		step *= 2
 	}
-	return (headerSize + length + step - 1) &^ (step - 1)
+	if length >= isLong {
+		length += 4
+	}
+	return (lengthAt + 1 + length + step - 1) &^ (step - 1)
 }
 
 func (p *Pool) store(b []byte) Value {
 	v := p.allocate(placeSize(len(b)))
 	r := p.record(v)
-	clear(r[:headerSize])
+	clear(r[:lengthAt])
 	native.PutUint32(r[refsAt:], 1)
-	native.PutUint32(r[lengthAt:], uint32(len(b)))
-	copy(r[headerSize:], b)
+	if r[lengthAt] = byte(min(len(b), isLong)); len(b) >= isLong {
+		native.PutUint32(r[lengthAt+1:], uint32(len(b)))
+	}
+	copy(p.Bytes(v), b)
 	return v
 }
 
+func (p *Pool) freePlaces(size int) *[]Value {
+	for size/unit >= len(p.free) {
+		p.free = append(p.free, nil)
+	}
+	return &p.free[size/unit]
+}
+
 func (p *Pool) allocate(size int) Value {
-	if free := p.free[size]; len(free) > 0 {
-		p.free[size] = free[:len(free)-1]
-		return free[len(free)-1]
+	if free := p.freePlaces(size); len(*free) > 0 {
+		v := (*free)[len(*free)-1]
+		*free = (*free)[:len(*free)-1]
+		return v
 	}
 	if p.used+size > chunkSize {
 		p.chunks, p.used = append(p.chunks, hugepage.Make[byte](max(size, chunkSize))), 0

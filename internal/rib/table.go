@@ -5,6 +5,7 @@
 package rib
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 
@@ -21,15 +22,18 @@ type Index interface {
 
 // Entry is one route of a row.
 type Entry struct {
-	key   uint32 // the Source, above the renewed bit
+	key   uint32 // the Source, above the bits that follow
 	Value Value
 }
 
-// renewed marks an entry that the RIB dump being read has confirmed.
-const renewed = 1
+const (
+	renewed     = 1 // the RIB dump being read has confirmed the entry
+	unsaved     = 2 // it has changed since the table was saved
+	sourceShift = 2
+)
 
 // Source returns who sent the route.
-func (e Entry) Source() Source { return Source(e.key >> 1) }
+func (e Entry) Source() Source { return Source(e.key >> sourceShift) }
 
 // Change is a route that came, went or took another value. Old or New is 0 where there is no route.
 type Change struct {
@@ -52,8 +56,6 @@ type Table struct {
 
 	index      Index
 	finder     finder
-	places     []uint32 // for Prefetch
-	fetched    uint32   // the sum of its reads, which keeps the compiler from dropping them
 	rows       paged.List[row]
 	arena      arena
 	size       int
@@ -63,12 +65,16 @@ type Table struct {
 	journal    journal
 }
 
+// A row is half a cache line.
 type row struct {
+	address
 	span
-	address [16]byte // a netip.Prefix would hold a pointer
-	bits    uint8
-	family  Family
+	bits   uint8
+	family Family
+	note   uint8
 }
+
+func (r *row) key() prefixKey { return prefixKey{r.address, r.bits, r.family} }
 
 // New returns an empty table that keeps its prefixes in index.
 func New(index Index) *Table {
@@ -93,9 +99,9 @@ func (t *Table) Rows() int { return t.rows.Len() }
 func (t *Table) Row(p netip.Prefix) Row {
 	r, known := t.findRow(p)
 	if !known {
-		added := rowOf(p.Masked())
-		r = Row(t.rows.Append(added))
-		t.finder.add(t.finder.hash(&added), r)
+		key := keyOf(p.Masked())
+		r = Row(t.rows.Append(row{address: key.address, bits: key.bits, family: key.family}))
+		t.finder.add(t.finder.hash(key), r)
 		t.index.Insert(p, r)
 	}
 	t.lastPrefix, t.lastRow = p, r
@@ -103,32 +109,38 @@ func (t *Table) Row(p netip.Prefix) Row {
 }
 
 // Prefix returns the prefix of a row.
-func (t *Table) Prefix(r Row) netip.Prefix {
-	address := netip.AddrFrom16(t.row(r).address)
-	if t.row(r).family == IPv4 {
-		address = address.Unmap()
-	}
-	return netip.PrefixFrom(address, int(t.row(r).bits))
+func (t *Table) Prefix(r Row) netip.Prefix { return t.row(r).key().prefix() }
+
+// PrefixOf returns [Table.Prefix] for the rows so far, in a form that may be used while the table changes.
+func (t *Table) PrefixOf() func(Row) netip.Prefix {
+	rows := t.rows
+	return func(r Row) netip.Prefix { return rows.At(uint32(r)).key().prefix() }
+}
+
+// CompareRows orders rows by the addresses and lengths of their prefixes.
+func (t *Table) CompareRows(a, b Row) int {
+	x, y := t.row(a), t.row(b)
+	return cmp.Or(cmp.Compare(x.high, y.high), cmp.Compare(x.low, y.low), cmp.Compare(x.bits, y.bits), cmp.Compare(x.family, y.family))
 }
 
 // Family returns the address family of a row.
 func (t *Table) Family(r Row) Family { return t.row(r).family }
+
+// Note returns a byte that the caller may keep with a row.
+func (t *Table) Note(r Row) *uint8 { return &t.row(r).note }
 
 // Entries returns a view of a row's routes in order of source, valid until the next change.
 func (t *Table) Entries(r Row) []Entry { return t.arena.entries(t.row(r).span) }
 
 // find returns where the source's entry is, or belongs.
 func find(entries []Entry, source Source) (int, bool) {
-	low, high := 0, len(entries)
-	if high == 0 || entries[high-1].Source() < source {
-		return high, false
+	n, least := len(entries), int64(source)<<sourceShift
+	if n == 0 || int64(entries[n-1].key) < least {
+		return n, false
 	}
-	for low < high {
-		if middle := int(uint(low+high) >> 1); entries[middle].Source() < source {
-			low = middle + 1
-		} else {
-			high = middle
-		}
+	low := 0
+	for ; n > 1; n -= n / 2 { // by a mask, since a branch would be mispredicted half the time
+		low += n / 2 & int((int64(entries[low+n/2-1].key)-least)>>63)
 	}
 	return low, entries[low].Source() == source
 }
@@ -145,9 +157,21 @@ func (t *Table) Get(r Row, source Source) Value {
 func (t *Table) Has(r Row, source Source) bool { return t.Get(r, source) != 0 }
 
 // Set gives the source a route with that value, and reports whether this changed the table.
-func (t *Table) Set(r Row, source Source, value []byte) bool {
+func (t *Table) Set(r Row, source Source, value []byte) bool { return t.set(r, source, value, hint{}) }
+
+// A hint saves work. The zero hint is always right.
+type hint struct {
+	hash  uint32 // of the value, or 0
+	note  uint32 // for the value, if it is new
+	place uint32 // probably that of the source in the row
+}
+
+func (t *Table) set(r Row, source Source, value []byte, h hint) bool {
 	entries := t.Entries(r)
-	i, found := find(entries, source)
+	i, found := int(h.place), true
+	if i >= len(entries) || entries[i].Source() != source {
+		i, found = find(entries, source)
+	}
 	if found && t.Values.holds(entries[i].Value, value) {
 		entries[i].key |= t.dump.mark
 		return false
@@ -156,7 +180,7 @@ func (t *Table) Set(r Row, source Source, value []byte) bool {
 	if t.Values.holds(p.lastValue, value) {
 		t.Values.retain(p.lastValue)
 	} else {
-		p.lastValue = t.Values.intern(value)
+		p.lastValue = t.Values.intern(value, h)
 	}
 	t.put(r, i, found, source, p.lastValue)
 	return true
@@ -169,7 +193,7 @@ func (t *Table) put(r Row, i int, replace bool, source Source, v Value) {
 	}
 	entry := &t.Entries(r)[i]
 	old := entry.Value
-	*entry = Entry{uint32(source)<<1 | t.dump.mark, v}
+	*entry = Entry{uint32(source)<<sourceShift | t.journal.noteSet(r, *entry) | t.dump.mark, v}
 	t.changed(source, Change{Row: r, Old: old, New: v})
 }
 
@@ -201,11 +225,11 @@ func (t *Table) removeAt(r Row, i int, sessionLost bool) {
 	t.row(r).length--
 	t.size--
 	t.peers[t.PeerOf(gone.Source())].routes[t.row(r).family]--
+	t.journal.noteRemoved(r, gone.Source(), t.size)
 	t.changed(gone.Source(), Change{Row: r, Old: gone.Value, SessionLost: sessionLost})
 }
 
 func (t *Table) changed(source Source, c Change) {
-	t.journal.note(c.Row, source, t.size)
 	if t.OnChange != nil {
 		c.Peer, c.Source = t.PeerOf(source), source
 		t.OnChange(c)

@@ -73,9 +73,12 @@ func TestChurnEqualsAMapAndPilesNothingUp(t *testing.T) {
 	}
 }
 
-func TestAValueLargerThanAChunk(t *testing.T) {
+func TestValuesOfAnyLength(t *testing.T) {
 	table := New(mapIndex{})
-	row, values := table.Row(netip.MustParsePrefix("10.0.0.0/8")), [][]byte{{1}, bytes.Repeat([]byte{2}, 2*chunkSize), {3}}
+	row, values := table.Row(netip.MustParsePrefix("10.0.0.0/8")), [][]byte{}
+	for i, length := range []int{1, 2 * chunkSize, 0, isLong - 1, isLong, isLong + 1, 3} {
+		values = append(values, bytes.Repeat([]byte{byte(i + 1)}, length))
+	}
 	for i, value := range values {
 		table.Set(row, table.Source(table.PeerID(bgp.Peer{ASN: bgp.ASN(i)}), bgp.Optional[uint32]{}), value)
 	}
@@ -95,10 +98,7 @@ func TestASaveAndItsJournalRebuildTheTable(t *testing.T) {
 		saver := table.NewSaver()
 		saver.Sources(&w, round == 0)
 		if round == 0 {
-			for r := range Row(table.Rows()) {
-				saver.Row(&w, r)
-			}
-			saver.Forget()
+			saver.All(func(r Row) { saver.Row(&w, r) })
 		} else {
 			saver.Changed(func(r Row, sources []Source) { saver.Routes(&w, r, sources) })
 		}

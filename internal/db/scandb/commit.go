@@ -24,24 +24,37 @@ type File struct {
 	Events      int
 }
 
-// Commit stores a detector's changes and the file that they came from, which may
-// be nil, in one transaction. Every commit of the detector must be stored, in
-// order; after a failure, resume a new one.
-func (s *Store) Commit(ctx context.Context, file *File, changes *anomaly.Changes) error {
+// Batch is what a detector has made of some files in a row, or of a stretch of a live feed.
+type Batch struct {
+	*anomaly.Changes
+	Files []File
+	// Escalated are the incidents that grew more severe on the way, however they ended up.
+	Escalated []int64
+}
+
+// Commit stores a batch in one transaction. Every commit of the detector
+// must be stored, in order; after a failure, resume a new one.
+func (s *Store) Commit(ctx context.Context, b Batch) error {
 	if !s.lock.Locked() {
 		return errors.New("store: Commit before Resume")
 	}
 	return s.db.Transact(ctx, func(tx *sql.Tx) error {
-		for _, write := range []func(context.Context, *sql.Tx, *anomaly.Changes) error{writeOrigins, writeIncidents, writeState} {
-			if err := write(ctx, tx, changes); err != nil {
+		for _, write := range []func(context.Context, *sql.Tx, Batch) error{writeOrigins, writeIncidents, writeEscalations, writeState, writeFiles} {
+			if err := write(ctx, tx, b); err != nil {
 				return err
 			}
 		}
-		return writeFile(ctx, tx, file)
+		return nil
 	})
 }
 
-func writeState(ctx context.Context, tx *sql.Tx, changes *anomaly.Changes) error {
+// writeEscalations has incidents acknowledged again, as storing each file by itself would.
+func writeEscalations(ctx context.Context, tx *sql.Tx, b Batch) error {
+	_, err := tx.ExecContext(ctx, `UPDATE incidents SET acknowledged = NULL WHERE id IN (SELECT value FROM json_each(?)) AND acknowledged IS NOT NULL`, database.ListToJSON(b.Escalated))
+	return err
+}
+
+func writeState(ctx context.Context, tx *sql.Tx, changes Batch) error {
 	if changes.WholeState {
 		if _, err := tx.ExecContext(ctx, `DELETE FROM detector_state`); err != nil {
 			return err
@@ -63,17 +76,19 @@ func writeState(ctx context.Context, tx *sql.Tx, changes *anomaly.Changes) error
 	return err
 }
 
-func writeFile(ctx context.Context, tx *sql.Tx, f *File) error {
-	if f == nil {
-		return nil
+func writeFiles(ctx context.Context, tx *sql.Tx, b Batch) error {
+	for _, f := range b.Files {
+		status := "complete"
+		if f.Damaged {
+			status = "damaged"
+		}
+		_, err := tx.ExecContext(ctx, `INSERT OR REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?)`,
+			f.Digest[:], f.Name, status, f.Learned, database.TimeOrNull(f.First), database.TimeOrNull(f.Last), f.Events)
+		if err != nil {
+			return err
+		}
 	}
-	status := "complete"
-	if f.Damaged {
-		status = "damaged"
-	}
-	_, err := tx.ExecContext(ctx, `INSERT OR REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?)`,
-		f.Digest[:], f.Name, status, f.Learned, database.TimeOrNull(f.First), database.TimeOrNull(f.Last), f.Events)
-	return err
+	return nil
 }
 
 // File returns the record of the file with that digest, or nil if it has not been scanned.

@@ -12,7 +12,7 @@ import (
 	"github.com/bgpscope/bgpscope/internal/db/database"
 )
 
-func writeOrigins(ctx context.Context, tx *sql.Tx, changes *anomaly.Changes) error {
+func writeOrigins(ctx context.Context, tx *sql.Tx, changes Batch) error {
 	return database.InsertMany(ctx, tx, `INSERT INTO origins VALUES ROWS
 		ON CONFLICT DO UPDATE SET first_seen = min(first_seen, excluded.first_seen), last_seen = excluded.last_seen
 		WHERE first_seen > excluded.first_seen OR last_seen IS NOT excluded.last_seen`,

@@ -15,7 +15,7 @@ import (
 // ErrNoIncident says that the database has no incident with the ID that was asked for.
 var ErrNoIncident = errors.New("there is no such incident; 'bgpscope alerts' lists them")
 
-func writeIncidents(ctx context.Context, tx *sql.Tx, changes *anomaly.Changes) error {
+func writeIncidents(ctx context.Context, tx *sql.Tx, changes Batch) error {
 	tables := []struct {
 		statement string
 		rows      func(*anomaly.Incident, func([]any) bool) bool
@@ -28,7 +28,8 @@ func writeIncidents(ctx context.Context, tx *sql.Tx, changes *anomaly.Changes) e
 			last_seen = excluded.last_seen, peers = excluded.peers, prefix_count = excluded.prefix_count,
 			summary = excluded.summary, evidence = excluded.evidence, rules = excluded.rules`, incidentRow},
 		{`INSERT OR IGNORE INTO incident_victims VALUES ROWS`, victimRows},
-		{`INSERT OR REPLACE INTO incident_prefixes VALUES ROWS`, prefixRows},
+		{`INSERT INTO incident_prefixes VALUES ROWS ON CONFLICT DO UPDATE SET
+			cover = excluded.cover, victim_asns = excluded.victim_asns, state = excluded.state, first_seen = excluded.first_seen, last_seen = excluded.last_seen`, prefixRows},
 		{`INSERT OR REPLACE INTO incident_stories VALUES ROWS`, storyRow},
 	}
 	for _, table := range tables {

@@ -10,34 +10,35 @@ import (
 // LargeCustomers is how many customers make a network a large transit provider.
 const LargeCustomers = 100
 
-// Graph answers the detectors' questions about published relationships. The zero Graph knows no AS.
+// Graph answers the detectors' questions about published relationships.
 type Graph struct {
 	Published *asgraph.Graph
-	recent    *recentRelations
+	recent    *linkCache
 }
 
-// recentRelations saves searching the neighbours of two large ASes, as every new path would.
-type recentRelations struct {
-	links     linkCache
-	relations [len(linkCache{})]asgraph.Relation
-}
-
-// NewGraph returns a Graph for one goroutine. published may be nil.
-func NewGraph(published *asgraph.Graph) Graph { return Graph{published, new(recentRelations)} }
+// NewGraph returns a Graph for one goroutine and one [Links]. If published is nil, it knows no AS.
+func NewGraph(published *asgraph.Graph) Graph { return Graph{published, new(linkCache)} }
 
 // Loaded reports whether there are relationships at all.
 func (g Graph) Loaded() bool { return g.Published != nil }
 
 // Relation returns what b is to a.
-func (g Graph) Relation(a, b bgp.ASN) asgraph.Relation {
-	if !g.Loaded() {
-		return asgraph.Unknown
+func (g Graph) Relation(a, b bgp.ASN) asgraph.Relation { return g.link(a, b).relation(a, b) }
+
+func (g Graph) link(a, b bgp.ASN) cachedLink {
+	entry := g.recent.of(a, b)
+	if !entry.has(fromGraph) && g.Loaded() {
+		*entry |= fromGraph | cachedLink(g.Published.Relation(min(a, b), max(a, b))) | bitIf(g.IsExchange(a) || g.IsExchange(b), hasExchange)
 	}
-	i, link := placeOf(a, b)
-	if g.recent.links[i] != link {
-		g.recent.links[i], g.recent.relations[i] = link, g.Published.Relation(a, b)
+	return *entry
+}
+
+func (l cachedLink) relation(a, b bgp.ASN) asgraph.Relation {
+	r := asgraph.Relation(l & relationBits)
+	if a > b {
+		return r.Reverse()
 	}
-	return g.recent.relations[i]
+	return r
 }
 
 func (g Graph) node(asn bgp.ASN) (n asgraph.Node, found bool) {
@@ -76,11 +77,11 @@ func (g Graph) IsExchange(asn bgp.ASN) (found bool) {
 
 // ExportRelation is Relation, with a route server counted as a peer.
 func (g Graph) ExportRelation(a, b bgp.ASN) asgraph.Relation {
-	r := g.Relation(a, b)
-	if r == asgraph.Unknown && (g.IsExchange(a) || g.IsExchange(b)) {
+	link := g.link(a, b)
+	if link&(relationBits|hasExchange) == hasExchange {
 		return asgraph.Peer
 	}
-	return r
+	return link.relation(a, b)
 }
 
 // IsBelow reports whether a is a customer of a customer of b.

@@ -2,58 +2,75 @@ package baseline
 
 import (
 	"fmt"
+	"iter"
 	"net/netip"
+	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/base/paged"
 	"github.com/bgpscope/bgpscope/internal/rib"
 )
 
-// History is when one AS originated one prefix. It is small, since a first RIB has a million.
+// History is when one AS originated one prefix.
 type History struct {
-	address     [16]byte
+	Prefix      netip.Prefix
 	Origin      bgp.ASN
 	First, Last rib.Instant
-	bits        uint8
-	is4         bool
 	Routed      bool // some peer still has the route
 }
 
-// Prefix returns the prefix.
-func (h History) Prefix() netip.Prefix {
-	address := netip.AddrFrom16(h.address)
-	if h.is4 {
-		address = address.Unmap()
-	}
-	return netip.PrefixFrom(address, int(h.bits))
+// A stay is a History in a quarter of the room, since a first RIB has a million.
+type stay struct {
+	row         rib.Row
+	origin      bgp.ASN
+	first, last rib.Instant
 }
 
-// Changed returns the origins that came into the table or left it since its last call.
-func (o *Origins) Changed() []History {
-	changed := make([]History, 0, len(o.table.Touched))
+// routed is the end of a stay that goes on.
+const routed = ^rib.Instant(0)
+
+func (s stay) history(prefix netip.Prefix, now rib.Instant) History {
+	if s.last == routed {
+		return History{prefix, s.origin, s.first, now, true}
+	}
+	return History{prefix, s.origin, s.first, s.last, false}
+}
+
+// Changed yields the origins that came into the table or left it since its last call, in the
+// order of their prefixes, which an index takes fastest. The result may be used while the table changes.
+func (o *Origins) Changed() iter.Seq[History] {
+	slices.SortFunc(o.table.Touched, o.table.CompareRows)
+	var changed paged.List[stay]
 	for _, row := range o.table.Touched {
 		for p := range o.Of(row) {
 			if p.dirty && p.Origin != 0 {
-				changed = append(changed, o.historyOf(row, p.Origin))
+				changed.Append(o.stayOf(row, p.Origin))
 			}
 			p.dirty = false
 		}
 	}
-	return changed
-}
-
-// historyOf joins the pairs of one origin, which are several where a private ASN is behind several holders.
-func (o *Origins) historyOf(row rib.Row, origin bgp.ASN) History {
-	prefix := o.table.Prefix(row)
-	h := History{address: prefix.Addr().As16(), bits: uint8(prefix.Bits()), is4: prefix.Addr().Is4(), Origin: origin, First: o.table.Now}
-	for p := range o.Of(row) {
-		if p.Origin == origin {
-			h.First, h.Last, h.Routed = min(h.First, p.First), max(h.Last, p.Last), h.Routed || p.Routes > 0
+	prefixOf, now := o.table.PrefixOf(), o.table.Now
+	return func(yield func(History) bool) {
+		for i := range uint32(changed.Len()) {
+			if s := changed.At(i); !yield(s.history(prefixOf(s.row), now)) {
+				return
+			}
 		}
 	}
-	if h.Routed {
-		h.Last = o.table.Now
+}
+
+// stayOf joins the pairs of one origin, which are several where a private ASN is behind several holders.
+func (o *Origins) stayOf(row rib.Row, origin bgp.ASN) stay {
+	s := stay{row: row, origin: origin, first: o.table.Now}
+	for p := range o.Of(row) {
+		if p.Origin != origin {
+			continue
+		}
+		if s.first, s.last = min(s.first, p.First), max(s.last, p.Last); p.Routes > 0 {
+			s.last = routed
+		}
 	}
-	return h
+	return s
 }
 
 // EndUnrouted has the history of the row's pairs without a route told again, since it may still call them routed.
@@ -77,7 +94,7 @@ type Explanation struct {
 // Explain says what the baseline makes of a row's pair.
 func (o *Origins) Explain(row rib.Row, p *Pair) Explanation {
 	peers := o.table.CountPeers(row, func(v rib.Value) bool { return o.table.OriginatorOf(v) == p.Originator })
-	e := Explanation{History: o.historyOf(row, p.Origin), Peers: peers, Trusted: p.Trusted() && p.Owns(o.table.Now), Reason: reasons[p.Status]}
+	e := Explanation{History: o.stayOf(row, p.Origin).history(o.table.Prefix(row), o.table.Now), Peers: peers, Trusted: p.Trusted() && p.Owns(o.table.Now), Reason: reasons[p.Status]}
 	if p.Trusted() && !e.Trusted {
 		e.Reason = fmt.Sprintf("It was trusted, but has been out of the table for %s.", p.Absence(o.table.Now).Words())
 	}

@@ -6,7 +6,6 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/detect/routes"
-	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 	"github.com/bgpscope/bgpscope/internal/rib"
 )
 
@@ -17,20 +16,6 @@ type Seen struct {
 	Carries     [2]bool // of a link: whether each of its ASes is trusted to pass on the other's routes
 }
 
-// linkCache has recent links, by hash. Nearly every link of a path was in one just before.
-type linkCache [1 << 14]uint64
-
-// slot returns the place of the link from a to b, and what stands there if the cache has it.
-func (c *linkCache) slot(a, b bgp.ASN) (place *uint64, link uint64) {
-	i, link := placeOf(a, b)
-	return &c[i], link
-}
-
-func placeOf(a, b bgp.ASN) (index, link uint64) {
-	link = uint64(a)<<32 | uint64(b)
-	return link * 0x9E3779B97F4A7C15 >> 50, link
-}
-
 // Links is what paths have shown of ASes, beside what the published graph says.
 type Links struct {
 	Seen  map[Key]Seen
@@ -39,9 +24,9 @@ type Links struct {
 	now   *rib.Instant
 	graph Graph
 	// These follow from Seen.
-	neighbors                   map[bgp.ASN]int
-	transit                     transit
-	recentLinks, recentCarrying linkCache
+	hasOldLeaks bool // some that are trusted are the first release's, which have no family
+	neighbors   map[bgp.ASN]int
+	transit     transit
 }
 
 // NewLinks returns a baseline that knows only the graph.
@@ -54,16 +39,21 @@ func (l *Links) Trusts(key Key) bool {
 	if key.Kind != link {
 		return l.Seen[key].Trusted
 	}
-	recent, both := l.recentLinks.slot(key.ASNs[0], key.ASNs[1])
-	if *recent != both && l.Seen[key].Trusted {
-		*recent = both
+	return l.link(key.ASNs[0], key.ASNs[1]).has(isTrusted)
+}
+
+func (l *Links) link(a, b bgp.ASN) cachedLink {
+	entry := l.graph.recent.of(a, b)
+	if !entry.has(fromSeen) {
+		seen, noticed := l.Seen[Link(a, b)]
+		*entry |= fromSeen | bitIf(noticed, isNoticed) | bitIf(seen.Trusted, isTrusted) | bitIf(seen.Carries[0], lowerCarries) | bitIf(seen.Carries[1], higherCarries)
 	}
-	return *recent == both && both != 0
+	return *entry
 }
 
 // Knows reports whether a and b are known to be neighbours.
 func (l *Links) Knows(a, b bgp.ASN) bool {
-	return l.Trusts(Link(a, b)) || l.graph.ExportRelation(a, b) != asgraph.Unknown
+	return l.graph.link(a, b).has(relationBits|hasExchange) || l.link(a, b).has(isTrusted)
 }
 
 // Neighbors returns how many trusted links asn has.
@@ -79,11 +69,7 @@ func (l *Links) IsLarge(asn bgp.ASN) bool {
 
 // Carries reports whether by is trusted to pass on routes that it has from from. Neither is 0.
 func (l *Links) Carries(by, from bgp.ASN) bool {
-	recent, both := l.recentCarrying.slot(by, from)
-	if *recent != both && l.Seen[Link(by, from)].Carries[sideOf(by, from)] {
-		*recent = both
-	}
-	return *recent == both
+	return l.link(by, from).has(lowerCarries << sideOf(by, from))
 }
 
 // TrustCarrying trusts by to pass on routes that it has from from.
@@ -117,7 +103,9 @@ func (l *Links) TrustPath(hops []bgp.ASN) {
 }
 
 // TrustsLeak reports whether a [Leak] counts as normal.
-func (l *Links) TrustsLeak(key Key) bool { return l.Trusts(key) || l.Trusts(key.inAnyFamily()) }
+func (l *Links) TrustsLeak(key Key) bool {
+	return l.Trusts(key) || l.hasOldLeaks && l.Trusts(key.inAnyFamily())
+}
 
 // RenewLeak renews a [Leak], and that it covers origin.
 func (l *Links) RenewLeak(key Key, origin bgp.ASN) {
@@ -160,25 +148,30 @@ func (l *Links) DistrustAround(asn bgp.ASN, since rib.Instant) {
 	l.Reindex()
 }
 
-// Notice records key, which can then earn trust with time.
-func (l *Links) Notice(key Key) {
-	if _, known := l.Seen[key]; !known {
-		l.set(key, Seen{First: *l.now, Last: *l.now})
+// Notice records a link, which can then earn trust with time.
+func (l *Links) Notice(a, b bgp.ASN) {
+	if !l.link(a, b).has(isNoticed) {
+		l.set(Link(a, b), Seen{First: *l.now, Last: *l.now})
 	}
 }
 
 func (l *Links) set(key Key, seen Seen) {
-	l.Seen[key] = seen
+	if l.Seen[key] = seen; key.Kind == link {
+		*l.graph.recent.of(key.ASNs[0], key.ASNs[1]) &^= seenBits
+	}
 	if n := len(l.Dirty); n == 0 || l.Dirty[n-1] != key {
 		l.Dirty = append(l.Dirty, key)
 	}
 }
 
 func (l *Links) index(key Key) {
-	if key.Kind == link {
+	switch {
+	case key.Kind == link:
 		l.neighbors[key.ASNs[0]]++
 		l.neighbors[key.ASNs[1]]++
-	} else if key.Kind != leak && key.inAnyFamily().Kind == leak {
+	case key.Kind == leak || key.Kind == leakFrom:
+		l.hasOldLeaks = true
+	case key.inAnyFamily().Kind == leak:
 		l.transit.add(key, l.graph)
 	}
 }
@@ -188,6 +181,14 @@ func (l *Links) Renew(key Key) {
 	if seen, known := l.Seen[key]; known && seen.Last != *l.now {
 		seen.Last = *l.now
 		l.Seen[key] = seen
+	}
+}
+
+// RenewLink is Renew for a link, of which most paths have the same few. Call Age afterwards.
+func (l *Links) RenewLink(a, b bgp.ASN) {
+	if entry := l.graph.recent.of(a, b); !entry.has(isRenewed) {
+		*entry |= isRenewed
+		l.Renew(Link(a, b))
 	}
 }
 
@@ -208,7 +209,8 @@ func (l *Links) Age(contested map[Key]bool) {
 
 // Reindex works out anew all that follows from Seen.
 func (l *Links) Reindex() {
-	l.neighbors, l.transit, l.recentLinks, l.recentCarrying = map[bgp.ASN]int{}, newTransit(), linkCache{}, linkCache{}
+	l.neighbors, l.transit = map[bgp.ASN]int{}, newTransit()
+	clear(l.graph.recent[:])
 	for key, seen := range l.Seen {
 		if seen.Trusted {
 			l.index(key)

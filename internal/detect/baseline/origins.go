@@ -6,6 +6,7 @@ import (
 	"iter"
 
 	"github.com/bgpscope/bgpscope/internal/base/paged"
+	"github.com/bgpscope/bgpscope/internal/base/prefetch"
 	"github.com/bgpscope/bgpscope/internal/detect/routes"
 	"github.com/bgpscope/bgpscope/internal/rib"
 )
@@ -107,6 +108,18 @@ func (o *Origins) head(row rib.Row) *uint32 {
 	return &o.heads[row]
 }
 
+// Prefetch asks for one more link of the chain of reads that leads to each row's newest pair.
+func (o *Origins) Prefetch(q *prefetch.Queue, rows []rib.Row, depth int) {
+	for _, row := range rows {
+		switch depth {
+		case 0:
+			prefetch.Add(q, o.head(row))
+		case 1:
+			prefetch.Add(q, o.pairs.At(*o.head(row)))
+		}
+	}
+}
+
 // Knows reports whether the row has a pair.
 func (o *Origins) Knows(row rib.Row) bool { return *o.head(row) != 0 }
 
@@ -156,9 +169,9 @@ func (o *Origins) Remove(row rib.Row, gone func(*Pair) bool) {
 	}
 }
 
-// Expire forgets the row's pairs that have long been gone.
+// Expire forgets the row's pairs that have long been gone, once their history has been told.
 func (o *Origins) Expire(row rib.Row) {
-	o.Remove(row, func(p *Pair) bool { return p.Absence(o.table.Now) > forgetAfter && p.Status != Accepted })
+	o.Remove(row, func(p *Pair) bool { return p.Absence(o.table.Now) > forgetAfter && p.Status != Accepted && !p.dirty })
 }
 
 // SetStatus changes the status of a row's pair.

@@ -16,6 +16,7 @@ const (
 // transit is what the trusted leaks say of relationships.
 type transit struct {
 	partners    map[role]int
+	customers   map[role]bool // those with enough of them, as either
 	corrections map[carrier]int
 }
 
@@ -32,7 +33,7 @@ type role struct {
 	receives bool
 }
 
-func newTransit() transit { return transit{map[role]int{}, map[carrier]int{}} }
+func newTransit() transit { return transit{map[role]int{}, map[role]bool{}, map[carrier]int{}} }
 
 // add counts a trusted [Leak].
 func (t transit) add(key Key, graph Graph) {
@@ -43,14 +44,14 @@ func (t transit) add(key Key, graph Graph) {
 		}
 		if t.partners[r]++; t.partners[r] == transitPartners {
 			t.corrections[by]++
+			t.customers[role{carrier: by, neighbor: r.neighbor}] = true
 		}
 	}
 }
 
 // GivesTransit reports whether trusted paths show that neighbor is a customer of by in a family, whatever the graph says.
 func (l *Links) GivesTransit(by, neighbor bgp.ASN, family rib.Family) bool {
-	c := carrier{by, family}
-	return max(l.transit.partners[role{c, neighbor, true}], l.transit.partners[role{c, neighbor, false}]) >= transitPartners
+	return l.transit.customers[role{carrier: carrier{by, family}, neighbor: neighbor}]
 }
 
 // GivesPeersTransit reports whether many of the peers that the graph lists for asn are its customers in a family.

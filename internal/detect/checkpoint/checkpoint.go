@@ -74,10 +74,12 @@ type Checkpoint struct {
 	whole, unfinished    bool // of the commit at hand
 	buffer               []byte
 
-	out    codec.Codec
-	saved  [][]byte
-	loader *rib.Loader
-	groups map[int64]*incident.Group
+	out     codec.Codec
+	packing sync.WaitGroup
+	packed  []byte
+	saved   [][]byte
+	loader  *rib.Loader
+	groups  map[int64]*incident.Group
 }
 
 // Save returns the changes since the last save or, if asked or once those have added up to more than the whole, everything.
@@ -93,14 +95,15 @@ func (k *Checkpoint) Save(whole bool) (pieces [][]byte, isWhole bool) {
 	k.codeAnchors(k.record(tagAnchors))
 	k.saveLinks()
 	for _, g := range k.Incidents.Groups {
-		if k.whole || g.Dirty {
+		if k.whole || g.Unsaved {
 			k.codeGroup(k.record(tagGroup), g)
 		}
-		g.Dirty = false
+		g.Unsaved = false
 	}
 	k.saveRows(saver)
 	k.record(tagEnd)
 	k.flush()
+	k.packing.Wait()
 	pieces, k.saved = k.saved, nil
 	return pieces, k.whole
 }
@@ -118,10 +121,15 @@ func (k *Checkpoint) record(tag uint64) *codec.Codec {
 	return &k.out
 }
 
+// flush ends a piece, which is compressed while the next is written.
 func (k *Checkpoint) flush() {
 	k.countPiece(k.out.Len())
-	k.buffer = packer().EncodeAll(k.out.Take(), k.buffer[:0])
-	k.saved = append(k.saved, slices.Clone(k.buffer))
+	k.packing.Wait()
+	k.buffer = append(k.buffer[:0], k.out.Take()...)
+	k.packing.Go(func() {
+		k.packed = packer().EncodeAll(k.buffer, k.packed[:0])
+		k.saved = append(k.saved, slices.Clone(k.packed))
+	})
 }
 
 func (k *Checkpoint) countPiece(size int) {
@@ -152,15 +160,14 @@ func (k *Checkpoint) saveRows(saver *rib.Saver) {
 		saver.Changed(func(row rib.Row, sources []rib.Source) { saver.Routes(k.record(tagRoutes), row, sources) })
 		return
 	}
-	for row := range rib.Row(k.Table.Rows()) {
+	saver.All(func(row rib.Row) {
 		if len(k.Table.Entries(row)) > 0 {
 			saver.Row(k.record(tagRoutes), row)
 		}
 		if k.Origins.Knows(row) || k.Table.Is(row, routes.InIncident|routes.Counted|routes.Preexisted) {
 			k.saveRow(k.record(tagRow), row)
 		}
-	}
-	saver.Forget()
+	})
 }
 
 func (k *Checkpoint) saveRow(c *codec.Codec, row rib.Row) {
@@ -176,7 +183,7 @@ func (k *Checkpoint) saveRow(c *codec.Codec, row rib.Row) {
 		codePair(c, p)
 	}
 	if k.Table.Is(row, routes.InIncident|routes.Counted) {
-		k.codeFollowers(c, k.Visibility.Reach[row], k.Incidents.Parts[row])
+		k.codeFollowers(c, k.Visibility.Reach[row], slices.Collect(k.Incidents.Parts(row)))
 	} else {
 		k.codeFollowers(c, nil, nil)
 	}

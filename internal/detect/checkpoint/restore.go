@@ -97,16 +97,15 @@ func (k *Checkpoint) restoreRow(c *codec.Codec) {
 	}
 	if k.Table.Is(row, routes.InIncident|routes.Counted) {
 		delete(k.Visibility.Reach, row)
-		delete(k.Incidents.Parts, row)
+		k.Incidents.ClearParts(row)
 	}
 	reach, parts := k.codeFollowers(c, nil, nil)
 	if k.Table.Mark(row, routes.Counted, len(reach) > 0); len(reach) > 0 {
 		k.Visibility.Reach[row] = reach
 	}
-	k.Table.Mark(row, routes.InIncident, len(parts) > 0)
 	for _, p := range parts {
 		if p.Row = row; c.Require(p.Group != nil) {
-			k.Incidents.Parts[row] = append(k.Incidents.Parts[row], p)
+			k.Incidents.AddPart(p)
 		}
 	}
 }

@@ -26,21 +26,26 @@ func stateWitnesses(c *Change, f *finding.Finding) {
 				}
 			}
 		}
-		witnesses = max(witnesses, countWitnesses(c, space, f.Suspect))
+		if witnesses < wellKnownPeers {
+			witnesses = max(witnesses, countWitnesses(c, space, f.Suspect))
+		}
+	}
+	if trusted && witnesses >= wellKnownPeers {
+		return
 	}
 	if audience := c.Table.Audience(c.Row); !trusted {
 		f.Facts.Add(fact.WeakOwner, "The old origin of %v is new itself.", f.Space.Prefix)
-	} else if witnesses < wellKnownPeers && wellKnownShare*witnesses < audience {
+	} else if wellKnownShare*witnesses < audience {
 		f.Facts.Add(fact.WeakOwner, "The usual way to %v, without %v, was known from %d of %s.", f.Space.Prefix, f.Suspect, witnesses, phrase.Plural(audience, "peer"))
 	}
 }
 
-// countWitnesses returns how many peers reached an owner of space before c came, other than through the suspect.
+// countWitnesses returns how many peers reached an owner of space before c came, other than through the suspect, up to wellKnownPeers.
 func countWitnesses(c *Change, space baseline.Space, suspect bgp.ASN) int {
 	var peers routes.PeerSet
 	for peer, r := range c.Table.RoutesBefore(&c.Update, space.Row) {
-		if space.OwnedBy(r.Holder) && !slices.Contains(r.Hops, suspect) {
-			peers.Add(c.Table.Router(peer))
+		if space.OwnedBy(r.Holder) && !slices.Contains(r.Hops, suspect) && peers.Add(c.Table.Router(peer)) && peers.Len() == wellKnownPeers {
+			break
 		}
 	}
 	return peers.Len()

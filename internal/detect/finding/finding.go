@@ -2,8 +2,6 @@
 package finding
 
 import (
-	"slices"
-
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/detect/baseline"
 	"github.com/bgpscope/bgpscope/internal/detect/fact"
@@ -100,32 +98,10 @@ func (m *Match) Covers(r *routes.Route, t *routes.Table, row rib.Row, refs *refd
 
 // Within reports whether hops has those of m in a row.
 func (m *Match) Within(hops []bgp.ASN) bool {
-	wanted := m.Hops[:]
-	if wanted[2] == 0 {
-		wanted = wanted[:2]
-	}
-	for i := range len(hops) - len(wanted) + 1 {
-		if slices.Equal(hops[i:i+len(wanted)], wanted) {
+	for i := 1; i < len(hops); i++ {
+		if hops[i-1] == m.Hops[0] && hops[i] == m.Hops[1] && (m.Hops[2] == 0 || i+1 < len(hops) && hops[i+1] == m.Hops[2]) {
 			return true
 		}
 	}
 	return false
 }
-
-// A HopSet has a bit for each link of a path, so that most matches are ruled out at a glance.
-type HopSet uint64
-
-func linkBit(a, b bgp.ASN) HopSet {
-	return 1 << ((uint64(a)<<32 | uint64(b)) * 0x9E3779B97F4A7C15 >> 58)
-}
-
-// HopSetOf returns the set of the links between hops.
-func HopSetOf(hops []bgp.ASN) (set HopSet) {
-	for i := 1; i < len(hops); i++ {
-		set |= linkBit(hops[i-1], hops[i])
-	}
-	return set
-}
-
-// MayHave reports false only if b does not follow a.
-func (s HopSet) MayHave(a, b bgp.ASN) bool { return s&linkBit(a, b) != 0 }

@@ -14,8 +14,8 @@ type Arrival struct {
 	Sample
 }
 
-// IsLarge reports whether the details of a few parts cannot tell of all the incident's peers.
-func (g *Group) IsLarge() bool { return len(g.Parts) > maxDetails }
+// isLarge reports whether the details of a few parts cannot tell of all the incident's peers.
+func (g *Group) isLarge() bool { return len(g.Parts) > maxDetails }
 
 func (t *Tracker) recordArrival(p *Part, id rib.PeerID, r *routes.Route) {
 	peer := t.table.Peer(id)

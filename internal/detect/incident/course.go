@@ -102,7 +102,7 @@ func (c *course) state() {
 // stateSpread adds how few peers saw the route, and whether they were seen to change to it.
 func (c *course) stateSpread() {
 	d, peers := c.Detail, c.Detail.Peers
-	if len(c.Group.Parts) > maxDetails {
+	if c.Group.isLarge() {
 		peers = c.Group.Peers // the detail stands for prefixes that have none
 	}
 	seen, networks := max(c.table.Routers(peers), c.Peak), max(c.table.Networks(peers), c.Peak)
@@ -167,49 +167,4 @@ func (c *course) absenceOfVictims() rib.Instant {
 		}
 	}
 	return shortest
-}
-
-// ofOneRoute are the doubts about a single route, which thousands at once leave no room for.
-var ofOneRoute = []fact.Kind{fact.WeakOwner, fact.MaybeOld, fact.BarelySeen, fact.OneNetwork, fact.Fleeting}
-
-func stateSize(g *Group, facts *fact.List) {
-	if len(g.Parts) < 3 || g.Kind == finding.VisibilityLoss {
-		return
-	}
-	all := busiest(g.Parts)
-	unusual := all
-	if isRoutine := func(p *Part) bool { return p.Routine }; slices.ContainsFunc(g.Parts, isRoutine) {
-		unusual = busiest(slices.DeleteFunc(slices.Clone(g.Parts), isRoutine))
-	}
-	add := func(kind fact.Kind, b burst) {
-		facts.Add(kind, "It touched %s of %s within %s.", phrase.Plural(b.prefixes, "prefix"), phrase.Plural(b.victims, "AS"), burstSpan.Words())
-	}
-	// One bad link or leak naturally touches everything behind it, so those take more.
-	switch onPath := finding.OnPath(g.Kind); {
-	case all.victims >= 10*massVictims && all.prefixes >= 10*massPrefixes && (unusual.prefixes >= 10*massPrefixes || all.prefixes >= 100*massPrefixes && g.Peers.Len() >= manyWitnesses && !facts.Has(fact.LongGap)):
-		*facts = slices.DeleteFunc(*facts, func(f fact.Fact) bool { return slices.Contains(ofOneRoute, f.Kind) })
-		add(fact.HugeEvent, all)
-	case unusual.victims >= massVictims && (!onPath || unusual.prefixes >= massPrefixes && unusual.victims >= 5*massVictims):
-		add(fact.MassEvent, unusual)
-	case unusual.victims >= 3 && (!onPath || unusual.prefixes >= manyPrefixes):
-		add(fact.ManyVictims, unusual)
-	}
-}
-
-// burst is the size of an event. What trickles in over a day is an old arrangement coming to light.
-type burst struct{ prefixes, victims int }
-
-// busiest returns the largest burst among parts, which are in order of raising.
-func busiest(parts []*Part) burst {
-	var most []*Part
-	start := 0
-	for end, p := range parts {
-		for p.First.Since(parts[start].First) > burstSpan {
-			start++
-		}
-		if end+1-start > len(most) {
-			most = parts[start : end+1]
-		}
-	}
-	return burst{prefixCount(most), len(victimsOf(most))}
 }

@@ -47,6 +47,7 @@ type Detail struct {
 // Restate gives p the facts of f, and a detail if they are among its incident's strongest.
 func (t *Tracker) Restate(p *Part, u *routes.Update, f finding.Finding) {
 	t.changed(p)
+	defer t.relist(p)
 	if p.Detail != nil {
 		p.Detail.Facts = f.Facts
 		return
@@ -84,7 +85,7 @@ func (t *Tracker) dropDetail(p *Part) {
 		return
 	}
 	for _, prefix := range p.Detail.Prefixes {
-		t.unlist(t.timelines, t.table.Row(prefix), p)
+		t.removeTimeline(t.table.Row(prefix), p)
 	}
 	p.Detail, p.Group.detailed = nil, slices.DeleteFunc(p.Group.detailed, func(other *Part) bool { return other == p })
 	t.table.Touch(p.Row)
@@ -131,10 +132,10 @@ func (t *Tracker) recordRival(p *Part, r *routes.Route) {
 // IsAnswer reports whether u's addresses are being taken from its holder just now.
 func (t *Tracker) IsAnswer(u *routes.Update) bool {
 	for _, row := range t.table.Prefixes.Covering(u.Prefix) {
-		if slices.ContainsFunc(t.Parts[row], func(p *Part) bool {
-			return p.isOpen() && p.By != finding.ByAbsence && slices.Contains(p.Victims, u.Holder)
-		}) {
-			return true
+		for p := range t.Parts(row) {
+			if p.isOpen() && p.By != finding.ByAbsence && slices.Contains(p.Victims, u.Holder) {
+				return true
+			}
 		}
 	}
 	return false
@@ -143,7 +144,7 @@ func (t *Tracker) IsAnswer(u *routes.Update) bool {
 // RecordAnswer credits the parts that u, an owner's new announcement, fights back against.
 func (t *Tracker) RecordAnswer(u *routes.Update) {
 	for _, row := range t.table.Prefixes.Covering(u.Prefix) {
-		for _, p := range t.Parts[row] {
+		for p := range t.Parts(row) {
 			sameDump := t.table.FromRIB && p.First >= t.table.DumpStart // it does not say which came first
 			tooSoon := t.table.Now.Since(p.First) < convergenceSpan     // for a reaction: both routes came to light together
 			if p.Detail == nil || !p.isOpen() || p.By != finding.ByOriginator || sameDump || tooSoon || !slices.Contains(p.Victims, u.Holder) {

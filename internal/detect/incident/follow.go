@@ -1,10 +1,6 @@
 package incident
 
 import (
-	"bytes"
-	"encoding/binary"
-	"slices"
-
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/detect/fact"
 	"github.com/bgpscope/bgpscope/internal/detect/finding"
@@ -14,14 +10,7 @@ import (
 
 // Find returns the row's part with that match, or nil. One that is settled can never speak again, and does not count.
 func (t *Tracker) Find(row rib.Row, m finding.Match) *Part {
-	if t.table.Is(row, routes.InIncident) {
-		for _, p := range t.Parts[row] {
-			if p.Match == m && !p.Settled {
-				return p
-			}
-		}
-	}
-	return nil
+	return firstWhere(t.partsWithin(row, m.Signature()), func(p *Part) bool { return p.Match == m && !p.Settled })
 }
 
 // Matches reports whether r is one of p's routes.
@@ -29,28 +18,17 @@ func (t *Tracker) Matches(p *Part, r *routes.Route) bool {
 	return !p.Settled && p.Covers(r, t.table, p.Row, t.refs, p.isOpen())
 }
 
-// matchesValue is Matches without decoding, where a glance settles it.
-func (t *Tracker) matchesValue(p *Part, who routes.Originator, v rib.Value) bool {
-	if p.By == finding.ByOriginator {
-		return who == p.Originator
-	}
-	if p.By == finding.ByHops && !bytes.Contains(t.table.Values.Bytes(v), binary.BigEndian.AppendUint32(make([]byte, 0, 4), uint32(p.Hops[0]))) {
-		return false
-	}
-	return t.Matches(p, t.table.Peek(v))
-}
-
 // Includes reports whether u belongs to an incident already. An owner's own mistake does not explain what others do to its path.
 func (t *Tracker) Includes(u *routes.Update) bool {
-	return slices.ContainsFunc(t.Parts[u.Row], func(p *Part) bool {
+	return firstWhere(t.partsWithin(u.Row, finding.SignatureOf(u.Route)), func(p *Part) bool {
 		ownMistake := p.By == finding.ByOriginator && p.Group.Kind == finding.Misconfiguration && len(p.Victims) == 0
 		return !ownMistake && t.Matches(p, u.Route)
-	})
+	}) != nil
 }
 
 // Concerns reports whether an incident goes on about routes to a row from origin.
 func (t *Tracker) Concerns(row rib.Row, origin bgp.ASN) bool {
-	return slices.ContainsFunc(t.Parts[row], func(p *Part) bool { return p.isOpen() && p.Shown == origin })
+	return firstWhere(t.Parts(row), func(p *Part) bool { return p.isOpen() && p.Shown == origin }) != nil
 }
 
 // gatherRoutes counts a new part's routes in the table.
@@ -71,64 +49,50 @@ func (t *Tracker) gatherRoutes(p *Part, u *routes.Update) {
 	t.Trace(p.Row)
 }
 
-// Follow tells a row's parts of a change, before any detector sees it.
-func (t *Tracker) Follow(c rib.Change) {
-	t.old.set(t.table, c.Old)
-	t.new.set(t.table, c.New)
-	for _, p := range t.Parts[c.Row] {
-		n := p.Routes
-		if t.isAmong(p, &t.old) {
-			n--
-		}
-		if t.isAmong(p, &t.new) {
-			n++
-			t.record(p, c.Peer, t.new.decoded(), c.Old)
-		} else if c.New != 0 && p.Detail != nil && t.table.Now.Since(p.First) < convergenceSpan {
-			t.recordRival(p, t.new.decoded())
-		}
-		if n != p.Routes {
-			t.SetRoutes(p, n)
+// Follow tells the followers of a row, which must have some, of a change before any detector sees it. came is its new route.
+func (t *Tracker) Follow(c rib.Change, came *routes.Decoded) {
+	f := t.followersOf(c.Row)
+	t.old.Set(c.Old)
+	if t.new, f.changes = came, f.changes+1; len(f.parts) == 0 {
+		return
+	}
+	was, is := t.signatureOf(&t.old), t.signatureOf(came)
+	for _, l := range f.parts {
+		if mayHaveHad, mayHave := was.Has(l.wanted), is.Has(l.wanted); mayHaveHad || mayHave || t.table.Now < l.rivalsUntil {
+			t.follow(l.Part, c, mayHaveHad && t.isAmong(l.Part, &t.old), mayHave && t.isAmong(l.Part, came))
 		}
 	}
 }
 
-// A side is the route before or after a change, decoded at most once however many parts its row has.
-type side struct {
-	value     []byte // nil where there is no route
-	who       routes.Originator
-	route     routes.Route
-	isDecoded bool
-	hops      finding.HopSet
+// follow is told whether the old route and the new one are among p's.
+func (t *Tracker) follow(p *Part, c rib.Change, had, has bool) {
+	n := p.Routes
+	if had {
+		n--
+	}
+	if has {
+		n++
+		t.record(p, c.Peer, t.new.Route(t.table), c.Old)
+	} else if c.New != 0 && p.Detail != nil {
+		t.recordRival(p, t.new.Route(t.table))
+	}
+	t.SetRoutes(p, n)
 }
 
-func (s *side) set(t *routes.Table, v rib.Value) {
-	if s.value, s.isDecoded = nil, false; v != 0 {
-		s.value, s.who = t.Values.Bytes(v), t.OriginatorOf(v)
+func (t *Tracker) signatureOf(d *routes.Decoded) finding.Signature {
+	if d.Value == 0 {
+		return 0
 	}
+	return finding.SignatureOf(d.Route(t.table))
 }
 
-func (s *side) decoded() *routes.Route {
-	if !s.isDecoded {
-		s.route.Decode(s.value)
-		s.isDecoded, s.hops = true, finding.HopSetOf(s.route.Written)
-	}
-	return &s.route
-}
-
-func (t *Tracker) isAmong(p *Part, s *side) bool {
-	switch {
-	case s.value == nil || p.Settled:
-		return false
-	case p.By == finding.ByOriginator:
-		return s.who == p.Originator
-	}
-	r := s.decoded()
-	return (p.By != finding.ByHops || s.hops.MayHave(p.Hops[0], p.Hops[1])) && t.Matches(p, r)
+func (t *Tracker) isAmong(p *Part, d *routes.Decoded) bool {
+	return d.Value != 0 && t.Matches(p, d.Route(t.table))
 }
 
 // FollowLate tells a row's parts of an announcement that later ones have overtaken.
 func (t *Tracker) FollowLate(u *routes.Update) {
-	for _, p := range t.Parts[u.Row] {
+	for p := range t.Parts(u.Row) {
 		if t.Matches(p, u.Route) {
 			t.record(p, u.Peer, u.Route, 0)
 		}
@@ -137,7 +101,7 @@ func (t *Tracker) FollowLate(u *routes.Update) {
 
 // WithdrawLate gives the parts that the table no longer holds their true end.
 func (t *Tracker) WithdrawLate(row rib.Row, peer rib.PeerID) {
-	for _, p := range t.Parts[row] {
+	for p := range t.Parts(row) {
 		if p.Routes == 0 && p.Last < t.table.Now && p.Group.Peers.Has(peer) {
 			p.Last = t.table.Now
 			t.changed(p)
@@ -147,7 +111,7 @@ func (t *Tracker) WithdrawLate(row rib.Row, peer rib.PeerID) {
 
 // Recount counts the routes of a row's parts anew, for when what a match means may have changed.
 func (t *Tracker) Recount(row rib.Row) {
-	for _, p := range t.Parts[row] {
+	for p := range t.Parts(row) {
 		if p.By == finding.ByAbsence {
 			continue
 		}
@@ -166,7 +130,7 @@ func (t *Tracker) Recount(row rib.Row) {
 
 // Confirm leaves it to the table, which has had a whole RIB, whether a row's recovered parts go on.
 func (t *Tracker) Confirm(row rib.Row) {
-	for _, p := range t.Parts[row] {
+	for p := range t.Parts(row) {
 		p.Assumed = false
 		t.table.Touch(row)
 	}
@@ -185,6 +149,7 @@ func (t *Tracker) SetRoutes(p *Part, n int) {
 // Settle ends a part for good.
 func (t *Tracker) Settle(p *Part) {
 	p.Settled, p.Assumed = true, false
+	t.relist(p)
 	t.SetRoutes(p, 0)
 	t.changed(p)
 }
@@ -194,6 +159,7 @@ func (t *Tracker) Unsettle(g *Group) {
 	g.Accepted = false
 	for _, p := range g.Parts {
 		p.Settled = t.Find(p.Row, p.Match) != nil // a later incident has taken its place
+		t.relist(p)
 		t.changed(p)
 		t.Recount(p.Row)
 	}
@@ -216,14 +182,16 @@ func (t *Tracker) record(p *Part, peer rib.PeerID, r *routes.Route, replaced rib
 	} else if p.By == finding.ByHops && p.Detail == nil && !t.table.Late {
 		return // a large leak is announced over and over; reporting each time would cost more than it says
 	}
-	p.First, p.Last = min(p.First, t.table.Now), max(p.Last, t.table.Now)
-	if p.Detail != nil {
+	if t.table.Now < p.First {
+		p.First, p.Group.size = t.table.Now, size{}
+	}
+	if p.Last = max(p.Last, t.table.Now); p.Detail != nil {
 		t.recordDetail(p, peer, r, replaced)
 	}
 	t.changed(p)
 }
 
 func (t *Tracker) changed(p *Part) {
-	p.dirty, p.Group.Dirty = true, true
+	p.dirty, p.Group.changed = true, true
 	t.table.Touch(p.Row)
 }

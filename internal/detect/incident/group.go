@@ -45,11 +45,15 @@ type Group struct {
 	Arrivals []Arrival
 	Rules    []Rule
 	Joined   rib.Instant // when its newest part came
-	Reported rib.Instant // when it was last reported
+	Reported rib.Instant // when there was last news of it
 	StoryOf  int         // the number of the part whose story was reported
-	Score    int         // as last reported
+	Score    int         // as of then
 	Accepted bool
-	Dirty    bool // to be reported and saved
+	Unsaved  bool
+
+	changed bool        // since it was last assessed
+	news    *assessment // unless that has been reported
+	size    size
 }
 
 // Part is a finding as it goes on: one prefix's part in an incident.

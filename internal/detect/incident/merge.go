@@ -9,17 +9,15 @@ import (
 
 // MergeCauses puts each new incident into another that has the same cause, if there is one.
 func (t *Tracker) MergeCauses() {
-	for _, g := range t.Groups {
-		if g.ID != 0 || len(g.Parts) == 0 {
-			continue
-		}
+	fresh := slices.DeleteFunc(slices.Clone(t.Groups), func(g *Group) bool { return g.ID != 0 || len(g.Parts) == 0 })
+	for _, g := range fresh {
 		if into := t.ofSameSuspect(g); into != nil {
 			t.merge(g, into)
 		}
 	}
 	for _, leak := range t.Groups {
-		if leak.Kind == finding.RouteLeak && leak.Dirty && !leak.Accepted && len(leak.Parts) >= manyPrefixes {
-			t.absorb(leak)
+		if leak.Kind == finding.RouteLeak && leak.changed && !leak.Accepted && len(leak.Parts) >= manyPrefixes {
+			t.absorb(leak, fresh)
 		}
 	}
 	t.Tidy()
@@ -45,7 +43,7 @@ func (t *Tracker) ofSameSuspect(g *Group) *Group {
 		}
 	}
 	// Whatever an AS does to one prefix at one time has one cause.
-	for _, p := range t.Parts[g.Parts[0].Row] {
+	for p := range t.Parts(g.Parts[0].Row) {
 		into := p.Group
 		if into != g && into.Suspect == g.Suspect && g.Suspect != 0 && !into.Accepted && len(p.Victims) > 0 && len(g.Parts[0].Victims) > 0 &&
 			p.Number < g.Parts[0].Number && g.Parts[0].First.Since(p.First) <= burstSpan {
@@ -57,24 +55,16 @@ func (t *Tracker) ofSameSuspect(g *Group) *Group {
 
 // absorb merges into a leak the smaller new incidents that were seen only through it. A leak shows other valleys
 // on its way, and a large one brings to light origins and links that were never meant to leave their networks.
-func (t *Tracker) absorb(leak *Group) {
-	first, _ := leak.span()
-	links, unusual := map[finding.Match]bool{}, 0
-	for _, p := range leak.Parts {
-		if p.By == finding.ByHops && p.Hops[2] != 0 && !p.Routine {
-			links[finding.Through(p.Hops[0], p.Hops[1])] = true
-			unusual++
-		}
-	}
-	for _, g := range t.Groups {
-		if g.ID != 0 || len(g.Rules) > 0 || len(g.Parts) == 0 || len(g.Parts) >= unusual || g.Kind != finding.RouteLeak && unusual < massPrefixes {
+func (t *Tracker) absorb(leak *Group, fresh []*Group) {
+	size := *leak.sizeNow() // a merge empties the leak's own
+	for _, g := range fresh {
+		if len(g.Rules) > 0 || len(g.Parts) == 0 || len(g.Parts) >= size.leaked || g.Kind != finding.RouteLeak && size.leaked < massPrefixes {
 			continue
 		}
-		began, _ := g.span()
-		if first.Since(began) > convergenceSpan || g.Joined.Since(leak.Joined) > convergenceSpan {
+		if began, _ := g.span(); size.first.Since(began) > convergenceSpan || g.Joined.Since(leak.Joined) > convergenceSpan {
 			continue
 		}
-		if link, only := g.seenOnlyThrough(links); only {
+		if link, only := g.seenOnlyThrough(size.leakedOver); only {
 			for _, p := range g.Parts {
 				t.dropDetail(p) // the leak's own facts tell the story
 				t.endWith(p, link)
@@ -89,6 +79,7 @@ func (t *Tracker) absorb(leak *Group) {
 func (t *Tracker) endWith(p *Part, link finding.Match) {
 	if link.By == finding.ByHops && p.By != finding.ByAbsence {
 		p.Match = link
+		t.relist(p)
 		t.Recount(p.Row)
 	}
 }
@@ -128,5 +119,5 @@ func (t *Tracker) merge(g, into *Group) {
 	into.Parts, into.detailed = append(into.Parts, g.Parts...), append(into.detailed, g.detailed...)
 	slices.SortFunc(into.Parts, byNumber)
 	t.trimDetails(into)
-	into.Joined, into.Dirty, g.Parts = max(into.Joined, g.Joined), true, nil
+	into.Joined, into.size, g.Parts = max(into.Joined, g.Joined), size{}, nil
 }

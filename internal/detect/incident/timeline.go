@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/detect/finding"
 	"github.com/bgpscope/bgpscope/internal/detect/routes"
 	"github.com/bgpscope/bgpscope/internal/detect/score"
 	"github.com/bgpscope/bgpscope/internal/rib"
@@ -41,6 +42,13 @@ type Series struct {
 type Step struct {
 	At    rib.Instant
 	Peers int
+}
+
+func (s *Series) peers() int {
+	if len(s.Steps) == 0 {
+		return 0
+	}
+	return s.Steps[len(s.Steps)-1].Peers
 }
 
 // record reports whether the count is a change.
@@ -88,27 +96,39 @@ func (l *Timeline) keptUsualRoutes(prefix netip.Prefix, origin bgp.ASN) bool {
 func (t *Tracker) startTracing(p *Part, row rib.Row) {
 	if d, prefix := p.Detail, t.table.Prefix(row); len(d.Prefixes) < maxTracedRows && !slices.Contains(d.Prefixes, prefix) {
 		d.Prefixes = append(d.Prefixes, prefix)
-		t.list(t.timelines, row, p)
-		t.trace(p, row)
+		t.addTimeline(row, p)
+		f := t.followersOf(row)
+		t.trace(&f.timelines[len(f.timelines)-1], row)
 	}
 }
 
 // Trace brings the timelines that show a row up to date.
 func (t *Tracker) Trace(row rib.Row) {
-	for _, p := range t.timelines[row] {
-		if t.isTraced(p) {
-			t.trace(p, row)
+	f := t.followersOf(row)
+	for i := range f.timelines {
+		if l := &f.timelines[i]; l.counted != f.changes && t.isTraced(l.Part) {
+			t.trace(l, row)
 		}
 	}
 }
 
-// TraceFollowed is Trace for the change that [Tracker.Follow] was told last. Most changes
-// leave a peer in its series, with another path to the same origin, and need no count.
-func (t *Tracker) TraceFollowed(row rib.Row) {
-	sameOrigin := t.old.value != nil && t.new.value != nil && t.old.who == t.new.who
-	for _, p := range t.timelines[row] {
-		if t.isTraced(p) && (!sameOrigin || row == p.Row && t.isAmong(p, &t.old) != t.isAmong(p, &t.new)) {
-			t.trace(p, row)
+// TraceFollowed is Trace for the change that [Tracker.Follow] was told last. That moves at
+// most one peer to another series, so a timeline that has heard of all before it needs no count.
+func (t *Tracker) TraceFollowed(c rib.Change) {
+	f := t.followersOf(c.Row)
+	sameOrigin := len(f.timelines) > 0 && c.Old != 0 && c.New != 0 && t.old.Originator(t.table) == t.new.Originator(t.table)
+	for i := range f.timelines {
+		l := &f.timelines[i]
+		if l.counted == f.changes || !t.isTraced(l.Part) {
+			continue
+		}
+		moved := !sameOrigin || c.Row == l.Row && t.isAmong(l.Part, &t.old) != t.isAmong(l.Part, t.new)
+		if l.counted == f.changes-1 && !t.table.HasPathIDs(c.Peer) {
+			if l.counted++; moved {
+				t.movePeer(l.Part, c.Row)
+			}
+		} else if moved {
+			t.trace(l, c.Row)
 		}
 	}
 }
@@ -118,27 +138,57 @@ func (t *Tracker) isTraced(p *Part) bool {
 	return (p.isOpen() || now.Since(p.Last) < traceAfterEnd) && (now.Since(p.First) < minorTraceSpan || p.Group.Score >= score.Low)
 }
 
-func (t *Tracker) trace(p *Part, row rib.Row) {
+// trace counts the peers of each series of a row.
+func (t *Tracker) trace(l *traced, row rib.Row) {
 	if t.table.Late {
 		return // the table does not show that time
 	}
-	l, prefix := &p.Detail.Timeline, t.table.Prefix(row)
 	var peers [MaxSeries]routes.PeerSet
-	for _, e := range t.table.Entries(row) {
-		who := t.table.OriginatorOf(e.Value)
-		origin, suspect := cmp.Or(who.Origin, who.Holder), row == p.Row && t.matchesValue(p, who, e.Value)
-		i := l.index(prefix, origin, suspect)
-		if i < 0 && len(l.Series) < MaxSeries {
-			i, l.Series = len(l.Series), append(l.Series, Series{Prefix: prefix, Origin: origin, Suspect: suspect})
-		}
-		if i >= 0 {
-			peers[i].Add(t.table.PeerOf(e.Source()))
+	for peer, r := range t.table.Routes(row) {
+		if i := t.seriesOf(l.Part, row, r); i >= 0 {
+			peers[i].Add(peer)
 		}
 	}
-	for i := range l.Series {
-		if s := &l.Series[i]; s.Prefix == prefix && s.record(t.table.Now, peers[i].Len()) {
-			p.Group.Dirty, p.Detail.changed = true, true
-			t.table.Touch(p.Row)
+	for i, prefix := 0, t.table.Prefix(row); i < len(l.Detail.Series); i++ {
+		if l.Detail.Series[i].Prefix == prefix {
+			t.recordStep(l.Part, i, peers[i].Len())
 		}
+	}
+	if l.By == finding.ByOriginator || l.By == finding.ByHops { // what the others cover may change with no route changing
+		l.counted = t.followersOf(row).changes
+	}
+}
+
+func (t *Tracker) movePeer(p *Part, row rib.Row) {
+	from, to := -1, -1
+	if t.old.Value != 0 {
+		from = t.seriesOf(p, row, t.old.Route(t.table))
+	}
+	if t.new.Value != 0 {
+		to = t.seriesOf(p, row, t.new.Route(t.table))
+	}
+	if from >= 0 && from != to {
+		t.recordStep(p, from, p.Detail.Series[from].peers()-1)
+	}
+	if to >= 0 && from != to {
+		t.recordStep(p, to, p.Detail.Series[to].peers()+1)
+	}
+}
+
+// seriesOf returns the index of the series that counts a route, which it adds if need be, or -1 if there is no room.
+func (t *Tracker) seriesOf(p *Part, row rib.Row, r *routes.Route) int {
+	l, prefix, origin := &p.Detail.Timeline, t.table.Prefix(row), cmp.Or(r.Origin, r.Holder)
+	suspect := row == p.Row && (p.By == finding.ByOriginator && r.Originator == p.Originator || t.Matches(p, r))
+	i := l.index(prefix, origin, suspect)
+	if i < 0 && len(l.Series) < MaxSeries {
+		i, l.Series = len(l.Series), append(l.Series, Series{Prefix: prefix, Origin: origin, Suspect: suspect})
+	}
+	return i
+}
+
+func (t *Tracker) recordStep(p *Part, series, peers int) {
+	if p.Detail.Series[series].record(t.table.Now, peers) {
+		p.Group.changed, p.Detail.changed = true, true
+		t.table.Touch(p.Row)
 	}
 }

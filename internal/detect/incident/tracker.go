@@ -4,7 +4,6 @@ package incident
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
@@ -19,21 +18,23 @@ import (
 // Tracker holds the incidents that can still change.
 type Tracker struct {
 	Groups []*Group // oldest first
-	Parts  map[rib.Row][]*Part
-	Raised int // findings so far
+	Raised int      // findings so far
 	LastID int64
 
 	table     *routes.Table
 	origins   *baseline.Origins
 	refs      *refdata.Data
 	joinable  map[Cause]*Group
-	old, new  side                // of the change being followed
-	timelines map[rib.Row][]*Part // the parts whose timelines show a row
+	places    []uint32 // by row: one more than its index in followers, or 0
+	followers []followers
+	old       routes.Decoded // of the change being followed
+	new       *routes.Decoded
+	reports   []Report
 }
 
 // NewTracker returns a tracker without incidents.
 func NewTracker(table *routes.Table, origins *baseline.Origins, refs *refdata.Data) *Tracker {
-	return &Tracker{table: table, origins: origins, refs: refs, joinable: map[Cause]*Group{}, Parts: map[rib.Row][]*Part{}, timelines: map[rib.Row][]*Part{}}
+	return &Tracker{table: table, origins: origins, refs: refs, joinable: map[Cause]*Group{}}
 }
 
 // Open puts a new finding about u into its incident, which it opens if need be. rule may be nil.
@@ -56,21 +57,9 @@ func (t *Tracker) Open(u *routes.Update, f finding.Finding, rule *watch.Rule) {
 	g.AddRule(rule)
 	t.Raised++
 	p.Group, p.Number, g.Parts = g, t.Raised, append(g.Parts, p)
-	t.list(t.Parts, p.Row, p)
+	t.AddPart(p)
 	t.Restate(p, u, f)
 	t.gatherRoutes(p, u)
-}
-
-func (t *Tracker) list(lists map[rib.Row][]*Part, row rib.Row, p *Part) {
-	lists[row] = append(lists[row], p)
-	t.table.Mark(row, routes.InIncident, true)
-}
-
-func (t *Tracker) unlist(lists map[rib.Row][]*Part, row rib.Row, p *Part) {
-	if lists[row] = slices.DeleteFunc(lists[row], func(other *Part) bool { return other == p }); len(lists[row]) == 0 {
-		delete(lists, row)
-	}
-	t.table.Mark(row, routes.InIncident, len(t.Parts[row])+len(t.timelines[row]) > 0)
 }
 
 // ByID returns an incident, or nil if it can no longer change.
@@ -85,7 +74,7 @@ func (t *Tracker) ByID(id int64) *Group {
 func (t *Tracker) Forget(g *Group) {
 	for _, p := range g.Parts {
 		t.dropDetail(p)
-		t.unlist(t.Parts, p.Row, p)
+		t.removePart(p)
 		t.table.Touch(p.Row)
 	}
 	g.Parts = nil
@@ -124,17 +113,19 @@ func (t *Tracker) IsTransferEcho(g *Group) bool {
 	return !slices.ContainsFunc(g.detailed, func(p *Part) bool { return p.Detail.Switched })
 }
 
-// Relink works out all that follows from restored Groups and Parts.
+// Relink works out all that follows from restored Groups and parts.
 func (t *Tracker) Relink() {
-	all := slices.Concat(slices.Collect(maps.Values(t.Parts))...)
+	var all []*Part
+	for row := range rib.Row(len(t.places)) {
+		all = slices.AppendSeq(all, t.Parts(row))
+	}
 	slices.SortFunc(all, byNumber)
 	for _, p := range all {
-		t.table.Mark(p.Row, routes.InIncident, true)
 		t.Recount(p.Row)
 		if p.Group.Parts = append(p.Group.Parts, p); p.Detail != nil {
 			p.Group.detailed = append(p.Group.detailed, p)
 			for _, prefix := range p.Detail.Prefixes {
-				t.list(t.timelines, t.table.Row(prefix), p)
+				t.addTimeline(t.table.Row(prefix), p)
 			}
 		}
 	}

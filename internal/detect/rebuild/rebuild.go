@@ -73,7 +73,7 @@ func reopen(s *checkpoint.State, i anomaly.Incident) {
 		if detail = nil; a.State == anomaly.Open {
 			p.Routes, p.Assumed = 1, p.By != finding.ByAbsence
 		}
-		s.Incidents.Parts[p.Row] = append(s.Incidents.Parts[p.Row], p)
+		s.Incidents.AddPart(p)
 	}
 	s.Incidents.Groups = append(s.Incidents.Groups, g)
 }

@@ -2,6 +2,7 @@ package routes
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/rib"
@@ -26,7 +27,6 @@ func (t *Table) PeerHasRIB(peer rib.PeerID, row rib.Row) bool {
 
 // IsWellHeard reports whether the peer has shown so much of its table that a route which it lacked was probably not there.
 func (t *Table) IsWellHeard(peer rib.PeerID, row rib.Row) bool {
-	t.markNewRows()
 	family := t.Family(row)
 	return t.PeerHasRIB(peer, row) || 2*t.RoutesOf(peer, family) >= t.known[family]
 }
@@ -91,11 +91,12 @@ func IsHandful(networks, audience int) bool {
 
 // Networks returns how many ASes the peers belong to.
 func (t *Table) Networks(peers PeerSet) int {
-	networks := map[bgp.ASN]bool{}
+	networks := make([]bgp.ASN, 0, 256)
 	for id := range peers.All {
-		networks[t.Peer(id).ASN] = true
+		networks = append(networks, t.Peer(id).ASN)
 	}
-	return len(networks)
+	slices.Sort(networks)
+	return len(slices.Compact(networks))
 }
 
 // PeerSet is a bit for each peer.
@@ -124,9 +125,11 @@ func (s PeerSet) Len() (n int) {
 
 // All yields the peers in order.
 func (s PeerSet) All(yield func(rib.PeerID) bool) {
-	for id := range rib.PeerID(64 * len(s)) {
-		if s.Has(id) && !yield(id) {
-			return
+	for i, word := range s {
+		for ; word != 0; word &= word - 1 {
+			if !yield(rib.PeerID(64*i + bits.TrailingZeros64(word))) {
+				return
+			}
 		}
 	}
 }

@@ -21,15 +21,15 @@ const (
 
 // AppendValue appends the value that the table keeps for the route of e.
 func AppendValue(b []byte, e *mrt.Event) []byte {
-	b = append(b, 0)
-	if e.Prefix.Addr().Is6() {
-		b[0] |= isIPv6
+	flags := len(b)
+	if b = append(b, 0); e.Prefix.Addr().Is6() {
+		b[flags] |= isIPv6
 	}
 	if e.HasCommunity(bgp.Blackhole) {
-		b[0] |= hasBlackhole
+		b[flags] |= hasBlackhole
 	}
 	if asn, present := e.OTC().Get(); present {
-		b[0] |= hasOTC
+		b[flags] |= hasOTC
 		b = binary.BigEndian.AppendUint32(b, uint32(asn))
 	}
 	path := e.Path().Wire()
@@ -70,29 +70,60 @@ func (r *Route) Decode(value []byte) bool {
 	if len(value) == 0 || value[0]&hasOTC != 0 && len(value) < 5 {
 		return false
 	}
-	wire := value[1:]
-	*r = Route{Hops: r.Hops[:0], Blackhole: value[0]&hasBlackhole != 0}
-	if value[0]&isIPv6 != 0 {
+	flags, wire := value[0], value[1:]
+	r.Blackhole, r.Family, r.OTC = flags&hasBlackhole != 0, rib.IPv4, bgp.Optional[bgp.ASN]{}
+	if flags&isIPv6 != 0 {
 		r.Family = rib.IPv6
 	}
-	if value[0]&hasOTC != 0 {
+	if flags&hasOTC != 0 {
 		r.OTC, wire = bgp.Some(bgp.ASN(binary.BigEndian.Uint32(wire))), wire[4:]
 	}
 	path, err := bgp.PathFromWire(wire)
-	r.Path = path
-	r.Origin, _ = path.Origin()
-	all := path.AppendHops(r.Hops)
-	r.Hops = all[:0]
+	if r.Path = path; !r.followPlain(wire) {
+		r.followAny()
+	}
+	return err == nil
+}
+
+// followAny finds the origin, the holder and the hops of any path.
+func (r *Route) followAny() {
+	r.Origin, _ = r.Path.Origin()
+	all := r.Path.AppendHops(slices.Grow(r.Hops[:0], len(r.Path.Wire())/4))
+	r.Written, r.Holder = all[:0], 0
 	for _, asn := range all {
 		if !Anonymous(asn) && asn != r.Holder {
-			r.Hops, r.Holder = append(r.Hops, asn), asn
+			r.Written, r.Holder = append(r.Written, asn), asn
 		}
 	}
-	if len(r.Hops) == 0 {
+	if r.Hops = r.Written[:slices.Index(r.Written, r.Holder)+1]; r.Holder == 0 {
 		r.Holder = r.Origin // a network of private ASes, such as dn42
 	}
-	r.Written, r.Hops = r.Hops, r.Hops[:slices.Index(r.Hops, r.Holder)+1]
-	return err == nil
+}
+
+// followPlain is followAny for nearly every path: one AS_SEQUENCE that has no anonymous ASN, and
+// its origin only at its end. It reports whether the path is such. Its loop has no branch to mispredict.
+func (r *Route) followPlain(wire []byte) bool {
+	if len(wire) <= 2 || bgp.SegmentKind(wire[0]) != bgp.Sequence || len(wire) != 2+4*int(wire[1]) || int(wire[1]) > cap(r.Hops) {
+		return false
+	}
+	hops, origin := r.Hops[:cap(r.Hops)], binary.BigEndian.Uint32(wire[len(wire)-4:])
+	var n, odd int
+	for at, last := 2, uint32(0); at <= len(wire)-4; at += 4 {
+		asn := binary.BigEndian.Uint32(wire[at : at+4])
+		hops[n] = bgp.ASN(asn)
+		differs := count(asn != last)
+		odd |= count(asn-1 >= 4200000000-1) | count(asn-64512 < 1024) | count(asn == uint32(bgp.ASTrans)) | count(last == origin)&differs
+		n, last = n+differs, asn
+	}
+	r.Hops, r.Written, r.Originator = hops[:n], hops[:n], Originator{bgp.ASN(origin), bgp.ASN(origin)}
+	return odd == 0
+}
+
+func count(holds bool) int {
+	if holds {
+		return 1
+	}
+	return 0
 }
 
 // Upstream returns the AS before the holder, or 0.
@@ -112,41 +143,10 @@ type Update struct {
 	Replaces rib.Value // the peer's route before this one, or 0
 }
 
-// The table keeps a note with each distinct value: its plain origin, if that fits, and this bit.
-const ordinary = 1 << 31
-
-func noteOf(r *Route) uint32 {
-	if r.Plain() && r.Origin < ordinary {
-		return uint32(r.Origin)
-	}
-	return 0
-}
-
-// IsOrdinary reports whether v's path needs no second look, whatever its prefix.
-func (t *Table) IsOrdinary(v rib.Value) bool { return t.Values.Note(v)&ordinary != 0 }
-
-// SetOrdinary says so of v, whose route is r.
-func (t *Table) SetOrdinary(v rib.Value, r *Route) { t.Values.SetNote(v, noteOf(r)|ordinary) }
-
-// Peek decodes a value of the table. The result is valid until the next one is decoded.
-func (t *Table) Peek(v rib.Value) *Route {
-	t.peeked.Decode(t.Values.Bytes(v))
-	return &t.peeked
-}
-
-// OriginatorOf returns who stands behind a value, mostly without decoding it.
-func (t *Table) OriginatorOf(v rib.Value) Originator {
-	if asn := bgp.ASN(t.Values.Note(v) &^ ordinary); asn != 0 {
-		return Originator{asn, asn}
-	}
-	r := t.Peek(v)
-	t.Values.SetNote(v, noteOf(r))
-	return r.Originator
-}
-
 // Routes yields a row's routes, each as from [Table.Peek].
 func (t *Table) Routes(row rib.Row) iter.Seq2[rib.PeerID, *Route] {
 	return func(yield func(rib.PeerID, *Route) bool) {
+		t.PrefetchValues(row)
 		for _, e := range t.Entries(row) {
 			if !yield(t.PeerOf(e.Source()), t.Peek(e.Value)) {
 				return
@@ -173,6 +173,7 @@ func (t *Table) RoutesBefore(u *Update, row rib.Row) iter.Seq2[rib.PeerID, *Rout
 // CountPeers returns how many routers have a route in the row for which match holds.
 func (t *Table) CountPeers(row rib.Row, match func(rib.Value) bool) int {
 	var peers PeerSet
+	t.PrefetchValues(row)
 	for _, e := range t.Entries(row) {
 		if match(e.Value) {
 			peers.Add(t.Router(t.PeerOf(e.Source())))

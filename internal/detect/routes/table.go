@@ -2,6 +2,8 @@
 package routes
 
 import (
+	"net/netip"
+
 	"github.com/bgpscope/bgpscope/internal/refdata/watch"
 	"github.com/bgpscope/bgpscope/internal/rib"
 	"github.com/bgpscope/bgpscope/lpm"
@@ -16,9 +18,8 @@ type Table struct {
 	RebuiltAt rib.Instant // when the saved state was last found damaged, or 0
 
 	watch  *watch.List
-	marks  []Marks
-	known  [rib.Families]int // how many of the rows with marks are of each family
-	peeked Route
+	known  [rib.Families]int // how many rows are of each family
+	peeked Decoded
 }
 
 // Marks is a set of things that can be true of a row.
@@ -36,25 +37,21 @@ const (
 // NewTable returns an empty table. list may be nil.
 func NewTable(list *watch.List) *Table {
 	t := &Table{watch: list}
-	t.Applier = rib.NewApplier(&t.Prefixes, AppendValue)
+	t.Applier = rib.NewApplier((*index)(t), AppendValue)
 	return t
 }
 
-func (t *Table) marksOf(row rib.Row) *Marks {
-	if int(row) >= len(t.marks) {
-		t.markNewRows()
+// index is a Table as its [rib.Index].
+type index Table
+
+func (t *index) Insert(p netip.Prefix, row rib.Row) {
+	t.Prefixes.Insert(p, row)
+	if t.known[rib.FamilyOf(p)]++; t.watch != nil && t.watch.Covers(p.Masked()) {
+		*t.Note(row) = uint8(Watched)
 	}
-	return &t.marks[row]
 }
 
-func (t *Table) markNewRows() {
-	for row := len(t.marks); row < t.Rows(); row++ {
-		t.known[t.Family(rib.Row(row))]++
-		if t.marks = append(t.marks, 0); t.watch != nil && t.watch.Covers(t.Prefix(rib.Row(row))) {
-			t.marks[row] = Watched
-		}
-	}
-}
+func (t *Table) marksOf(row rib.Row) *Marks { return (*Marks)(t.Note(row)) }
 
 // Is reports whether a row has any of the marks.
 func (t *Table) Is(row rib.Row, m Marks) bool { return *t.marksOf(row)&m != 0 }
@@ -62,7 +59,7 @@ func (t *Table) Is(row rib.Row, m Marks) bool { return *t.marksOf(row)&m != 0 }
 // Mark sets or clears marks of a row.
 func (t *Table) Mark(row rib.Row, m Marks, on bool) {
 	if *t.marksOf(row) &^= m; on {
-		t.marks[row] |= m
+		*t.marksOf(row) |= m
 	}
 }
 
@@ -76,7 +73,7 @@ func (t *Table) Touch(row rib.Row) {
 // Saved empties Touched.
 func (t *Table) Saved() {
 	for _, row := range t.Touched {
-		t.marks[row] &^= touched
+		*t.marksOf(row) &^= touched
 	}
 	t.Touched = nil
 }

@@ -10,6 +10,16 @@ const (
 	High   = 80
 )
 
+// Rank returns how many of those a score reaches: from 0 for info to 3 for high.
+func Rank(sum int) (rank int) {
+	for _, least := range [...]int{Low, Medium, High} {
+		if sum >= least {
+			rank++
+		}
+	}
+	return rank
+}
+
 var weights = map[fact.Kind]int{
 	// Fitted to invented attacks and ordinary hours; see docs/internals/fitting.md. Fit them again, and do not edit them.
 	fact.NewOrigin: 22, fact.NewMoreSpecific: 21, fact.NewLink: -18, fact.Valley: -14,

@@ -69,9 +69,18 @@ func (o *Options) workers() int {
 // An error from one ends the reading.
 type Handler struct {
 	Begin func(*File) error
-	Ahead func([]mrt.Event)      // may look at the events that Event is about to get
 	Event func(*mrt.Event) error // the event is valid only during the call
 	End   func(*File, Outcome) error
+	// Batches, if set, takes the place of Event. It is called from several goroutines.
+	Batches func() BatchHandler
+}
+
+// A BatchHandler takes one batch of events after another, though not each: a reading has many.
+type BatchHandler interface {
+	// Prepare is called on another goroutine, while the events are in its core's cache. Their times may yet be corrected.
+	Prepare([]mrt.Event)
+	// Use is called in order, for the events that were prepared last.
+	Use() error
 }
 
 // Outcome is how the reading of one file went.

@@ -18,6 +18,7 @@ const (
 	maxRenderers  = 8   // one file's decoding cannot keep more busy
 	maxSkipped    = 512 // empty batches in a row, between which progress and cancellation wait
 	minQueue      = 4
+	longQueue     = 16 // for a BatchHandler, which is slower than the reading and should never wait for it
 	longLineLen   = 256
 	usualTextLen  = 128 << 10
 )
@@ -26,7 +27,9 @@ const (
 // may be open at once times the chunks that each may queue.
 type pipeline struct {
 	opts        *Options
-	newRenderer func() Renderer // nil unless chunks are to be rendered
+	newRenderer func() Renderer     // nil unless chunks are to be rendered
+	newHandler  func() BatchHandler // nil unless they go to those
+	queueLen    int
 	spare       chan *chunk
 }
 
@@ -34,6 +37,7 @@ type pipeline struct {
 type chunk struct {
 	batch    mrt.Batch
 	damage   []*mrt.Damage
+	handler  BatchHandler
 	text     []byte
 	rendered sync.WaitGroup
 }
@@ -42,9 +46,10 @@ type chunk struct {
 type stream struct {
 	file   *File
 	chunks chan *chunk
-	stored atomic.Int64 // the bytes that have been read
-	ahead  []*chunk     // taken from chunks to be looked at, and not yet used
-	dater  *dater       // nil unless dates are to be fixed
+	room   chan struct{} // says that half of them have been taken
+	stored atomic.Int64  // the bytes that have been read
+	ahead  []*chunk      // taken from chunks to be looked at, and not yet used
+	dater  *dater        // nil unless dates are to be fixed
 
 	turn  sync.Mutex // of the goroutine that decodes
 	begun bool       // a chunk has been queued, which shows that the file is routing data
@@ -67,9 +72,12 @@ func (c countingReader) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func newPipeline(opts *Options, newRenderer func() Renderer) *pipeline {
-	p := &pipeline{opts: opts, newRenderer: newRenderer}
-	p.spare = make(chan *chunk, (p.filesAhead()+1)*(p.queueLen()+2))
+func newPipeline(opts *Options, newRenderer func() Renderer, newHandler func() BatchHandler) *pipeline {
+	p := &pipeline{opts: opts, newRenderer: newRenderer, newHandler: newHandler}
+	if p.queueLen = max(minQueue, p.renderers()); newHandler != nil {
+		p.queueLen = longQueue
+	}
+	p.spare = make(chan *chunk, (p.filesAhead()+1)*(p.queueLen+2))
 	return p
 }
 
@@ -85,11 +93,9 @@ func (p *pipeline) filesAheadOf(f *File) int {
 
 func (p *pipeline) renderers() int { return min(p.opts.workers(), maxRenderers) }
 
-func (p *pipeline) queueLen() int { return max(minQueue, p.renderers()) }
-
 // start begins to read a file, until its end or that of ctx.
 func (p *pipeline) start(ctx context.Context, file *File) *stream {
-	s := &stream{file: file, chunks: make(chan *chunk, p.queueLen()), otherVRFs: map[string]bool{}}
+	s := &stream{file: file, chunks: make(chan *chunk, p.queueLen), room: make(chan struct{}, 1), otherVRFs: map[string]bool{}}
 	go func() {
 		defer close(s.chunks)
 		if err := p.read(ctx, s); err != nil {
@@ -178,8 +184,20 @@ func (p *pipeline) decode(ctx context.Context, s *stream, reader batchReader, ba
 		}
 		return false
 	}
-	s.filter(batch, p.opts)
+	if s.filter(batch, p.opts); p.newHandler != nil {
+		if next.handler == nil {
+			next.handler = p.newHandler()
+		}
+		next.handler.Prepare(batch.Events)
+	}
 	next.damage = append(next.damage[:0], batch.Damage...)
+	// Waking a thread for each chunk that is taken would cost the handler a tenth of its time.
+	for p.newRenderer == nil && len(s.chunks) == cap(s.chunks) && ctx.Err() == nil {
+		select {
+		case <-s.room:
+		case <-ctx.Done():
+		}
+	}
 	select {
 	case s.chunks <- next:
 		return true

@@ -17,12 +17,12 @@ import (
 // is not routing data is told to opts.Warn, and h never hears of it; if all are
 // such, the error is [ErrNoData].
 func Read(ctx context.Context, files []*File, opts Options, h Handler) (Summary, error) {
-	r := reading{pipeline: newPipeline(&opts, nil), handler: h}
+	r := reading{pipeline: newPipeline(&opts, nil, h.Batches), handler: h}
 	r.use = func(p *chunk) error {
-		events := p.batch.Events
-		if h.Ahead != nil {
-			h.Ahead(events)
+		if p.handler != nil {
+			return p.handler.Use()
 		}
+		events := p.batch.Events
 		for i := 0; i < len(events) && h.Event != nil; i++ {
 			if err := h.Event(&events[i]); err != nil {
 				return err
@@ -39,7 +39,7 @@ type Renderer func(text []byte, e *mrt.Event) []byte
 // Render is [Read] for output that depends on one event at a time. It renders on
 // all cores, with a new Renderer for each goroutine, and writes to out in order.
 func Render(ctx context.Context, files []*File, opts Options, newRenderer func() Renderer, out io.Writer) (Summary, error) {
-	r := reading{pipeline: newPipeline(&opts, newRenderer)}
+	r := reading{pipeline: newPipeline(&opts, newRenderer, nil)}
 	r.use = func(p *chunk) (err error) {
 		if p.rendered.Wait(); len(p.text) > 0 {
 			_, err = out.Write(p.text)
@@ -217,6 +217,9 @@ func (s *stream) next(ctx context.Context) (*chunk, error) {
 func (s *stream) receive(ctx context.Context) (*chunk, error) {
 	select {
 	case p := <-s.chunks:
+		if len(s.chunks) <= cap(s.chunks)/2 && len(s.room) == 0 {
+			s.room <- struct{}{}
+		}
 		if ctx.Err() == nil {
 			return p, nil
 		}

@@ -1,15 +1,18 @@
 package scan
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
 	"path/filepath"
+	"runtime"
 	"time"
 
-	"github.com/bgpscope/bgpscope/anomaly"
-	"github.com/bgpscope/bgpscope/internal/detect"
+	"golang.org/x/sync/errgroup"
+
 	"github.com/bgpscope/bgpscope/internal/ingest/feed"
+	"github.com/bgpscope/bgpscope/internal/rib"
 	"github.com/bgpscope/bgpscope/internal/text/phrase"
 	"github.com/bgpscope/bgpscope/mrt"
 	"github.com/bgpscope/bgpscope/store"
@@ -25,7 +28,7 @@ type Result struct {
 	Late bool
 }
 
-// Files scans files in the order given, each as one transaction, and returns a
+// Files scans files in the order given, several to a transaction, and returns a
 // result for each that is routing data. All that it returns is stored, unless it fails.
 func (s *Scanner) Files(ctx context.Context, files []*feed.File, options feed.Options) ([]Result, error) {
 	run := fileRun{Scanner: s, ctx: ctx, digests: map[*feed.File][sha256.Size]byte{}, horizon: time.Now().Add(24 * time.Hour)}
@@ -41,8 +44,10 @@ func (s *Scanner) Files(ctx context.Context, files []*feed.File, options feed.Op
 	if options.Latest, err = s.Store.Latest(ctx); err != nil {
 		return nil, err
 	}
-	table := (*detect.Engine)(s.detector).State().Table
-	_, err = feed.Read(ctx, fresh, options, feed.Handler{Begin: run.begin, Ahead: table.Prefetch, Event: run.observe, End: run.end})
+	_, err = feed.Read(ctx, fresh, options, feed.Handler{Begin: run.begin, Batches: run.newBatch, End: run.end})
+	if err == nil && len(s.batch.Files) > 0 {
+		err = s.commit()
+	}
 	if stored := s.writer.wait(); stored != nil && !errors.Is(err, stored) {
 		err = errors.Join(stored, err)
 	}
@@ -65,12 +70,13 @@ type fileRun struct {
 
 // sift returns the files whose content is new, and records the others.
 func (r *fileRun) sift(files []*feed.File) (fresh []*feed.File, err error) {
+	digests, err := digestsOf(files)
+	if err != nil {
+		return nil, err
+	}
 	queued := map[[sha256.Size]byte]bool{}
-	for _, f := range files {
-		digest, err := f.Digest()
-		if err != nil {
-			return nil, err
-		}
+	for i, f := range files {
+		digest := digests[i]
 		known, err := r.Store.File(r.ctx, digest)
 		switch {
 		case err != nil:
@@ -89,20 +95,48 @@ func (r *fileRun) sift(files []*feed.File) (fresh []*feed.File, err error) {
 	return fresh, nil
 }
 
+func digestsOf(files []*feed.File) ([][sha256.Size]byte, error) {
+	digests, errs := make([][sha256.Size]byte, len(files)), make([]error, len(files))
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i, f := range files {
+		group.Go(func() error {
+			digests[i], errs[i] = f.Digest()
+			return nil
+		})
+	}
+	_ = group.Wait() // the error is that of the first file, not the fastest
+	return digests, cmp.Or(errs...)
+}
+
 func (r *fileRun) begin(f *feed.File) error {
 	r.current, r.futures = store.File{Digest: r.digests[f], Name: filepath.Base(f.Name), Learned: r.options.Learn, First: f.Start}, 0
 	return nil
 }
 
-func (r *fileRun) observe(e *mrt.Event) error {
-	if e.Time.After(r.current.Last) {
-		if e.Time.After(r.horizon) {
-			r.futures++
-			return nil
+// A preparedBatch is events whose work is shared between the goroutine that reads them and the detector's.
+type preparedBatch struct {
+	rib.Batch
+	run *fileRun
+}
+
+func (r *fileRun) newBatch() feed.BatchHandler { return &preparedBatch{run: r} }
+
+func (b *preparedBatch) Prepare(events []mrt.Event) { b.run.engine().Prepare(&b.Batch, events) }
+
+func (b *preparedBatch) Use() error {
+	r, start := b.run, 0
+	for i := range b.Steps {
+		switch at := b.Steps[i].Event.Time; {
+		case !at.After(r.current.Last):
+		case at.After(r.horizon):
+			r.observeAll(b.Steps[start:i])
+			start, r.futures = i+1, r.futures+1
+		default:
+			r.current.Last = at
 		}
-		r.current.Last = e.Time
 	}
-	r.Observe(e)
+	r.observeAll(b.Steps[start:])
 	return nil
 }
 
@@ -112,17 +146,17 @@ func (r *fileRun) end(f *feed.File, outcome feed.Outcome) error {
 	}
 	file := r.current
 	file.Damaged = outcome.Lost || r.futures > 0
-	changes, err := r.commit(r.ctx, &file)
+	clock, err := r.endFile(r.ctx, &file)
 	if err != nil {
 		return err
 	}
-	r.withoutRIB = !changes.HasRIB && (r.withoutRIB || changes.Events > 0)
-	r.results = append(r.results, Result{File: file, Source: f, Late: isLate(changes)})
+	r.withoutRIB = !clock.HasRIB() && (r.withoutRIB || clock.Events > 0)
+	r.results = append(r.results, Result{File: file, Source: f, Late: isLate(clock)})
 	return nil
 }
 
 // isLate passes over the few stale events of a router that feeds two collectors, neither of which is named.
-func isLate(c *anomaly.Changes) bool { return 2*c.Late > c.Events }
+func isLate(c rib.Clock) bool { return 2*c.LateEvents > c.Events }
 
 func (r *fileRun) summarize() {
 	var late []string

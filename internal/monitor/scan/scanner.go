@@ -10,9 +10,11 @@ import (
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
+	"github.com/bgpscope/bgpscope/internal/base/gcpace"
 	"github.com/bgpscope/bgpscope/internal/db/scandb"
 	"github.com/bgpscope/bgpscope/internal/detect"
 	"github.com/bgpscope/bgpscope/internal/refdata"
+	"github.com/bgpscope/bgpscope/internal/rib"
 	"github.com/bgpscope/bgpscope/mrt"
 	"github.com/bgpscope/bgpscope/store"
 )
@@ -30,6 +32,10 @@ type Options struct {
 	Release func()
 }
 
+// batchEvents is how many events one transaction holds, in whole files. The same incidents
+// and routes change in file after file, and storing them each time would cost more than judging them.
+const batchEvents = 4_000_000
+
 // Scanner is a detector that has resumed a database, which it keeps locked until
 // it is closed. It is not safe for concurrent use, and is of no use after an error.
 type Scanner struct {
@@ -39,6 +45,8 @@ type Scanner struct {
 	options  Options
 	detector *anomaly.Detector
 	writer   *writer
+	batch    scandb.Batch   // the files since the last commit
+	events   int            // in those
 	accepted map[int64]bool // given to the detector, though perhaps not yet stored
 	changed  map[int64]bool
 	started  bool // this run has had an event
@@ -48,7 +56,7 @@ type Scanner struct {
 // Open loads the references and resumes the database at path, which it makes if
 // it is missing. If another process is scanning into it, the error is [store.ErrBusy].
 func Open(ctx context.Context, path string, options Options) (*Scanner, error) {
-	paceGC()
+	gcpace.Start()
 	detector, err := options.newDetector()
 	if err != nil {
 		return nil, err
@@ -68,7 +76,7 @@ func Open(ctx context.Context, path string, options Options) (*Scanner, error) {
 		s.Store.Close()
 		return nil, err
 	}
-	s.writer = startWriter(ctx, s.Store)
+	s.writer = startWriter(ctx, s.tables())
 	return s, nil
 }
 
@@ -80,6 +88,10 @@ func (o Options) newDetector() (*anomaly.Detector, error) {
 	return (*anomaly.Detector)(detect.New(&references)), err
 }
 
+func (s *Scanner) engine() *detect.Engine { return (*detect.Engine)(s.detector) }
+
+func (s *Scanner) tables() *scandb.Store { return (*scandb.Store)(s.Store) }
+
 // Close closes the database. What was observed since the last commit is dropped.
 func (s *Scanner) Close() error {
 	s.writer.stop()
@@ -88,49 +100,70 @@ func (s *Scanner) Close() error {
 
 // Observe takes an event of a live feed.
 func (s *Scanner) Observe(e *mrt.Event) {
+	s.start(e)
+	s.detector.Observe(e)
+}
+
+func (s *Scanner) observeAll(steps []rib.Step) {
+	if len(steps) > 0 {
+		s.start(steps[0].Event)
+		s.engine().ObserveAll(steps)
+	}
+}
+
+func (s *Scanner) start(first *mrt.Event) {
 	if !s.started {
 		s.started = true
-		(*detect.Engine)(s.detector).LearnOwners(e.Time)
+		s.engine().LearnOwners(first.Time)
 	}
-	s.detector.Observe(e)
 }
 
 // Commit stores what has been observed, and applies what operators have accepted meanwhile.
 func (s *Scanner) Commit(ctx context.Context) error {
-	changes, err := s.commit(ctx, nil)
+	clock, err := s.endFile(ctx, nil)
 	if err != nil {
 		return err
 	}
-	if changes.Events > 0 {
-		s.checkReferences(changes.Latest)
+	if clock.Events > 0 {
+		s.checkReferences(clock.Latest.Time())
 	}
 	return s.writer.wait()
 }
 
-// commit hands the detector's changes to the writer.
-func (s *Scanner) commit(ctx context.Context, file *store.File) (*anomaly.Changes, error) {
+// endFile ends a file or, if that is nil, a stretch of a live feed. It commits unless a file leaves room in the batch.
+func (s *Scanner) endFile(ctx context.Context, file *store.File) (rib.Clock, error) {
 	if err := s.applyAcceptances(ctx); err != nil {
-		return nil, err
+		return rib.Clock{}, err
 	}
-	tables := (*scandb.Store)(s.Store)
-	revoked, err := tables.Revoke(ctx, s.detector)
+	revoked, err := s.tables().Revoke(ctx, s.detector)
 	if err != nil {
-		return nil, err
+		return rib.Clock{}, err
 	}
-	changes := s.detector.Commit(file == nil || !file.Damaged)
+	end := s.engine().EndFile(file == nil || !file.Damaged)
+	s.batch.Escalated, s.events = append(s.batch.Escalated, end.Escalated...), s.events+end.Clock.Events
 	if file != nil {
-		file.Events = changes.Events
+		file.Events = end.Clock.Events
+		if s.batch.Files = append(s.batch.Files, scandb.File(*file)); s.events < batchEvents && len(revoked)+len(s.accepted) == 0 {
+			return end.Clock, nil
+		}
 	}
-	for _, incident := range changes.Incidents {
-		s.changed[incident.ID] = true
-	}
-	if err := s.writer.write(file, changes); err != nil || len(revoked) == 0 {
-		return changes, err
+	if err := s.commit(); err != nil || len(revoked) == 0 {
+		return end.Clock, err
 	}
 	if err := s.writer.wait(); err != nil {
-		return nil, err
+		return end.Clock, err
 	}
-	return changes, tables.Revoked(ctx, revoked)
+	return end.Clock, s.tables().Revoked(ctx, revoked)
+}
+
+// commit hands the batch to the writer, at the end of a file.
+func (s *Scanner) commit() error {
+	batch := s.batch
+	batch.Changes, s.batch, s.events = s.detector.Commit(true), scandb.Batch{}, 0
+	for _, incident := range batch.Incidents {
+		s.changed[incident.ID] = true
+	}
+	return s.writer.write(batch)
 }
 
 func (s *Scanner) applyAcceptances(ctx context.Context) error {

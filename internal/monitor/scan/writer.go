@@ -4,32 +4,26 @@ import (
 	"context"
 	"sync"
 
-	"github.com/bgpscope/bgpscope/anomaly"
-	"github.com/bgpscope/bgpscope/store"
+	"github.com/bgpscope/bgpscope/internal/db/scandb"
 )
 
 // queuedCommits lets the detector run on through the update files while a RIB's million rows are written.
-const queuedCommits = 24
-
-type queued struct {
-	file    *store.File
-	changes *anomaly.Changes
-}
+const queuedCommits = 3
 
 // writer stores commits in order, on a goroutine of its own. After one fails it stores no more.
 type writer struct {
-	queue   chan queued
+	queue   chan scandb.Batch
 	waiting sync.WaitGroup
 	failed  chan struct{}
 	err     error // set before failed is closed
 }
 
-func startWriter(ctx context.Context, to *store.Store) *writer {
-	w := &writer{queue: make(chan queued, queuedCommits), failed: make(chan struct{})}
+func startWriter(ctx context.Context, to *scandb.Store) *writer {
+	w := &writer{queue: make(chan scandb.Batch, queuedCommits), failed: make(chan struct{})}
 	go func() {
-		for q := range w.queue {
+		for batch := range w.queue {
 			if w.err == nil {
-				if w.err = to.Commit(ctx, q.file, q.changes); w.err != nil {
+				if w.err = to.Commit(ctx, batch); w.err != nil {
 					close(w.failed)
 				}
 			}
@@ -40,12 +34,12 @@ func startWriter(ctx context.Context, to *store.Store) *writer {
 }
 
 // write queues a commit, and returns the error of any earlier one.
-func (w *writer) write(file *store.File, changes *anomaly.Changes) error {
-	if changes.WholeState {
+func (w *writer) write(batch scandb.Batch) error {
+	if batch.WholeState {
 		w.waiting.Wait() // one such in memory is enough
 	}
 	w.waiting.Add(1)
-	w.queue <- queued{file, changes}
+	w.queue <- batch
 	select {
 	case <-w.failed:
 		return w.err

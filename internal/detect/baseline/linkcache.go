@@ -1,0 +1,45 @@
+package baseline
+
+import "github.com/bgpscope/bgpscope/bgp"
+
+const cacheBits = 17
+
+// linkCache has what the graph and the baseline say of recent links, each in one word. Every new
+// path asks of all its links, which otherwise takes a search of two large ASes' neighbours and a map.
+type linkCache [1 << cacheBits]cachedLink
+
+// A cachedLink is the bits of its hash that its place does not tell, above these.
+type cachedLink uint64
+
+const (
+	relationBits cachedLink = 3 // what the higher ASN is to the lower
+	hasExchange  cachedLink = 2 << iota
+	fromGraph               // the bits above are set
+	isNoticed
+	isTrusted
+	lowerCarries
+	higherCarries
+	fromSeen  // the four above are set
+	isRenewed // by the review under way
+
+	seenBits = isNoticed | isTrusted | lowerCarries | higherCarries | fromSeen
+)
+
+// of returns the entry of the link between a and b, which takes the place of any other's.
+func (c *linkCache) of(a, b bgp.ASN) *cachedLink {
+	hash := cachedLink(uint64(min(a, b))<<32|uint64(max(a, b))) * 0x9E3779B97F4A7C15 // odd, so no two links have one hash
+	entry := &c[hash>>(64-cacheBits)]
+	if *entry>>cacheBits<<cacheBits != hash<<cacheBits {
+		*entry = hash << cacheBits
+	}
+	return entry
+}
+
+func (l cachedLink) has(bit cachedLink) bool { return l&bit != 0 }
+
+func bitIf(holds bool, bit cachedLink) cachedLink {
+	if holds {
+		return bit
+	}
+	return 0
+}
