@@ -3,6 +3,8 @@ package bzip2
 import (
 	"io"
 	"sync"
+
+	"github.com/bgpscope/bgpscope/internal/base/hugepage"
 )
 
 const (
@@ -36,10 +38,16 @@ type decoder struct {
 	sum    checksummer
 }
 
-var chunks = sync.Pool{New: func() any { return new([chunkSize]byte) }}
+var (
+	decoders = sync.Pool{New: func() any { return hugepage.New[decoder]() }}
+	chunks   = sync.Pool{New: func() any { return new([chunkSize]byte) }}
+)
 
 // decodeBlock decodes the block whose marker is at the given bit of data.
-func (d *decoder) decodeBlock(data []byte, bit uint) *block {
+func decodeBlock(data []byte, bit uint) *block {
+	d := decoders.Get().(*decoder)
+	defer decoders.Put(d)
+
 	in := bitReader{data, bit + markerBits}
 	err := d.readColumn(&in)
 	if in.overrun() {

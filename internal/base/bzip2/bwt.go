@@ -32,6 +32,8 @@ type walker struct {
 	stretches      [maxRows/stride + 2]stretch // by starting row; then the origin's
 	started, count uint32                      // not counting the origin's
 	output         [outputSize]byte            // each lane fills its part backwards
+
+	portable bool // for tests: do without assembly
 }
 
 // A stretch is the part output[from:to] of the text.
@@ -62,7 +64,7 @@ func (w *walker) walk(c *column, origin uint32) bool {
 		w.begin(lane, uint32(lane+1)*laneSize)
 	}
 	advance := advancePortable
-	if useAssembly {
+	if hasAssembly && !w.portable {
 		advance = advanceAhead
 	}
 	for left := uint32(laneSize); left > 0 && w.busy > 0; left-- {

@@ -6,8 +6,6 @@ import (
 	"io/fs"
 	"runtime"
 	"sync"
-
-	"github.com/bgpscope/bgpscope/internal/base/hugepage"
 )
 
 var errClosed = fmt.Errorf("bzip2: %w", fs.ErrClosed)
@@ -16,20 +14,6 @@ var errClosed = fmt.Errorf("bzip2: %w", fs.ErrClosed)
 // together, and with that the number of decoders in memory. Whoever holds a
 // core only computes, so one stalled Reader cannot hold up another.
 var cores = make(chan struct{}, runtime.GOMAXPROCS(0))
-
-// idleDecoders are kept for good. A sync.Pool would make more than there are cores, and drop them at each collection.
-var idleDecoders = make(chan *decoder, cap(cores))
-
-func decodeBlock(data []byte, bit uint) *block {
-	var d *decoder
-	select {
-	case d = <-idleDecoders:
-	default:
-		d = hugepage.New[decoder]()
-	}
-	defer func() { idleDecoders <- d }()
-	return d.decodeBlock(data, bit)
-}
 
 // A lookahead splits the input in the background, and decodes each piece that
 // looks like a block on the guess that it is one.

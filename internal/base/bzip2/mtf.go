@@ -23,6 +23,19 @@ var nearMasks = func() (masks [16][2]uint64) {
 	return masks
 }()
 
+// shuffles has, for each small index, where the first values come from when it moves to the front.
+var shuffles = func() (all [16][16]byte) {
+	for index := range all {
+		var l recentList
+		for i := range l {
+			l[i] = byte(i)
+		}
+		l.moveToFront(uint8(index))
+		all[index] = [16]byte(l[:])
+	}
+	return all
+}()
+
 // resolve replaces the index in each run by what moveToFront returns for it.
 // Most indexes are small, and for those it shifts two words without branching.
 func (l *recentList) resolve(runs []run) {

@@ -87,22 +87,45 @@ func TestColumnRanksEachRow(t *testing.T) {
 	}
 }
 
-func TestWalkEqualsPlain(t *testing.T) {
-	if testWalk(t); useAssembly {
-		useAssembly = false
-		defer func() { useAssembly = true }()
-		testWalk(t)
+func TestFlushIsTheSameInAssembly(t *testing.T) {
+	rng, alphabet := seeded(), make([]byte, 256)
+	for i, value := range rng.Perm(len(alphabet)) {
+		alphabet[i] = byte(value)
+	}
+	got, want := new(decoder), new(decoder)
+	got.runs.reset(alphabet)
+	want.runs.reset(alphabet)
+	want.runs.portable = true
+	for {
+		got.runs.open = rng.UintN(batchRuns)
+		for i := range got.runs.open {
+			got.runs.runs[i] = run(rng.IntN(40)>>rng.IntN(6))*once | run(rng.IntN(256)>>rng.IntN(8))
+		}
+		want.runs.runs, want.runs.open = got.runs.runs, got.runs.open
+		gotErr := got.runs.flush(&got.column)
+		if wantErr := want.runs.flush(&want.column); (gotErr == nil) != (wantErr == nil) {
+			t.Fatalf("got %v, want %v", gotErr, wantErr)
+		} else if wantErr != nil {
+			break
+		}
+		if got.runs.recent != want.runs.recent || got.column.rows != want.column.rows || got.column.counts != want.column.counts {
+			t.Fatalf("they differ after %d rows", want.column.rows)
+		}
+	}
+	if size := cellSize * want.column.rows; size == 0 || !bytes.Equal(got.column.cells[:size], want.column.cells[:size]) {
+		t.Error("the cells differ")
 	}
 }
 
-func testWalk(t *testing.T) {
+func TestWalkEqualsPlain(t *testing.T) {
 	rng, d := seeded(), new(decoder)
 	for _, size := range []int{1, stride, lanes * stride, 100_000} {
 		in := bitReader{streamOf(testBlock{text: sampleText(rng, size, 20)}), 32 + markerBits}
 		if err := d.readColumn(&in); err != nil {
 			t.Fatal(err)
 		}
-		for _, origin := range []uint32{d.header.origin, 0, d.column.rows - 1} {
+		for i, origin := range slices.Repeat([]uint32{d.header.origin, 0, d.column.rows - 1}, 2) {
+			d.walker.portable = i%2 == 0
 			got, want := make([]byte, d.column.rows), make([]byte, d.column.rows)
 			invertPlain(want, &d.column, origin)
 			if !d.walker.walk(&d.column, origin) {

@@ -18,6 +18,8 @@ type runBuffer struct {
 	open   uint // runs[open] may still grow; those before it are finished
 	weight run  // of the next digit
 	recent recentList
+
+	portable bool // for tests: do without assembly
 }
 
 // reset opens an empty run of index 0, for a block that begins with digits.
@@ -29,9 +31,13 @@ func (b *runBuffer) reset(alphabet []byte) {
 func (b *runBuffer) full() bool { return b.open+groupSize >= batchRuns }
 
 // flush moves the finished runs to c.
-func (b *runBuffer) flush(c *column) error {
-	b.recent.resolve(b.runs[:b.open])
-	err := c.append(b.runs[:b.open])
+func (b *runBuffer) flush(c *column) (err error) {
+	if finished := b.runs[:b.open]; b.portable || !hasAssembly {
+		b.recent.resolve(finished)
+		err = c.append(finished)
+	} else if !appendResolved(c, &b.recent, finished, &shuffles) {
+		err = errBlockTooLong
+	}
 	b.runs[0], b.open = b.runs[b.open], 0
 	return err
 }

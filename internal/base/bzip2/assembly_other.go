@@ -2,6 +2,8 @@
 
 package bzip2
 
-var useAssembly = false
+const hasAssembly = false
 
 func advanceAhead(*walker, *column, int, uint32) int { return lanes }
+
+func appendResolved(*column, *recentList, []run, *[16][16]byte) bool { return false }
