@@ -3,6 +3,7 @@ package timeline
 import (
 	"html/template"
 	"io"
+	"math"
 	"strings"
 
 	"github.com/bgpscope/bgpscope/internal/refdata/registry"
@@ -29,12 +30,15 @@ func (t *Timeline) Print(out io.Writer, layout output.Layout, names *registry.Na
 			Figure  template.HTML
 			Columns []output.Column[Step]
 			Steps   []Step
-		}{figure.Title, figure.Standalone(), columns(names), t.Steps})
+		}{figure.Title, figure.Standalone(), columns(names, math.MaxInt), t.Steps})
 	}
-	return output.NewWriterFor(out, layout, columns(names)...).WriteAll(t.Steps)
+	return output.NewWriterFor(out, layout, columns(names, peersInALine)...).WriteAll(t.Steps)
 }
 
-func columns(names *registry.Names) []output.Column[Step] {
+// peersInALine keeps a terminal's table narrow. A page has room for all.
+const peersInALine = 4
+
+func columns(names *registry.Names, maxPeers int) []output.Column[Step] {
 	return []output.Column[Step]{
 		output.TextColumn("TIME", func(s Step) string { return phrase.Time(s.Time) }),
 		output.TextColumn("PREFIX", func(s Step) string { return s.Prefix.String() }),
@@ -45,20 +49,20 @@ func columns(names *registry.Names) []output.Column[Step] {
 			return names.Label(s.Origin)
 		}),
 		output.CountColumn("PEERS", func(s Step) int { return s.Peers }),
-		output.TextColumn("CHANGE", Step.change),
+		output.TextColumn("CHANGE", func(s Step) string { return s.change(maxPeers) }),
 	}
 }
 
-func (s Step) change() string {
+func (s Step) change(maxPeers int) string {
 	if s.Initial {
 		return "at the start"
 	}
 	var parts []string
 	if len(s.Joined) > 0 {
-		parts = append(parts, phrase.List(s.Joined, 4)+" joined")
+		parts = append(parts, phrase.List(s.Joined, maxPeers)+" joined")
 	}
 	if len(s.Left) > 0 {
-		parts = append(parts, phrase.List(s.Left, 4)+" left")
+		parts = append(parts, phrase.List(s.Left, maxPeers)+" left")
 	}
 	return strings.Join(parts, "; ")
 }
