@@ -25,21 +25,22 @@ func (r reviewer) reviewDaily() bool {
 	// Silence counts up to the previous review only: after a gap in the data, other collectors' files may be yet to come.
 	r.Table.DropSilentPeers(r.LastReview)
 	r.LastReview = r.Table.Now
+	sharers := r.Links.Sharers()
 	for row := range rib.Row(r.Table.Rows()) {
-		r.reviewOrigins(row)
+		r.reviewOrigins(row, sharers)
 	}
 	r.reviewLinks()
 	return true
 }
 
-func (r reviewer) reviewOrigins(row rib.Row) {
+func (r reviewer) reviewOrigins(row rib.Row, sharers map[bgp.ASN]bool) {
 	for p := range r.Origins.Of(row) {
 		undecided := p.Status == baseline.Provisional || p.Status == baseline.Unjudged
 		contested := p.Status == baseline.Unjudged && r.Incidents.Concerns(row, p.Origin)
 		if undecided && p.TimeInTable(r.Table.Now) >= baseline.TrustAfter && r.Incidents.Find(row, finding.From(p.Originator)) == nil && !contested {
 			p.Status = baseline.Established
 		}
-		if !p.Trusted() || p.Routes == 0 {
+		if !p.Trusted() || p.Routes == 0 || !sharers[p.Holder] {
 			continue
 		}
 		for space := range r.Origins.Covering(r.Table.Prefix(row)) {

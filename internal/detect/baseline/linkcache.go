@@ -8,18 +8,18 @@ const cacheBits = 17
 // path asks of all its links, which otherwise takes a search of two large ASes' neighbours and a map.
 type linkCache [1 << cacheBits]cachedLink
 
-// A cachedLink is the bits of its hash that its place does not tell, above these.
+// A cachedLink is the bits of its hash that its place does not tell, and below them these.
 type cachedLink uint64
 
 const (
 	relationBits cachedLink = 3 // what the higher ASN is to the lower
 	hasExchange  cachedLink = 2 << iota
-	fromGraph               // the bits above are set
+	fromGraph               // the two before it are known
 	isNoticed
 	isTrusted
 	lowerCarries
 	higherCarries
-	fromSeen  // the four above are set
+	fromSeen  // the four before it are known
 	isRenewed // by the review under way
 
 	seenBits = isNoticed | isTrusted | lowerCarries | higherCarries | fromSeen

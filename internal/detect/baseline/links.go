@@ -176,6 +176,17 @@ func (l *Links) index(key Key) {
 	}
 }
 
+// Sharers returns the ASes that are in a [SharedSpace].
+func (l *Links) Sharers() map[bgp.ASN]bool {
+	sharers := map[bgp.ASN]bool{}
+	for key := range l.Seen {
+		if key.Kind == sharedSpace {
+			sharers[key.ASNs[0]], sharers[key.ASNs[1]] = true, true
+		}
+	}
+	return sharers
+}
+
 // Renew notes that key is still to be seen. Like Age, it needs a whole save afterwards.
 func (l *Links) Renew(key Key) {
 	if seen, known := l.Seen[key]; known && seen.Last != *l.now {

@@ -103,7 +103,7 @@ func TestAnIncidentThatFadesAndReturnsWithinABatchNeedsAcknowledgingAgain(t *tes
 	if err := db.open().Acknowledge(t.Context(), before.ID, time.Unix(epoch, 0)); err != nil {
 		t.Fatal(err)
 	}
-	for i, line := range []string{downLine(630, 1), announceLine(660, "101.10.0.0/20", "10 100") + announceLine(660, "101.10.4.0/24", "20 666")} {
+	for i, line := range []string{downLine(630), announceLine(660, "101.10.0.0/20", "10 100") + announceLine(660, "101.10.4.0/24", "20 666")} {
 		if err := os.WriteFile(filepath.Join(folder, fmt.Sprint(i)), []byte(line), 0o600); err != nil {
 			t.Fatal(err)
 		}

@@ -23,7 +23,8 @@ func announceLine(at int, prefix, path string) string {
 	return fmt.Sprintf("BGP4MP|%d|A|192.0.2.%d|%d|%s|%[3]d %[5]s|IGP|192.0.2.%[2]d|0|0||NAG||\n", epoch+at, peer, 500+peer, prefix, path)
 }
 
-func downLine(at, peer int) string {
+func downLine(at int) string {
+	const peer = 1
 	return fmt.Sprintf("BGP4MP|%d|STATE|192.0.2.%d|%d|6|1\n", epoch+at, peer, 500+peer)
 }
 
@@ -54,9 +55,9 @@ func TestARouterHasASessionWithEachCollector(t *testing.T) {
 		db.scanText("rrc00/2023.11", announceLine(900, "101.10.4.0/24", "20 666"))
 		db.scanText("route-views.linx", ribLine(1))
 		db.scanText("route-views.linx", announceLine(600, "101.10.4.0/24", "20 666"))
-		db.scanText("rrc00", downLine(1000, 1))
+		db.scanText("rrc00", downLine(1000))
 		db.wantOnly("with one session down", anomaly.Open)
-		db.scanText("route-views.linx", downLine(1001, 1))
+		db.scanText("route-views.linx", downLine(1001))
 		db.wantOnly("with both down", anomaly.Ended)
 	}
 }
@@ -65,7 +66,7 @@ func TestAFileWithoutACollectorGoesOnWithTheRoutersSession(t *testing.T) {
 	db := newTestDB(t)
 	db.scanText("rrc00", ribLine(0))
 	db.scanText("rrc00", announceLine(600, "101.10.4.0/24", "20 666"))
-	db.scanText("downloads", downLine(900, 1))
+	db.scanText("downloads", downLine(900))
 	db.wantOnly("at the end", anomaly.Ended)
 }
 
