@@ -9,6 +9,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
@@ -103,7 +104,8 @@ func (s *Store) Resume(ctx context.Context, d *anomaly.Detector) error {
 // be nil, in one transaction. Every commit of the detector must be stored, in
 // order; after a failure, resume a new one.
 func (s *Store) Commit(ctx context.Context, file *File, changes *anomaly.Changes) error {
-	batch := scandb.Batch{Changes: changes}
+	batch := scandb.Batch{Changes: new(*changes)}
+	batch.State = slices.Clone(changes.State) // the caller keeps its own
 	if file != nil {
 		batch.Files = []scandb.File{scandb.File(*file)}
 	}

@@ -57,7 +57,8 @@ func (s *Saver) Changed(visit func(Row, []Source)) {
 	t, removed := s.table, s.table.journal.removed
 	slices.Sort(removed)
 	var sources []Source
-	for r := range s.prefetching(t.journal.changedRows(), unsaved) {
+	rows := t.journal.changedRows()
+	for r := range s.prefetching(len(rows), func(i int) Row { return rows[i] }, unsaved) {
 		for sources = sources[:0]; len(removed) > 0 && Row(removed[0]>>32) == r; removed = removed[1:] {
 			sources = append(sources, Source(removed[0]))
 		}
@@ -78,11 +79,7 @@ func (s *Saver) Changed(visit func(Row, []Source)) {
 
 // All visits every row, and empties the journal.
 func (s *Saver) All(visit func(Row)) {
-	rows := make([]Row, s.table.Rows())
-	for r := range rows {
-		rows[r] = Row(r)
-	}
-	for r := range s.prefetching(rows, 0) {
+	for r := range s.prefetching(s.table.Rows(), func(i int) Row { return Row(i) }, 0) {
 		entries := s.table.Entries(r)
 		for i := range entries {
 			entries[i].key &^= unsaved
@@ -92,21 +89,21 @@ func (s *Saver) All(visit func(Row)) {
 	s.table.journal.clear()
 }
 
-// prefetching yields the rows, each once the values of its entries that have the bits are on their way.
-func (s *Saver) prefetching(rows []Row, bits uint32) iter.Seq[Row] {
+// prefetching yields n rows, each once the values of its entries that have the bits are on their way.
+func (s *Saver) prefetching(n int, row func(int) Row, bits uint32) iter.Seq[Row] {
 	const distance = 3
 	return func(yield func(Row) bool) {
 		var q prefetch.Queue
-		for i, r := range rows {
-			if i+2*distance < len(rows) {
-				prefetch.AddAll(&q, s.table.Entries(rows[i+2*distance]))
-				for _, e := range s.table.Entries(rows[i+distance]) {
+		for i := range n {
+			if i+2*distance < n {
+				prefetch.AddAll(&q, s.table.Entries(row(i+2*distance)))
+				for _, e := range s.table.Entries(row(i + distance)) {
 					if e.key&bits == bits {
 						s.table.Values.prefetch(&q, e.Value)
 					}
 				}
 			}
-			if q.Flush(); !yield(r) {
+			if q.Flush(); !yield(row(i)) {
 				return
 			}
 		}

@@ -43,10 +43,30 @@ var (
 	chunks   = sync.Pool{New: func() any { return new([chunkSize]byte) }}
 )
 
+// firstDecoders stand before the pool, which keeps one to itself for each core and so makes more than are ever at work.
+var firstDecoders = make(chan *decoder, 2)
+
+func takeDecoder() *decoder {
+	select {
+	case d := <-firstDecoders:
+		return d
+	default:
+		return decoders.Get().(*decoder)
+	}
+}
+
+func (d *decoder) giveBack() {
+	select {
+	case firstDecoders <- d:
+	default:
+		decoders.Put(d)
+	}
+}
+
 // decodeBlock decodes the block whose marker is at the given bit of data.
 func decodeBlock(data []byte, bit uint) *block {
-	d := decoders.Get().(*decoder)
-	defer decoders.Put(d)
+	d := takeDecoder()
+	defer d.giveBack()
 
 	in := bitReader{data, bit + markerBits}
 	err := d.readColumn(&in)

@@ -32,14 +32,14 @@ type Batch struct {
 	Escalated []int64
 }
 
-// Commit stores a batch in one transaction. Every commit of the detector
-// must be stored, in order; after a failure, resume a new one.
+// Commit stores a batch in one transaction, and empties its State. Every commit of the
+// detector must be stored, in order; after a failure, resume a new one.
 func (s *Store) Commit(ctx context.Context, b Batch) error {
 	if !s.lock.Locked() {
 		return errors.New("store: Commit before Resume")
 	}
 	return s.db.Transact(ctx, func(tx *sql.Tx) error {
-		for _, write := range []func(context.Context, *sql.Tx, Batch) error{writeOrigins, writeIncidents, writeEscalations, writeState, writeFiles} {
+		for _, write := range []func(context.Context, *sql.Tx, Batch) error{writeState, writeOrigins, writeIncidents, writeEscalations, writeAcceptances, writeFiles} {
 			if err := write(ctx, tx, b); err != nil {
 				return err
 			}
@@ -60,11 +60,17 @@ func writeState(ctx context.Context, tx *sql.Tx, changes Batch) error {
 			return err
 		}
 	}
-	for _, piece := range changes.State {
+	for i, piece := range changes.State {
+		changes.State[i] = nil // a full table's are large, and its history takes seconds to write
 		if _, err := tx.ExecContext(ctx, `INSERT INTO detector_state (piece) VALUES (?)`, piece); err != nil {
 			return err
 		}
 	}
+	_, err := tx.ExecContext(ctx, `INSERT OR REPLACE INTO facts VALUES ('latest', ?)`, changes.Latest.Unix())
+	return err
+}
+
+func writeAcceptances(ctx context.Context, tx *sql.Tx, changes Batch) error {
 	for _, id := range changes.Accepted {
 		// Prefixes may have joined the incident since it was accepted, and the acceptance may have been undone.
 		if _, err := tx.ExecContext(ctx, `INSERT OR REPLACE INTO accepted_routes SELECT * FROM incident_routes WHERE id = ?1 AND id IN (SELECT incident_id FROM accepted_severities);
@@ -72,8 +78,7 @@ func writeState(ctx context.Context, tx *sql.Tx, changes Batch) error {
 			return err
 		}
 	}
-	_, err := tx.ExecContext(ctx, `INSERT OR REPLACE INTO facts VALUES ('latest', ?)`, changes.Latest.Unix())
-	return err
+	return nil
 }
 
 func writeFiles(ctx context.Context, tx *sql.Tx, b Batch) error {

@@ -18,7 +18,7 @@ const (
 	maxRenderers  = 8   // one file's decoding cannot keep more busy
 	maxSkipped    = 512 // empty batches in a row, between which progress and cancellation wait
 	minQueue      = 4
-	longQueue     = 16 // for a BatchHandler, which is slower than the reading and should never wait for it
+	longQueue     = 12 // for a BatchHandler, which is slower than the reading and should never wait for it
 	longLineLen   = 256
 	usualTextLen  = 128 << 10
 )
