@@ -8,27 +8,18 @@ import (
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/network"
-	"github.com/bgpscope/bgpscope/internal/network/config"
 	nt "github.com/bgpscope/bgpscope/internal/network/networktest"
 	"github.com/bgpscope/bgpscope/internal/refdata"
 )
 
 // folder returns the network of some files, in which "; " begins an indented line and " | " another.
-func folder(t *testing.T, files ...string) *network.Network {
+func folder(t *testing.T, texts ...string) *network.Network {
 	t.Helper()
-	var routers []*config.Router
-	for i, text := range files {
-		router, err := network.ParseConfig(strings.NewReplacer("; ", "\n ", " | ", "\n").Replace(text)+"\n", fmt.Sprint("r", i))
-		if err != nil || router == nil {
-			t.Fatalf("cannot read %s: %v", text, err)
-		}
-		routers = append(routers, router)
+	var files []nt.File
+	for i, text := range texts {
+		files = append(files, nt.File{Name: fmt.Sprint("r", i), Text: strings.NewReplacer("; ", "\n ", " | ", "\n").Replace(text) + "\n"})
 	}
-	n, err := network.FromConfigs("configs", routers)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return n
+	return nt.Folder(t, files...)
 }
 
 func findings(n *network.Network) (texts string) {
