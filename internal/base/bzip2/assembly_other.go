@@ -4,6 +4,10 @@ package bzip2
 
 const hasAssembly = false
 
-func advanceAhead(*walker, *column, int, uint32) int { return lanes }
+func advanceAhead(*walker, *column, uint32) uint64 { return 0 }
 
 func appendResolved(*column, *recentList, []run, *[16][16]byte) bool { return false }
+
+func readShortCodes(*runBuffer, *huffmanCode, *byte, uint, int) (uint, int) { return 0, 0 }
+
+func expandWide(_, _ []byte) (int, int) { return 0, 0 }

@@ -1,5 +1,7 @@
 package bzip2
 
+import "math/bits"
+
 // invertPlain undoes the Burrows-Wheeler transform, from the text's last byte
 // to its first. Each step waits for a cache miss before it can begin the next.
 func invertPlain(text []byte, c *column, row uint32) {
@@ -10,7 +12,7 @@ func invertPlain(text []byte, c *column, row uint32) {
 }
 
 const (
-	lanes  = 64  // stretches that are walked at once
+	lanes  = 64  // stretches that are walked at once; the assembly is unrolled for so many
 	stride = 512 // rows between the starts of stretches
 
 	// Each lane has room for twice its share. The odd size keeps lanes from
@@ -68,7 +70,8 @@ func (w *walker) walk(c *column, origin uint32) bool {
 		advance = advanceAhead
 	}
 	for left := uint32(laneSize); left > 0 && w.busy > 0; left-- {
-		for lane := advance(w, c, 0, left-1); lane < lanes; lane = advance(w, c, lane+1, left-1) {
+		for arrived := advance(w, c, left-1); arrived != 0; arrived &= arrived - 1 {
+			lane := bits.TrailingZeros64(arrived)
 			at, s := left-1+uint32(lane)*laneSize, &w.stretches[w.current[lane]]
 			s.from, s.preceding = at, w.rows[lane]/stride
 			w.begin(lane, at)
@@ -77,20 +80,17 @@ func (w *walker) walk(c *column, origin uint32) bool {
 	return w.busy == 0
 }
 
-// advancePortable writes the byte of each lane from the given one on, at that place in its
-// part of the output, and moves it on. It stops after a lane that reaches a start, and returns that or else lanes.
-func advancePortable(w *walker, c *column, lane int, at uint32) int {
-	if lane == 0 {
-		w.fetch(c)
-	}
-	for ; uint(lane) < lanes; lane++ {
-		x := w.cells[lane]
+// advancePortable writes the byte of each lane at that place in its part of the
+// output, and moves it on. It returns a bit for each lane that has reached a start.
+func advancePortable(w *walker, c *column, at uint32) (arrived uint64) {
+	w.fetch(c)
+	for lane, x := range &w.cells {
 		w.output[(at+uint32(lane)*laneSize)%outputSize] = byte(x)
 		if w.rows[lane] = c.preceding(x); w.rows[lane]%stride == 0 {
-			break
+			arrived |= 1 << lane
 		}
 	}
-	return lane
+	return arrived
 }
 
 // fetch loads each lane's cell. The loop is kept apart and short so that the

@@ -42,6 +42,8 @@ func TestReadGroupEqualsPlain(t *testing.T) {
 		var got, want runBuffer
 		got.reset(nil)
 		want.reset(nil)
+		got.portable = rng.IntN(2) == 0
+		want.portable = got.portable
 		ended, err := got.readGroup(&in, &code)
 		var wantEnded bool
 		var wantErr error
@@ -159,7 +161,13 @@ func TestExpandRunsEqualsPlain(t *testing.T) {
 		for rest := src; len(rest) > 0; {
 			dst := make([]byte, maxRun+rng.IntN(1000))
 			var m int
-			m, rest = expandRuns(dst, rest)
+			if rng.IntN(2) == 0 {
+				m, rest = expandRuns(dst, rest)
+			} else {
+				var used int
+				m, used = expandWords(dst, rest)
+				rest = rest[used:]
+			}
 			got = append(got, dst[:m]...)
 		}
 		if !slices.Equal(got, want[:n]) {

@@ -13,11 +13,20 @@ const (
 )
 
 // expandRuns expands src into dst until src ends or dst is nearly full. It
-// returns the number of bytes written and the rest of src. It copies eight
-// bytes at a time, while testing all eight for the start of a run.
+// returns the number of bytes written and the rest of src.
 func expandRuns(dst, src []byte) (n int, rest []byte) {
+	expand := expandWords
+	if hasAssembly {
+		expand = expandWide
+	}
+	n, used := expand(dst, src)
+	m, rest := expandRunsPlain(dst[n:], src[used:])
+	return n + m, rest
+}
+
+// expandWords does all of that but the end. It copies eight bytes at a time, while testing all eight for the start of a run.
+func expandWords(dst, src []byte) (n, i int) {
 	const srcMargin, dstMargin = 16, maxRun + 32
-	i := 0
 	for i <= len(src)-srcMargin && n <= len(dst)-dstMargin {
 		in, out := (*[srcMargin]byte)(src[i:]), (*[dstMargin]byte)(dst[n:])
 		word := binary.LittleEndian.Uint64(in[:])
@@ -38,8 +47,7 @@ func expandRuns(dst, src []byte) (n int, rest []byte) {
 		}
 		i, n = i+start+runPrefix+1, n+start+length
 	}
-	m, rest := expandRunsPlain(dst[n:], src[i:])
-	return n + m, rest
+	return n, i
 }
 
 // expandRunsPlain is expandRuns a byte at a time.

@@ -81,6 +81,10 @@ func (b *runBuffer) readCommon(in *bitReader, code *huffmanCode, left int) int {
 	if in.pos/8+span+8 > uint(len(in.data)) {
 		return left
 	}
+	if hasAssembly && !b.portable {
+		in.pos, left = readShortCodes(b, code, &in.data[0], in.pos, left)
+		return left
+	}
 	data, bit := (*[span + 8]byte)(in.data[in.pos/8:]), in.pos%8
 	in.pos -= bit
 	open, current, weight := b.open, b.runs[b.open], b.weight
