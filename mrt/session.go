@@ -29,11 +29,13 @@ type session struct {
 // maxSessions bounds the memory that a file of ever new peers can take.
 const maxSessions = 1 << 14
 
+const recentBits = 10
+
 // sessions finds a session by the bytes that describe it in a record.
 type sessions struct {
-	byKey map[string]*session
-	last  *session
-	made  int
+	byKey  map[string]*session
+	recent [1 << recentBits]*session // by hash, which saves most look-ups in that map
+	made   int
 }
 
 func (s *sessions) add(peer bgp.Peer) *session {
@@ -44,8 +46,9 @@ func (s *sessions) add(peer bgp.Peer) *session {
 // find returns the session whose key is the peer's AS, the collector's, a gap,
 // the peer's address and the collector's, at the given widths.
 func (s *sessions) find(key []byte, asLen, addrLen int) *session {
-	if s.last != nil && s.last.key == string(key) && s.last.asLen == asLen {
-		return s.last
+	recent := &s.recent[(uint32At(key)^uint32At(key[len(key)-addrLen-4:]))*0x9E3779B1>>(32-recentBits)]
+	if found := *recent; found != nil && found.key == string(key) && found.asLen == asLen {
+		return found
 	}
 	found := s.byKey[string(key)]
 	if found == nil || found.asLen != asLen {
@@ -60,7 +63,7 @@ func (s *sessions) find(key []byte, asLen, addrLen int) *session {
 		}
 		s.byKey[found.key] = found
 	}
-	s.last = found
+	*recent = found
 	return found
 }
 

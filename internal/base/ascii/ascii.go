@@ -61,10 +61,12 @@ func AppendAddr(b []byte, address netip.Addr) []byte {
 // AppendIPv6 appends an address as [AppendAddr] does.
 func AppendIPv6(b []byte, address [16]byte) []byte {
 	var groups [8]uint16
+	var nonzero uint32 // a bit for each
 	for i := range groups {
 		groups[i] = binary.BigEndian.Uint16(address[2*i:])
+		nonzero |= (uint32(groups[i]) + 0xFFFF) >> 16 << i
 	}
-	gap, end := longestZeros(&groups)
+	gap, end := int(gaps[uint8(nonzero)].start), int(gaps[uint8(nonzero)].end)
 	switch {
 	case gap == 0 && end == 5 && groups[5] == 0xFFFF:
 		return AppendIPv4(append(b, "::ffff:"...), [4]byte(address[12:]))
@@ -76,27 +78,36 @@ func AppendIPv6(b []byte, address [16]byte) []byte {
 	return appendGroups(append(appendGroups(b, groups[:gap]), "::"...), groups[end:])
 }
 
-func longestZeros(groups *[8]uint16) (start, end int) {
-	from := 0
-	for i, group := range groups {
-		if group != 0 {
-			from = i + 1
-		} else if i+1-from > end-start {
-			start, end = from, i+1
+// gaps holds the first longest run of zeros in each byte, from its low bit.
+var gaps = func() (all [256]struct{ start, end uint8 }) {
+	for n := range all {
+		for from, i := uint8(0), uint8(0); i < 8; i++ {
+			if gap := &all[n]; n>>i&1 != 0 {
+				from = i + 1
+			} else if i+1-from > gap.end-gap.start {
+				gap.start, gap.end = from, i+1
+			}
 		}
 	}
-	return start, end
-}
+	return all
+}()
+
+// hexPairs holds the two hexadecimal digits of each byte, the first in the low byte.
+var hexPairs = func() (all [256]uint16) {
+	const hex = "0123456789abcdef"
+	for n := range all {
+		all[n] = uint16(hex[n/16]) | uint16(hex[n%16])<<8
+	}
+	return all
+}()
 
 func appendGroups(b []byte, groups []uint16) []byte {
-	const hex = "0123456789abcdef"
-	for i, group := range groups {
-		if i > 0 {
-			b = append(b, ':')
-		}
-		for shift := (bits.Len16(group|1) - 1) &^ 3; shift >= 0; shift -= 4 {
-			b = append(b, hex[group>>shift&15])
-		}
+	if len(groups) == 0 {
+		return b
 	}
-	return b
+	for _, group := range groups {
+		word, zeros := uint64(hexPairs[group>>8])|uint64(hexPairs[uint8(group)])<<16|':'<<32, bits.LeadingZeros16(group|1)/4
+		b = binary.LittleEndian.AppendUint64(b, word>>(8*zeros&63))[:len(b)+5-zeros]
+	}
+	return b[:len(b)-1]
 }

@@ -62,6 +62,11 @@ func Cut(b []byte, family Family) (prefix netip.Prefix, size int) {
 		binary.BigEndian.PutUint32(address[:], binary.BigEndian.Uint32(b[1:5])&^(0xFFFFFFFF>>length))
 		return netip.PrefixFrom(netip.AddrFrom4(address), length), size
 	}
+	if family == IPv6 && cap(b) >= 9 && length <= 64 {
+		var address [16]byte
+		binary.BigEndian.PutUint64(address[:], binary.BigEndian.Uint64(b[1:9])&^(^uint64(0)>>length))
+		return netip.PrefixFrom(netip.AddrFrom16(address), length), size
+	}
 	var padded [16]byte
 	copy(padded[:], b[1:size])
 	address, _ := netip.AddrFromSlice(padded[:family.AddrLen()])

@@ -37,7 +37,7 @@ func TestCutUndoesAppendWhateverFollows(t *testing.T) {
 		address, _ := netip.AddrFromSlice(rapid.SliceOfN(rapid.Byte(), n, n).Draw(t, "address"))
 		prefix := netip.PrefixFrom(address, rapid.IntRange(0, 8*n).Draw(t, "length"))
 		wire := Append(nil, prefix)
-		for _, b := range [][]byte{wire[:len(wire):len(wire)], append(bytes.Clone(wire), 0xff, 0xff, 0xff, 0xff)} {
+		for _, b := range [][]byte{wire[:len(wire):len(wire)], append(bytes.Clone(wire), bytes.Repeat([]byte{0xff}, 8)...)} {
 			if got, size := Cut(b, FamilyOf(address)); got != prefix.Masked() || size != len(wire) {
 				t.Fatalf("%x: got %s in %d bytes", b, got, size)
 			}
