@@ -95,13 +95,22 @@ func readActions(ctx context.Context, tx *sql.Tx, id int64) ([]Action, error) {
 
 // Acceptances returns the accepted incidents of which the detector has yet to be told.
 func (s *Store) Acceptances(ctx context.Context) ([]anomaly.Incident, error) {
-	return s.collect(ctx, Query{}, `id IN (SELECT incident_id FROM acceptances)`, nil)
+	return s.listedIn(ctx, "acceptances")
+}
+
+// listedIn returns the incidents in a table that is nearly always empty. A scan asks after each file.
+func (s *Store) listedIn(ctx context.Context, table string) ([]anomaly.Incident, error) {
+	var hasAny bool
+	if err := s.db.QueryRowContext(ctx, `SELECT EXISTS (SELECT 1 FROM `+table+`)`).Scan(&hasAny); err != nil || !hasAny {
+		return nil, s.db.Explain(err)
+	}
+	return s.collect(ctx, Query{}, `id IN (SELECT incident_id FROM `+table+`)`, nil)
 }
 
 // Revoke tells a detector of the acceptances that have been undone, and returns their incidents.
 // Give those to [Store.Revoked] once its next commit is stored; to be told twice does it no harm.
 func (s *Store) Revoke(ctx context.Context, d *anomaly.Detector) ([]anomaly.Incident, error) {
-	incidents, err := s.collect(ctx, Query{}, `id IN (SELECT incident_id FROM revocations)`, nil)
+	incidents, err := s.listedIn(ctx, "revocations")
 	for _, i := range incidents {
 		r := detect.Revocation{ID: i.ID, Cause: incident.Cause{Kind: finding.Kind(i.Kind), Suspect: i.Suspect}, FirstSeen: i.FirstSeen}
 		for _, a := range i.Prefixes {
