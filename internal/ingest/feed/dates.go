@@ -82,13 +82,39 @@ type dater struct {
 	first      [2]time.Time // the first wrong date, and its correction
 }
 
+// appendTimes appends the time of each event that differs from the one before.
+func appendTimes(times []rib.Instant, events []mrt.Event) []rib.Instant {
+	for i := range events {
+		if at := rib.InstantOf(events[i].Time); i == 0 || at != times[len(times)-1] {
+			times = append(times, at)
+		}
+	}
+	return times
+}
+
+// accept takes the place of correct for events whose times, from appendTimes, have no leap. It reports whether they are such.
+func (d *dater) accept(times []rib.Instant) bool {
+	p := d.pace
+	for _, at := range times {
+		if d.correcting || p.steps == 0 || !near(at, p.now) {
+			return false
+		}
+		if at != p.now {
+			p.step(at)
+		}
+	}
+	d.pace = p
+	return true
+}
+
 // correct gives each event of a wrongly dated record its neighbour's time. ahead yields what follows events.
-func (d *dater) correct(events []mrt.Event, ahead iter.Seq[*mrt.Event]) {
+// It reports whether it has changed any.
+func (d *dater) correct(events []mrt.Event, ahead iter.Seq[*mrt.Event]) (changed bool) {
 	for i := range events {
 		e := &events[i]
 		at := rib.InstantOf(e.Time)
 		if d.correcting = d.correcting && recordOf(e) == d.wrong; d.correcting {
-			e.Time = d.now.Time()
+			e.Time, changed = d.now.Time(), true
 			continue
 		}
 		if d.steps == 0 || !near(at, d.now) {
@@ -97,13 +123,14 @@ func (d *dater) correct(events []mrt.Event, ahead iter.Seq[*mrt.Event]) {
 				if d.count++; d.count == 1 {
 					d.first = [2]time.Time{e.Time, at.Time()}
 				}
-				d.wrong, d.correcting, e.Time = recordOf(e), true, at.Time()
+				d.wrong, d.correcting, e.Time, changed = recordOf(e), true, at.Time(), true
 			}
 		}
 		if d.steps == 0 || at != d.now {
 			d.step(at)
 		}
 	}
+	return changed
 }
 
 func join(events []mrt.Event, rest iter.Seq[*mrt.Event]) iter.Seq[*mrt.Event] {

@@ -77,7 +77,7 @@ type Handler struct {
 
 // A BatchHandler takes one batch of events after another, though not each: a reading has many.
 type BatchHandler interface {
-	// Prepare is called on another goroutine, while the events are in its core's cache. Their times may yet be corrected.
+	// Prepare is called on another goroutine, while the events are in its core's cache. It is called again if their times are corrected.
 	Prepare([]mrt.Event)
 	// Use is called in order, for the events that were prepared last.
 	Use() error

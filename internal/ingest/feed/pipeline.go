@@ -10,6 +10,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/bgpscope/bgpscope/internal/rib"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
@@ -17,8 +18,6 @@ const (
 	maxFilesAhead = 8   // each holds a decompressor's buffers
 	maxRenderers  = 8   // one file's decoding cannot keep more busy
 	maxSkipped    = 512 // empty batches in a row, between which progress and cancellation wait
-	minQueue      = 4
-	longQueue     = 12 // for a BatchHandler, which is slower than the reading and should never wait for it
 	longLineLen   = 256
 	usualTextLen  = 128 << 10
 )
@@ -31,12 +30,14 @@ type pipeline struct {
 	newHandler  func() BatchHandler // nil unless they go to those
 	queueLen    int
 	spare       chan *chunk
+	last        *queue // of the file that was started last
 }
 
 // chunk is a batch, or the text rendered from one, on its way to the handler.
 type chunk struct {
 	batch    mrt.Batch
 	damage   []*mrt.Damage
+	times    []rib.Instant // from appendTimes, if dates are to be fixed
 	handler  BatchHandler
 	text     []byte
 	rendered sync.WaitGroup
@@ -44,12 +45,11 @@ type chunk struct {
 
 // stream is one file on its way to the handler.
 type stream struct {
-	file   *File
-	chunks chan *chunk
-	room   chan struct{} // says that half of them have been taken
-	stored atomic.Int64  // the bytes that have been read
-	ahead  []*chunk      // taken from chunks to be looked at, and not yet used
-	dater  *dater        // nil unless dates are to be fixed
+	file *File
+	*queue
+	stored atomic.Int64 // the bytes that have been read
+	ahead  []*chunk     // taken from chunks to be looked at, and not yet used
+	dater  *dater       // nil unless dates are to be fixed
 
 	turn  sync.Mutex // of the goroutine that decodes
 	begun bool       // a chunk has been queued, which shows that the file is routing data
@@ -95,9 +95,10 @@ func (p *pipeline) renderers() int { return min(p.opts.workers(), maxRenderers) 
 
 // start begins to read a file, until its end or that of ctx.
 func (p *pipeline) start(ctx context.Context, file *File) *stream {
-	s := &stream{file: file, chunks: make(chan *chunk, p.queueLen), room: make(chan struct{}, 1), otherVRFs: map[string]bool{}}
+	p.last = newQueue(p.queueLen, p.last)
+	s := &stream{file: file, queue: p.last, otherVRFs: map[string]bool{}}
 	go func() {
-		defer close(s.chunks)
+		defer s.close()
 		if err := p.read(ctx, s); err != nil {
 			s.err = err
 		}
@@ -184,19 +185,18 @@ func (p *pipeline) decode(ctx context.Context, s *stream, reader batchReader, ba
 		}
 		return false
 	}
-	if s.filter(batch, p.opts); p.newHandler != nil {
+	if s.filter(batch, p.opts); p.opts.FixDates {
+		next.times = appendTimes(next.times[:0], batch.Events)
+	}
+	if p.newHandler != nil {
 		if next.handler == nil {
 			next.handler = p.newHandler()
 		}
 		next.handler.Prepare(batch.Events)
 	}
 	next.damage = append(next.damage[:0], batch.Damage...)
-	// Waking a thread for each chunk that is taken would cost the handler a tenth of its time.
-	for p.newRenderer == nil && len(s.chunks) == cap(s.chunks) && ctx.Err() == nil {
-		select {
-		case <-s.room:
-		case <-ctx.Done():
-		}
+	if p.newRenderer == nil {
+		s.waitForRoom(ctx)
 	}
 	select {
 	case s.chunks <- next:

@@ -150,8 +150,8 @@ func (r *reading) useAll(ctx context.Context, s *stream, p *chunk, log *damageLo
 		for _, damage := range p.damage {
 			log.add(damage)
 		}
-		if s.dater != nil {
-			s.dater.correct(p.batch.Events, s.eventsAhead(ctx))
+		if s.dater != nil && !s.dater.accept(p.times) && s.dater.correct(p.batch.Events, s.eventsAhead(ctx)) && p.handler != nil {
+			p.handler.Prepare(p.batch.Events)
 		}
 		if err := r.use(p); err != nil {
 			return err
@@ -212,18 +212,4 @@ func (s *stream) next(ctx context.Context) (*chunk, error) {
 	p := s.ahead[0]
 	s.ahead = s.ahead[1:]
 	return p, nil
-}
-
-func (s *stream) receive(ctx context.Context) (*chunk, error) {
-	select {
-	case p := <-s.chunks:
-		if len(s.chunks) <= cap(s.chunks)/2 && len(s.room) == 0 {
-			s.room <- struct{}{}
-		}
-		if ctx.Err() == nil {
-			return p, nil
-		}
-	case <-ctx.Done():
-	}
-	return nil, ctx.Err()
 }
