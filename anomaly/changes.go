@@ -58,7 +58,7 @@ func incidentOf(r incident.Report, table *routes.Table) Incident {
 	i := Incident{
 		ID: r.ID, Kind: Kind(r.Kind), Severity: Severity(score.Rank(r.Score)), Score: r.Score, State: stateOf(r.OpenPrefixes), Summary: r.Summary(),
 		Suspect: r.Suspect, Victims: r.Victims, FirstSeen: r.First.Time(), LastSeen: r.Last.Time(), Peers: r.Peers, PrefixCount: r.Prefixes,
-		Evidence: convert(nil, r.Facts, func(f fact.Fact) Evidence { return Evidence{string(f.Kind), score.Weight(f.Kind), f.Text} }),
+		Evidence: convert(nil, r.Facts, func(f fact.Fact) Evidence { return Evidence{string(f.Kind), score.Weight(f.Kind), f.Text()} }),
 		Rules:    convert(nil, r.Rules, func(rule incident.Rule) Rule { return Rule(rule) }),
 	}
 	for _, p := range r.Changed {

@@ -58,6 +58,8 @@ The reference files are optional; each makes the ranking sharper.`,
 			return err
 		}
 		defer options.Release()
+		options.References = *named
+		options.StartLoading()
 		files, err := in.find(args)
 		if err != nil {
 			return err
@@ -65,7 +67,6 @@ The reference files are optional; each makes the ranking sharper.`,
 		for _, f := range files {
 			f.Collector = cmp.Or(string(collector), f.Collector)
 		}
-		options.References = *named
 		options.Warn = in.warnText
 		scanner, err := scan.Open(cmd.Context(), *path, options)
 		if err != nil {

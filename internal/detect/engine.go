@@ -12,7 +12,6 @@ import (
 	"iter"
 	"net/netip"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/bgpscope/bgpscope/bgp"
@@ -36,7 +35,7 @@ type Engine struct {
 	reviewed   bool // there has been a daily review since the last commit
 	ending     Ending
 	value      []byte
-	pathChecks sync.Pool
+	preparers  preparers
 }
 
 // Changes is all that has changed since the previous commit.
@@ -82,7 +81,7 @@ func (e *Engine) begin() *routes.Table {
 	if e.ended = false; !e.started {
 		e.started = true
 		e.checkpoint.Finish()
-		j.Table.OnChange, j.Table.OnDumpEnd, j.Table.OnRowsAhead = j.routeChanged, j.dumpEnded, j.prefetch
+		j.Table.OnChange, j.Table.OnDumpEnd, j.Table.OnRowsAhead = j.routeChanged, j.dumpEnded, j.Origins.Prefetch
 		j.Table.KeepJournal()
 		j.Visibility.Start()
 		j.rejudgeByWatchlist()
@@ -92,7 +91,7 @@ func (e *Engine) begin() *routes.Table {
 }
 
 // Observe takes the next event, which is not kept.
-func (e *Engine) Observe(event *mrt.Event) { e.observe(e.begin(), &rib.Step{Event: event}) }
+func (e *Engine) Observe(event *mrt.Event) { e.observe(e.begin(), new(rib.StepOf(event))) }
 
 // ObserveAll is [Engine.Observe], but faster, for the steps of [Engine.Prepare].
 func (e *Engine) ObserveAll(steps []rib.Step) {
@@ -105,15 +104,14 @@ func (e *Engine) ObserveAll(steps []rib.Step) {
 }
 
 func (e *Engine) observe(t *routes.Table, step *rib.Step) {
-	event := step.Event
 	switch peer, applied := t.Take(step); {
-	case !applied || event.Kind == mrt.StateChange:
-	case t.Late && event.HasRoute():
-		e.value = routes.AppendValue(e.value[:0], event)
+	case !applied || step.Kind == mrt.StateChange:
+	case t.Late && step.HasRoute():
+		e.value = routes.AppendValue(e.value[:0], step.Event)
 		e.judge.searchLate(t.RowOf(step), peer, e.value)
 	case t.Late:
 		e.judge.Incidents.WithdrawLate(t.RowOf(step), peer)
-	case event.Kind == mrt.Withdraw:
+	case step.Kind == mrt.Withdraw:
 		if row := t.RowOf(step); !t.HasRIBFor(row) && !e.judge.Origins.Knows(row) && !t.Is(row, routes.Preexisted) {
 			t.Mark(row, routes.Preexisted, true)
 			t.Touch(row)
@@ -170,7 +168,7 @@ func (e *Engine) AcceptRoute(cause incident.Cause, prefix netip.Prefix, origin b
 // Explain returns an explanation for each origin of the prefix and, after those, of the prefixes that cover it.
 func (e *Engine) Explain(prefix netip.Prefix) (all []baseline.Explanation) {
 	t, s := e.begin(), e.State()
-	for _, row := range t.Prefixes.Covering(prefix) {
+	for row := range t.Covering(prefix) {
 		for _, p := range slices.Backward(slices.Collect(s.Origins.Of(row))) {
 			if all = append(all, s.Origins.Explain(row, p)); p.Owns(t.Now) {
 				all[len(all)-1].Reason += s.Visibility.Explain(row)

@@ -1,7 +1,6 @@
 package detect
 
 import (
-	"github.com/bgpscope/bgpscope/internal/base/prefetch"
 	"github.com/bgpscope/bgpscope/internal/detect/baseline"
 	"github.com/bgpscope/bgpscope/internal/detect/checkpoint"
 	"github.com/bgpscope/bgpscope/internal/detect/detectors"
@@ -16,18 +15,19 @@ const firstRIBWindow = 2 * rib.Hour
 // judge shows each change of the table to the detectors, and hands their findings to the incidents.
 type judge struct {
 	*checkpoint.State
-	reviewer reviewer
-	route    routes.Route
-	came     routes.Decoded // the new route of the change at hand
-	change   detectors.Change
+	reviewer   reviewer
+	route      routes.Route
+	went, came routes.Decoded // the old route and the new one of the change at hand
+	change     detectors.Change
 }
 
 // routeChanged is the one place where the table's changes reach the other parts.
 func (j *judge) routeChanged(c rib.Change) {
 	// Findings that this change raises count their routes from the table, so only earlier ones are told.
 	followed := j.Table.Is(c.Row, routes.InIncident)
-	if j.came.Set(c.New); followed {
-		j.Incidents.Follow(c, &j.came)
+	j.went.Set(j.Table, c.Old)
+	if j.came.Set(j.Table, c.New); followed {
+		j.Incidents.Follow(c, &j.went, &j.came)
 	}
 	if c.New != 0 {
 		j.routeCame(c)
@@ -43,12 +43,6 @@ func (j *judge) routeChanged(c rib.Change) {
 	}
 }
 
-// prefetch asks for what routeChanged will read of some rows.
-func (j *judge) prefetch(q *prefetch.Queue, rows []rib.Row, depth int) {
-	j.Origins.Prefetch(q, rows, depth)
-	j.Incidents.Prefetch(q, rows, depth)
-}
-
 func (j *judge) routeCame(c rib.Change) {
 	t, raised := j.Table, j.Incidents.Raised
 	p, fresh := j.Origins.Enter(c.Row, j.came.Originator(t))
@@ -56,9 +50,9 @@ func (j *judge) routeCame(c rib.Change) {
 		j.unflagIfForgotten(c.Row, p)
 	}
 	needsLook := fresh || p.Status == baseline.Unjudged || t.Is(c.Row, routes.Watched)
-	if needsLook || !t.IsOrdinary(c.New) {
-		if !needsLook && t.IsPublished(c.New) && j.teachesNothing(c) || j.judgeRoute(j.look(c, j.came.Route(t), p)) {
-			t.SetOrdinary(c.New)
+	if needsLook || !j.came.IsOrdinary() {
+		if !needsLook && j.came.IsPublished() && j.teachesNothing(c) || j.judgeRoute(j.look(c, j.came.Route(t), p)) {
+			j.came.SetOrdinary(t)
 		}
 	}
 	if c.Old == 0 && !t.FromRIB && raised == j.Incidents.Raised && !t.Is(c.Row, routes.Counted|routes.InIncident) {
@@ -67,9 +61,9 @@ func (j *judge) routeCame(c rib.Change) {
 }
 
 func (j *judge) routeWent(c rib.Change) {
-	p, last := j.Origins.Leave(c.Row, j.Table.OriginatorOf(c.Old))
+	p, last := j.Origins.Leave(c.Row, j.went.Originator(j.Table))
 	if last && !c.SessionLost && !j.Table.Learning && p.Status == baseline.Provisional && j.Incidents.Find(c.Row, finding.From(p.Originator)) == nil {
-		gone := j.look(rib.Change{Row: c.Row, Peer: c.Peer}, j.decode(j.Table.Values.Bytes(c.Old)), p)
+		gone := j.look(rib.Change{Row: c.Row, Peer: c.Peer}, j.went.Route(j.Table), p)
 		if f, found := detectors.ShortLived(gone); found {
 			j.raise(gone, f)
 		}

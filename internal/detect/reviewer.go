@@ -3,6 +3,7 @@ package detect
 import (
 	"cmp"
 	"slices"
+	"sync"
 
 	"github.com/bgpscope/bgpscope/bgp"
 	"github.com/bgpscope/bgpscope/internal/detect/baseline"
@@ -25,15 +26,24 @@ func (r reviewer) reviewDaily() bool {
 	// Silence counts up to the previous review only: after a gap in the data, other collectors' files may be yet to come.
 	r.Table.DropSilentPeers(r.LastReview)
 	r.LastReview = r.Table.Now
-	sharers := r.Links.Sharers()
-	for row := range rib.Row(r.Table.Rows()) {
-		r.reviewOrigins(row, sharers)
+	var origins sync.WaitGroup
+	sharers, shared := r.Links.Sharers(), map[baseline.Key]bool{}
+	origins.Go(func() {
+		for row := range rib.Row(r.Table.Rows()) {
+			r.reviewOrigins(row, sharers, shared)
+		}
+	})
+	r.renewLinks()
+	origins.Wait()
+	for key := range shared {
+		r.Links.Renew(key)
 	}
-	r.reviewLinks()
+	r.Links.Age(r.contestedLinks())
 	return true
 }
 
-func (r reviewer) reviewOrigins(row rib.Row, sharers map[bgp.ASN]bool) {
+// reviewOrigins adds to shared the space that the row's trusted origins still share. It writes nothing else but the pairs, and reads no link or value.
+func (r reviewer) reviewOrigins(row rib.Row, sharers map[bgp.ASN]bool, shared map[baseline.Key]bool) {
 	for p := range r.Origins.Of(row) {
 		undecided := p.Status == baseline.Provisional || p.Status == baseline.Unjudged
 		contested := p.Status == baseline.Unjudged && r.Incidents.Concerns(row, p.Origin)
@@ -45,7 +55,7 @@ func (r reviewer) reviewOrigins(row rib.Row, sharers map[bgp.ASN]bool) {
 		}
 		for space := range r.Origins.Covering(r.Table.Prefix(row)) {
 			for _, owner := range space.Owners {
-				r.Links.Renew(baseline.SharedSpace(p.Holder, owner))
+				shared[baseline.SharedSpace(p.Holder, owner)] = true
 			}
 			if space.Row != row {
 				break
@@ -55,14 +65,14 @@ func (r reviewer) reviewOrigins(row rib.Row, sharers map[bgp.ASN]bool) {
 	r.Origins.Expire(row)
 }
 
-// reviewLinks renews what the table's paths still show, and lets the rest fade.
-func (r reviewer) reviewLinks() {
+// renewLinks renews what the table's paths still show.
+func (r reviewer) renewLinks() {
 	for v := range r.Table.Values.All() {
 		route := r.Table.Peek(v)
+		published, leaked := detectors.FindPublishedLeak(r.View, route)
 		for i := 1; i < len(route.Hops); i++ {
 			r.Links.RenewLink(route.Hops[i-1], route.Hops[i])
 		}
-		published, leaked := detectors.FindPublishedLeak(r.View, route)
 		if !leaked {
 			continue
 		}
@@ -71,7 +81,6 @@ func (r reviewer) reviewLinks() {
 			r.Links.RenewLeak(l.Key(), route.Holder)
 		}
 	}
-	r.Links.Age(r.contestedLinks())
 }
 
 // contestedLinks returns the links in the paths of open incidents of medium or high severity.

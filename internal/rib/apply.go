@@ -16,14 +16,14 @@ type Applier struct {
 	// OnDumpEnd, if set, is called after each dump that had routes, with the families that it held whole.
 	OnDumpEnd func(dumped [Families]bool)
 	// OnRowsAhead, if set, may prefetch what OnChange will read of rows that are about to change. It
-	// is called with a depth of 0, 1 and 2, each once what it asked for before has come.
+	// is called with a depth of 0 and, once what it asked for has come, of 1.
 	OnRowsAhead func(q *prefetch.Queue, rows []Row, depth int)
 
-	rowsAhead []Row
-	queue     prefetch.Queue
-	encode    func([]byte, *mrt.Event) []byte
-	value     []byte
-	dumpLags  bool // the dump is a little older than updates that its peers have sent
+	groups   [2 * chainLen]group
+	queue    prefetch.Queue
+	encode   func([]byte, *mrt.Event) []byte
+	value    []byte
+	dumpLags bool // the dump is a little older than updates that its peers have sent
 }
 
 // Clock is an [Applier]'s place in time. It is set before the table changes.
@@ -51,15 +51,15 @@ func NewApplier(index Index, encode func([]byte, *mrt.Event) []byte) *Applier {
 
 // Apply makes the change that e stands for, unless it is [Clock.Late]; e is not kept. It returns e's peer
 // and true if e is a unicast route, a withdrawal or a change of state that the collector received.
-func (a *Applier) Apply(e *mrt.Event) (PeerID, bool) { return a.Take(&Step{Event: e}) }
+func (a *Applier) Apply(e *mrt.Event) (PeerID, bool) { return a.Take(new(StepOf(e))) }
 
 // Take is [Applier.Apply] for a step.
 func (a *Applier) Take(s *Step) (PeerID, bool) {
 	e := s.Event
-	if e.Multicast || e.Local {
+	if !s.isPlain && (e.Multicast || e.Local) {
 		return 0, false
 	}
-	switch e.Kind {
+	switch s.Kind {
 	case mrt.PeerTable:
 		a.beginDump(e)
 	case mrt.RIB, mrt.Announce, mrt.Withdraw, mrt.StateChange:
@@ -67,7 +67,7 @@ func (a *Applier) Take(s *Step) (PeerID, bool) {
 		if !s.hasPeer {
 			id = a.PeerAt(e.Collector, e.Peer)
 		}
-		if a.setClock(e, a.session(id)); !a.Late {
+		if a.setClock(s.at, s.Kind, a.session(id)); !a.Late {
 			a.change(s, id)
 		}
 		return id, true
@@ -78,7 +78,7 @@ func (a *Applier) Take(s *Step) (PeerID, bool) {
 // PassOver takes a RIB entry that is not wanted in the table. It only shows that the dump holds its peer and family.
 func (a *Applier) PassOver(e *mrt.Event) {
 	id := a.PeerAt(e.Collector, e.Peer)
-	if a.setClock(e, a.session(id)); !a.Late {
+	if a.setClock(InstantOf(e.Time), e.Kind, a.session(id)); !a.Late {
 		a.DumpHolds(id, FamilyOf(e.Prefix))
 	}
 }
@@ -90,8 +90,8 @@ func (a *Applier) session(id PeerID) *Session {
 	return &a.Sessions[id]
 }
 
-func (a *Applier) setClock(e *mrt.Event, s *Session) {
-	a.Now, a.FromRIB = InstantOf(e.Time), e.Kind == mrt.RIB
+func (a *Applier) setClock(now Instant, kind mrt.Kind, s *Session) {
+	a.Now, a.FromRIB = now, kind == mrt.RIB
 	a.Events++
 	if a.Late = s.isLate(a.Now, a.FromRIB); a.Late {
 		a.LateEvents++
@@ -116,11 +116,11 @@ func (a *Applier) setClock(e *mrt.Event, s *Session) {
 
 func (a *Applier) change(s *Step, id PeerID) {
 	switch e := s.Event; {
-	case e.HasRoute():
+	case s.HasRoute():
 		a.announce(s, id)
-	case e.Kind == mrt.Withdraw:
+	case s.Kind == mrt.Withdraw:
 		if row, known := a.findRowOf(s); known {
-			a.Remove(row, a.Source(id, e.PathID))
+			a.Remove(row, a.sourceOf(s, id))
 		}
 	case e.SessionDown():
 		a.DropPeer(id)
@@ -130,7 +130,7 @@ func (a *Applier) change(s *Step, id PeerID) {
 }
 
 func (a *Applier) announce(s *Step, id PeerID) {
-	row, source := a.RowOf(s), a.Source(id, s.Event.PathID)
+	row, source := a.RowOf(s), a.sourceOf(s, id)
 	if a.FromRIB {
 		a.DumpHolds(id, a.Family(row))
 		if a.dumpLags && a.Has(row, source) {

@@ -95,7 +95,8 @@ func (f *finder) guess(hash uint32) Row {
 	return f.slots[i].next
 }
 
-func (t *Table) findRow(p netip.Prefix) (Row, bool) {
+// Find returns the row of p, if it has one.
+func (t *Table) Find(p netip.Prefix) (Row, bool) {
 	if p == t.lastPrefix && p.IsValid() {
 		return t.lastRow, true
 	}
@@ -107,7 +108,7 @@ func (t *Table) findRow(p netip.Prefix) (Row, bool) {
 		}
 	}
 	if masked := p.Masked(); masked != p { // only an event made by hand has host bits
-		return t.findRow(masked)
+		return t.Find(masked)
 	}
 	return 0, false
 }

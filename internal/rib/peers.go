@@ -2,6 +2,7 @@ package rib
 
 import (
 	"net/netip"
+	"sync"
 
 	"github.com/bgpscope/bgpscope/bgp"
 )
@@ -59,11 +60,17 @@ type sourceKey struct {
 
 const recentBits = 12
 
+// recentPlace returns a hash of recentBits.
+func recentPlace(p bgp.Peer) uint64 {
+	return (addressOf(p.Addr).low + uint64(p.ASN)<<32) * 0x9E3779B97F4A7C15 >> (64 - recentBits)
+}
+
 // Directory numbers peers and their path IDs.
 type Directory struct {
 	peers        []peer
 	peerIDs      map[peerKey]PeerID      // without a collector, the router's first peer
 	recent       [1 << recentBits]PeerID // by hash, which saves most look-ups in that map
+	adding       *sync.Mutex             // held to write that map
 	sources      []sourceKey
 	sourceIDs    map[sourceKey]Source
 	savedSources int // how many of them a [Saver] need not write again
@@ -71,7 +78,7 @@ type Directory struct {
 
 // NewDirectory returns a Directory of no peers.
 func NewDirectory() Directory {
-	return Directory{peerIDs: map[peerKey]PeerID{}, sourceIDs: map[sourceKey]Source{}}
+	return Directory{adding: new(sync.Mutex), peerIDs: map[peerKey]PeerID{}, sourceIDs: map[sourceKey]Source{}}
 }
 
 // PeerID is [Directory.PeerAt] where the collector is not known.
@@ -81,26 +88,28 @@ func (d *Directory) PeerID(p bgp.Peer) PeerID { return d.PeerAt("", p) }
 // that is not known, "", may be any: it stands for the router's first session, and the first
 // collector to be named takes over such a session with its routes.
 func (d *Directory) PeerAt(collector string, p bgp.Peer) PeerID {
-	if id, found := d.recentPeer(collector, p); found {
-		return id
+	recent := &d.recent[recentPlace(p)]
+	if int(*recent) < len(d.peers) && d.peers[*recent].Peer == p && d.peers[*recent].collector == collector {
+		return *recent
 	}
 	key := peerKey{p, collector}
 	id, known := d.peerIDs[key]
 	if !known {
+		d.adding.Lock()
 		id = d.addPeer(key)
 		d.peerIDs[key] = id
+		d.adding.Unlock()
 	}
-	*d.recentPlace(p) = id
+	*recent = id
 	return id
 }
 
-func (d *Directory) recentPlace(p bgp.Peer) *PeerID {
-	return &d.recent[(addressOf(p.Addr).low+uint64(p.ASN)<<32)*0x9E3779B97F4A7C15>>(64-recentBits)]
-}
-
-func (d *Directory) recentPeer(collector string, p bgp.Peer) (id PeerID, found bool) {
-	id = *d.recentPlace(p)
-	return id, int(id) < len(d.peers) && d.peers[id].Peer == p && d.peers[id].collector == collector
+// knownPeer is [Directory.PeerAt] for a peer that it has been asked of. It alone may be called while the directory changes.
+func (d *Directory) knownPeer(key peerKey) (id PeerID, known bool) {
+	d.adding.Lock()
+	defer d.adding.Unlock()
+	id, known = d.peerIDs[key]
+	return id, known
 }
 
 func (d *Directory) addPeer(key peerKey) PeerID {

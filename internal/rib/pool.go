@@ -13,12 +13,12 @@ import (
 // Value names one distinct byte string in a [Pool]. The zero Value is none.
 type Value uint32
 
-// A value is stored as three words, its length and then its bytes, so that one cache miss fetches all.
+// A value is stored as a header, its length and then its bytes, so that one cache miss fetches all.
 const (
 	refsAt   = 0  // how many routes use it
 	noteAt   = 4  // the caller's word
-	stampAt  = 8  // its number in the journal being written
-	lengthAt = 12 // a byte or, if that is isLong, the word after it
+	stampAt  = 12 // its number in the journal being written
+	lengthAt = 16 // a byte or, if that is isLong, the word after it
 	isLong   = 255
 )
 
@@ -40,6 +40,7 @@ type Pool struct {
 	chunks [][]byte
 	used   int       // bytes of the last chunk
 	free   [][]Value // released places, by size in units
+	unused []slot    // values that have lost their last route, and are yet to be released
 }
 
 type slot struct {
@@ -72,10 +73,10 @@ func (p *Pool) Bytes(v Value) []byte {
 }
 
 // Note returns the word that SetNote left with v, or 0.
-func (p *Pool) Note(v Value) uint32 { return native.Uint32(p.record(v)[noteAt:]) }
+func (p *Pool) Note(v Value) uint64 { return native.Uint64(p.record(v)[noteAt:]) }
 
 // SetNote keeps a word with v, so that work on a value is done once and not once per route.
-func (p *Pool) SetNote(v Value, note uint32) { native.PutUint32(p.record(v)[noteAt:], note) }
+func (p *Pool) SetNote(v Value, note uint64) { native.PutUint64(p.record(v)[noteAt:], note) }
 
 // All yields the values in use, in no fixed order.
 func (p *Pool) All() iter.Seq[Value] {
@@ -87,7 +88,7 @@ func (p *Pool) All() iter.Seq[Value] {
 				p.prefetch(&q, next)
 				q.Flush()
 			}
-			if s.value != 0 && !yield(s.value) {
+			if s.value != 0 && p.refs(s.value) > 0 && !yield(s.value) {
 				return
 			}
 		}
@@ -98,18 +99,9 @@ func (p *Pool) hash(b []byte) uint32 { return uint32(maphash.Bytes(p.seed, b)) }
 
 func (p *Pool) home(hash uint32) *slot { return &p.slots[hash&uint32(len(p.slots)-1)] }
 
-// guess returns the first value that has the hash, or 0.
-func (p *Pool) guess(hash uint32) Value {
-	for i := hash; ; i++ {
-		if s := p.home(i); s.value == 0 || s.hash == hash {
-			return s.value
-		}
-	}
-}
-
 // prefetch asks for v as far as most values reach.
 func (p *Pool) prefetch(q *prefetch.Queue, v Value) {
-	prefetch.AddStart(q, p.record(v), 40)
+	prefetch.AddStart(q, p.record(v), 56)
 }
 
 // intern returns the value of b with one more reference.
@@ -122,6 +114,10 @@ func (p *Pool) intern(b []byte, h hint) Value {
 	i := hash & mask
 	for ; p.slots[i].value != 0; i = (i + 1) & mask {
 		if s := p.slots[i]; s.hash == hash && bytes.Equal(p.Bytes(s.value), b) {
+			if p.refs(s.value) == 0 {
+				p.count++
+				p.SetNote(s.value, h.note)
+			}
 			p.retain(s.value)
 			return s.value
 		}
@@ -129,11 +125,13 @@ func (p *Pool) intern(b []byte, h hint) Value {
 	v := p.store(b)
 	p.SetNote(v, h.note)
 	p.slots[i] = slot{hash, v}
-	if p.count++; p.count > len(p.slots)/4*3 {
+	if p.count++; p.count+len(p.unused) > len(p.slots)/4*3 {
 		p.grow()
 	}
 	return v
 }
+
+func (p *Pool) refs(v Value) uint32 { return native.Uint32(p.record(v)[refsAt:]) }
 
 func (p *Pool) retain(v Value) {
 	r := p.record(v)
@@ -143,7 +141,7 @@ func (p *Pool) retain(v Value) {
 // holds reports whether v is in use and has the bytes b. A released place keeps
 // its header until it is reused, so v may be a value that was in use at any time.
 func (p *Pool) holds(v Value, b []byte) bool {
-	return v != 0 && native.Uint32(p.record(v)[refsAt:]) > 0 && bytes.Equal(p.Bytes(v), b)
+	return v != 0 && bytes.Equal(p.Bytes(v), b) && p.refs(v) > 0
 }
 
 func (p *Pool) release(v Value) {
@@ -152,19 +150,39 @@ func (p *Pool) release(v Value) {
 	if native.PutUint32(r[refsAt:], refs); refs > 0 {
 		return
 	}
-	b := p.Bytes(v)
-	p.unlink(p.hash(b), v)
-	free := p.freePlaces(placeSize(len(b)))
-	*free = append(*free, v)
 	p.count--
+	if p.unused = append(p.unused, slot{p.hash(p.Bytes(v)), v}); len(p.unused) == sweepLen {
+		p.sweep()
+	}
 }
 
-// unlink empties v's slot and closes the gap, which leaves no tombstones to pile up.
-func (p *Pool) unlink(hash uint32, v Value) {
+// sweepLen is how many values wait for their slots together.
+const sweepLen = 256
+
+// sweep releases the places of the unused values. One may be in use again, or be listed twice.
+func (p *Pool) sweep() {
+	var q prefetch.Queue
+	for _, s := range p.unused {
+		prefetch.Add(&q, &p.home(s.hash).hash)
+	}
+	q.Flush()
+	for _, s := range p.unused {
+		if p.refs(s.value) == 0 && p.unlink(s) {
+			free := p.freePlaces(placeSize(len(p.Bytes(s.value))))
+			*free = append(*free, s.value)
+		}
+	}
+	p.unused = p.unused[:0]
+}
+
+// unlink empties a slot, if it finds it, and closes the gap, which leaves no tombstones to pile up.
+func (p *Pool) unlink(s slot) (found bool) {
 	mask := uint32(len(p.slots) - 1)
-	gap := hash & mask
-	for p.slots[gap].value != v {
-		gap = (gap + 1) & mask
+	gap := s.hash & mask
+	for ; p.slots[gap] != s; gap = (gap + 1) & mask {
+		if p.slots[gap].value == 0 {
+			return false
+		}
 	}
 	for i := (gap + 1) & mask; p.slots[i].value != 0; i = (i + 1) & mask {
 		if fromHome := (i - p.slots[i].hash) & mask; fromHome >= (i-gap)&mask {
@@ -172,6 +190,7 @@ func (p *Pool) unlink(hash uint32, v Value) {
 		}
 	}
 	p.slots[gap] = slot{}
+	return true
 }
 
 func (p *Pool) grow() {

@@ -29,6 +29,7 @@ type Saver struct {
 // NewSaver returns a Saver. The table must not change while it is used.
 func (t *Table) NewSaver() *Saver {
 	if t.journal.stamp > math.MaxUint32/2 {
+		t.Values.sweep()
 		for v := range t.Values.All() {
 			native.PutUint32(t.Values.record(v)[stampAt:], 0)
 		}

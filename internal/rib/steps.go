@@ -1,29 +1,34 @@
 package rib
 
 import (
-	"iter"
 	"slices"
 
-	"github.com/bgpscope/bgpscope/internal/base/prefetch"
 	"github.com/bgpscope/bgpscope/mrt"
 )
 
 // A Step is an event, and what has been worked out of it ahead of its turn, if anything.
+// A prepared one is mostly taken without a look at its event, which is large and in another core's cache.
 type Step struct {
 	Event *mrt.Event
+	Kind  mrt.Kind
+	at    Instant
 
-	// [Applier.Prepare] sets these.
-	key                          prefixKey
-	prefixHash                   uint32
-	value                        []byte
-	hint                              // its hash is 0 unless value is that of the event
-	newPeer, newPrefix, newValue bool // unlike the step before
-
-	// [Applier.Ahead] sets these.
-	hasPeer bool
-	peer    PeerID
-	next    Row // probably the row after the prefix's, or 0
+	isPlain             bool // a route or a withdrawal that has no path ID, and is for a unicast table
+	hasPeer             bool
+	newPrefix, newValue bool // unlike the step before
+	peer                PeerID
+	prefixHash          uint32
+	next                Row // probably the row after the prefix's, or 0
+	key                 prefixKey
+	value               []byte
+	hint                // its hash is 0 unless value is that of the event
 }
+
+// StepOf returns a step that is not prepared.
+func StepOf(e *mrt.Event) Step { return Step{Event: e, Kind: e.Kind, at: InstantOf(e.Time)} }
+
+// HasRoute is [mrt.Event.HasRoute].
+func (s *Step) HasRoute() bool { return s.Kind == mrt.RIB || s.Kind == mrt.Announce }
 
 // A Batch is the steps of some events, and the memory that they view.
 type Batch struct {
@@ -31,142 +36,88 @@ type Batch struct {
 	values []byte
 }
 
-// Prepare fills b with all that can be worked out of the events without the table. It may run on any goroutine, while the table
-// changes. The values of routes must then depend on nothing but their peer, family and attributes.
-// noteOf, unless it is nil, returns the note that an announcement's value is to have if it is new.
-func (a *Applier) Prepare(b *Batch, events []mrt.Event, noteOf func(value []byte) uint32) {
+// A Preparer works out all that can be known of events without the table. It may be used on any one
+// goroutine, while the table changes. The values of routes must then depend on nothing but their peer, family and attributes.
+type Preparer struct {
+	applier *Applier
+	notes   *noteCache
+	peers   [1 << recentBits]*knownPeer
+}
+
+type knownPeer struct {
+	peerKey
+	id PeerID
+}
+
+// NewPreparer returns a Preparer for a's steps. noteOf, unless it is nil, returns
+// the note that an announcement's value is to have if it is new. That must depend on the value alone.
+func (a *Applier) NewPreparer(noteOf func(value []byte) uint64) *Preparer {
+	return &Preparer{applier: a, notes: newNoteCache(noteOf)}
+}
+
+// Prepare fills b with the steps of the events.
+func (p *Preparer) Prepare(b *Batch, events []mrt.Event) {
 	b.Steps, b.values = slices.Grow(b.Steps[:0], len(events))[:len(events)], b.values[:0]
 	previous := &Step{Event: new(mrt.Event)}
 	for i := range events {
 		s, e := &b.Steps[i], &events[i]
-		*s = Step{Event: e, key: previous.key, prefixHash: previous.prefixHash}
-		s.newPeer = e.Peer != previous.Event.Peer || e.Collector != previous.Event.Collector
+		*s = Step{}
+		s.Event, s.Kind, s.at = e, e.Kind, InstantOf(e.Time)
+		s.isPlain = (e.HasRoute() || e.Kind == mrt.Withdraw) && !e.Multicast && !e.Local && e.PathID.IsZero()
+		samePeer := e.Peer == previous.Event.Peer && e.Collector == previous.Event.Collector
+		if s.peer, s.hasPeer = previous.peer, previous.hasPeer; !samePeer {
+			s.peer, s.hasPeer = p.peerOf(e)
+		}
 		if s.newPrefix = i == 0 || e.Prefix != previous.Event.Prefix; s.newPrefix {
 			s.key = keyOf(e.Prefix)
-			s.prefixHash = a.finder.hash(s.key)
+			s.prefixHash = p.applier.finder.hash(s.key)
+		} else {
+			s.key, s.prefixHash = previous.key, previous.prefixHash
 		}
 		switch {
 		case !e.HasRoute():
-		case !s.newPeer && previous.hash != 0 && s.key.family == previous.key.family && isSameSlice(e.WireAttrs(), previous.Event.WireAttrs()):
-			s.value, s.hint = previous.value, previous.hint
+		case samePeer && previous.hash != 0 && s.key.family == previous.key.family && isSameSlice(e.WireAttrs(), previous.Event.WireAttrs()):
+			s.value, s.hash = previous.value, previous.hash
 		default:
 			start := len(b.values)
-			b.values = a.encode(b.values, e)
+			b.values = p.applier.encode(b.values, e)
 			s.value, s.newValue = b.values[start:], true
-			if s.hash = a.Values.hash(s.value); noteOf != nil && e.Kind == mrt.Announce {
-				s.note = noteOf(s.value)
-			}
+			s.hash = p.applier.Values.hash(s.value)
 		}
 		previous = s
 	}
+	if p.notes != nil {
+		p.notes.annotate(b.Steps)
+	}
+}
+
+func (p *Preparer) peerOf(e *mrt.Event) (id PeerID, known bool) {
+	recent := &p.peers[recentPlace(e.Peer)]
+	if r := *recent; r != nil && r.Peer == e.Peer && r.collector == e.Collector {
+		return r.id, true
+	}
+	key := peerKey{e.Peer, e.Collector}
+	if id, known = p.applier.knownPeer(key); known {
+		*recent = &knownPeer{key, id}
+	}
+	return id, known
 }
 
 func isSameSlice(a, b []byte) bool { return len(a) == len(b) && len(a) > 0 && &a[0] == &b[0] }
 
-// groupSize is how many steps wait for their memory together.
-const groupSize = 32
-
-// Ahead yields the steps a group at a time, once what taking them will read is in the cache. Each step follows a
-// chain of reads that all miss it: the prefix's slot, its row, the row's entries, the old value. A group waits once for each link.
-func (a *Applier) Ahead(steps []Step) iter.Seq[[]Step] {
-	return func(yield func([]Step) bool) {
-		for len(steps) > 0 {
-			group := steps[:min(groupSize, len(steps))]
-			steps = steps[len(group):]
-			a.fetchSlots(group)
-			a.fetchRows(group)
-			a.fetchEntries()
-			prefetch.AddAll(&a.queue, steps[:min(groupSize, len(steps))])
-			if a.fetchOldValues(group); !yield(group) {
-				return
-			}
-		}
+func (a *Applier) guessedRow(s *Step) bool {
+	if s.next == 0 {
+		return false
 	}
+	r := a.row(s.next - 1)
+	return r.address == s.key.address && r.bits == s.key.bits && r.family == s.key.family
 }
-
-func (a *Applier) fetchSlots(group []Step) {
-	for i := range group {
-		s := &group[i]
-		if s.newPrefix {
-			prefetch.Add(&a.queue, &a.finder.slots[a.finder.home(s.prefixHash)].hash)
-		}
-		if s.newPeer {
-			prefetch.Add(&a.queue, &s.Event.Peer)
-		}
-		if s.newValue {
-			prefetch.Add(&a.queue, &a.Values.home(s.hash).hash)
-			prefetch.AddAll(&a.queue, s.value)
-		}
-	}
-	a.queue.Flush()
-}
-
-func (a *Applier) fetchRows(group []Step) {
-	var previous Step
-	a.rowsAhead = a.rowsAhead[:0]
-	for i := range group {
-		s := &group[i]
-		if s.newValue {
-			if v := a.Values.guess(s.hash); v != 0 {
-				a.Values.prefetch(&a.queue, v)
-			}
-		}
-		if s.newPeer || !previous.hasPeer {
-			previous.peer, previous.hasPeer = a.recentPeer(s.Event.Collector, s.Event.Peer)
-		}
-		if s.newPrefix || i == 0 {
-			if previous.next = a.finder.guess(s.prefixHash); previous.next != 0 {
-				a.rowsAhead = append(a.rowsAhead, previous.next-1)
-				prefetch.Add(&a.queue, &a.row(previous.next-1).at)
-			}
-		}
-		s.peer, s.hasPeer, s.next = previous.peer, previous.hasPeer, previous.next
-	}
-	a.tellAhead(0)
-}
-
-func (a *Applier) fetchEntries() {
-	for _, r := range a.rowsAhead {
-		prefetch.AddAll(&a.queue, a.Entries(r))
-	}
-	a.tellAhead(1)
-}
-
-func (a *Applier) tellAhead(depth int) {
-	if a.OnRowsAhead != nil {
-		a.OnRowsAhead(&a.queue, a.rowsAhead, depth)
-	}
-	a.queue.Flush()
-}
-
-func (a *Applier) fetchOldValues(group []Step) {
-	for i := range group {
-		if s := &group[i]; s.next != 0 && s.hasPeer {
-			entries := a.Entries(s.next - 1)
-			if place, found := find(entries, a.peers[s.peer].plain); found {
-				s.place = uint32(place)
-				a.Values.prefetch(&a.queue, entries[place].Value)
-			}
-		}
-	}
-	a.tellAhead(2)
-}
-
-// PrefetchValues asks for the values of all a row's routes at once.
-func (a *Applier) PrefetchValues(r Row) {
-	for _, e := range a.Entries(r) {
-		a.Values.prefetch(&a.queue, e.Value)
-	}
-	a.queue.Flush()
-}
-
-func (a *Applier) guessedRow(s *Step) bool { return s.next != 0 && a.row(s.next-1).key() == s.key }
 
 func (a *Applier) findRowOf(s *Step) (Row, bool) {
 	if a.guessedRow(s) {
 		return s.next - 1, true
 	}
-	return a.findRow(s.Event.Prefix)
+	return a.Find(s.Event.Prefix)
 }
 
 // RowOf is [Table.Row] for the prefix of a step.
@@ -175,4 +126,11 @@ func (a *Applier) RowOf(s *Step) Row {
 		return s.next - 1
 	}
 	return a.Row(s.Event.Prefix)
+}
+
+func (a *Applier) sourceOf(s *Step, id PeerID) Source {
+	if s.isPlain {
+		return a.peers[id].plain
+	}
+	return a.Source(id, s.Event.PathID)
 }

@@ -1,6 +1,7 @@
 package rib
 
 import (
+	"hash/crc32"
 	"math/rand/v2"
 	"net/netip"
 	"slices"
@@ -22,7 +23,7 @@ func randomEvents(rng *rand.Rand, n int) (events []mrt.Event) {
 			}
 		}
 		if rng.IntN(3) == 0 {
-			e.SetAttrs(&bgp.Attrs{Path: bgp.NewPath(bgp.ASN(rng.IntN(30)))})
+			e.SetAttrs(&bgp.Attrs{Path: bgp.NewPath(slices.Repeat([]bgp.ASN{bgp.ASN(rng.IntN(30))}, 1+rng.IntN(3)*6)...)})
 		}
 		if rng.IntN(3) > 0 || !e.Prefix.IsValid() {
 			if e.Prefix = netip.PrefixFrom(netip.AddrFrom4([4]byte{10, byte(rng.IntN(200))}), 16); rng.IntN(4) == 0 {
@@ -56,13 +57,20 @@ func TestPreparedStepsEqualPlainEvents(t *testing.T) {
 	var got, want []change
 	var batch Batch
 	rng, prepared, plain := rand.New(rand.NewPCG(3, 3)), recorded(&got), recorded(&want)
+	noteOf := func(value []byte) uint64 { return uint64(crc32.ChecksumIEEE(value)) }
+	preparer := prepared.NewPreparer(noteOf)
 	for range 200 {
 		events := randomEvents(rng, rng.IntN(10*groupSize))
-		prepared.Prepare(&batch, events, nil)
+		preparer.Prepare(&batch, events)
+		for i := range events {
+			plain.Apply(&events[i])
+		}
 		for group := range prepared.Ahead(batch.Steps) {
 			for i := range group {
+				if s := &group[i]; s.Kind == mrt.Announce && s.note != noteOf(s.value) {
+					t.Fatalf("the value %x has the note of another", s.value)
+				}
 				prepared.Take(&group[i])
-				plain.Apply(group[i].Event)
 			}
 		}
 	}

@@ -5,6 +5,7 @@
 package rib
 
 import (
+	"bytes"
 	"cmp"
 	"net/netip"
 	"slices"
@@ -97,7 +98,7 @@ func (t *Table) Rows() int { return t.rows.Len() }
 
 // Row returns the row of p, adding it if it is new.
 func (t *Table) Row(p netip.Prefix) Row {
-	r, known := t.findRow(p)
+	r, known := t.Find(p)
 	if !known {
 		key := keyOf(p.Masked())
 		r = Row(t.rows.Append(row{address: key.address, bits: key.bits, family: key.family}))
@@ -111,16 +112,22 @@ func (t *Table) Row(p netip.Prefix) Row {
 // Prefix returns the prefix of a row.
 func (t *Table) Prefix(r Row) netip.Prefix { return t.row(r).key().prefix() }
 
-// PrefixOf returns [Table.Prefix] for the rows so far, in a form that may be used while the table changes.
-func (t *Table) PrefixOf() func(Row) netip.Prefix {
-	rows := t.rows
-	return func(r Row) netip.Prefix { return rows.At(uint32(r)).key().prefix() }
-}
+// Prefixes are those of a table's rows up to some moment. They may be read while the table changes.
+type Prefixes struct{ rows paged.List[row] }
 
-// CompareRows orders rows by the addresses and lengths of their prefixes.
-func (t *Table) CompareRows(a, b Row) int {
-	x, y := t.row(a), t.row(b)
-	return cmp.Or(cmp.Compare(x.high, y.high), cmp.Compare(x.low, y.low), cmp.Compare(x.bits, y.bits), cmp.Compare(x.family, y.family))
+// PrefixesSoFar returns the prefixes of the rows that t has now.
+func (t *Table) PrefixesSoFar() *Prefixes { return &Prefixes{t.rows} }
+
+// Of returns the prefix of a row.
+func (p *Prefixes) Of(r Row) netip.Prefix { return p.rows.At(uint32(r)).key().prefix() }
+
+// Compare orders rows by the addresses and lengths of their prefixes.
+func (p *Prefixes) Compare(a, b Row) int {
+	x, y := p.rows.At(uint32(a)), p.rows.At(uint32(b))
+	if x.high == y.high && x.low != y.low { // as nearly all of IPv4
+		return cmp.Compare(x.low, y.low)
+	}
+	return cmp.Or(cmp.Compare(x.high, y.high), cmp.Compare(x.bits, y.bits), cmp.Compare(x.family, y.family))
 }
 
 // Family returns the address family of a row.
@@ -161,18 +168,14 @@ func (t *Table) Set(r Row, source Source, value []byte) bool { return t.set(r, s
 
 // A hint saves work. The zero hint is always right.
 type hint struct {
-	hash  uint32 // of the value, or 0
-	note  uint32 // for the value, if it is new
-	place uint32 // probably that of the source in the row
+	note uint64 // for the value, if it is new
+	hash uint32 // of the value, or 0
 }
 
 func (t *Table) set(r Row, source Source, value []byte, h hint) bool {
 	entries := t.Entries(r)
-	i, found := int(h.place), true
-	if i >= len(entries) || entries[i].Source() != source {
-		i, found = find(entries, source)
-	}
-	if found && t.Values.holds(entries[i].Value, value) {
+	i, found := find(entries, source)
+	if found && bytes.Equal(t.Values.Bytes(entries[i].Value), value) {
 		entries[i].key |= t.dump.mark
 		return false
 	}

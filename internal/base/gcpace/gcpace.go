@@ -10,7 +10,7 @@ import (
 )
 
 // leastGarbage keeps a small heap from being collected all the time.
-const leastGarbage = 32 << 20
+const leastGarbage = 24 << 20
 
 // Start lets garbage gather in proportion to what a collection has to scan, unless GOGC is set. Nearly all of
 // such a heap is long-lived and free of pointers, so waiting until a full table has doubled would waste as much again.

@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"github.com/bgpscope/bgpscope/bgp"
+	"github.com/bgpscope/bgpscope/internal/base/hugepage"
+	"github.com/bgpscope/bgpscope/internal/base/prefetch"
 	"github.com/bgpscope/bgpscope/internal/refdata/asgraph"
 )
 
@@ -17,13 +19,21 @@ type Graph struct {
 }
 
 // NewGraph returns a Graph for one goroutine and one [Links]. If published is nil, it knows no AS.
-func NewGraph(published *asgraph.Graph) Graph { return Graph{published, new(linkCache)} }
+func NewGraph(published *asgraph.Graph) Graph { return Graph{published, hugepage.New[linkCache]()} }
 
 // Loaded reports whether there are relationships at all.
 func (g Graph) Loaded() bool { return g.Published != nil }
 
 // Relation returns what b is to a.
 func (g Graph) Relation(a, b bgp.ASN) asgraph.Relation { return g.link(a, b).relation(a, b) }
+
+// Prefetch asks for what is cached of all a path's links at once.
+func (g Graph) Prefetch(hops []bgp.ASN) {
+	for i := 1; i < len(hops); i++ {
+		prefetch.Add(&g.recent.queue, &g.recent.entries[hashOf(hops[i-1], hops[i]).place()])
+	}
+	g.recent.queue.Flush()
+}
 
 func (g Graph) link(a, b bgp.ASN) cachedLink {
 	entry := g.recent.of(a, b)

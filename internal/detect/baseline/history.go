@@ -1,13 +1,14 @@
 package baseline
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
 	"net/netip"
 	"slices"
+	"sync"
 
 	"github.com/bgpscope/bgpscope/bgp"
-	"github.com/bgpscope/bgpscope/internal/base/paged"
 	"github.com/bgpscope/bgpscope/internal/rib"
 )
 
@@ -39,20 +40,25 @@ func (s stay) history(prefix netip.Prefix, now rib.Instant) History {
 // Changed yields the origins that came into the table or left it since its last call, in the
 // order of their prefixes, which an index takes fastest. The result may be used while the table changes.
 func (o *Origins) Changed() iter.Seq[History] {
-	slices.SortFunc(o.table.Touched, o.table.CompareRows)
-	var changed paged.List[stay]
+	changed := make([]stay, 0, len(o.table.Touched)*9/8)
 	for _, row := range o.table.Touched {
 		for p := range o.Of(row) {
 			if p.dirty && p.Origin != 0 {
-				changed.Append(o.stayOf(row, p.Origin))
+				changed = append(changed, o.stayOf(row, p.Origin))
 			}
 			p.dirty = false
 		}
 	}
-	prefixOf, now := o.table.PrefixOf(), o.table.Now
+	prefixes, now := o.table.PrefixesSoFar(), o.table.Now
+	inOrder := sync.OnceFunc(func() { // on the reader's goroutine
+		slices.SortFunc(changed, func(a, b stay) int {
+			return cmp.Or(prefixes.Compare(a.row, b.row), cmp.Compare(a.origin, b.origin))
+		})
+	})
 	return func(yield func(History) bool) {
-		for i := range uint32(changed.Len()) {
-			if s := changed.At(i); !yield(s.history(prefixOf(s.row), now)) {
+		inOrder()
+		for _, s := range changed {
+			if !yield(s.history(prefixes.Of(s.row), now)) {
 				return
 			}
 		}

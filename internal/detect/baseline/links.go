@@ -221,7 +221,7 @@ func (l *Links) Age(contested map[Key]bool) {
 // Reindex works out anew all that follows from Seen.
 func (l *Links) Reindex() {
 	l.neighbors, l.transit = map[bgp.ASN]int{}, newTransit()
-	clear(l.graph.recent[:])
+	clear(l.graph.recent.entries[:])
 	for key, seen := range l.Seen {
 		if seen.Trusted {
 			l.index(key)

@@ -54,7 +54,7 @@ func (o *Origins) Trusts(row rib.Row, asn bgp.ASN) bool {
 // Covering yields the owned prefixes that are p or contain it, longest first.
 func (o *Origins) Covering(p netip.Prefix) iter.Seq[Space] {
 	return func(yield func(Space) bool) {
-		for _, row := range o.table.Prefixes.Covering(p) {
+		for row := range o.table.Covering(p) {
 			if s := o.SpaceOf(row); len(s.Owners) > 0 && !yield(s) {
 				return
 			}
@@ -79,15 +79,8 @@ func (o *Origins) Covered(p netip.Prefix) iter.Seq[Space] {
 
 // Nearest returns the longest owned prefix that is p or contains it. It has no owners if there is none.
 func (o *Origins) Nearest(p netip.Prefix) Space {
-	for p.IsValid() {
-		match, row, found := o.table.Prefixes.LongestMatch(p)
-		if !found {
-			break
-		}
-		if s := o.SpaceOf(row); len(s.Owners) > 0 {
-			return s
-		}
-		p = netip.PrefixFrom(match.Addr(), match.Bits()-1)
+	for s := range o.Covering(p) {
+		return s
 	}
 	return Space{}
 }

@@ -143,9 +143,11 @@ func (k *Checkpoint) codeDetail(c *codec.Codec, d *incident.Detail) {
 		if codec.String(c, &f.Kind); k.version == 1 {
 			c.Get() // its weight
 		}
-		if codec.String(c, &f.Text); f.Kind == "holds-cover" { // the first release told the two apart
+		text := f.Text()
+		if codec.String(c, &text); f.Kind == "holds-cover" { // the first release told the two apart
 			f.Kind = fact.HoldsNeighbor
 		}
+		*f = fact.Worded(f.Kind, text)
 	})
 	codec.List(c, &d.Before, codeSample)
 	codec.List(c, &d.During, codeSample)

@@ -116,7 +116,7 @@ func stateHistory(c *Change, f *finding.Finding) {
 
 // stateUnusedOrigin adds that the suspect stands before an origin with no history, and how likely it is to have a new customer.
 func stateUnusedOrigin(c *Change, f *finding.Finding) {
-	f.Facts[0].Text += fmt.Sprintf(" The path ends in %v, which was not in use.", c.Holder)
+	f.Facts[0] = fact.Worded(f.Facts[0].Kind, fmt.Sprintf("%s The path ends in %v, which was not in use.", f.Facts[0].Text(), c.Holder))
 	if !c.Verdict.Violation() {
 		stateCarrier(c.View, f, f.Suspect)
 	}

@@ -44,6 +44,7 @@ func findLeak(v *View, r *routes.Route, corrected bool) (Leak, bool) {
 		return Leak{}, false
 	}
 	var culprit bgp.ASN
+	v.Graph.Prefetch(r.Hops)
 	if v.Refs.RPKI.ASPAs() > 0 {
 		culprit = v.Refs.RPKI.VerifyHops(r.Hops, rpki.Downstream).Culprit
 	}
@@ -184,7 +185,7 @@ func RouteLeak(c *Change, l Leak) finding.Finding {
 func valley(c *Change, l Leak) finding.Finding {
 	f := finding.Finding{Kind: finding.RouteLeak, Suspect: l.By, Match: finding.Through(l.To, l.By, l.From), Space: c.VictimSpace()}
 	received, sent := c.Graph.ExportRelation(l.By, l.From), c.Graph.ExportRelation(l.By, l.To)
-	f.Facts.Add(fact.Valley, "%v passed the route to %v from %s to %s.", l.By, c.Prefix, describeNeighbor(l.From, received), describeNeighbor(l.To, sent))
+	f.Facts.Add(fact.Valley, "%v passed the route to %v from %s to %s.", l.By, c.Prefix, neighbor{l.From, received}, neighbor{l.To, sent})
 	if l.signs&byOTC != 0 {
 		f.Facts.Add(fact.OnlyToCustomer, "%v marked the route as for customers only.", c.OTC.Or(0))
 	}
@@ -194,9 +195,15 @@ func valley(c *Change, l Leak) finding.Finding {
 	return f
 }
 
-func describeNeighbor(asn bgp.ASN, r asgraph.Relation) string {
-	if r == asgraph.Unknown {
-		return asn.String() + ", which is not known as its customer,"
+// neighbor is an AS, and what it is to a leaker.
+type neighbor struct {
+	asn      bgp.ASN
+	relation asgraph.Relation
+}
+
+func (n neighbor) String() string {
+	if n.relation == asgraph.Unknown {
+		return n.asn.String() + ", which is not known as its customer,"
 	}
-	return "its " + r.String() + " " + asn.String()
+	return "its " + n.relation.String() + " " + n.asn.String()
 }

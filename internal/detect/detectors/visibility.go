@@ -34,7 +34,7 @@ type Reach struct {
 
 // Match returns the match of an outage.
 func (r *Reach) Match() finding.Match {
-	return finding.Match{By: finding.ByAbsence, Hops: [3]bgp.ASN{r.Upstream}}
+	return finding.Match{By: finding.ByAbsence, Hops: finding.Hops{r.Upstream}}
 }
 
 // isLost reports whether so few peers are left that it is an outage.

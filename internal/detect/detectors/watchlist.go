@@ -20,7 +20,7 @@ func ViolationMatch(c *Change) finding.Match {
 	if BreaksOriginRule(c) {
 		return finding.From(c.Originator)
 	}
-	return finding.Match{By: finding.ByRule, Hops: [3]bgp.ASN{c.Verdict.Suspect}}
+	return finding.Match{By: finding.ByRule, Hops: finding.Hops{c.Verdict.Suspect}}
 }
 
 // Violation states the facts of a route that breaks a watchlist rule, whatever history says of it.

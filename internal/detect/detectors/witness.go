@@ -29,9 +29,9 @@ func stateWitnesses(c *Change, f *finding.Finding) {
 		if witnesses < wellKnownPeers {
 			witnesses = max(witnesses, countWitnesses(c, space, f.Suspect))
 		}
-	}
-	if trusted && witnesses >= wellKnownPeers {
-		return
+		if trusted && witnesses >= wellKnownPeers {
+			return
+		}
 	}
 	if audience := c.Table.Audience(c.Row); !trusted {
 		f.Facts.Add(fact.WeakOwner, "The old origin of %v is new itself.", f.Space.Prefix)

@@ -93,15 +93,34 @@ const (
 // Fact is one thing that is true of a finding, and the sentence that says so.
 type Fact struct {
 	Kind Kind
-	Text string
+	// A large event has thousands of findings, and only a few are ever put in words.
+	format string
+	args   []any
+}
+
+// Worded returns a fact whose sentence is text.
+func Worded(kind Kind, text string) Fact { return Fact{Kind: kind, format: text} }
+
+// Text returns the sentence.
+func (f Fact) Text() string {
+	if len(f.args) == 0 {
+		return f.format
+	}
+	return fmt.Sprintf(f.format, f.args...)
 }
 
 // List is the facts of one finding. The first says what happened.
 type List []Fact
 
-// Add states a fact.
+// Add states a fact. The arguments are kept, and must not change.
 func (l *List) Add(kind Kind, format string, args ...any) {
-	*l = append(*l, Fact{kind, fmt.Sprintf(format, args...)})
+	if false {
+		_ = fmt.Sprintf(format, args...) // has go vet check the calls
+	}
+	if *l == nil {
+		*l = make(List, 0, 4)
+	}
+	*l = append(*l, Fact{kind, format, args})
 }
 
 // Has reports whether a fact of that kind was stated.

@@ -50,8 +50,11 @@ type Finding struct {
 type Match struct {
 	By Test
 	routes.Originator
-	Hops [3]bgp.ASN // ended by a 0
+	Hops
 }
+
+// Hops are up to three ASes in a row, ended by a 0.
+type Hops [3]bgp.ASN
 
 // Test is how a [Match] picks routes.
 type Test uint8
@@ -96,12 +99,25 @@ func (m *Match) Covers(r *routes.Route, t *routes.Table, row rib.Row, refs *refd
 	return false
 }
 
-// Within reports whether hops has those of m in a row.
-func (m *Match) Within(hops []bgp.ASN) bool {
-	for i := 1; i < len(hops); i++ {
-		if hops[i-1] == m.Hops[0] && hops[i] == m.Hops[1] && (m.Hops[2] == 0 || i+1 < len(hops) && hops[i+1] == m.Hops[2]) {
+// Within reports whether a path has the hops, which are two or three.
+func (h *Hops) Within(path []bgp.ASN) bool {
+	for i := 1; i < len(path); i++ {
+		if path[i-1] == h[0] && path[i] == h[1] && (h[2] == 0 || i+1 < len(path) && path[i+1] == h[2]) {
 			return true
 		}
 	}
 	return false
+}
+
+// Signature returns bits that each route which m covers has.
+func (m *Match) Signature() routes.Signature {
+	switch {
+	case m.By == ByOriginator || m.By == ByInvalidity:
+		return routes.HolderSignature(m.Holder)
+	case m.By != ByHops:
+		return 0
+	case m.Hops[2] == 0:
+		return routes.LinksSignature(m.Hops[:2])
+	}
+	return routes.LinksSignature(m.Hops[:])
 }

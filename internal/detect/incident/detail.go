@@ -131,7 +131,7 @@ func (t *Tracker) recordRival(p *Part, r *routes.Route) {
 
 // IsAnswer reports whether u's addresses are being taken from its holder just now.
 func (t *Tracker) IsAnswer(u *routes.Update) bool {
-	for _, row := range t.table.Prefixes.Covering(u.Prefix) {
+	for row := range t.table.Covering(u.Prefix) {
 		for p := range t.Parts(row) {
 			if p.isOpen() && p.By != finding.ByAbsence && slices.Contains(p.Victims, u.Holder) {
 				return true
@@ -143,7 +143,7 @@ func (t *Tracker) IsAnswer(u *routes.Update) bool {
 
 // RecordAnswer credits the parts that u, an owner's new announcement, fights back against.
 func (t *Tracker) RecordAnswer(u *routes.Update) {
-	for _, row := range t.table.Prefixes.Covering(u.Prefix) {
+	for row := range t.table.Covering(u.Prefix) {
 		for p := range t.Parts(row) {
 			sameDump := t.table.FromRIB && p.First >= t.table.DumpStart // it does not say which came first
 			tooSoon := t.table.Now.Since(p.First) < convergenceSpan     // for a reaction: both routes came to light together

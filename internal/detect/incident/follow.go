@@ -20,7 +20,7 @@ func (t *Tracker) Matches(p *Part, r *routes.Route) bool {
 
 // Includes reports whether u belongs to an incident already. An owner's own mistake does not explain what others do to its path.
 func (t *Tracker) Includes(u *routes.Update) bool {
-	return firstWhere(t.partsWithin(u.Row, finding.SignatureOf(u.Route)), func(p *Part) bool {
+	return firstWhere(t.partsWithin(u.Row, routes.SignatureOf(u.Route)), func(p *Part) bool {
 		ownMistake := p.By == finding.ByOriginator && p.Group.Kind == finding.Misconfiguration && len(p.Victims) == 0
 		return !ownMistake && t.Matches(p, u.Route)
 	}) != nil
@@ -49,17 +49,16 @@ func (t *Tracker) gatherRoutes(p *Part, u *routes.Update) {
 	t.Trace(p.Row)
 }
 
-// Follow tells the followers of a row, which must have some, of a change before any detector sees it. came is its new route.
-func (t *Tracker) Follow(c rib.Change, came *routes.Decoded) {
+// Follow tells the followers of a row, which must have some, of a change before any detector sees it. went and came are its routes.
+func (t *Tracker) Follow(c rib.Change, went, came *routes.Decoded) {
 	f := t.followersOf(c.Row)
-	t.old.Set(c.Old)
-	if t.new, f.changes = came, f.changes+1; len(f.parts) == 0 {
-		return
-	}
-	was, is := t.signatureOf(&t.old), t.signatureOf(came)
-	for _, l := range f.parts {
-		if mayHaveHad, mayHave := was.Has(l.wanted), is.Has(l.wanted); mayHaveHad || mayHave || t.table.Now < l.rivalsUntil {
-			t.follow(l.Part, c, mayHaveHad && t.isAmong(l.Part, &t.old), mayHave && t.isAmong(l.Part, came))
+	t.old, t.new, f.changes = went, came, f.changes+1
+	was, is := went.Signature(), came.Signature()
+	for i := range f.parts {
+		l := &f.parts[i]
+		mayHaveHad, mayHave := was.Has(l.wanted) && l.mayCover(went, t.table), is.Has(l.wanted) && l.mayCover(came, t.table)
+		if mayHaveHad || mayHave || t.table.Now < l.rivalsUntil {
+			t.follow(l.Part, c, mayHaveHad && t.isAmong(l.Part, went), mayHave && t.isAmong(l.Part, came))
 		}
 	}
 }
@@ -79,14 +78,10 @@ func (t *Tracker) follow(p *Part, c rib.Change, had, has bool) {
 	t.SetRoutes(p, n)
 }
 
-func (t *Tracker) signatureOf(d *routes.Decoded) finding.Signature {
-	if d.Value == 0 {
-		return 0
-	}
-	return finding.SignatureOf(d.Route(t.table))
-}
-
 func (t *Tracker) isAmong(p *Part, d *routes.Decoded) bool {
+	if d.Value != 0 && p.By == finding.ByOriginator {
+		return !p.Settled && d.Originator(t.table) == p.Originator
+	}
 	return d.Value != 0 && t.Matches(p, d.Route(t.table))
 }
 

@@ -131,9 +131,9 @@ func (t *Tracker) joinPaths(p *Part) (all Part) {
 // Summary says what happened, and to how many prefixes.
 func (r Report) Summary() string {
 	if r.Prefixes == 1 {
-		return r.Facts[0].Text
+		return r.Facts[0].Text()
 	}
-	text := r.Facts[0].Text + " The incident has " + phrase.Plural(r.Prefixes, "prefix") + " in all"
+	text := r.Facts[0].Text() + " The incident has " + phrase.Plural(r.Prefixes, "prefix") + " in all"
 	if r.OpenPrefixes > 0 && r.OpenPrefixes < r.Prefixes {
 		text += ", and goes on for " + phrase.Count(r.OpenPrefixes)
 	}

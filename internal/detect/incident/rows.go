@@ -4,7 +4,6 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/bgpscope/bgpscope/internal/base/prefetch"
 	"github.com/bgpscope/bgpscope/internal/detect/fact"
 	"github.com/bgpscope/bgpscope/internal/detect/finding"
 	"github.com/bgpscope/bgpscope/internal/detect/routes"
@@ -21,15 +20,25 @@ type followers struct {
 // listed is a part, and enough of it to pass it over unread: an unstable prefix gathers hundreds.
 type listed struct {
 	*Part
-	wanted      finding.Signature
-	rivalsUntil rib.Instant // till then it must also hear of routes that are not its own
+	wanted      routes.Signature
+	hops        finding.Hops // those that its routes cross, if that is its test
+	rivalsUntil rib.Instant  // till then it must also hear of routes that are not its own
 }
 
 func listingOf(p *Part) listed {
-	if p.Detail != nil && p.Detail.Facts.Has(fact.FreshMoreSpecific) {
-		return listed{p, p.Signature(), p.First + convergenceSpan}
+	l := listed{Part: p, wanted: p.Signature()}
+	if p.By == finding.ByHops {
+		l.hops = p.Hops
 	}
-	return listed{p, p.Signature(), 0}
+	if p.Detail != nil && p.Detail.Facts.Has(fact.FreshMoreSpecific) {
+		l.rivalsUntil = p.First + convergenceSpan
+	}
+	return l
+}
+
+// mayCover reports whether nothing in the listing rules out that d is one of the part's routes.
+func (l *listed) mayCover(d *routes.Decoded, t *routes.Table) bool {
+	return d.Value != 0 && (l.hops[0] == 0 || l.hops.Within(d.Route(t).Written))
 }
 
 // traced is a part whose timeline shows the row.
@@ -66,29 +75,13 @@ func (t *Tracker) editFollowers(row rib.Row, edit func(*followers)) {
 	t.table.Mark(row, routes.InIncident, f.parts != nil || f.timelines != nil)
 }
 
-// Prefetch asks for one more link of the chain of reads that leads to each row's parts.
-func (t *Tracker) Prefetch(q *prefetch.Queue, rows []rib.Row, depth int) {
-	for _, row := range rows {
-		switch {
-		case int(row) >= len(t.places):
-		case depth == 0:
-			prefetch.Add(q, &t.places[row])
-		case t.places[row] == 0:
-		case depth == 1:
-			prefetch.Add(q, t.followersOf(row))
-		default:
-			prefetch.AddAll(q, t.followersOf(row).parts)
-		}
-	}
-}
-
 // Parts yields a row's parts, in order of raising.
 func (t *Tracker) Parts(row rib.Row) iter.Seq[*Part] {
-	return t.partsWithin(row, ^finding.Signature(0))
+	return t.partsWithin(row, ^routes.Signature(0))
 }
 
 // partsWithin yields those of a row's parts that may cover a route with that signature.
-func (t *Tracker) partsWithin(row rib.Row, s finding.Signature) iter.Seq[*Part] {
+func (t *Tracker) partsWithin(row rib.Row, s routes.Signature) iter.Seq[*Part] {
 	return func(yield func(*Part) bool) {
 		for _, l := range t.followersOf(row).parts {
 			if s.Has(l.wanted) && !yield(l.Part) {

@@ -122,7 +122,7 @@ func (t *Tracker) TraceFollowed(c rib.Change) {
 		if l.counted == f.changes || !t.isTraced(l.Part) {
 			continue
 		}
-		moved := !sameOrigin || c.Row == l.Row && t.isAmong(l.Part, &t.old) != t.isAmong(l.Part, t.new)
+		moved := !sameOrigin || c.Row == l.Row && t.isAmong(l.Part, t.old) != t.isAmong(l.Part, t.new)
 		if l.counted == f.changes-1 && !t.table.HasPathIDs(c.Peer) {
 			if l.counted++; moved {
 				t.movePeer(l.Part, c.Row)

@@ -27,8 +27,7 @@ type Tracker struct {
 	joinable  map[Cause]*Group
 	places    []uint32 // by row: one more than its index in followers, or 0
 	followers []followers
-	old       routes.Decoded // of the change being followed
-	new       *routes.Decoded
+	old, new  *routes.Decoded // of the change being followed
 	reports   []Report
 }
 

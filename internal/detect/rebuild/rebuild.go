@@ -62,7 +62,7 @@ func reopen(s *checkpoint.State, i anomaly.Incident) {
 	}
 	detail := &incident.Detail{Recovered: true}
 	for _, e := range i.Evidence {
-		detail.Facts = append(detail.Facts, fact.Fact{Kind: fact.Kind(e.Name), Text: e.Text})
+		detail.Facts = append(detail.Facts, fact.Worded(fact.Kind(e.Name), e.Text))
 	}
 	for _, a := range i.Prefixes {
 		s.Incidents.Raised++

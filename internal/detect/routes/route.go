@@ -101,22 +101,23 @@ func (r *Route) followAny() {
 }
 
 // followPlain is followAny for nearly every path: one AS_SEQUENCE that has no anonymous ASN, and
-// its origin only at its end. It reports whether the path is such. Its loop has no branch to mispredict.
+// its origin only at its end. It reports whether the path is such.
 func (r *Route) followPlain(wire []byte) bool {
 	if len(wire) <= 2 || bgp.SegmentKind(wire[0]) != bgp.Sequence || len(wire) != 2+4*int(wire[1]) || int(wire[1]) > cap(r.Hops) {
 		return false
 	}
 	hops, origin := r.Hops[:cap(r.Hops)], binary.BigEndian.Uint32(wire[len(wire)-4:])
-	var n, odd int
-	for at, last := 2, uint32(0); at <= len(wire)-4; at += 4 {
+	n, last := 0, uint32(0)
+	for at := 2; at <= len(wire)-4; at += 4 {
 		asn := binary.BigEndian.Uint32(wire[at : at+4])
+		if asn-1 >= 4200000000-1 || asn-64512 < 1024 || asn == uint32(bgp.ASTrans) {
+			return false
+		}
 		hops[n] = bgp.ASN(asn)
-		differs := count(asn != last)
-		odd |= count(asn-1 >= 4200000000-1) | count(asn-64512 < 1024) | count(asn == uint32(bgp.ASTrans)) | count(last == origin)&differs
-		n, last = n+differs, asn
+		n, last = n+count(asn != last), asn // a branch would be mispredicted
 	}
 	r.Hops, r.Written, r.Originator = hops[:n], hops[:n], Originator{bgp.ASN(origin), bgp.ASN(origin)}
-	return odd == 0
+	return !slices.Contains(hops[:n-1], r.Origin)
 }
 
 func count(holds bool) int {

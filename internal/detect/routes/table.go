@@ -2,6 +2,7 @@
 package routes
 
 import (
+	"iter"
 	"net/netip"
 
 	"github.com/bgpscope/bgpscope/internal/refdata/watch"
@@ -17,9 +18,9 @@ type Table struct {
 	Learned   bool        // some file was read as a baseline
 	RebuiltAt rib.Instant // when the saved state was last found damaged, or 0
 
-	watch  *watch.List
-	known  [rib.Families]int // how many rows are of each family
-	peeked Decoded
+	watch         *watch.List
+	known         [rib.Families]int // how many rows are of each family
+	peeked, noted Route
 }
 
 // Marks is a set of things that can be true of a row.
@@ -76,6 +77,16 @@ func (t *Table) Saved() {
 		*t.marksOf(row) &^= touched
 	}
 	t.Touched = nil
+}
+
+// Covering yields the rows of p and of the prefixes that contain it, longest first. Unlike the trie's own, it allocates nothing.
+func (t *Table) Covering(p netip.Prefix) iter.Seq[rib.Row] {
+	return func(yield func(rib.Row) bool) {
+		row, found := t.Find(p)
+		for match := p; match.IsValid() && (!found || yield(row)) && match.Bits() > 0; {
+			match, row, found = t.Prefixes.LongestMatch(netip.PrefixFrom(match.Addr(), match.Bits()-1))
+		}
+	}
 }
 
 // HasRIBFor reports whether a whole dump of the row's family has been read.

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -117,26 +118,37 @@ func (r *fileRun) begin(f *feed.File) error {
 // A preparedBatch is events whose work is shared between the goroutine that reads them and the detector's.
 type preparedBatch struct {
 	rib.Batch
-	run *fileRun
+	run     *fileRun
+	last    time.Time // of the events
+	futures int       // events that have no step, since they lie beyond the horizon
 }
 
 func (r *fileRun) newBatch() feed.BatchHandler { return &preparedBatch{run: r} }
 
-func (b *preparedBatch) Prepare(events []mrt.Event) { b.run.engine().Prepare(&b.Batch, events) }
+func (b *preparedBatch) Prepare(events []mrt.Event) {
+	b.run.engine().Prepare(&b.Batch, events)
+	if b.last = lastTime(b.Steps); b.last.After(b.run.horizon) {
+		b.Steps = slices.DeleteFunc(b.Steps, func(s rib.Step) bool { return s.Event.Time.After(b.run.horizon) })
+		b.last = lastTime(b.Steps)
+	}
+	b.futures = len(events) - len(b.Steps)
+}
 
-func (b *preparedBatch) Use() error {
-	r, start := b.run, 0
-	for i := range b.Steps {
-		switch at := b.Steps[i].Event.Time; {
-		case !at.After(r.current.Last):
-		case at.After(r.horizon):
-			r.observeAll(b.Steps[start:i])
-			start, r.futures = i+1, r.futures+1
-		default:
-			r.current.Last = at
+func lastTime(steps []rib.Step) (last time.Time) {
+	for i := range steps {
+		if at := steps[i].Event.Time; at != last && at.After(last) {
+			last = at
 		}
 	}
-	r.observeAll(b.Steps[start:])
+	return last
+}
+
+func (b *preparedBatch) Use() error {
+	r := b.run
+	if r.futures += b.futures; b.last.After(r.current.Last) {
+		r.current.Last = b.last
+	}
+	r.observeAll(b.Steps)
 	return nil
 }
 

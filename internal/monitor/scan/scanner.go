@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/bgpscope/bgpscope/anomaly"
@@ -23,7 +24,8 @@ import (
 type Options struct {
 	References refdata.Files
 	// Loaded, if set, is used in place of References.
-	Loaded *refdata.Data
+	Loaded  *refdata.Data
+	loading func() (refdata.Data, error)
 	// Learn reads everything as a baseline, which raises nothing.
 	Learn bool
 	// Warn is told what an operator should know, on the caller's goroutine.
@@ -84,8 +86,19 @@ func (o Options) newDetector() (*anomaly.Detector, error) {
 	if o.Loaded != nil {
 		return (*anomaly.Detector)(detect.New(o.Loaded)), nil
 	}
-	references, err := refdata.Load(o.References)
+	if o.loading == nil {
+		o.StartLoading()
+	}
+	references, err := o.loading()
 	return (*anomaly.Detector)(detect.New(&references)), err
+}
+
+// StartLoading has the references loaded while the caller finds its files. [Open] tells of any error.
+func (o *Options) StartLoading() {
+	files := o.References
+	loading := sync.OnceValues(func() (refdata.Data, error) { return refdata.Load(files) })
+	o.loading = loading
+	go loading() //nolint:errcheck // it gives the same again
 }
 
 func (s *Scanner) engine() *detect.Engine { return (*detect.Engine)(s.detector) }
