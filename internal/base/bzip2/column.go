@@ -8,7 +8,7 @@ const tableRows = 1 << 20
 // A column is the output of the Burrows-Wheeler transform: the last byte of
 // each row of the text's sorted rotations.
 type column struct {
-	cells    [cellSize * (tableRows + cellBurst)]byte // bytes, so that two cells can be stored as one word
+	cells    [cellSize * (tableRows + wideBurst)]byte // bytes, so that two cells can be stored as one word
 	rows     uint32
 	counts   [256]uint32 // rows by their last byte
 	firstRow [256]uint32 // of the rows that begin with each byte
@@ -20,7 +20,8 @@ type cell uint32
 
 const (
 	cellSize  = 4
-	cellBurst = 8 // cells that are stored at a time
+	cellBurst = 8  // cells that are stored at a time
+	wideBurst = 16 // with AVX-512
 )
 
 func (c *column) reset() { c.rows, c.counts = 0, [256]uint32{} }

@@ -23,13 +23,18 @@ var nearMasks = func() (masks [16][2]uint64) {
 	return masks
 }()
 
+// indexes has each index as its value.
+var indexes = func() (l recentList) {
+	for i := range l {
+		l[i] = byte(i)
+	}
+	return l
+}()
+
 // shuffles has, for each small index, where the first values come from when it moves to the front.
 var shuffles = func() (all [16][16]byte) {
 	for index := range all {
-		var l recentList
-		for i := range l {
-			l[i] = byte(i)
-		}
+		l := indexes
 		l.moveToFront(uint8(index))
 		all[index] = [16]byte(l[:])
 	}

@@ -90,6 +90,11 @@ func TestColumnRanksEachRow(t *testing.T) {
 }
 
 func TestFlushIsTheSameInAssembly(t *testing.T) {
+	t.Run("AVX2", func(t *testing.T) { testFlush(t, true) })
+	t.Run("AVX-512", func(t *testing.T) { testFlush(t, false) })
+}
+
+func testFlush(t *testing.T, narrow bool) {
 	rng, alphabet := seeded(), make([]byte, 256)
 	for i, value := range rng.Perm(len(alphabet)) {
 		alphabet[i] = byte(value)
@@ -97,7 +102,7 @@ func TestFlushIsTheSameInAssembly(t *testing.T) {
 	got, want := new(decoder), new(decoder)
 	got.runs.reset(alphabet)
 	want.runs.reset(alphabet)
-	want.runs.portable = true
+	want.runs.portable, got.runs.narrow = true, narrow
 	for {
 		got.runs.open = rng.UintN(batchRuns)
 		for i := range got.runs.open {

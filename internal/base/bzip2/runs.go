@@ -19,7 +19,7 @@ type runBuffer struct {
 	weight run  // of the next digit
 	recent recentList
 
-	portable bool // for tests: do without assembly
+	portable, narrow bool // for tests: do without assembly, or without AVX-512
 }
 
 // reset opens an empty run of index 0, for a block that begins with digits.
@@ -32,10 +32,17 @@ func (b *runBuffer) full() bool { return b.open+groupSize >= batchRuns }
 
 // flush moves the finished runs to c.
 func (b *runBuffer) flush(c *column) (err error) {
-	if finished := b.runs[:b.open]; b.portable || !hasAssembly {
+	finished, fits := b.runs[:b.open], true
+	switch {
+	case b.portable || !hasAssembly:
 		b.recent.resolve(finished)
 		err = c.append(finished)
-	} else if !appendResolved(c, &b.recent, finished, &shuffles) {
+	case b.narrow || !hasAVX512:
+		fits = appendResolved(c, &b.recent, finished, &shuffles)
+	default:
+		fits = appendResolvedWide(c, &b.recent, finished, &indexes)
+	}
+	if !fits {
 		err = errBlockTooLong
 	}
 	b.runs[0], b.open = b.runs[b.open], 0
