@@ -13,12 +13,11 @@ import (
 // Value names one distinct byte string in a [Pool]. The zero Value is none.
 type Value uint32
 
-// A value is stored as a header, its length and then its bytes, so that one cache miss fetches all.
+// A value is stored as a header, its length and then its bytes, so that one cache miss fetches all. Its note, if any, lies before it.
 const (
-	refsAt   = 0  // how many routes use it
-	noteAt   = 4  // the caller's word
-	stampAt  = 12 // its number in the journal being written
-	lengthAt = 16 // a byte or, if that is isLong, the word after it
+	refsAt   = 0 // how many routes use it
+	stampAt  = 4 // its number in the journal being written
+	lengthAt = 8 // a byte or, if that is isLong, the word after it
 	isLong   = 255
 )
 
@@ -27,6 +26,7 @@ const (
 	unit       = 4
 	offsetBits = 16
 	chunkSize  = unit << offsetBits
+	noteUnits  = 8 / unit
 )
 
 var native = binary.LittleEndian
@@ -40,6 +40,7 @@ type Pool struct {
 	chunks [][]byte
 	used   int       // bytes of the last chunk
 	free   [][]Value // released places, by size in units
+	before Value     // units before each value: noteUnits or 0
 	unused []slot    // values that have lost their last route, and are yet to be released
 }
 
@@ -72,11 +73,18 @@ func (p *Pool) Bytes(v Value) []byte {
 	return r[:length:length]
 }
 
-// Note returns the word that SetNote left with v, or 0.
-func (p *Pool) Note(v Value) uint64 { return native.Uint64(p.record(v)[noteAt:]) }
+// KeepNotes makes room for a note with each value. The pool must never have had one.
+func (p *Pool) KeepNotes() { p.before = noteUnits }
 
-// SetNote keeps a word with v, so that work on a value is done once and not once per route.
-func (p *Pool) SetNote(v Value, note uint64) { native.PutUint64(p.record(v)[noteAt:], note) }
+// Note returns the word that SetNote left with v, or 0.
+func (p *Pool) Note(v Value) uint64 { return native.Uint64(p.record(v - noteUnits)) }
+
+// SetNote keeps a word with v, if the pool keeps notes, so that work on a value is done once and not once per route.
+func (p *Pool) SetNote(v Value, note uint64) {
+	if p.before != 0 {
+		native.PutUint64(p.record(v-noteUnits), note)
+	}
+}
 
 // All yields the values in use, in no fixed order.
 func (p *Pool) All() iter.Seq[Value] {
@@ -101,7 +109,7 @@ func (p *Pool) home(hash uint32) *slot { return &p.slots[hash&uint32(len(p.slots
 
 // prefetch asks for v as far as most values reach.
 func (p *Pool) prefetch(q *prefetch.Queue, v Value) {
-	prefetch.AddStart(q, p.record(v), 56)
+	prefetch.AddStart(q, p.record(v-p.before), 56)
 }
 
 // intern returns the value of b with one more reference.
@@ -246,10 +254,10 @@ func (p *Pool) allocate(size int) Value {
 		*free = (*free)[:len(*free)-1]
 		return v
 	}
-	if p.used+size > chunkSize {
+	if size += int(p.before) * unit; p.used+size > chunkSize {
 		p.chunks, p.used = append(p.chunks, hugepage.Make[byte](max(size, chunkSize))), 0
 	}
 	v := Value((len(p.chunks)-1)<<offsetBits | p.used/unit)
 	p.used += size
-	return v
+	return v + p.before
 }

@@ -15,6 +15,7 @@ func TestPoolEqualsAMap(t *testing.T) {
 		note uint64
 	}
 	rng, pool, naive := rand.New(rand.NewPCG(4, 4)), newPool(), map[string]*held{}
+	pool.KeepNotes()
 	for step := range uint64(200 * sweepLen) {
 		text := strconv.Itoa(rng.IntN(2 * sweepLen))
 		h := naive[text]

@@ -61,7 +61,7 @@ func (p *Preparer) Prepare(b *Batch, events []mrt.Event) {
 	previous := &Step{Event: new(mrt.Event)}
 	for i := range events {
 		s, e := &b.Steps[i], &events[i]
-		*s = Step{}
+		*s = Step{} // in place, where StepOf would be copied
 		s.Event, s.Kind, s.at = e, e.Kind, InstantOf(e.Time)
 		s.isPlain = (e.HasRoute() || e.Kind == mrt.Withdraw) && !e.Multicast && !e.Local && e.PathID.IsZero()
 		samePeer := e.Peer == previous.Event.Peer && e.Collector == previous.Event.Collector

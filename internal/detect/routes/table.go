@@ -39,6 +39,7 @@ const (
 func NewTable(list *watch.List) *Table {
 	t := &Table{watch: list}
 	t.Applier = rib.NewApplier((*index)(t), AppendValue)
+	t.Values.KeepNotes()
 	return t
 }
 

@@ -136,7 +136,7 @@ func (b *preparedBatch) Prepare(events []mrt.Event) {
 
 func lastTime(steps []rib.Step) (last time.Time) {
 	for i := range steps {
-		if at := steps[i].Event.Time; at != last && at.After(last) {
+		if at := steps[i].Event.Time; at.After(last) {
 			last = at
 		}
 	}

@@ -24,14 +24,15 @@ import (
 type Options struct {
 	References refdata.Files
 	// Loaded, if set, is used in place of References.
-	Loaded  *refdata.Data
-	loading func() (refdata.Data, error)
+	Loaded *refdata.Data
 	// Learn reads everything as a baseline, which raises nothing.
 	Learn bool
 	// Warn is told what an operator should know, on the caller's goroutine.
 	Warn func(string)
 	// Release, if set, gives up the caller's lock on the database just before the scanner takes its own.
 	Release func()
+
+	loading func() (refdata.Data, error) // from StartLoading
 }
 
 // batchEvents is how many events one transaction holds, in whole files. The same incidents
